@@ -1,0 +1,1 @@
+"""Prefect flows. They chain tasks and do nothing else."""

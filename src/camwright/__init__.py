@@ -1,0 +1,1 @@
+"""Camwright designs high-speed cam and cam-lever mechanisms."""

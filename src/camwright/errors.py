@@ -1,0 +1,42 @@
+"""The errors that Camwright raises on purpose."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+__all__ = ["CamwrightError", "InfeasibleError", "Problem", "SpecError"]
+
+
+class CamwrightError(Exception):
+    """Base of every error whose message is meant for the user."""
+
+
+@dataclass(frozen=True)
+class Problem:
+    """One mistake in the input. The message names the cause and the cure.
+
+    `key` is a dotted spec path whose list items are numbered from 1, such as `motion.2.over`.
+    """
+
+    message: str
+    key: str = ""
+    file: str = ""
+    line: int | None = None
+
+    def __str__(self) -> str:
+        place = f"{self.file}:{self.line}" if self.file and self.line else self.file
+        return ": ".join(part for part in (place, self.key, self.message) if part)
+
+
+class SpecError(CamwrightError, ValueError):
+    """Bad input: a spec, a table or an argument. Commands exit with 2."""
+
+    def __init__(self, problems: str | Iterable[Problem], key: str = "") -> None:
+        self.problems = (Problem(problems, key),) if isinstance(problems, str) else tuple(problems)
+        super().__init__(self.problems)
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.problems))
+
+
+class InfeasibleError(CamwrightError):
+    """A well-formed request that nothing can meet. Commands exit with 1."""

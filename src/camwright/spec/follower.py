@@ -1,0 +1,203 @@
+"""The `follower` section: what touches the cam, and the chain of links behind it."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Discriminator, Field, Tag, model_validator
+
+from camwright.spec.fields import (
+    Angle,
+    Gap,
+    Inertia,
+    Keyword,
+    Length,
+    Mass,
+    Moment,
+    Offset,
+    Part,
+    Point,
+    Unit,
+    keyword,
+    lookup,
+)
+from camwright.spec.material import Material
+
+
+def _by_type(*names: str) -> Discriminator:
+    def choose(data: Any) -> str | None:
+        name = keyword(lookup(data, "type"))
+        return name if isinstance(name, str) else None
+
+    message = f"needs a type: one of {', '.join(names)}"
+    return Discriminator(choose, custom_error_type="bad_type", custom_error_message=message)
+
+
+class Guide(Part):
+    friction: Annotated[float, Field(ge=0, le=2), Unit("")] = Field(0.0, description="Coulomb coefficient")
+    length: Length | None = Field(None, description="Between the guide's two bearing points")
+    overhang: Offset = Field(
+        0.0, description="From the contact or pin, at the lowest position, to the guide's near end"
+    )
+
+
+class Link(Part):
+    mass: Mass = Field(0.0, description="Mass of the link")
+    inertia: Inertia = Field(0.0, description="About its centre")
+    centre: Point | None = Field(None, description="Centre of mass; by default midway between its joints")
+    moment: Moment = Field(0.0, description="Constant moment on the link, positive anticlockwise")
+
+    @classmethod
+    def expand(cls, data: Any) -> Any:
+        if isinstance(data, dict) and "center" in data and "centre" not in data:
+            return {"centre" if key == "center" else key: value for key, value in data.items()}
+        return data
+
+
+class SliderStage(Part):
+    lever: Length = Field(description="From the driving link's pivot to the pin")
+    direction: Angle = Field(90.0, description="Of the slider's rise, from +X")
+    start_angle: Annotated[float, Field(gt=-90, lt=90), Unit("deg")] | None = Field(
+        None, description="Of the lever at the lowest position, past square to the slide; default symmetric"
+    )
+    mass: Mass = Field(0.0, description="Of the slider")
+    guide: Guide = Field(default_factory=Guide, description="The slider's guide")
+
+
+class LeverSlider(SliderStage):
+    """A pin on a lever runs in a cross slot of the slider."""
+
+    type: Annotated[Literal["lever_slider"], Keyword]
+
+
+class SliderCrank(SliderStage):
+    """A rod joins a lever to the slider."""
+
+    type: Annotated[Literal["slider_crank"], Keyword]
+    rod_length: Length = Field(description="Between the rod's pins")
+    offset: Offset | None = Field(None, description="From the pivot to the line of slide; default `lever`")
+    rod_mass: Mass = Field(0.0, description="With its centre midway")
+    rod_inertia: Inertia = Field(0.0, description="About the rod's middle")
+
+
+class FourBar(Part):
+    """A rod joins the driving link to a rocker. Points are from the driving link's pivot, at rest."""
+
+    type: Annotated[Literal["four_bar"], Keyword]
+    hinges: tuple[Point, Point] = Field(description="The rod's ends: on the driving link, on the rocker")
+    pivot: Point = Field(description="Of the rocker")
+    rod: Link = Field(default_factory=Link, description="Mass properties of the rod")
+    rocker: Link = Field(default_factory=Link, description="Mass properties of the rocker")
+
+
+ChainStage = Annotated[
+    Annotated[LeverSlider, Tag("lever_slider")]
+    | Annotated[SliderCrank, Tag("slider_crank")]
+    | Annotated[FourBar, Tag("four_bar")],
+    _by_type("lever_slider", "slider_crank", "four_bar"),
+]
+
+
+class FollowerBase(Part):
+    contact: Annotated[Literal["roller", "flat", "knife"], Keyword] = Field(
+        "roller", description="What touches the cam"
+    )
+    roller_radius: Length | None = Field(None, description="Needed for a roller")
+    roller_width: Length | None = Field(None, description="Where it is less than the cam's width")
+    roller_rating: Annotated[float, Field(ge=1, le=1e9), Unit("N")] | None = Field(
+        None, description="Dynamic load rating C of the roller's bearing, for its L10 life"
+    )
+    roller_bearing: Annotated[Literal["roller", "ball"], Keyword] = Field(
+        "roller", description="Sets the life exponent: 10/3 or 3"
+    )
+    material: Material = Field(default_factory=Material, description="Of the roller or face")
+
+    @model_validator(mode="after")
+    def _roller_keys(self) -> Self:
+        if self.contact == "roller" and self.roller_radius is None:
+            raise ValueError("a roller needs roller_radius")
+        if self.contact != "roller" and (self.roller_radius or self.roller_rating or self.roller_width):
+            raise ValueError(f"a {self.contact} contact has no roller. Remove roller_radius and the like")
+        return self
+
+
+class Translating(FollowerBase):
+    type: Annotated[Literal["translating"], Keyword]
+    offset: Offset = Field(0.0, description="The follower moves along +Y on the line x = offset")
+    mass: Mass = Field(0.0, description="Of all that moves with the follower")
+    guide: Guide = Field(default_factory=Guide, description="The follower's guide")
+
+
+class Pivoted(FollowerBase):
+    pivot_radius: Gap = Field(0.0, description="Of the boss round a pivot, for the clearance checks")
+    chain: tuple[ChainStage, ...] = Field(
+        (), max_length=8, description="Stages from the follower to the working member"
+    )
+
+    @model_validator(mode="after")
+    def _slider_last(self) -> Self:
+        if any(isinstance(stage, SliderStage) for stage in self.chain[:-1]):
+            raise ValueError("only the last stage of a chain can end in a slider")
+        return self
+
+
+class Oscillating(Pivoted):
+    type: Annotated[Literal["oscillating"], Keyword]
+    pivot_distance: Length = Field(description="The pivot is at (pivot_distance, 0)")
+    arm_length: Length | None = Field(None, description="From the pivot to the roller's centre or knife edge")
+    face_offset: Offset = Field(0.0, description="How much nearer to the cam a flat face is than the arm")
+    inertia: Inertia = Field(0.0, description="About the pivot, of all that turns with the arm")
+    mass: Mass = Field(0.0, description="Of the arm, for its weight and the pivot's reaction")
+    centre: Point = Field(
+        (0.0, 0.0), description="Of that mass: along the arm, and across it away from the cam"
+    )
+
+    @model_validator(mode="after")
+    def _arm(self) -> Self:
+        if self.contact != "flat" and self.arm_length is None:
+            raise ValueError(f"an oscillating {self.contact} needs arm_length")
+        if self.contact != "flat" and self.face_offset:
+            raise ValueError("face_offset is for a flat contact. Remove it")
+        least = self.mass * (self.centre[0] ** 2 + self.centre[1] ** 2) * 1e-6
+        if self.inertia < least * (1 - 1e-9):
+            raise ValueError(
+                f"inertia is about the pivot, so with this mass and centre it is at least {least:.6g} kg·m²"
+            )
+        return self
+
+
+class CouplerLinks(Part):
+    first: Link = Field(default_factory=Link, description="From the first pivot to the first hinge")
+    coupler: Link = Field(default_factory=Link, description="Between the hinges; it carries the contact")
+    second: Link = Field(default_factory=Link, description="From the second pivot to the second hinge")
+
+
+class Coupler(Pivoted):
+    """Points are in the machine's frame, with the follower at its lowest position."""
+
+    type: Annotated[Literal["coupler"], Keyword]
+    pivots: tuple[Point, Point] = Field(description="Fixed pivots of the first and second link")
+    hinges: tuple[Point, Point] = Field(description="Where those links join the coupler")
+    point: Point = Field(
+        description="The roller's centre, the knife edge, or the face's point nearest the axis"
+    )
+    links: CouplerLinks = Field(default_factory=CouplerLinks, description="Mass properties and moments")
+
+
+Follower = Annotated[
+    Annotated[Translating, Tag("translating")]
+    | Annotated[Oscillating, Tag("oscillating")]
+    | Annotated[Coupler, Tag("coupler")],
+    _by_type("translating", "oscillating", "coupler"),
+]
+
+
+def follower_turns(follower: Any) -> bool:
+    """Whether the follower's own coordinate is an angle. It takes a model or a raw mapping."""
+    return keyword(lookup(follower, "type")) in ("oscillating", "coupler")
+
+
+def member_turns(follower: Any) -> bool:
+    """Whether the working member, at the end of any chain, turns."""
+    chain = lookup(follower, "chain")
+    if isinstance(chain, list | tuple) and chain:
+        return bool(keyword(lookup(chain[-1], "type")) == "four_bar")
+    return follower_turns(follower)

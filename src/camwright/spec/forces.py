@@ -1,0 +1,144 @@
+"""The `closure`, `load` and `dynamics` sections: what holds the contact and what resists."""
+
+from itertools import pairwise
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, ValidationInfo, field_validator, model_validator
+
+from camwright.spec.fields import (
+    EFFORT,
+    POSITION,
+    Angle,
+    Gap,
+    Inertia,
+    Keyword,
+    Length,
+    Part,
+    Point,
+    Rows,
+    Speed,
+    Unit,
+    table_rows,
+)
+
+_CLOSURE_KEYS = {
+    "spring": {"preload", "stiffness", "reserve", "at"},
+    "load": set(),
+    "groove": {"clearance"},
+    "conjugate": {"roller_radius", "spacing", "arm_length", "arm_angle", "point"},
+}
+
+
+class Closure(Part):
+    type: Annotated[Literal["spring", "load", "groove", "conjugate"], Keyword] = Field(
+        description="What keeps the follower on the cam"
+    )
+    preload: Annotated[float, Field(ge=0, le=1e9), Unit("N", "N*m", "spring")] | None = Field(
+        None, description="Spring: its effort at the lowest position"
+    )
+    stiffness: Annotated[float, Field(ge=0, le=1e9), Unit("N/mm", "N*m/deg", "spring")] | None = Field(
+        None, description="Spring: its rate"
+    )
+    reserve: Annotated[float, Field(ge=1e-3, le=100), Unit("")] | None = Field(
+        None, description="Spring: size it, with a preload of this share of rate times stroke"
+    )
+    at: Annotated[Literal["follower", "member"], Keyword] = Field(
+        "follower", description="Spring: the end of a chain that it acts on"
+    )
+    clearance: Gap = Field(0.0, description="Groove: added to its width, on the outer flank")
+    roller_radius: Length | None = Field(None, description="Conjugate: of the second roller")
+    spacing: Length | None = Field(None, description="Conjugate, translating: between the two contacts")
+    arm_length: Length | None = Field(None, description="Conjugate, oscillating: of the second arm")
+    arm_angle: Angle | None = Field(None, description="Conjugate, oscillating: between the two arms")
+    point: Point | None = Field(None, description="Conjugate, coupler: the second contact, at rest")
+
+    @classmethod
+    def expand(cls, data: Any) -> Any:
+        return {"type": data} if isinstance(data, str) else data
+
+    @model_validator(mode="after")
+    def _keys_fit_type(self) -> Self:
+        given = {
+            name for name, field in type(self).model_fields.items() if getattr(self, name) != field.default
+        }
+        if stray := sorted(given - _CLOSURE_KEYS[self.type] - {"type"}):
+            raise ValueError(
+                f"a {self.type} closure takes no {', '.join(stray)}. Remove it, or change the type"
+            )
+        if self.type == "spring" and (self.reserve is None) == (
+            self.preload is None and self.stiffness is None
+        ):
+            raise ValueError(
+                "a spring needs either preload and stiffness, or reserve (such as 0.5) to be sized"
+            )
+        return self
+
+
+class Load(Part):
+    """The force or moment on the working member that resists a rise."""
+
+    over: Annotated[Literal["position", "cam_angle"], Keyword] = Field(
+        "position", description="What the first column of the tables is"
+    )
+    constant: Annotated[float, Field(ge=-1e9, le=1e9), EFFORT] = Field(0.0, description="Added to the tables")
+    table: Rows | None = Field(None, description="Rows or a file; it acts all the time")
+    rise: Rows | None = Field(None, description="Acts during a rise and the dwell after it")
+    return_: Rows | None = Field(
+        None, alias="return", description="Acts during a return and the dwell after it"
+    )
+
+    @classmethod
+    def expand(cls, data: Any) -> Any:
+        if isinstance(data, list | tuple):
+            raise ValueError("say what the table is over: {over: position, table: [...]} or over: cam_angle")
+        if not isinstance(data, dict):
+            return {"constant": data}
+        if "over" not in data and any(data.get(key) is not None for key in ("table", "rise", "return")):
+            raise ValueError("say what the table is over: add over: position or over: cam_angle")
+        return data
+
+    @field_validator("table", "rise", "return_", mode="before")
+    @classmethod
+    def _rows(cls, value: Any, info: ValidationInfo) -> Rows | None:
+        if value is None:
+            return None
+        by_angle = info.data.get("over") == "cam_angle"
+        if isinstance(value, int | float):
+            value = [[0, value], [360 if by_angle else 1e5, value]]
+        rows = table_rows(value, Unit("deg") if by_angle else POSITION, EFFORT)
+        if rows[0][0] > rows[-1][0]:
+            rows = rows[::-1]
+        if (back := next((b[0] for a, b in pairwise(rows) if b[0] < a[0]), None)) is not None:
+            raise ValueError(
+                f"the first column turns back at {back:g}. Sort the rows; repeat a value for a step"
+            )
+        if by_angle and rows[-1][0] - rows[0][0] > 360 + 1e-9:
+            raise ValueError("the table covers more than 360° of cam angle. Give one turn of the cam")
+        return rows
+
+
+class Dynamics(Part):
+    """Elasticity between the cam and the mass, reduced to the working member."""
+
+    stiffness: Annotated[float, Field(ge=1e-6, le=1e12), Unit("N/mm", "N*m/deg")] = Field(
+        description="Of the follower train"
+    )
+    damping: Annotated[float, Field(ge=0, le=1), Unit("")] = Field(
+        0.05, description="Share of critical damping"
+    )
+    shaft_stiffness: Annotated[float, Field(ge=1e-6, le=1e12), Unit("N*m/deg")] | None = Field(
+        None, description="Of the camshaft in torsion, from the drive to the cam"
+    )
+    shaft_inertia: Inertia = Field(0.0, description="Of the cam and what twists with it")
+    shaft_damping: Annotated[float, Field(ge=0, le=1), Unit("")] = Field(
+        0.02, description="Share of critical"
+    )
+    speeds: tuple[Speed, Speed] | None = Field(None, description="The range in which the limits must hold")
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        if (self.shaft_stiffness is None) != (self.shaft_inertia == 0):
+            raise ValueError("an elastic camshaft needs both shaft_stiffness and shaft_inertia")
+        if self.speeds and self.speeds[0] > self.speeds[1]:
+            raise ValueError("speeds are reversed. Write [lowest, highest]")
+        return self

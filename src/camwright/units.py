@@ -1,0 +1,62 @@
+"""The units inside the library, and the factors to and from the user's.
+
+A spec, a summary and a table are in mm, degrees, rpm, N, N·m, kg, kg·m² and MPa.
+`motion`, `mechanism` and `analysis` compute in one consistent system: mm, radians, seconds, newtons
+and tonnes. So a moment is in N·mm and a moment of inertia in t·mm². A point of the plane is a
+complex number. Multiply by a constant to go in, divide to come out.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+__all__ = [
+    "ANGULAR",
+    "DEGREE",
+    "GRAVITY",
+    "KILOGRAM",
+    "KILOGRAM_SQUARE_METRE",
+    "LINEAR",
+    "NEWTON_METRE",
+    "RPM",
+    "TURN",
+    "WATT",
+    "Floats",
+    "Indices",
+    "Points",
+    "Travel",
+]
+
+Floats = NDArray[np.floating[Any]]
+Points = NDArray[np.complexfloating[Any, Any]]
+Indices = NDArray[np.intp]
+
+TURN = 2 * math.pi
+DEGREE = TURN / 360
+RPM = TURN / 60
+KILOGRAM = 1e-3
+KILOGRAM_SQUARE_METRE = 1e3
+NEWTON_METRE = 1e3
+WATT = 1e3
+GRAVITY = 9806.65
+
+
+@dataclass(frozen=True)
+class Travel:
+    """The user's units for a member that slides or turns. An effort is a force or a moment."""
+
+    position_unit: str
+    effort_unit: str
+    position: float
+    effort: float
+
+    @property
+    def stiffness(self) -> float:
+        return self.effort / self.position
+
+
+LINEAR = Travel("mm", "N", 1.0, 1.0)
+ANGULAR = Travel("deg", "N·m", DEGREE, NEWTON_METRE)
