@@ -2,13 +2,17 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Literal
+from itertools import pairwise
 
 import numpy as np
 
+from camwright.mechanism.flank import Flank, FlankName
+from camwright.mechanism.mechanism import Mechanism
+from camwright.motion.cycle import Motion
+from camwright.motion.grid import NUDGE
 from camwright.units import Floats, Points
 
-__all__ = ["Outline", "Stretch"]
+__all__ = ["Outline", "Stretch", "outlines", "to_cam_frame"]
 
 
 @dataclass(frozen=True)
@@ -31,10 +35,71 @@ class Outline:
     `flank` is `outer` for a groove's outer flank, whose material lies outside the curve.
     """
 
-    flank: Literal["main", "outer", "conjugate"]
+    flank: FlankName
     stretches: tuple[Stretch, ...]
 
     def points(self, per_stretch: int = 200) -> Points:
         """A closed polygon on the curve, without its first point repeated."""
         parameters = np.linspace(0, 1, per_stretch, endpoint=False)
         return np.concatenate([stretch.trace(parameters)[0] for stretch in self.stretches])
+
+
+def to_cam_frame(points: Points, angles: Floats, sense: int) -> Points:
+    return points * np.exp(-1j * sense * angles)
+
+
+def outlines(mechanism: Mechanism, motion: Motion, pitch: bool = False) -> list[Outline]:
+    """Every flank's cut surface, or with `pitch` the path of its roller's centre."""
+    corners = {round(joint.angle, 9) for joint in motion.joints if joint.velocity}
+    curved = {round(joint.angle, 9) for joint in motion.joints}
+    # A law's break at which the acceleration is continuous needs no split, but a segment's end gets one.
+    ends = {round(angle, 9) for angle in motion.starts.tolist()}
+    edges = [
+        *(a for a in motion.edges[:-1].tolist() if round(a, 9) in curved | ends or a == 0),
+        motion.edges[-1],
+    ]
+    found = []
+    for index, name in enumerate(mechanism.contacts):
+
+        def flank_at(angles: Floats, index: int = index) -> Flank:
+            return mechanism.at(motion(angles)).flanks[index]
+
+        stretches: list[Stretch] = []
+        for start, end in pairwise(edges):
+            if round(start, 9) in corners and not pitch:
+                stretches += _corner(flank_at, start)
+            dwell = motion.moves[motion.index_at(np.array([(start + end) / 2]))[0]].law is None
+            stretches.append(Stretch(_tracer(flank_at, start, end, pitch), 0j if dwell else None))
+        found.append(Outline(name, tuple(stretches)))
+    return found
+
+
+def _tracer(
+    flank_at: Callable[[Floats], Flank], start: float, end: float, pitch: bool
+) -> Callable[[Floats], tuple[Points, Points]]:
+    def trace(parameters: Floats) -> tuple[Points, Points]:
+        angles = start + NUDGE + parameters * (end - start - 2 * NUDGE)
+        flank = flank_at(angles)
+        points = flank.centre.value if pitch and flank.contact.normal is None else flank.point
+        return to_cam_frame(points, angles, flank.sense), to_cam_frame(flank.normal, angles, flank.sense)
+
+    return trace
+
+
+def _corner(flank_at: Callable[[Floats], Flank], angle: float) -> list[Stretch]:
+    """Where the velocity steps up, the contact runs round the roller or along the face."""
+    angles = np.array([angle - NUDGE, angle + NUDGE])
+    flank = flank_at(angles)
+    points, normals, centres = (
+        to_cam_frame(z, angles, flank.sense) for z in (flank.point, flank.normal, flank.centre.value)
+    )
+    if abs(points[1] - points[0]) < 1e-7:
+        return []
+    if flank.contact.normal is not None:
+        return [Stretch(lambda t: (points[0] + t * (points[1] - points[0]), np.full(len(t), normals[0])))]
+
+    def trace(parameters: Floats) -> tuple[Points, Points]:
+        rotor = np.exp(1j * parameters * np.angle(normals[1] / normals[0]))
+        return centres[0] + (points[0] - centres[0]) * rotor, normals[0] * rotor
+
+    return [Stretch(trace, complex(centres[0]))]

@@ -1,17 +1,29 @@
 """The building blocks of the spec's models: quantities with units, keywords and tables."""
 
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, replace
-from typing import Annotated, Any, Literal
+from itertools import pairwise
+from typing import Annotated, Any, Literal, Protocol
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, GetCoreSchemaHandler, model_validator
 from pydantic_core import CoreSchema, core_schema
 
 from camwright.inputs.quantities import to_number
-from camwright.inputs.tables import read_table
+from camwright.inputs.tables import Role, read_table
+
+
+MAX_SPEC_ROWS = 20_000
+
+
+class Files(Protocol):
+    """The files that a spec may refer to."""
+
+    def read(self, name: str) -> bytes: ...
+
+    def read_spec(self, name: str) -> BaseModel: ...
 
 
 @dataclass(frozen=True)
@@ -21,10 +33,17 @@ class Context:
     member_turns: bool = False
     spring_turns: bool = False
     speed: float | None = None
-    read_file: Callable[[str], bytes] | None = None
+    files: Files | None = None
 
 
 CONTEXT: ContextVar[Context] = ContextVar("spec_context", default=Context())  # noqa: B039 - it is frozen
+
+
+def files() -> Files:
+    found = CONTEXT.get().files
+    if found is None:
+        raise ValueError("this spec was not read from a file, so it cannot name one. Give the content itself")
+    return found
 
 
 @contextmanager
@@ -96,19 +115,31 @@ Positive = Annotated[float, Field(gt=0, le=1e15)]
 Rows = tuple[tuple[float, float], ...]
 
 
-def table_rows(value: Any, first: Unit, second: Unit) -> Rows:
-    """Two columns in the given units, from a list of pairs or from the name of a file."""
+def table_rows(value: Any, over: Literal["angle", "position"], role: Role, unit: Unit) -> Rows:
+    """Two columns in the spec's units, from a list of pairs or from the name of a file."""
+    first = Unit("deg") if over == "angle" else POSITION
     if isinstance(value, str):
-        read_file = CONTEXT.get().read_file
-        if read_file is None:
-            raise ValueError(f"cannot read {value!r}: this spec has no folder. Give the rows in the spec")
-        return read_table(read_file(value), value, (first.name, second.name))
-    pairs = isinstance(value, list | tuple) and all(
-        isinstance(r, list | tuple) and len(r) == 2 for r in value
-    )
-    if not pairs or len(value) < 2:
-        raise ValueError("give the name of a file, or two or more rows such as [[0, 0], [10, 250]]")
-    return tuple((first.convert(x), second.convert(y)) for x, y in value)
+        table = read_table(files().read(value), value)
+        x, y = table.pair((over, role), (first.name, unit.name))
+        rows = tuple(zip(x.tolist(), y.tolist(), strict=True))
+    else:
+        listed = value if isinstance(value, list | tuple) else ()
+        if len(listed) < 2 or not all(isinstance(row, list | tuple) and len(row) == 2 for row in listed):
+            raise ValueError("give the name of a file, or two or more rows such as [[0, 0], [10, 250]]")
+        rows = tuple((first.convert(x), unit.convert(y)) for x, y in listed)
+    rows = rows[::-1] if rows[0][0] > rows[-1][0] else rows
+    if len(rows) > MAX_SPEC_ROWS:
+        raise ValueError(f"a table in a spec may have {MAX_SPEC_ROWS:,} rows. Thin it")
+    if max(abs(number) for row in rows for number in row) > 1e9:
+        raise ValueError("the table has a value above 1e9. Check its units")
+    for (before, _), (after, _) in pairwise(rows):
+        if after < before:
+            raise ValueError(f"the first column turns back from {before:g} to {after:g}. Sort the rows")
+    if over == "angle" and rows[-1][0] - rows[0][0] > 360 + 1e-6:
+        raise ValueError(
+            "the table covers more than 360° of cam angle. Give one turn, or crank degrees to 720"
+        )
+    return rows
 
 
 class Part(BaseModel):
@@ -127,7 +158,9 @@ class Part(BaseModel):
     @classmethod
     def _prepare(cls, data: Any) -> Any:
         if isinstance(data, Mapping):
-            keys = [keyword(key) for key in data]
+            keys = [keyword(str(key)) for key in data]
+            if len(keys) > 200:
+                raise ValueError("too many keys for any section of a spec")
             if twice := next((key for key in keys if keys.count(key) > 1), None):
                 raise ValueError(f"{twice} is given twice. Keep one")
             data = dict(zip(keys, data.values(), strict=True))

@@ -1,5 +1,7 @@
 """The `follower` section: what touches the cam, and the chain of links behind it."""
 
+import math
+from itertools import pairwise
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Discriminator, Field, Tag, model_validator
@@ -29,6 +31,11 @@ def _by_type(*names: str) -> Discriminator:
 
     message = f"needs a type: one of {', '.join(names)}"
     return Discriminator(choose, custom_error_type="bad_type", custom_error_message=message)
+
+
+def _require_apart(names: str, *points: tuple[float, float]) -> None:
+    if any(math.dist(first, second) < 1e-3 for first, second in pairwise(points)):
+        raise ValueError(f"{names} must be distinct points, but two of them coincide")
 
 
 class Guide(Part):
@@ -86,6 +93,11 @@ class FourBar(Part):
     pivot: Point = Field(description="Of the rocker")
     rod: Link = Field(default_factory=Link, description="Mass properties of the rod")
     rocker: Link = Field(default_factory=Link, description="Mass properties of the rocker")
+
+    @model_validator(mode="after")
+    def _lengths(self) -> Self:
+        _require_apart("the driving pivot, the hinges and the pivot", (0, 0), *self.hinges, self.pivot)
+        return self
 
 
 ChainStage = Annotated[
@@ -180,6 +192,12 @@ class Coupler(Pivoted):
         description="The roller's centre, the knife edge, or the face's point nearest the axis"
     )
     links: CouplerLinks = Field(default_factory=CouplerLinks, description="Mass properties and moments")
+
+    @model_validator(mode="after")
+    def _lengths(self) -> Self:
+        _require_apart("pivots and hinges", self.pivots[0], *self.hinges, self.pivots[1])
+        _require_apart("point and the cam's axis", self.point, (0, 0))
+        return self
 
 
 Follower = Annotated[

@@ -1,13 +1,13 @@
 """The `closure`, `load` and `dynamics` sections: what holds the contact and what resists."""
 
-from itertools import pairwise
+import re
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
+from camwright.inputs.quantities import split_quantity
 from camwright.spec.fields import (
     EFFORT,
-    POSITION,
     Angle,
     Gap,
     Inertia,
@@ -29,6 +29,10 @@ _CLOSURE_KEYS = {
 }
 
 
+def _is_quantity(text: str) -> bool:
+    return split_quantity(text) is not None and not re.search(r"\.\w{3,4}$", text.rstrip("0123456789"))
+
+
 class Closure(Part):
     type: Annotated[Literal["spring", "load", "groove", "conjugate"], Keyword] = Field(
         description="What keeps the follower on the cam"
@@ -37,7 +41,7 @@ class Closure(Part):
         None, description="Spring: its effort at the lowest position"
     )
     stiffness: Annotated[float, Field(ge=0, le=1e9), Unit("N/mm", "N*m/deg", "spring")] | None = Field(
-        None, description="Spring: its rate"
+        None, description="Spring: its rate; with reserve, its least rate"
     )
     reserve: Annotated[float, Field(ge=1e-3, le=100), Unit("")] | None = Field(
         None, description="Spring: size it, with a preload of this share of rate times stroke"
@@ -65,12 +69,10 @@ class Closure(Part):
             raise ValueError(
                 f"a {self.type} closure takes no {', '.join(stray)}. Remove it, or change the type"
             )
-        if self.type == "spring" and (self.reserve is None) == (
-            self.preload is None and self.stiffness is None
-        ):
-            raise ValueError(
-                "a spring needs either preload and stiffness, or reserve (such as 0.5) to be sized"
-            )
+        if self.type == "spring" and not given & {"preload", "stiffness", "reserve"}:
+            raise ValueError("a spring needs preload and stiffness, or reserve (such as 0.5) to be sized")
+        if {"preload", "reserve"} <= given:
+            raise ValueError("reserve sets the preload. Remove one of them")
         return self
 
 
@@ -103,18 +105,9 @@ class Load(Part):
         if value is None:
             return None
         by_angle = info.data.get("over") == "cam_angle"
-        if isinstance(value, int | float):
+        if isinstance(value, int | float) or (isinstance(value, str) and _is_quantity(value)):
             value = [[0, value], [360 if by_angle else 1e5, value]]
-        rows = table_rows(value, Unit("deg") if by_angle else POSITION, EFFORT)
-        if rows[0][0] > rows[-1][0]:
-            rows = rows[::-1]
-        if (back := next((b[0] for a, b in pairwise(rows) if b[0] < a[0]), None)) is not None:
-            raise ValueError(
-                f"the first column turns back at {back:g}. Sort the rows; repeat a value for a step"
-            )
-        if by_angle and rows[-1][0] - rows[0][0] > 360 + 1e-9:
-            raise ValueError("the table covers more than 360° of cam angle. Give one turn of the cam")
-        return rows
+        return table_rows(value, "angle" if by_angle else "position", "effort", EFFORT)
 
 
 class Dynamics(Part):

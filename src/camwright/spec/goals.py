@@ -88,6 +88,12 @@ class Variable(Part):
         None, min_length=1, max_length=200, description="Catalogue sizes"
     )
 
+    @classmethod
+    def expand(cls, data: Any) -> Any:
+        if isinstance(data, ValueError):  # found while the values were converted to the path's unit
+            raise data
+        return data
+
     @model_validator(mode="after")
     def _ordered(self) -> Self:
         if (self.bounds is None) == (self.choices is None):

@@ -1,22 +1,23 @@
-"""The whole spec, and the rules that join its sections."""
+"""The whole spec."""
 
-from collections.abc import Iterator, Mapping
+import unicodedata
+from collections.abc import Mapping
 from contextlib import suppress
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, ModelWrapValidatorHandler, model_validator
+from pydantic import Field, ModelWrapValidatorHandler, ValidationError, field_validator, model_validator
 
 from camwright.errors import Problem, SpecError
 from camwright.spec.balancer import Balancer
 from camwright.spec.cam import Cam
 from camwright.spec.export import Export
-from camwright.spec.fields import Angle, Part, Rows, Speed, Unit, keyword, lookup, reading
+from camwright.spec.fields import Angle, Part, Rows, Speed, Unit, files, keyword, lookup, reading, table_rows
 from camwright.spec.follower import Follower, follower_turns, member_turns
 from camwright.spec.forces import Closure, Dynamics, Load
-from camwright.spec.goals import Limits, MinimizePhase, Optimize
+from camwright.spec.goals import Limits, MinimizePhase, Optimize, Variable
 from camwright.spec.motion import Segment, cycle_mistakes
-from camwright.spec.paths import number_at, unit_at
-from camwright.spec.relations import parse_relation
+from camwright.spec.paths import checked_at, number_at
+from camwright.spec.rules import mistakes_between_sections
 from camwright.units import ANGULAR, LINEAR, Travel
 
 FORMAT = 1
@@ -25,13 +26,42 @@ FORMAT = 1
 class ShaftCam(Part):
     spec: "Spec" = Field(description="Another cam's spec: the name of its file, or the spec itself")
     phase: Angle = Field(0.0, description="The shaft's angle when this cam is at its own angle 0")
+    phase_range: tuple[Angle, Angle] | None = Field(
+        None, description="Choose the phase within this range, for the least torque ripple"
+    )
+
+    @field_validator("spec", mode="before")
+    @classmethod
+    def _from_file(cls, value: Any) -> Any:
+        return files().read_spec(value) if isinstance(value, str) else value
+
+    @model_validator(mode="after")
+    def _sound(self) -> Self:
+        if self.spec.shaft is not None:
+            raise ValueError("a cam on a shaft cannot have a shaft section of its own")
+        if self.phase_range and self.phase_range[0] > self.phase_range[1]:
+            raise ValueError("phase_range is reversed. Write [lowest, highest]")
+        return self
 
 
 class Shaft(Part):
     """What else turns with the spec's own cam, whose phase is 0."""
 
     cams: tuple[ShaftCam, ...] = Field((), max_length=24, description="The other cams")
-    torque: Rows | None = Field(None, description="Measured drive torque over the shaft's angle")
+    torque: Rows | None = Field(
+        None, description="Measured drive torque over the shaft's angle: rows or a file"
+    )
+    torque_grows_with_speed: bool = Field(
+        False, description="Whether that torque is inertial, so grows as ω²"
+    )
+    fluctuation: Annotated[float, Field(ge=1e-5, le=1), Unit("")] = Field(
+        0.02, description="(ω max − ω min)/ω for which the flywheel is sized"
+    )
+
+    @field_validator("torque", mode="before")
+    @classmethod
+    def _rows(cls, value: Any) -> Rows | None:
+        return None if value is None else table_rows(value, "angle", "effort", Unit("N*m"))
 
 
 class Spec(Part):
@@ -64,18 +94,46 @@ class Spec(Part):
     def spring_travel(self) -> Travel:
         return ANGULAR if _context(self)["spring_turns"] else LINEAR
 
+    @field_validator("format", mode="before")
+    @classmethod
+    def _known_format(cls, value: Any) -> int:
+        if Unit("").convert(value) != FORMAT:
+            raise ValueError(
+                f"this Camwright reads format {FORMAT}, not {value}. Upgrade it, or write format: 1"
+            )
+        return FORMAT
+
+    @field_validator("name", "description", mode="before")
+    @classmethod
+    def _text(cls, value: Any) -> Any:
+        value = str(value) if isinstance(value, int | float) else value
+        return unicodedata.normalize("NFC", value.strip()) if isinstance(value, str) else value
+
+    @field_validator("motion")
+    @classmethod
+    def _closed(cls, segments: tuple[Segment, ...]) -> tuple[Segment, ...]:
+        if mistakes := cycle_mistakes(segments):
+            raise SpecError(map(Problem, mistakes))
+        return segments
+
     @model_validator(mode="wrap")
     @classmethod
     def _in_context(cls, data: Any, handler: ModelWrapValidatorHandler[Self]) -> Self:
         with reading(**_context(data)):
             optimize = lookup(data, "optimize")
-            if isinstance(data, Mapping) and isinstance(lookup(optimize, "vary"), Mapping):
+            if isinstance(data, Mapping) and isinstance(vary := lookup(optimize, "vary"), Mapping):
                 # A variable's unit is that of its path, which only the validated rest can tell.
                 rest = {key: value for key, value in data.items() if keyword(key) != "optimize"}
-                optimize = {keyword(key): value for key, value in optimize.items()}
-                data = {**rest, "optimize": {**optimize, "vary": _variables(handler(rest), optimize["vary"])}}
+                base = None
+                with suppress(ValidationError):
+                    base = handler(rest)
+                variables = {
+                    str(path).strip().lower(): _variable(base, str(path), vary[path]) for path in vary
+                }
+                optimize = {keyword(key): value for key, value in dict(optimize).items()}
+                data = {**rest, "optimize": {**optimize, "vary": variables}}
             spec = handler(data)
-        if problems := list(_mistakes(spec)):
+        if problems := list(mistakes_between_sections(spec)):
             raise SpecError(problems)
         return spec
 
@@ -90,91 +148,19 @@ def _context(data: Any) -> dict[str, Any]:
     return {"member_turns": member_turns(follower), "spring_turns": spring_turns, "speed": speed}
 
 
-def _variables(spec: Spec, vary: Mapping[Any, Any]) -> dict[str, Any]:
-    """`optimize.vary` in full form and in each path's own unit. Two values are bounds; more are sizes."""
-    variables, problems = {}, []
-    for key, given in vary.items():
-        path = str(key).strip().lower()
-        try:
-            number_at(spec, path)
-            if isinstance(given, list | tuple):
-                given = {"bounds" if len(given) == 2 else "choices": given}
-            if not isinstance(given, Mapping) or not all(isinstance(v, list | tuple) for v in given.values()):
-                raise ValueError("write [lowest, highest], or {choices: [...]} for catalogue sizes")
-            convert = unit_at(spec, path).convert
-            variables[path] = {name: [convert(value) for value in values] for name, values in given.items()}
-        except ValueError as error:
-            problems.append(Problem(str(error), f"optimize.vary.{path}"))
-    if problems:
-        raise SpecError(problems)
-    return variables
-
-
-def _mistakes(spec: Spec) -> Iterator[Problem]:
-    yield from (Problem(message, "motion") for message in cycle_mistakes(spec.motion))
-    yield from _mechanism_mistakes(spec)
-    yield from _limit_mistakes(spec)
-    yield from _goal_mistakes(spec)
-
-
-def _mechanism_mistakes(spec: Spec) -> Iterator[Problem]:
-    follower, closure = spec.follower, spec.closure
-    sized = spec.cam.base_radius is not None or spec.cam.max_radius is not None
-    if follower.type == "coupler" and sized:
-        yield Problem("follower.point fixes a coupler cam's size. Remove base_radius or max_radius", "cam")
-    if follower.type != "coupler" and not sized:
-        yield Problem("give the cam's size: base_radius or max_radius", "cam")
-    if closure.type == "groove" and follower.contact != "roller":
-        yield Problem("only a roller can run in a groove. Use a spring or a conjugate pair", "closure.type")
-    owners = {
-        "spacing": "translating",
-        "arm_length": "oscillating",
-        "arm_angle": "oscillating",
-        "point": "coupler",
-    }
-    for key, owner in owners.items():
-        if getattr(closure, key) is not None and follower.type != owner:
-            yield Problem(f"this is only for {owner} followers. Remove it", f"closure.{key}")
-    if closure.roller_radius is not None and follower.contact != "roller":
-        yield Problem(f"a {follower.contact} contact has no roller. Remove it", "closure.roller_radius")
-
-
-def _limit_mistakes(spec: Spec) -> Iterator[Problem]:
-    follower = spec.follower
-    hertz = follower.contact != "knife", "Hertz stress is undefined at a knife edge"
-    elastic = spec.dynamics is not None, "it needs a dynamics section with the train's stiffness"
-    force_closed = spec.closure.type in ("spring", "load"), "it needs a spring or load closure"
-    needs = {
-        **dict.fromkeys(("contact_stress", "stress_coefficient", "wear_coefficient", "wear"), hertz),
-        **dict.fromkeys(("residual_vibration", "position_error"), elastic),
-        **dict.fromkeys(("min_normal_force", "inertia_share"), force_closed),
-        "face_length": (follower.contact == "flat", "it needs a flat contact"),
-        "roller_speed": (follower.contact == "roller", "it needs a roller"),
-        "bearing_life": (follower.roller_rating is not None, "it needs follower.roller_rating"),
-        "transmission_angle": (
-            follower.type == "coupler" or bool(getattr(follower, "chain", ())),
-            "it needs a chain or a coupler follower",
-        ),
-    }
-    for key, (possible, reason) in needs.items():
-        if not possible and getattr(spec.limits, key, None) is not None:
-            yield Problem(f"this limit cannot be checked: {reason}", f"limits.{key}")
-        if not possible and spec.optimize and spec.optimize.minimize == key:
-            yield Problem(f"{key} cannot be minimised: {reason}", "optimize.minimize")
-    for number, text in enumerate(spec.limits.relations, 1):
-        try:
-            parse_relation(text).sides(lambda path: number_at(spec, path))
-        except ValueError as error:
-            yield Problem(str(error), f"limits.relations.{number}")
-
-
-def _goal_mistakes(spec: Spec) -> Iterator[Problem]:
-    laws = spec.optimize.laws if spec.optimize else None
-    for key, goal in (("optimize.laws", laws), ("minimize_phase", spec.minimize_phase)):
-        for number in (goal.segments if goal else None) or ():
-            if number > len(spec.motion) or spec.motion[number - 1].kind == "dwell":
-                yield Problem(
-                    f"segment {number} is not a move. Segments are numbered from 1", f"{key}.segments"
-                )
-    if spec.minimize_phase and not any(segment.dwell == "rest" for segment in spec.motion):
-        yield Problem("a dwell must take the freed angle. Write one as {dwell: rest}", "minimize_phase")
+def _variable(spec: Spec | None, path: str, given: Any) -> Any:
+    """One entry of `optimize.vary` in full form and in its path's unit, or the error to report there."""
+    if isinstance(given, list | tuple):
+        given = {"bounds" if len(given) == 2 else "choices": given}
+    if isinstance(given, Variable):
+        return given
+    if not isinstance(given, Mapping) or not all(isinstance(v, list | tuple) for v in given.values()):
+        return ValueError("write [lowest, highest], or {choices: [...]} for catalogue sizes")
+    if spec is None:
+        plain = all(isinstance(value, int | float) for values in given.values() for value in values)
+        return given if plain else {"bounds": [0, 0]}
+    try:
+        number_at(spec, path)
+        return {name: [checked_at(spec, path, value) for value in values] for name, values in given.items()}
+    except ValueError as error:
+        return error

@@ -56,6 +56,7 @@ _LAW_KEYS = {
     "optimal": {
         "minimize",
         "velocity",
+        "max_velocity",
         "acceleration",
         "jerk",
         "power",
@@ -110,7 +111,8 @@ class LawSpec(Part):
     minimize: Annotated[Literal["velocity", "acceleration", "jerk", "power"], Keyword] | None = Field(
         None, description="optimal: the peak to make least; default acceleration"
     )
-    velocity: Bound | None = Field(None, description="optimal: bound on the peak of a′")
+    velocity: Bound | None = Field(None, description="optimal: the peak that a′ reaches")
+    max_velocity: Bound | None = Field(None, description="optimal: or only a bound on that peak")
     acceleration: Bound | None = Field(None, description="optimal: bound on the peak of a″")
     jerk: Bound | None = Field(None, description="optimal: bound on the peak of a‴")
     power: Bound | None = Field(None, description="optimal: bound on the peak of a′·a″")
@@ -144,7 +146,7 @@ class LawSpec(Part):
     @field_validator("table", mode="before")
     @classmethod
     def _rows(cls, value: Any) -> Rows | None:
-        return None if value is None else table_rows(value, Unit("deg"), POSITION)
+        return None if value is None else table_rows(value, "angle", "position", POSITION)
 
     @model_validator(mode="after")
     def _keys_fit_name(self) -> Self:

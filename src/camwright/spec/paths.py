@@ -1,14 +1,14 @@
 """Dotted paths into a spec, such as `follower.arm_length` or `motion.1.over`. Lists count from 1."""
 
 import difflib
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any, TypeVar, get_args
 
 from pydantic import BaseModel
 
 from camwright.spec.fields import Unit, keyword
 
-__all__ = ["number_at", "replace_values", "unit_at", "value_at"]
+__all__ = ["checked_at", "number_at", "replace_values", "unit_at", "value_at"]
 
 ModelT = TypeVar("ModelT", bound=BaseModel)
 _AXES = {"x": 0, "y": 1}
@@ -39,7 +39,7 @@ def _child(node: Any, key: Any) -> Any:
 
 def _steps(path: str) -> list[str]:
     steps = [keyword(step) for step in path.split(".")]
-    return ["load", "constant"] if steps == ["load"] else steps
+    return [*steps, "constant"] if steps[-1] == "load" else steps
 
 
 def value_at(root: BaseModel, path: str) -> Any:
@@ -57,23 +57,39 @@ def number_at(root: BaseModel, path: str) -> float:
     return value
 
 
-def _find_unit(annotation: Any) -> Unit | None:
-    if isinstance(annotation, Unit):
-        return annotation
-    return next(filter(None, map(_find_unit, get_args(annotation))), None)
+def _marks(annotation: Any) -> Iterator[Any]:
+    """Everything that annotates a type: its unit and its range."""
+    yield annotation
+    for inner in (*get_args(annotation), *getattr(annotation, "metadata", ())):
+        yield from _marks(inner)
 
 
-def unit_at(root: BaseModel, path: str) -> Unit:
-    """The unit of the quantity at a path."""
+def _marks_at(root: BaseModel, path: str) -> list[Any]:
     node: Any = root
-    unit = None
+    marks: list[Any] = []
     for step in _steps(path):
         key = _key(node, step, path)
         if isinstance(node, BaseModel):
             field = type(node).model_fields[key]
-            unit = next(filter(None, map(_find_unit, (*field.metadata, field.annotation))), None)
+            marks = [*field.metadata, *_marks(field.annotation)]
         node = _child(node, key)
-    return unit or Unit("")
+    return marks
+
+
+def unit_at(root: BaseModel, path: str) -> Unit:
+    """The unit of the quantity at a path."""
+    return next((mark for mark in _marks_at(root, path) if isinstance(mark, Unit)), Unit(""))
+
+
+def checked_at(root: BaseModel, path: str, value: object) -> float:
+    """A value for a path, converted to its unit and brought just inside its range if it is at the edge."""
+    number = unit_at(root, path).convert(value)
+    marks = _marks_at(root, path)
+    low = max((getattr(m, name) for m in marks for name in ("ge", "gt") if hasattr(m, name)), default=-1e15)
+    high = min((getattr(m, name) for m in marks for name in ("le", "lt") if hasattr(m, name)), default=1e15)
+    if not low - 0.01 <= number <= high:
+        raise ValueError(f"{number:g} is outside what {path} can be: {low:g} to {high:g}")
+    return float(max(number, low))
 
 
 def _replace(node: Any, steps: list[str], value: Any, path: str) -> Any:

@@ -1,0 +1,1 @@
+"""Forces, stresses, figures and checks of a design as it is written."""

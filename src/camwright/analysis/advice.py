@@ -1,0 +1,75 @@
+"""Warnings about values that work but are unwise."""
+
+from collections.abc import Iterator
+
+from camwright.analysis.cycle import Cycle
+from camwright.units import DEGREE
+
+__all__ = ["advice"]
+
+_USUAL_PRESSURE_ANGLE = {"translating": 30.0, "oscillating": 45.0, "coupler": 45.0}
+_USUAL_STRESS = 1400.0
+_USUAL_TRANSMISSION_ANGLE = 30.0
+_THIN_WALL = 3.0
+_MOST_STEPS = 12
+
+
+def advice(cycle: Cycle) -> Iterator[str]:
+    yield from _about_motion(cycle)
+    spec, limits = cycle.spec, cycle.spec.limits
+    usual = _USUAL_PRESSURE_ANGLE[spec.follower.type]
+    if limits.pressure_angle is None and (angle := cycle.worst("pressure_angle").value) > usual:
+        yield f"The pressure angle reaches {angle:.1f}°; more than {usual:g}° is unusual for this follower."
+    if spec.follower.contact == "knife":
+        yield "Hertz stress and wear are undefined at a knife edge, so they are not checked."
+    elif (
+        limits.contact_stress is None
+        and _USUAL_STRESS < (stress := cycle.worst("contact_stress").value) < 1e9
+    ):
+        yield f"The contact stress reaches {stress:.0f} MPa, which even hardened steel does not bear for long."
+    least, most = cycle.worst("min_normal_force").value, cycle.worst("max_normal_force").value
+    if (
+        spec.closure.type in ("spring", "load")
+        and limits.min_normal_force is None
+        and 0 <= least <= 0.02 * most
+    ):
+        yield f"The normal force falls to {least:.3g} N: little holds the follower on the cam."
+    if spec.closure.type == "groove" and least < 0 < most:
+        yield "The roller changes flank in the groove, and reverses its spin each time. A conjugate pair avoids that."
+    if cycle.efforts.kinematics.pose.transmissions and limits.transmission_angle is None:
+        angle = cycle.worst("transmission_angle").value
+        if angle < _USUAL_TRANSMISSION_ANGLE:
+            yield f"A transmission angle falls to {angle:.1f}°, which is near a dead point."
+    if limits.clearance is None:
+        if 0 < (wall := cycle.worst("shaft_clearance").value) < _THIN_WALL:
+            yield f"Only {wall:.2f} mm of wall is left between the profile and the bore, keyway or bolt holes."
+        if (
+            spec.closure.type == "groove"
+            and spec.follower.type != "translating"
+            and cycle.worst("pivot_clearance").value < 0
+        ):
+            yield "A pivot lies within the groove cam's rim, so it must be carried from the open side."
+    if spec.gravity and spec.follower.type == "oscillating" and not spec.follower.mass:
+        yield "Gravity is on, but the arm has no mass and centre, so its own weight is left out."
+
+
+def _about_motion(cycle: Cycle) -> Iterator[str]:
+    travel, joints = cycle.spec.travel, cycle.motion.joints
+    for joint in joints[:_MOST_STEPS]:
+        name, order, size = (
+            ("velocity", 1, joint.velocity) if joint.velocity else ("acceleration", 2, joint.acceleration)
+        )
+        effect = "an impact that the forces leave out" if joint.velocity else "the jerk is unbounded there"
+        yield (
+            f"The {name} steps by {size * cycle.speed**order / travel.position:+.5g} "
+            f"{travel.position_unit}/s{'²' * (order - 1)} at cam angle {joint.angle / DEGREE:.6g}°: {effect}."
+        )
+    if len(joints) > _MOST_STEPS:
+        yield f"There are {len(joints) - _MOST_STEPS} more steps; the summary lists them under joints."
+    for number, move in enumerate(cycle.motion.moves, 1):
+        if (
+            move.law
+            and move.kind != "excursion"
+            and (beyond := max(-move.law.extent[0], move.law.extent[1] - 1)) > 1e-4
+        ):
+            yield f"Segment {number} goes {beyond * abs(move.scale) / travel.position:.4g} {travel.position_unit} beyond its ends."

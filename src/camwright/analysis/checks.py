@@ -1,0 +1,169 @@
+"""The verdict on a design: each check with its value, its limit, and what to change if it fails."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from camwright.analysis.cycle import Cycle
+from camwright.analysis.measures import measure_named
+from camwright.analysis.outline_faults import self_crossing, undercut_corner
+from camwright.analysis.requirements import Requirement, requirements
+from camwright.spec import Spec, number_at
+from camwright.spec.relations import parse_relation
+from camwright.units import DEGREE, RPM
+
+__all__ = ["Check", "finite", "requirement_check", "run_checks"]
+
+# Only round-off may exceed a limit.
+_ROUND_OFF = 1e-9
+_POWER_BALANCE = 1e-6
+_RELATION_EQUALITY = 1e-6
+# A follower that a step in velocity throws higher than this, in mm, has lost contact.
+_HOP = 0.01
+_FAILURES = {
+    "undercut": "the cam is undercut",
+    "lost_contact": "the follower jumps off the cam",
+    "shaft_clearance": "the profile is too near the bore",
+    "bolt_clearance": "a bolt hole is too near another hole",
+    "pivot_clearance": "the cam is too near a pivot",
+    "roller_clearance": "the roller is too near a pivot",
+    "jamming": "the guide jams",
+}
+
+
+def finite(value: float) -> float | None:
+    """JSON has no infinity."""
+    return float(value) if math.isfinite(value) else None
+
+
+@dataclass(frozen=True)
+class Check:
+    """`value` is None where it is unbounded or there is nothing to measure. `message` is for a failure."""
+
+    name: str
+    value: float | None
+    limit: float
+    passed: bool
+    unit: str = ""
+    comparison: str = "<="
+    cam_angle_deg: float | None = None
+    message: str = ""
+
+    @property
+    def margin(self) -> float | None:
+        """What is left before the limit, in the check's unit."""
+        if self.value is None:
+            return None
+        excess = self.value - self.limit
+        return {"<=": -excess, ">=": excess, "==": -abs(excess)}[self.comparison] + 0.0
+
+    def as_dict(self) -> dict[str, Any]:
+        return {**vars(self), "margin": self.margin}
+
+    def failed(self, angle: float, message: str, value: float | None = None) -> "Check":
+        place = round(angle / DEGREE, 6)
+        return replace(
+            self, value=value, passed=False, cam_angle_deg=place, message=message.format(f"{place:.1f}°")
+        )
+
+
+def requirement_check(cycle: Cycle, requirement: Requirement, speed: float | None = None) -> Check:
+    """At one speed, or by default at the worst of the spec's range."""
+    name, limit = requirement.name, requirement.limit
+    measure = measure_named(requirement.measure, cycle.spec)
+    worst = cycle.worst(requirement.measure, speed) if speed else cycle.worst_in_range(requirement.measure)
+    excess = worst.value - limit if measure.upper else limit - worst.value
+    touching_is_fine = requirement.stated and limit > 0 or name == "lost_contact"
+    passed = excess <= _ROUND_OFF * max(limit, 1.0) if touching_is_fine else excess < 0
+    angle = None if worst.angle is None else round(worst.angle / DEGREE, 6)
+    message = ""
+    if not passed:
+        where = "" if angle is None else f" at cam angle {angle:.1f}°"
+        where += f" and {worst.speed / RPM:.5g} rpm" if len(cycle.speeds) > 1 else ""
+        what = _FAILURES.get(name, f"{name.replace('_', ' ')} is too {'high' if measure.upper else 'low'}")
+        value = f"{worst.value:.5g} {measure.unit}".strip() if math.isfinite(worst.value) else "unbounded"
+        label = requirement.measure.replace("_", " ")
+        message = f"{what}{where} ({label} {value}, limit {limit:g}). {requirement.cure}."
+    return Check(
+        name,
+        finite(worst.value),
+        limit,
+        passed,
+        measure.unit,
+        "<=" if measure.upper else ">=",
+        angle,
+        message,
+    )
+
+
+def _with_steps(cycle: Cycle, check: Check) -> Check:
+    """Samples cannot show what a step in velocity or acceleration does."""
+    cure = "Use a law whose ends match its neighbours."
+    if check.name == "undercut" and (angle := undercut_corner(cycle)) is not None:
+        radius = -cycle.mechanism.follower.radius or None
+        return check.failed(
+            angle, f"the cam is undercut at cam angle {{}}, where the velocity steps. {cure}", radius
+        )
+    for joint in cycle.motion.joints:
+        if check.name == "jerk" or (check.name == "acceleration" and joint.velocity):
+            return check.failed(
+                joint.angle, f"the {check.name} is unbounded at cam angle {{}}, at a step. {cure}"
+            )
+        if check.name == "lost_contact" and joint.velocity < 0:
+            forces = cycle.forces_at(np.array([joint.angle]))
+            energy = forces.efforts.reduced_inertia[0] * (joint.velocity * max(cycle.speeds)) ** 2 / 2
+            if (
+                energy * abs(forces.kinematics.flanks[0].leverage[0]) > _HOP * forces.closing[0]
+                and check.passed
+            ):
+                return check.failed(
+                    joint.angle, f"the follower jumps at cam angle {{}}, where the velocity drops. {cure}"
+                )
+    return check
+
+
+def relation_checks(spec: Spec) -> Iterator[Check]:
+    for text in spec.limits.relations:
+        relation = parse_relation(text)
+        left, right = relation.sides(lambda path: number_at(spec, path))
+        check = Check(text, left, right, True, comparison=relation.comparison)
+        slack = (_RELATION_EQUALITY if relation.comparison == "==" else _ROUND_OFF) * max(abs(right), 1.0)
+        if (check.margin or 0.0) < -slack:
+            check = replace(
+                check,
+                passed=False,
+                message=f"{text} does not hold: its sides are {left:.7g} and {right:.7g}.",
+            )
+        yield check
+
+
+def run_checks(cycle: Cycle) -> list[Check]:
+    checks = [_with_steps(cycle, requirement_check(cycle, each)) for each in requirements(cycle.mechanism)]
+    if checks[0].passed:  # an undercut is a crossing already
+        crossing = Check("self_crossing", 0.0, 0.0, True)
+        if (angle := self_crossing(cycle)) is not None:
+            message = (
+                "the outline crosses itself at cam angle {}. Enlarge the cam or give the moves more angle."
+            )
+            crossing = crossing.failed(angle, message, 1.0)
+        checks.insert(1, crossing)
+    checks += relation_checks(cycle.spec)
+    if cycle.train and (growth := max(cycle.steady_state(speed).growth for speed in cycle.speeds)):
+        stable = growth <= 1 + 1e-6
+        message = (
+            ""
+            if stable
+            else "vibration grows from turn to turn. Add damping or stiffness, or change the speed."
+        )
+        checks.append(Check("stability", growth, 1.0, stable, message=message))
+    mismatch = cycle.forces.power_mismatch
+    balanced = mismatch <= _POWER_BALANCE
+    message = (
+        ""
+        if balanced
+        else "the torque from the joint forces is not that by virtual power: the forces are unsound."
+    )
+    return [*checks, Check("power_balance", finite(mismatch), _POWER_BALANCE, balanced, message=message)]

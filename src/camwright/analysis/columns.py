@@ -1,0 +1,63 @@
+"""A cycle as columns of a table, in the user's units."""
+
+import numpy as np
+
+from camwright.analysis.cycle import Cycle
+from camwright.analysis.measures import hertz_factor
+from camwright.mechanism.outline import to_cam_frame
+from camwright.units import DEGREE, KILOGRAM, KILOGRAM_SQUARE_METRE, LINEAR, NEWTON_METRE, WATT, Floats
+
+__all__ = ["cycle_columns", "table_angles"]
+
+
+def table_angles(step: float) -> Floats:
+    """0 ≤ angle < 360, in degrees."""
+    return np.round(np.arange(int(np.ceil(360 / step - 1e-9))) * step, 10)
+
+
+def cycle_columns(cycle: Cycle, degrees: Floats) -> dict[str, Floats]:
+    """Stress and wear are left out for a knife edge, and are NaN on an undercut."""
+    spec, travel, speed = cycle.spec, cycle.spec.travel, cycle.speed
+    forces = cycle.forces_at(degrees * DEGREE)
+    kinematics = forces.kinematics
+    sample, main = kinematics.sample, kinematics.flanks[0]
+    columns = {
+        "cam_angle_deg": degrees,
+        "position": sample.position / travel.position,
+        "velocity": sample.velocity * speed / travel.position,
+        "acceleration": sample.acceleration * speed**2 / travel.position,
+        "jerk": sample.jerk * speed**3 / travel.position,
+        "pressure_angle_deg": main.pressure_angle / DEGREE,
+        "normal_force_n": forces.normal,
+        "torque_nm": forces.torque / NEWTON_METRE,
+        "power_w": forces.torque * speed / WATT,
+    }
+    if spec.follower.contact != "knife":
+        coefficient = np.sqrt(forces.signed(forces.stress_squared))
+        coefficient[np.isinf(coefficient)] = np.nan
+        columns["contact_stress_mpa"] = hertz_factor(spec) * coefficient
+        columns["stress_coefficient"] = coefficient
+        columns["wear_coefficient"] = np.abs(forces.normal) * coefficient
+    for flank in kinematics.flanks:
+        prefix = "" if flank.name == "main" else f"{flank.name}_"
+        curves = {"profile": flank.point}
+        if flank.contact.radius and flank.name != "outer":
+            curves["pitch"] = flank.centre.value
+        for name, curve in curves.items():
+            points = to_cam_frame(curve, sample.angle, flank.sense)
+            columns |= {f"{prefix}{name}_x_mm": points.real, f"{prefix}{name}_y_mm": points.imag}
+        columns[f"{prefix}curvature_per_mm"] = flank.turning / np.where(
+            flank.stretch == 0, 1e-12, flank.stretch
+        )
+    columns |= {f"reaction_{name}_n": size for name, size in forces.reactions.joints.items()}
+    columns["load"] = forces.efforts.load / travel.effort
+    if cycle.mechanism.chain:
+        columns["follower_angle_deg"] = kinematics.coordinate.value / DEGREE
+    if cycle.mechanism.chain or spec.follower.type == "coupler":
+        name, unit = ("mass_kg", KILOGRAM) if travel is LINEAR else ("inertia_kg_m2", KILOGRAM_SQUARE_METRE)
+        columns[f"reduced_{name}"] = forces.efforts.reduced_inertia / unit
+    if cycle.mechanism.has_friction:
+        columns["friction_n"] = forces.reactions.friction
+    if forces.vibration:
+        columns["position_error"] = forces.vibration.error / travel.position
+    return {name: values + 0.0 for name, values in columns.items()}

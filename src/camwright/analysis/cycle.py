@@ -1,0 +1,126 @@
+"""One spec over one turn: its forces at any angle, and the worst value of any measure."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from camwright.analysis.elastic import SteadyState, Train, even_angles
+from camwright.analysis.forces import Efforts, Forces
+from camwright.analysis.measures import measure_named
+from camwright.analysis.sampling import cycle_grid
+from camwright.analysis.spring import closing_spring
+from camwright.mechanism.mechanism import Mechanism
+from camwright.motion.build import build_motion
+from camwright.spec import Spec
+from camwright.units import RPM, Floats
+
+__all__ = ["SAMPLES", "Cycle", "Worst"]
+
+SAMPLES = 3600
+
+
+@dataclass(frozen=True)
+class Worst:
+    """A measure's worst value in the user's units, where and at what speed, and its worst in each segment.
+
+    A value is infinite where the measure is unbounded or has nothing to measure.
+    """
+
+    value: float
+    angle: float | None
+    speed: float
+    segments: tuple[float, ...]
+
+
+class Cycle:
+    """Raises a `SpecError` if the motion or the geometry is impossible."""
+
+    def __init__(self, spec: Spec, samples: int = SAMPLES) -> None:
+        self.spec = spec
+        self.speed = spec.speed * RPM
+        self.motion = build_motion(spec)
+        self.mechanism = Mechanism(spec, self.motion.stroke)
+        self.mechanism.loading.require_cover(self.motion.stroke)
+        self.train: Train | None = None
+        self._steady: dict[float, SteadyState] = {}
+        self._worst: dict[tuple[str, float], Worst] = {}
+        self._forces: dict[float, Forces] = {}
+        self._sample(samples)
+        self.spring = closing_spring(self.efforts, self.grid)
+        if spec.dynamics:
+            train = Train(self.efforts, self.spring)
+            periods = train.highest_frequency / train.speeds().min()
+            self.train = Train(self.efforts_at(even_angles(periods)), self.spring)
+            if 16 * periods > samples:
+                self._sample(min(int(16 * periods), 10 * samples))
+
+    def _sample(self, samples: int) -> None:
+        self.grid = cycle_grid(self.motion, self.mechanism.loading, samples)
+        kinematics = self.mechanism.at(self.motion(self.grid.points))
+        kinematics.require_assembly()
+        self.efforts = Efforts.of(kinematics)
+
+    def efforts_at(self, angles: Floats) -> Efforts:
+        return Efforts.of(self.mechanism.at(self.motion(angles)))
+
+    def steady_state(self, speed: float) -> SteadyState:
+        assert self.train is not None
+        if speed not in self._steady:
+            self._steady[speed] = self.train.steady_state(speed)
+        return self._steady[speed]
+
+    def forces_at(self, angles: Floats | None = None, speed: float | None = None) -> Forces:
+        """At any cam angles (default: the grid) and speed in rad/s (default: the spec's), with the same spring."""
+        speed = speed or self.speed
+        if angles is None and speed in self._forces:
+            return self._forces[speed]
+        forces = Forces(self.efforts if angles is None else self.efforts_at(angles), self.spring, speed)
+        if self.train:
+            forces = Forces(forces.efforts, self.spring, speed, self.steady_state(speed).at(forces))
+        if angles is None and speed in self.speeds:
+            self._forces[speed] = forces
+        return forces
+
+    @property
+    def forces(self) -> Forces:
+        return self.forces_at()
+
+    @cached_property
+    def speeds(self) -> list[float]:
+        """The speeds at which the limits must hold, the design speed first."""
+        return self.train.speeds().tolist() if self.train else [self.speed]
+
+    def mean(self, values: Floats) -> float:
+        return float(values @ self.grid.weights / self.grid.weights.sum())
+
+    def worst(self, name: str, speed: float | None = None) -> Worst:
+        key = name, speed or self.speed
+        if key not in self._worst:
+            self._worst[key] = self._find_worst(*key)
+        return self._worst[key]
+
+    def worst_in_range(self, name: str) -> Worst:
+        pick = max if measure_named(name, self.spec).upper else min
+        return pick((self.worst(name, speed) for speed in self.speeds), key=lambda worst: worst.value)
+
+    @cached_property
+    def _segment_starts(self) -> np.ndarray:
+        return np.searchsorted(self.grid.points, self.motion.starts).clip(max=len(self.grid.points) - 1)
+
+    def _find_worst(self, name: str, speed: float) -> Worst:
+        measure = measure_named(name, self.spec)
+        rows = measure.read(self.forces_at(speed=speed))
+        sign = 1.0 if measure.upper else -1.0
+        badness = rows.max(axis=0) if measure.upper else -rows.min(axis=0)
+        if len(badness) == 1:
+            return Worst(measure.show(sign * badness[0]), None, speed, ())
+        by_segment = np.maximum.reduceat(badness, self._segment_starts)
+        unbounded = np.isinf(badness)
+        index, places, heights = self.grid.crests(
+            np.where(unbounded, 0.0, badness) if unbounded.any() else badness
+        )
+        np.maximum.at(by_segment, np.searchsorted(self._segment_starts, index, side="right") - 1, heights)
+        angle = self.grid.points[unbounded.argmax()] if unbounded.any() else places[heights.argmax()]
+        shown = tuple(measure.show(sign * value) + 0.0 for value in by_segment.tolist())
+        return Worst(shown[by_segment.argmax()], float(angle), speed, shown)

@@ -1,0 +1,49 @@
+"""Faults of the outline that its curvature does not show: corners, and crossings far apart."""
+
+import numpy as np
+
+from camwright.analysis.cycle import Cycle
+from camwright.mechanism.jet import cross
+from camwright.mechanism.outline import to_cam_frame
+from camwright.motion.grid import NUDGE
+from camwright.units import Points
+
+__all__ = ["first_crossing", "self_crossing", "undercut_corner"]
+
+
+def undercut_corner(cycle: Cycle) -> float | None:
+    """The first cam angle at which a step in velocity makes the contact run backwards."""
+    for joint in cycle.motion.joints:
+        if joint.velocity:
+            for flank in cycle.efforts_at(
+                np.array([joint.angle - NUDGE, joint.angle + NUDGE])
+            ).kinematics.flanks:
+                outward = -flank.normal[0] if flank.name == "outer" else flank.normal[0]
+                if flank.sense * cross(outward, flank.point[1] - flank.point[0]) > 1e-6:
+                    return joint.angle
+    return None
+
+
+def first_crossing(polygon: Points) -> int | None:
+    """The first side of a closed polygon that crosses another."""
+    sides = np.roll(polygon, -1) - polygon
+    for first in range(0, len(polygon), 256):
+        start, side = polygon[first : first + 256, None], sides[first : first + 256, None]
+        apart = polygon - start
+        straddled = cross(side, apart) * cross(side, apart + sides) < -1e-16
+        crossed = (straddled & (cross(sides, apart) * cross(sides, apart - side) < -1e-16)).any(axis=1)
+        if crossed.any():
+            return first + int(crossed.argmax())
+    return None
+
+
+def self_crossing(cycle: Cycle) -> float | None:
+    """A cam angle at which a profile, or the path of its roller, crosses itself."""
+    if cycle.worst("facing").value > 0:
+        return None
+    angles = cycle.grid.points[:: max(1, len(cycle.grid.points) // 2400)]
+    for flank in cycle.efforts_at(angles).kinematics.flanks:
+        for curve in (flank.point, flank.centre.value) if flank.contact.normal is None else (flank.point,):
+            if (side := first_crossing(to_cam_frame(curve, angles, flank.sense))) is not None:
+                return float(angles[side])
+    return None

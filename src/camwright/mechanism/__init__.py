@@ -1,0 +1,1 @@
+"""Followers, chains and contacts: where everything is at each position of the working member."""

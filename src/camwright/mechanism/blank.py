@@ -1,0 +1,90 @@
+"""What is cut into the middle of a cam: bore, keyway and bolt holes."""
+
+import cmath
+import math
+from dataclasses import dataclass
+
+from camwright.spec.cam import Cam
+from camwright.units import DEGREE, TURN
+
+__all__ = ["Blank"]
+
+# DIN 6885-1 parallel keys: the largest bore, the key's width, and the keyway's depth in the hub (t2).
+_KEYS = (
+    (8, 2, 1.0), (10, 3, 1.4), (12, 4, 1.8), (17, 5, 2.3), (22, 6, 2.8), (30, 8, 3.3), (38, 10, 3.3),
+    (44, 12, 3.3), (50, 14, 3.8), (58, 16, 4.3), (65, 18, 4.4), (75, 20, 4.9), (85, 22, 5.4), (95, 25, 5.4),
+    (110, 28, 6.4), (130, 32, 7.4), (150, 36, 8.4), (170, 40, 9.4), (200, 45, 10.4), (230, 50, 11.4),
+)  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Blank:
+    """In the cam's frame. `key_direction` is a unit vector; a keyway of no width is none."""
+
+    bore_radius: float
+    key_width: float
+    key_depth: float
+    key_direction: complex
+    holes: tuple[complex, ...]
+    hole_radius: float
+
+    @classmethod
+    def of(cls, cam: Cam) -> "Blank":
+        width, depth = next(((b, t) for most, b, t in _KEYS if 6 <= cam.bore <= most), (0.0, 0.0))
+        direction = 1 + 0j
+        if cam.keyway and cam.bore:
+            width = cam.keyway.width or width
+            depth = cam.keyway.depth or depth or width / 3
+            direction = cmath.exp(1j * cam.keyway.angle * DEGREE)
+        else:
+            width = depth = 0.0
+        bolts = cam.bolts
+        angles = (
+            [bolts.angle * DEGREE + TURN * index / bolts.count for index in range(bolts.count)]
+            if bolts
+            else []
+        )
+        holes = tuple(direction * cmath.rect(bolts.circle / 2, angle) for angle in angles if bolts)
+        return cls(
+            cam.bore / 2,
+            width,
+            depth if width else 0.0,
+            direction,
+            holes,
+            bolts.diameter / 2 if bolts else 0.0,
+        )
+
+    @property
+    def key_corners(self) -> list[complex]:
+        """Anticlockwise, from the bore out and back to it."""
+        if not self.key_width:
+            return []
+        half, top = self.key_width / 2, self.bore_radius + self.key_depth
+        foot = math.sqrt(max(self.bore_radius**2 - half**2, 0.0))
+        return [
+            self.key_direction * complex(*xy)
+            for xy in ((foot, -half), (top, -half), (top, half), (foot, half))
+        ]
+
+    @property
+    def bore_reach(self) -> float:
+        """How far the bore with its keyway reaches from the axis."""
+        return max((self.bore_radius, *map(abs, self.key_corners)))
+
+    @property
+    def reach(self) -> float:
+        """How far anything of this reaches from the axis."""
+        return max((self.bore_reach, *(abs(hole) + self.hole_radius for hole in self.holes)))
+
+    @property
+    def hole_wall(self) -> float:
+        """The least wall between a bolt hole and its neighbour, the bore or the keyway."""
+        walls = [abs(self.holes[0] - self.holes[1]) - self.hole_radius] if len(self.holes) > 1 else []
+        for hole in self.holes:
+            local = hole / self.key_direction
+            beyond = complex(
+                max(local.real - self.bore_radius - self.key_depth, -local.real, 0),
+                max(abs(local.imag) - self.key_width / 2, 0),
+            )
+            walls += [abs(hole) - self.bore_radius, *([abs(beyond)] if self.key_width else [])]
+        return min(walls, default=math.inf) - self.hole_radius

@@ -1,0 +1,146 @@
+"""The envelope: where a follower touches the cam, and the cam's shape there. All in the machine's frame."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from camwright.mechanism.followers import Contact
+from camwright.mechanism.jet import Jet, Number, cross, dot
+from camwright.mechanism.linkage import Placement, Reach
+from camwright.units import Floats, Points
+
+__all__ = ["Flank", "FlankName", "envelope"]
+
+FlankName = Literal["main", "outer", "conjugate"]
+
+
+@dataclass(frozen=True)
+class Flank:
+    """One cut surface at each sample.
+
+    `normal` points out of the cam's material, so it is the direction of the force on the follower.
+    `drift` is the velocity of the follower at the contact per unit of the member's travel.
+    The surface's radius of curvature is stretch/turning, positive where it is convex. Neither has a
+    pole, and the surface is undercut where `stretch` is not positive.
+    """
+
+    name: FlankName
+    contact: Contact
+    sense: int
+    centre: Jet
+    point: Points
+    normal: Points
+    drift: Points
+    stretch: Floats
+    turning: Floats
+    reaches: tuple[Reach, ...]
+
+    @property
+    def side(self) -> int:
+        """+1 for the flank that lifts the follower, −1 for one that brings it back."""
+        return 1 if self.name == "main" else -1
+
+    @cached_property
+    def leverage(self) -> Floats:
+        """The effort at the working member for each newton of normal force."""
+        work: Floats = dot(self.normal, self.drift)
+        return self.side * np.maximum(self.side * work, 1e-12)
+
+    @cached_property
+    def pressure_angle(self) -> Floats:
+        """Positive on a plain rise."""
+        return np.arctan2(self.sense * self.side * cross(self.drift, self.normal), self.side * self.leverage)  # type: ignore[no-any-return]
+
+    @cached_property
+    def reduced_radius(self) -> Floats:
+        """ρ, where 1/ρ = 1/r + 1/ρ_cam. Zero for a knife edge."""
+        if self.contact.normal is not None:
+            return self.stretch / self.turning
+        radius = self.contact.radius
+        return radius * self.stretch / np.maximum(self.stretch + radius * self.turning, 1e-9)
+
+    @cached_property
+    def radius(self) -> Floats:
+        """The surface's distance from the axis."""
+        return np.abs(self.point)
+
+    @property
+    def along_face(self) -> Floats:
+        """Where a flat face is touched, from its point of reference."""
+        return cross(self.normal, self.point - self.centre.value)  # type: ignore[no-any-return]
+
+
+def envelope(
+    name: FlankName,
+    contact: Contact,
+    carrier: Placement,
+    rates: tuple[Floats, Floats],
+    sense: int,
+    clearance: float = 0.0,
+) -> Flank:
+    """`rates` are the member's velocity and acceleration by cam angle; `sense` is +1 for a ccw cam."""
+    centre = carrier.point(contact.point)
+    if contact.normal is None:
+        point, normal, stretch, turning = _of_roller(name, contact.radius + clearance, centre, rates, sense)
+        drift = centre.d1 + np.zeros_like(point)
+        outward, reaches = dot(centre.value, drift) / np.abs(centre.value * drift + 1e-12), []
+    else:
+        face = Jet(contact.normal) if carrier.rotor is None else carrier.rotor * contact.normal
+        spin = carrier.angle or Jet(0.0)
+        point, normal, stretch, turning, lag = _of_face(
+            face, spin, centre, rates, sense, abs(dot(contact.point, contact.normal))
+        )
+        drift = centre.d1 + 1j * spin.d1 * (point - centre.value)
+        outward = dot(normal, drift) / (np.abs(drift) + 1e-12)
+        reaches = [
+            Reach("motion", "the flat face would turn as fast as the cam. Give the move more angle", lag)
+        ]
+    if name == "conjugate":
+        failure = "the second contact stops moving towards the axis on a rise. Move it"
+        reaches.append(Reach("closure", failure, -outward))
+    elif name == "main":
+        failure = "a rise stops moving the contact away from the axis, a dead point. Shorten the stroke or move the pivot"
+        reaches.append(Reach("follower", failure, outward))
+    return Flank(name, contact, sense, centre, point, normal, drift, stretch, turning, tuple(reaches))
+
+
+def _by_angle(jet: Jet, rates: tuple[Floats, Floats]) -> tuple[Number, Number]:
+    velocity, acceleration = rates
+    return jet.d1 * velocity, jet.d2 * velocity**2 + jet.d1 * acceleration
+
+
+def _of_roller(
+    name: FlankName, radius: float, centre: Jet, rates: tuple[Floats, Floats], sense: int
+) -> tuple[Points, Points, Floats, Floats]:
+    """The pitch curve is P = B·e^(−iσφ), with κ = −σ·Im(conj(P′)·P″)/|P′|³ and outward normal iσP′/|P′|."""
+    velocity, acceleration = _by_angle(centre, rates)
+    tangent = velocity - 1j * sense * centre.value
+    bend = acceleration - 2j * sense * velocity - centre.value
+    slowness = 1 / (np.abs(tangent) + 1e-12)
+    inward = -1 if name == "outer" else 1
+    normal = tangent * (slowness * (1j * sense * inward))
+    curvature = cross(tangent, bend) * (slowness * slowness * slowness * (-sense * inward))
+    return centre.value - radius * normal, normal, 1 - radius * curvature, curvature
+
+
+def _of_face(
+    face: Jet, spin: Jet, origin: Jet, rates: tuple[Floats, Floats], sense: int, size: float
+) -> tuple[Points, Points, Floats, Floats, Floats]:
+    """A face at distance h, its normal at the angle t in the cam's frame, touches at (h + i·dh/dt)·e^(it).
+
+    The radius of curvature there is h + d²h/dt². `size` is any length that makes `stretch` a plain number.
+    """
+    distance = (face.conjugate() * origin).real
+    (speed, acceleration), (spin_speed, spin_acceleration) = (
+        _by_angle(distance, rates),
+        _by_angle(spin, rates),
+    )
+    lag = 1 - sense * spin_speed
+    rate = -sense * np.maximum(lag, 1e-6)
+    slope = speed / rate
+    radius = distance.value + (acceleration - slope * spin_acceleration) / rate**2
+    point = (distance.value + 1j * slope) * face.value
+    size = max(size, 1e-3)
+    return point, face.value + np.zeros_like(point), radius / size, np.full(len(point), 1 / size), lag

@@ -1,0 +1,90 @@
+"""Values that carry their first two derivatives, so that geometry is written once and is exact."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+
+__all__ = ["Jet", "Number", "cross", "dot"]
+
+# A real or complex number, or an array of them.
+Number: TypeAlias = Any
+
+
+class Jet:
+    """A function of one real variable: its value and its first and second derivatives."""
+
+    __slots__ = ("d1", "d2", "value")
+    __array_ufunc__ = None  # so that `array * jet` comes here
+
+    def __init__(self, value: Number, d1: Number = 0.0, d2: Number = 0.0) -> None:
+        self.value, self.d1, self.d2 = value, d1, d2
+
+    def __add__(self, other: "Jet | Number") -> "Jet":
+        if isinstance(other, Jet):
+            return Jet(self.value + other.value, self.d1 + other.d1, self.d2 + other.d2)
+        return Jet(self.value + other, self.d1, self.d2)
+
+    def __mul__(self, other: "Jet | Number") -> "Jet":
+        if isinstance(other, Jet):
+            return Jet(
+                self.value * other.value,
+                self.d1 * other.value + self.value * other.d1,
+                self.d2 * other.value + 2 * self.d1 * other.d1 + self.value * other.d2,
+            )
+        return Jet(self.value * other, self.d1 * other, self.d2 * other)
+
+    __radd__ = __add__
+    __rmul__ = __mul__
+
+    def __sub__(self, other: "Jet | Number") -> "Jet":
+        return self + other * -1
+
+    def __rsub__(self, other: Number) -> "Jet":
+        return self * -1 + other
+
+    def _through(self, value: Number, slope: Number, bend: Number) -> "Jet":
+        """The chain rule, given a function and its derivatives at this value."""
+        return Jet(value, slope * self.d1, bend * self.d1**2 + slope * self.d2)
+
+    def __pow__(self, power: float) -> "Jet":
+        value = self.value**power
+        slope = power * value / self.value
+        return self._through(value, slope, (power - 1) * slope / self.value)
+
+    @property
+    def real(self) -> "Jet":
+        return Jet(self.value.real, self.d1.real, self.d2.real)
+
+    @property
+    def imag(self) -> "Jet":
+        return Jet(self.value.imag, self.d1.imag, self.d2.imag)
+
+    def conjugate(self) -> "Jet":
+        return Jet(self.value.conjugate(), self.d1.conjugate(), self.d2.conjugate())
+
+    def rotor(self) -> "Jet":
+        """e^(i·self)."""
+        value = np.exp(1j * self.value)
+        return Jet(value, value * (1j * self.d1), value * (1j * self.d2 - self.d1**2))
+
+    def phase(self) -> "Jet":
+        """The argument of a complex value, within ±π."""
+        rate = self.d1 / self.value
+        return Jet(np.angle(self.value), rate.imag, (self.d2 / self.value - rate**2).imag)
+
+    def arcsin(self) -> "Jet":
+        slope = (1 - self.value**2) ** -0.5
+        return self._through(np.arcsin(self.value), slope, self.value * slope**3)
+
+    def clipped(self, low: float, high: float) -> "Jet":
+        return Jet(np.minimum(np.maximum(self.value, low), high), self.d1, self.d2)
+
+
+def dot(first: Number, second: Number) -> Number:
+    """The scalar product of two vectors of the plane."""
+    return first.real * second.real + first.imag * second.imag
+
+
+def cross(arm: Number, force: Number) -> Number:
+    """The anticlockwise moment of a force."""
+    return arm.real * force.imag - arm.imag * force.real

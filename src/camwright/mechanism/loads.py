@@ -1,0 +1,80 @@
+"""The load on the working member and the closing spring."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from camwright.errors import SpecError
+from camwright.motion.cycle import Sample
+from camwright.spec import Spec
+from camwright.spec.fields import Rows
+from camwright.units import DEGREE, TURN, Floats
+
+__all__ = ["Curve", "Loading", "Spring"]
+
+
+@dataclass(frozen=True)
+class Spring:
+    """It resists a rise with preload + stiffness·travel."""
+
+    preload: float = 0.0
+    stiffness: float = 0.0
+
+
+@dataclass(frozen=True)
+class Curve:
+    """Straight lines between the rows of a table. Two rows at one place make a step."""
+
+    x: Floats
+    y: Floats
+    periodic: bool
+
+    @classmethod
+    def of(cls, rows: Rows, x_unit: float, y_unit: float, periodic: bool) -> "Curve":
+        x, y = np.array(rows).T
+        x, y = x * x_unit, y * y_unit
+        if periodic and x[-1] < x[0] + TURN:
+            x, y = np.append(x, x[0] + TURN), np.append(y, y[0])
+        return cls(x, y, periodic)
+
+    def __call__(self, at: Floats) -> Floats:
+        return np.interp(
+            self.x[0] + np.mod(at - self.x[0] + 1e-13, TURN) if self.periodic else at, self.x, self.y
+        )
+
+
+class Loading:
+    """The effort that resists a rise, over the cycle."""
+
+    def __init__(self, spec: Spec) -> None:
+        load, self.travel = spec.load, spec.travel
+        self.constant = load.constant * self.travel.effort
+        self.by_angle = load.over == "cam_angle"
+        unit = DEGREE if self.by_angle else self.travel.position
+        self.curves = {
+            key: Curve.of(rows, unit, self.travel.effort, self.by_angle)
+            for key, rows in (("table", load.table), ("rise", load.rise), ("return", load.return_))
+            if rows
+        }
+
+    def __call__(self, sample: Sample) -> Floats:
+        effort = np.full(len(sample.angle), self.constant)
+        for key, curve in self.curves.items():
+            share = {"table": 1.0, "rise": sample.rising, "return": 1.0 - sample.rising}[key]
+            effort += share * curve(sample.angle if self.by_angle else sample.position)
+        return effort
+
+    @property
+    def corners(self) -> Floats:
+        """The angles or positions of the tables' rows."""
+        return np.unique(np.concatenate([np.empty(0), *(curve.x for curve in self.curves.values())]))
+
+    def require_cover(self, stroke: float) -> None:
+        for key, curve in self.curves.items():
+            if not self.by_angle and (curve.x[0] > 1e-3 * stroke or curve.x[-1] < stroke * (1 - 1e-3)):
+                low, high, top = np.array([curve.x[0], curve.x[-1], stroke]) / self.travel.position
+                raise SpecError(
+                    f"the table covers {low:g} to {high:g}, but the member travels from 0 to {top:g} "
+                    f"{self.travel.position_unit}. Add rows for the whole stroke",
+                    f"load.{key}",
+                )

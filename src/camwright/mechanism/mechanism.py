@@ -1,0 +1,111 @@
+"""A follower with its chain and its closure: the whole train from the cam to the working member."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from camwright.errors import SpecError
+from camwright.mechanism.chain import build_chain
+from camwright.mechanism.flank import Flank, FlankName, envelope
+from camwright.mechanism.followers import FOLLOWERS, Contact
+from camwright.mechanism.jet import Jet
+from camwright.mechanism.linkage import LEAST_REACH, Pose, Reach
+from camwright.mechanism.loads import Loading
+from camwright.motion.cycle import Sample
+from camwright.spec import Spec
+from camwright.units import GRAVITY, Floats
+
+__all__ = ["GeometryError", "Kinematics", "Mechanism"]
+
+
+class GeometryError(SpecError):
+    """The mechanism cannot be assembled, or cannot go through its stroke."""
+
+
+class Mechanism:
+    """It can be built for impossible dimensions too, so that an optimiser can see how far off they are."""
+
+    def __init__(self, spec: Spec, stroke: float) -> None:
+        self.spec, self.stroke = spec, stroke
+        self.sense = 1 if spec.cam.rotation == "ccw" else -1
+        self.gravity = -1j * GRAVITY if spec.gravity else 0j
+        self.loading = Loading(spec)
+        kind = FOLLOWERS[spec.follower.type]
+        self.chain = build_chain(getattr(spec.follower, "chain", ()), kind.axis_of(spec.follower), stroke)
+        swing = float(self._back(Jet(np.array([stroke]), 1.0), Pose()).value[0]) if self.chain else stroke
+        self.follower = kind(spec, swing)
+        self.member = self.chain[-1].output if self.chain else self.follower.axis
+        at_member = spec.closure.at == "member"
+        self.spring_axis, self.spring_stroke = (
+            (self.member, stroke) if at_member else (self.follower.axis, swing)
+        )
+        self.links = (*self.follower.links, *(link for stage in self.chain for link in stage.links))
+        self.joints = (*self.follower.joints, *(joint for stage in self.chain for joint in stage.joints))
+        self.has_friction = any(joint.friction for joint in self.joints)
+        self.contacts: dict[FlankName, Contact] = {"main": self.follower.contact}
+        if spec.closure.type == "groove":
+            self.contacts["outer"] = self.follower.contact
+        elif spec.closure.type == "conjugate":
+            self.contacts["conjugate"] = self.follower.conjugate(spec.closure)
+
+    def _back(self, travel: Jet, pose: Pose) -> Jet:
+        for stage in reversed(self.chain):
+            travel = stage.place(travel, pose)
+        return travel
+
+    def place(self, position: Floats) -> tuple[Pose, Jet]:
+        """All links at these positions of the member, and the follower's own coordinate."""
+        pose = Pose()
+        coordinate = self._back(Jet(position, 1.0), pose)
+        self.follower.place(coordinate, pose)
+        return pose, coordinate
+
+    def at(self, sample: Sample) -> "Kinematics":
+        pose, coordinate = self.place(sample.position)
+        carrier, rates = pose.placements[self.follower.carrier], (sample.velocity, sample.acceleration)
+        flanks = tuple(
+            envelope(
+                name, contact, carrier, rates, self.sense, self.spec.closure.clearance * (name == "outer")
+            )
+            for name, contact in self.contacts.items()
+        )
+        return Kinematics(self, sample, pose, coordinate, flanks)
+
+
+@dataclass(frozen=True)
+class Kinematics:
+    """A mechanism at some samples of its motion."""
+
+    mechanism: Mechanism
+    sample: Sample
+    pose: Pose
+    coordinate: Jet
+    flanks: tuple[Flank, ...]
+
+    @cached_property
+    def centres(self) -> list[Jet]:
+        """Each link's centre of mass."""
+        return [self.pose.placements[link.name].point(link.centre) for link in self.mechanism.links]
+
+    @property
+    def spring_travel(self) -> Jet:
+        at_member = self.mechanism.spec.closure.at == "member"
+        return Jet(self.sample.position, 1.0) if at_member else self.coordinate
+
+    @property
+    def reaches(self) -> list[Reach]:
+        """Everything that must hold for the mechanism to exist, causes before their effects."""
+        flanks = (reach for flank in self.flanks for reach in flank.reaches)
+        return [*self.pose.reaches, *self.mechanism.follower.seats, *flanks]
+
+    def require_assembly(self) -> None:
+        travel = self.mechanism.spec.travel
+        for reach in self.reaches:
+            failed = ~(np.asarray(reach.margin) > LEAST_REACH)
+            if failed.any():
+                where = ""
+                if failed.ndim and not failed.all():
+                    first = self.sample.position[failed].min() / travel.position
+                    where = f"at the position {first:.4g} {travel.position_unit}, "
+                raise GeometryError(f"impossible geometry: {where}{reach.failure}", reach.key)

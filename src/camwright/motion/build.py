@@ -1,0 +1,201 @@
+"""From the segments of a spec to a motion: end conditions resolved, laws found, joints checked."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from camwright.errors import InfeasibleError, Problem, SpecError
+from camwright.motion.cycle import Motion, Move
+from camwright.motion.law import Law
+from camwright.motion.laws import fixed_law, is_solved_for, solved_spline, table_spline
+from camwright.spec import Spec, replace_values
+from camwright.spec.motion import LawSpec, spans
+from camwright.units import DEGREE
+
+if TYPE_CHECKING:
+    from camwright.motion.splines import Condition, Spline
+
+__all__ = ["Planner", "assemble", "build_motion", "with_laws_pinned"]
+
+# Derivative order to value, in the spec's units per degree of cam angle.
+EndState = dict[int, float]
+_NAMES = ("position", "velocity", "acceleration", "jerk")
+
+
+class Planner:
+    """Finds each segment's law, a neighbour's first where a segment takes its end from it."""
+
+    def __init__(self, spec: Spec) -> None:
+        self.segments = spec.motion
+        self.spans = spans(spec.motion)
+        self.splines: dict[int, Spline] = {}
+        self._laws: dict[int, Law] = {}
+        self._waiting: list[int] = []
+
+    def scale(self, index: int) -> float:
+        return self.segments[index].lift or self.segments[index].excursion or 0.0
+
+    def neighbour(self, index: int, side: int) -> int:
+        """The segment before (side 0) or after (side 1), passing over dwells of no length."""
+        while self.spans[index := (index + (1 if side else -1)) % len(self.segments)] < 1e-9:
+            pass
+        return index
+
+    def declared(self, index: int, side: int) -> EndState:
+        end = self.segments[index].end if side else self.segments[index].start
+        values = (end.velocity, end.acceleration, end.jerk) if end else ()
+        return {order: value for order, value in enumerate(values, 1) if value is not None}
+
+    def actual(self, index: int, side: int) -> EndState:
+        law = self.law(index)
+        if law is None:
+            return {1: 0.0, 2: 0.0, 3: 0.0}
+        return {n: float(law.ends[n, side]) * self.scale(index) / self.spans[index] ** n for n in (1, 2, 3)}
+
+    def conditions(self, index: int, ends: tuple[EndState, EndState]) -> "tuple[Condition, ...]":
+        """End states and points to pass, as conditions on the normalised law."""
+        segment, span, scale = self.segments[index], self.spans[index], self.scale(index)
+        return (
+            (0.0, 0, 0.0),
+            (1.0, 0, 0.0 if segment.excursion else 1.0),
+            *(
+                (float(side), n, value * span**n / scale)
+                for side in (0, 1)
+                for n, value in ends[side].items()
+            ),
+            *((angle / span, 0, travel / abs(scale)) for angle, travel in segment.through),
+        )
+
+    def law(self, index: int) -> Law | None:
+        segment = self.segments[index]
+        if segment.kind == "dwell":
+            return None
+        if index not in self._laws:
+            if index in self._waiting:
+                raise SpecError(
+                    "neighbouring segments wait for each other's end. Give velocity and acceleration at a joint",
+                    f"motion.{index + 1}",
+                )
+            self._waiting.append(index)
+            with _blaming(f"motion.{index + 1}.law"):
+                self._laws[index] = self._make(index, segment.law)
+            self._waiting.pop()
+        return self._laws[index]
+
+    def _make(self, index: int, spec: LawSpec | None) -> Law:
+        if spec is not None and not _adapts(spec):
+            return fixed_law(spec)
+        conditions = self.conditions(index, (self._wanted(index, 0), self._wanted(index, 1)))
+        if spec is not None and spec.name == "table":
+            spline = table_spline(spec, self.spans[index], self.scale(index), conditions[1][2], conditions)
+        else:
+            spline = solved_spline(spec, conditions)
+        self.splines[index] = spline
+        return spline.law(spec.name if spec else "polynomial")
+
+    def _wanted(self, index: int, side: int) -> EndState:
+        """The conditions at one end of a segment whose law adapts to them."""
+        segment, other = self.segments[index], self.neighbour(index, side)
+        end, own = segment.end if side else segment.start, self.declared(index, side)
+        if end is not None and not end.neighbour:
+            return own
+        spec, theirs = self.segments[other].law, self.declared(other, 1 - side)
+        if self.segments[other].kind == "dwell":
+            from camwright.motion.optimal import wants_zero_end_jerk
+
+            smooth = (
+                segment.law is not None and segment.law.name == "optimal" and wants_zero_end_jerk(segment.law)
+            )
+            return {1: 0.0, 2: 0.0, **({3: 0.0} if smooth else {}), **own}
+        if _adapts(spec) and not theirs:
+            # Neither side says anything: a table shows its own end, and other laws come to rest.
+            if _is_table(segment.law) and (
+                not _is_table(spec) or index < other or (index == other and not side)
+            ):
+                return own
+            if not _is_table(spec):
+                return {1: 0.0, 2: 0.0, **own}
+            if index == other:
+                return own
+        if not (_adapts(spec) and {1, 2} <= theirs.keys()):
+            theirs = self.actual(other, 1 - side)
+        return {1: theirs[1], 2: theirs[2], **own}
+
+    def mistakes(self, index: int) -> Iterator[Problem]:
+        """Where a law with a shape of its own does not do what its segment says."""
+        law, segment = self.law(index), self.segments[index]
+        if law is None or is_solved_for(segment.law):
+            return
+        wanted = self.declared(index, 0), self.declared(index, 1)
+        for k, order, value in self.conditions(index, wanted):
+            found = float((law.ends[:, int(k)] if k in (0, 1) else law(np.array([k]))[:, 0])[order])
+            if order == 0 and k in (0, 1):
+                if abs((found - value) * self.scale(index)) > 1e-5:
+                    yield Problem(
+                        f"the law has a({k:g}) = {found:.9g}, not {value:g}: a step in position. Scale it to fit",
+                        f"motion.{index + 1}.law",
+                    )
+            elif abs(found - value) > 1e-3 * max(1.0, abs(value)):
+                gain = self.scale(index) / self.spans[index] ** order
+                yield Problem(
+                    f"the {law.name} law has the {_NAMES[order]} {found * gain:.6g} at {k * self.spans[index]:g}° "
+                    f"into the segment, not {value * gain:.6g}. Remove the law to have one fitted, or use optimal",
+                    f"motion.{index + 1}",
+                )
+
+
+def _is_table(law: LawSpec | None) -> bool:
+    return law is not None and law.name == "table"
+
+
+def _adapts(law: LawSpec | None) -> bool:
+    return is_solved_for(law) or _is_table(law)
+
+
+@contextmanager
+def _blaming(key: str) -> Iterator[None]:
+    try:
+        yield
+    except SpecError as error:
+        raise SpecError(Problem(p.message, p.key or key, p.file, p.line) for p in error.problems) from None
+    except InfeasibleError as error:
+        raise InfeasibleError(str(error) if str(error).startswith("motion.") else f"{key}: {error}") from None
+
+
+def assemble(spec: Spec, laws: list[Law | None]) -> Motion:
+    """Lay the segments end to end with these laws, the lowest position at zero."""
+    placed, start, level, reached = [], 0.0, 0.0, [0.0]
+    unit = spec.travel.position
+    for segment, span, law in zip(spec.motion, spans(spec.motion), laws, strict=True):
+        scale = (segment.lift or segment.excursion or 0.0) * unit
+        placed.append((segment.kind, start * DEGREE, span * DEGREE, level, scale, law))
+        reached += [level + scale * a for a in law.extent] if law else []
+        start, level = start + span, level + segment.lift * unit
+    lowest = min(reached)
+    moves = tuple(
+        Move(kind, at, span, level - lowest, scale, law) for kind, at, span, level, scale, law in placed
+    )
+    return Motion(moves, max(reached) - lowest)
+
+
+def build_motion(spec: Spec) -> Motion:
+    planner = Planner(spec)
+    indices = range(len(spec.motion))
+    if problems := [problem for index in indices for problem in planner.mistakes(index)]:
+        raise SpecError(problems)
+    motion = assemble(spec, [planner.law(index) for index in indices])
+    if motion.stroke < 1e-9:
+        raise SpecError("nothing moves. Give an excursion a law or points to pass through", "motion")
+    return motion
+
+
+def with_laws_pinned(spec: Spec) -> Spec:
+    """The same motion, with each law that was solved for written out as its coefficients."""
+    planner = Planner(spec)
+    for index in range(len(spec.motion)):
+        planner.law(index)
+    return replace_values(
+        spec, {f"motion.{i + 1}.law": spline.pinned() for i, spline in planner.splines.items()}
+    )

@@ -1,0 +1,135 @@
+"""The motion of the working member over one turn of the cam."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from camwright.motion.law import Law
+from camwright.units import TURN, Floats, Indices
+
+__all__ = ["Joint", "Motion", "Move", "Sample", "distinct"]
+
+
+@dataclass(frozen=True)
+class Move:
+    """One segment: position = origin + scale·law((angle − start)/span). A dwell has no law."""
+
+    kind: str
+    start: float
+    span: float
+    origin: float
+    scale: float
+    law: Law | None
+
+    @property
+    def gains(self) -> Floats:
+        """What turns the law's rows into derivatives by cam angle."""
+        return self.scale / self.span ** np.arange(4.0)[:, None]
+
+
+@dataclass(frozen=True)
+class Sample:
+    """The motion at some cam angles. Derivatives are by cam angle; position counts from the lowest.
+
+    `rising` is 1 in a rise and in the dwell after it, else 0.
+    """
+
+    angle: Floats
+    position: Floats
+    velocity: Floats
+    acceleration: Floats
+    jerk: Floats
+    rising: Floats
+
+    @cached_property
+    def dwelling(self) -> Floats:
+        """1 in a dwell, else 0."""
+        return ((self.velocity == 0) & (self.acceleration == 0) & (self.jerk == 0)).astype(float)  # type: ignore[no-any-return]
+
+
+@dataclass(frozen=True)
+class Joint:
+    """A place where the velocity or the acceleration steps, and by how much."""
+
+    angle: float
+    velocity: float
+    acceleration: float
+
+
+@dataclass(frozen=True)
+class Motion:
+    moves: tuple[Move, ...]
+    stroke: float
+
+    @cached_property
+    def starts(self) -> Floats:
+        return np.array([move.start for move in self.moves])
+
+    @cached_property
+    def edges(self) -> Floats:
+        """The cam angles, from 0 to 2π, between which the motion is smooth."""
+        inner = [move.start + move.span * k for move in self.moves if move.law for k in move.law.breaks]
+        return distinct(np.concatenate((self.starts, inner)))
+
+    @cached_property
+    def headings(self) -> list[float]:
+        """For each segment, 1 if it or the last move before it is a rise, else 0."""
+        moving = [index for index, move in enumerate(self.moves) if move.law]
+        last = [
+            max((i for i in moving if i <= index), default=moving[-1]) for index in range(len(self.moves))
+        ]
+        return [float(self.moves[index].kind == "rise") for index in last]
+
+    def index_at(self, angles: Floats) -> Indices:
+        return np.searchsorted(self.starts, angles + 1e-13, side="right") - 1
+
+    def __call__(self, angles: Floats) -> Sample:
+        """At a joint, the later segment counts."""
+        if angles.size and (angles.min() < 0 or angles.max() >= TURN):
+            angles = np.mod(angles, TURN)
+        rows, rising = np.zeros((4, len(angles))), np.empty(len(angles))
+        ascending = bool(np.all(angles[1:] >= angles[:-1]))
+        order = None if ascending else np.argsort(angles)
+        ordered = angles if order is None else angles[order]
+        bounds = np.append(np.searchsorted(ordered, self.starts - 1e-13), len(angles))
+        for move, heading, first, last in zip(self.moves, self.headings, bounds, bounds[1:], strict=False):
+            inside = slice(first, last) if order is None else order[first:last]
+            if move.law and last > first:
+                rows[:, inside] = move.gains * move.law(
+                    (ordered[first:last] - move.start + 1e-15) / move.span
+                )
+            rows[0, inside] += move.origin
+            rising[inside] = heading
+        return self.sample(angles, rows, rising)
+
+    def sample(self, angles: Floats, rows: Floats, heading: Floats) -> Sample:
+        """Where the member clearly moves, its velocity says whether it rises; elsewhere its segment does."""
+        braking = np.abs(rows[2])
+        moving = np.abs(rows[1]) > np.where(braking > 1e-2 * self.stroke, 1e-12 * braking, 1e-9 * self.stroke)
+        return Sample(angles, rows[0], rows[1], rows[2], rows[3], np.where(moving, rows[1] > 0, heading))
+
+    @cached_property
+    def joints(self) -> tuple[Joint, ...]:
+        """Every step in velocity or acceleration, between segments and within laws."""
+        moves = [move for move in self.moves if move.span > 1e-9]
+        ends = [move.gains * move.law.ends if move.law else np.zeros((4, 2)) for move in moves]
+        steps = [(move.start, ends[index][:, 0] - ends[index - 1][:, 1]) for index, move in enumerate(moves)]
+        for move in moves:
+            if move.law and move.law.breaks:
+                angles = move.start + move.span * np.array(move.law.breaks)
+                steps += zip(angles.tolist(), (move.gains * move.law.steps).T, strict=True)
+        typical = np.max([np.abs(move.gains[1:3, 0]) for move in moves], axis=0)
+        real = [
+            (angle, np.where(np.abs(step[1:3]) > typical * (1e-6, 1e-4), step[1:3], 0))
+            for angle, step in steps
+        ]
+        return tuple(
+            Joint(angle, *step.tolist()) for angle, step in sorted(real, key=lambda s: s[0]) if step.any()
+        )
+
+
+def distinct(angles: Floats) -> Floats:
+    """Sorted edges from 0 to 2π, without near twins."""
+    inner = np.sort(angles[(angles > 1e-8) & (angles < TURN - 1e-8)])
+    return np.concatenate(([0.0], inner[np.diff(inner, prepend=0.0) > 1e-8], [TURN]))

@@ -1,0 +1,158 @@
+"""Laws as B-splines. A polynomial is the B-spline with no interior knots, which keeps it well conditioned."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.interpolate import BSpline
+from scipy.linalg import null_space, solve_triangular
+
+from camwright.errors import InfeasibleError, SpecError
+from camwright.motion.law import Law
+from camwright.spec.motion import LawSpec
+from camwright.units import Floats
+
+__all__ = ["Basis", "Condition", "LawSpace", "Spline", "spline_of"]
+
+# At k, the derivative of this order has this value.
+Condition = tuple[float, int, float]
+
+
+@dataclass(frozen=True)
+class Basis:
+    """Clamped B-splines on 0 ≤ k ≤ 1."""
+
+    degree: int
+    interior: tuple[float, ...] = ()
+
+    @classmethod
+    def even(cls, degree: int, size: int) -> "Basis":
+        return cls(degree, tuple(np.linspace(0, 1, size - degree + 1)[1:-1].tolist()))
+
+    @property
+    def size(self) -> int:
+        return self.degree + 1 + len(self.interior)
+
+    @property
+    def knots(self) -> Floats:
+        return np.concatenate((np.zeros(self.degree + 1), self.interior, np.ones(self.degree + 1)))
+
+    @cached_property
+    def _functions(self) -> "BSpline[np.float64]":
+        return BSpline(self.knots, np.eye(self.size), self.degree)
+
+    def rows(self, k: Floats, order: int = 0) -> Floats:
+        """A derivative of every basis function: one row for each k."""
+        return self._functions(k, order)
+
+    def energy_rows(self, order: int) -> Floats:
+        """R such that |R·coefficients|² is the integral of the square of a derivative."""
+        nodes, weights = np.polynomial.legendre.leggauss(self.degree + 1)
+        edges = np.unique(self.knots)
+        half = np.diff(edges)[:, None] / 2
+        k = (edges[:-1, None] + half * (nodes + 1)).ravel()
+        return np.sqrt(half * weights).reshape(-1, 1) * self.rows(k, order)
+
+
+@dataclass(frozen=True)
+class Spline:
+    basis: Basis
+    coefficients: Floats
+
+    def law(self, name: str = "bspline") -> Law:
+        basis = self.basis
+        curve = BSpline(basis.knots, self.coefficients, basis.degree)
+        knots, repeats = np.unique(basis.interior, return_counts=True)
+        return Law(
+            name,
+            lambda k: np.array([curve(k, order) for order in range(4)]),
+            tuple(knots[basis.degree - repeats < 4].tolist()),
+            max(12 * basis.degree + 40, min(round(8 / np.diff(np.unique(basis.knots)).min()), 40_000)),
+            bool(np.all(np.diff(self.coefficients) >= 0) and self.coefficients[-1] > 0.5),
+        )
+
+    def pinned(self) -> LawSpec:
+        """This law as it is written in a spec."""
+        basis = self.basis
+        even = basis == Basis.even(basis.degree, basis.size)
+        keys = {"degree": basis.degree, "coefficients": self.coefficients.tolist()}
+        return LawSpec.model_validate(
+            {"name": "bspline", **keys, **({} if even else {"knots": basis.interior})}
+        )
+
+
+def spline_of(law: LawSpec) -> Spline:
+    """The B-spline that a spec gives."""
+    coefficients = np.array(law.coefficients)
+    degree = law.degree or min(5, len(coefficients) - 1)
+    if not 1 <= degree < len(coefficients):
+        raise SpecError(
+            f"a B-spline of degree {max(degree, 1)} needs more than {max(degree, 1)} coefficients"
+        )
+    if law.knots is None:
+        return Spline(Basis.even(degree, len(coefficients)), coefficients)
+    knots = np.array(law.knots)
+    if len(knots) == len(coefficients) + degree + 1:
+        if np.ptp(knots[: degree + 1]) or np.ptp(knots[-degree - 1 :]) or knots[-1] <= knots[0]:
+            raise SpecError(f"the knots must be clamped: repeat the first and the last {degree + 1} times")
+        knots = (knots[degree + 1 : -degree - 1] - knots[0]) / (knots[-1] - knots[0])
+    if len(knots) != len(coefficients) - degree - 1:
+        raise SpecError(
+            f"with this degree and these coefficients, give {len(coefficients) - degree - 1} interior knots"
+        )
+    gaps = np.diff([0, *knots, 1])
+    if gaps.min() < 0 or min(gaps[0], gaps[-1], gaps[gaps > 0].min()) < 1e-6:
+        raise SpecError("interior knots must ascend, lie between 0 and 1, and be equal or 1e-6 apart")
+    if np.unique(knots, return_counts=True)[1].max(initial=0) > degree:
+        raise SpecError("a knot repeated more often than the degree makes a step in position. Remove one")
+    return Spline(Basis(degree, tuple(knots.tolist())), coefficients)
+
+
+class LawSpace:
+    """All splines of a basis that meet some conditions: `base + directions @ x`.
+
+    `base` has the least mean square jerk. The directions' accelerations are orthonormal, which
+    scales any search over x.
+    """
+
+    def __init__(self, basis: Basis, conditions: Sequence[Condition], symmetric: bool = False) -> None:
+        self.basis = basis
+        rows = np.array([basis.rows(np.array([k]), order)[0] for k, order, _ in conditions])
+        if symmetric:
+            rows = np.vstack((rows, np.eye(basis.size) + np.eye(basis.size)[::-1]))
+        self._norms = np.maximum(np.linalg.norm(rows, axis=1), 1e-12)
+        self._rows = rows / self._norms[:, None]
+        self._symmetry = np.ones(len(rows) - len(conditions))
+        free = null_space(self._rows, rcond=1e-11)
+        if free.size:
+            triangle = np.linalg.qr(basis.energy_rows(2) @ free, mode="r")
+            free = solve_triangular(triangle, free.T, trans="T").T
+        self.directions: Floats = free
+        jerk = basis.energy_rows(3)
+        particular = np.linalg.pinv(self._rows, rcond=1e-11)
+        self._solver = particular - free @ np.linalg.lstsq(jerk @ free, jerk @ particular, rcond=None)[0]
+        self.base = self.base_for([value for _, _, value in conditions])
+
+    def base_for(self, values: Sequence[float]) -> Floats:
+        """The `base` for other values of the same conditions."""
+        targets = np.concatenate((values, self._symmetry)) / self._norms
+        base: Floats = self._solver @ targets
+        if np.abs(self._rows @ base - targets).max() > 1e-8 * max(1.0, np.abs(targets).max()):
+            raise InfeasibleError(
+                f"no law with {self.basis.size} coefficients of degree {self.basis.degree} meets these "
+                f"{len(values)} conditions. Raise the degree, use a spline, or drop a condition"
+            )
+        return base
+
+    def spline(self, x: Floats | None = None, base: Floats | None = None) -> Spline:
+        coefficients = self.base if base is None else base
+        coefficients = coefficients if x is None else coefficients + self.directions @ x
+        whole = np.round(coefficients)
+        return Spline(self.basis, np.where(np.abs(coefficients - whole) < 1e-12, whole + 0.0, coefficients))
+
+    def nearest(self, law: Law) -> Floats:
+        """The x whose acceleration is nearest to that of another law."""
+        k = (np.arange(20 * self.basis.size) + 0.5) / (20 * self.basis.size)
+        rows = self.basis.rows(k, 2)
+        return np.linalg.lstsq(rows @ self.directions, law(k)[2] - rows @ self.base, rcond=None)[0]

@@ -1,0 +1,126 @@
+"""Reading a spec with the files that it refers to, and writing one."""
+
+import os
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path, PurePosixPath
+from typing import Any
+
+import yaml
+from pydantic import ValidationError
+
+from camwright.errors import Problem, SpecError
+from camwright.inputs.documents import MAX_SPEC_BYTES, Document, read_document
+from camwright.inputs.text import collecting_remarks, read_bytes
+from camwright.spec.fields import reading
+from camwright.spec.model import Spec
+from camwright.spec.problems import explain
+
+__all__ = ["Source", "dump_spec", "parse_spec", "read_source", "source_of", "spec_data"]
+
+
+@dataclass(frozen=True)
+class Source:
+    """A spec as it was read. `spec` holds the content of every file that it names, so it stands alone.
+
+    `files` are those files' bytes, by their path from the spec's folder.
+    """
+
+    spec: Spec
+    content: bytes
+    document: Document
+    files: Mapping[str, bytes] = field(default_factory=dict)
+    remarks: tuple[str, ...] = ()
+
+    def located(self, error: SpecError) -> SpecError:
+        """The same error with this spec's file and lines."""
+        return SpecError(_located(error.problems, self.document))
+
+
+def _located(problems: Iterable[Problem], document: Document) -> list[Problem]:
+    return [p if p.file else replace(p, file=document.name, line=document.line_of(p.key)) for p in problems]
+
+
+@dataclass
+class _Folder:
+    """The files near a spec: on disk under `root`, or else only those already in `found`."""
+
+    root: Path | None
+    found: dict[str, bytes]
+    inside: PurePosixPath | None = None
+
+    def _key(self, name: str) -> str:
+        return (PurePosixPath(self.inside or "") / name.strip().replace("\\", "/")).as_posix()
+
+    def read(self, name: str) -> bytes:
+        key = self._key(name)
+        if key not in self.found:
+            if self.root is None or not (self.root / key).is_file():
+                raise ValueError(f"there is no file {name!r}. A name counts from the spec's own folder")
+            self.found[key] = read_bytes(self.root / key)
+        return self.found[key]
+
+    def read_spec(self, name: str) -> Spec:
+        if self.inside is not None:
+            raise ValueError("a cam on a shaft cannot have a shaft section of its own")
+        folder = _Folder(self.root, self.found, PurePosixPath(self._key(name)).parent)
+        return _validate(read_document(self.read(name), name), folder)
+
+
+def _validate(document: Document, folder: _Folder | None) -> Spec:
+    problems = list(document.problems)
+    try:
+        with reading(files=folder):
+            spec = Spec.model_validate(document.data)
+    except ValidationError as error:
+        problems += explain(error, Spec)
+    if problems:
+        raise SpecError(sorted(_located(problems, document), key=lambda p: (p.file, p.line or 0)))
+    return spec
+
+
+def read_source(path: str | os.PathLike[str], files: Mapping[str, bytes] | None = None) -> Source:
+    """Read and validate a spec. With `files`, what it refers to is taken from there, not from disk."""
+    path = Path(path)
+    content = read_bytes(path, MAX_SPEC_BYTES)
+    folder = _Folder(path.parent if files is None else None, dict(files or {}))
+    with collecting_remarks() as remarks:
+        document = read_document(content, str(path))
+        if not any(key.strip().lower() == "name" for key in document.data):
+            document.data["name"] = path.stem
+        spec = _validate(document, folder)
+    return Source(spec, content, document, folder.found, tuple(remarks))
+
+
+def parse_spec(data: Mapping[str, Any]) -> Spec:
+    """Validate a spec that is given as plain data."""
+    return _validate(Document("", data), None)
+
+
+def source_of(spec: Spec) -> Source:
+    """A spec that was made in a program, as if it had been read."""
+    return Source(spec, dump_spec(spec).encode(), Document(""))
+
+
+def spec_data(spec: Spec) -> dict[str, Any]:
+    """Plain data that `parse_spec` turns into the same spec. Keys that were never given stay out."""
+    data = spec.model_dump(mode="json", exclude_unset=True, exclude_none=True, warnings=False)
+    return {"format": spec.format, **_shortened(data)}
+
+
+def _shortened(data: Any, key: str = "") -> Any:
+    """The short forms that people write, and each section's type first."""
+    if isinstance(data, list):
+        return [_shortened(item) for item in data]
+    if not isinstance(data, dict):
+        return data
+    if list(data) == ["bounds"] or (key, *data) in (("law", "name"), ("load", "constant")):
+        return next(iter(data.values()))
+    return {name: _shortened(data[name], name) for name in sorted(data, key=lambda name: name != "type")}
+
+
+def dump_spec(spec: Spec) -> str:
+    """The spec as YAML, with every digit."""
+    return yaml.safe_dump(
+        spec_data(spec), sort_keys=False, default_flow_style=None, allow_unicode=True, width=110
+    )

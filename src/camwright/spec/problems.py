@@ -1,0 +1,98 @@
+"""Validation errors to messages that name the key, the cause and the cure."""
+
+import difflib
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any, get_args
+
+from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
+
+from camwright.errors import Problem, SpecError
+
+__all__ = ["explain", "models_in"]
+
+_PLAIN = {
+    "model_type": "this must be a section of keys and values",
+    "dict_type": "this must be a section of keys and values",
+    "tuple_type": "this must be a list",
+    "bool_parsing": "write true or false",
+    "bool_type": "write true or false",
+    "string_type": "this must be text",
+}
+
+
+def models_in(annotation: Any) -> list[type[BaseModel]]:
+    """The spec sections that a type can hold."""
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        return [annotation]
+    return [model for inner in get_args(annotation) for model in models_in(inner)]
+
+
+def _locate(root: type[BaseModel], location: tuple[int | str, ...]) -> tuple[str, type[BaseModel]]:
+    """The dotted key of an error, and the section that holds its last word."""
+    steps, models, holder = [], [root], root
+    for step in location:
+        if isinstance(step, int):
+            steps.append(str(step + 1))
+        elif len(models) > 1:  # the tag of a union, which is not a key
+            models = [m for m in models if step in get_args(m.model_fields["type"].annotation)] or models[:1]
+        else:
+            steps.append(step)
+            holder = models[0] if models else holder
+            field = holder.model_fields.get(step)
+            models = models_in(field.annotation) if field else models
+    return ".".join(steps), holder
+
+
+def _message(error: ErrorDetails, holder: type[BaseModel]) -> str:
+    kind, last = error["type"], str(error["loc"][-1]) if error["loc"] else ""
+    if kind == "extra_forbidden":
+        keys = [field.alias or name for name, field in holder.model_fields.items()]
+        near = difflib.get_close_matches(last, keys, 1)
+        return (
+            f"unknown key. Did you mean {near[0]}?" if near else f"unknown key. Use one of {', '.join(keys)}"
+        )
+    if kind == "missing":
+        field = holder.model_fields.get(last)
+        about = (
+            f" ({field.description[0].lower()}{field.description[1:]})" if field and field.description else ""
+        )
+        return f"missing. Add it{about}"
+    if kind == "value_error":
+        return str(error["ctx"]["error"])
+    given = error["input"]
+    shown = f", not {given!r:.60}" if isinstance(given, str | int | float) else ""
+    return (
+        _PLAIN.get(kind, error["msg"].replace("Input should", "it should").replace("Tuple", "the list"))
+        + shown
+    )
+
+
+def explain(error: ValidationError, root: type[BaseModel]) -> list[Problem]:
+    """Every mistake once. A key that is missing only because it is misspelt is not named twice."""
+    problems = list(_problems(error, root))
+    meant = {
+        f"{problem.key.rpartition('.')[0]}.{problem.message.split()[-1].rstrip('?')}".lstrip(".")
+        for problem in problems
+        if problem.message.startswith("unknown key. Did")
+    }
+    return [p for p in dict.fromkeys(problems) if not (p.message.startswith("missing") and p.key in meant)]
+
+
+def _problems(error: ValidationError, root: type[BaseModel]) -> Iterator[Problem]:
+    details = error.errors(include_url=False)
+    for detail in details:
+        where = detail["loc"]
+        if detail["type"] == "too_short" and any(
+            d["loc"][: len(where)] == where for d in details if d is not detail
+        ):
+            continue  # the list is short only because its items failed
+        key, holder = _locate(root, where)
+        cause = detail.get("ctx", {}).get("error")
+        if not isinstance(cause, SpecError):
+            yield Problem(_message(detail, holder), key)
+            continue
+        for problem in cause.problems:
+            joined = ".".join(filter(None, (key, problem.key)))
+            yield problem if problem.file and problem.key else replace(problem, key=joined)
