@@ -191,11 +191,14 @@ def build_motion(spec: Spec) -> Motion:
     return motion
 
 
-def with_laws_pinned(spec: Spec) -> Spec:
+def with_laws_pinned(spec: Spec, only_tables: bool = False) -> Spec:
     """The same motion, with each law that was solved for written out as its coefficients."""
     planner = Planner(spec)
     for index in range(len(spec.motion)):
         planner.law(index)
-    return replace_values(
-        spec, {f"motion.{i + 1}.law": spline.pinned() for i, spline in planner.splines.items()}
-    )
+    pinned = {
+        f"motion.{index + 1}.law": spline.pinned()
+        for index, spline in planner.splines.items()
+        if not only_tables or _is_table(spec.motion[index].law)
+    }
+    return replace_values(spec, pinned)

@@ -59,8 +59,13 @@ class Grid:
         bend, slope = left - 2 * centre + right, (right - left) / 2
         inside = (bend < 0) & (np.abs(slope) <= -bend)
         shift = np.divide(-slope, bend, out=np.zeros(len(index)), where=inside)
+        # At a piece's end, a gain within the parabola's own error is no peak: the function just lies flat there.
+        inward = middle - index
+        third = values[index] - 3 * centre + 3 * values[middle + inward] - values[middle + 2 * inward]
+        inside &= centre + slope * shift / 2 - values[index] > 0.065 * np.abs(third)
+        shift *= inside
         place = self.points[middle] + shift * (self.points[middle + 1] - self.points[middle])
-        height = np.maximum(centre + slope * shift / 2, values[index])
+        height = np.where(inside, centre + slope * shift / 2, values[index])
         return index, np.where(inside, place, self.points[index]), height
 
     def peak(self, values: Floats) -> float:

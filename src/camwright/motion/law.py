@@ -27,7 +27,7 @@ class Peaks:
     jerk_within: float
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Law:
     """A function a(k) on 0 ≤ k ≤ 1. Calling it gives the rows a, a′, a″ and a‴.
 

@@ -16,7 +16,7 @@ from camwright.motion.splines import Basis, Condition, LawSpace, Spline
 from camwright.spec.motion import LawSpec
 from camwright.units import Floats
 
-__all__ = ["optimal_spline", "rest_to_rest", "wants_zero_end_jerk"]
+__all__ = ["can_go_one_way", "optimal_spline", "rest_to_rest", "wants_zero_end_jerk"]
 
 _ORDER = {"velocity": 1, "acceleration": 2, "jerk": 3}
 # Bounds are drawn in by this share at the samples, so that they soon hold between them.
@@ -66,7 +66,7 @@ def optimal_spline(request: LawSpec, conditions: Sequence[Condition]) -> Spline:
         _is_symmetric(conditions) if request.symmetric is None else request.symmetric,
         request.minimize or "acceleration",
         {name: bound for name, bound in bounds.items() if bound},
-        _can_go_one_way(conditions),
+        can_go_one_way(conditions),
     )
     found = _solve(task) if request.velocity is None else _solve_at_velocity(task, request.velocity)
     if found is None:
@@ -80,7 +80,7 @@ def _is_symmetric(conditions: Sequence[Condition]) -> bool:
     return given.keys() == mirrored.keys() and all(abs(given[key] - mirrored[key]) < 1e-9 for key in given)
 
 
-def _can_go_one_way(conditions: Sequence[Condition]) -> bool:
+def can_go_one_way(conditions: Sequence[Condition]) -> bool:
     """Whether the conditions leave room for a law that never moves backwards."""
     positions = [value for _, order, value in sorted(conditions) if order == 0]
     for end in (0.0, 1.0):

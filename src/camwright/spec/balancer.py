@@ -1,14 +1,117 @@
-"""The `balancer` section."""
+"""The `balancer` section. Whatever it leaves open is sized automatically."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, ModelWrapValidatorHandler, model_validator
 
-from camwright.spec.fields import Keyword, Length, Part
+from camwright.spec.cam import CamBase
+from camwright.spec.fields import (
+    Gap,
+    Inertia,
+    Keyword,
+    Length,
+    Mass,
+    Offset,
+    Part,
+    Stroke,
+    Unit,
+    lookup,
+    reading,
+)
+from camwright.spec.follower import follower_turns
+from camwright.spec.forces import Closure
+from camwright.spec.goals import Limits
+from camwright.spec.material import Material
+
+
+class LoaderCam(CamBase):
+    """Bore, keyway and material default to the working cam's."""
+
+    width: Length | None = Field(
+        None, description="Default: the working cam's, or more if the stress needs it"
+    )
+
+
+class LoaderFollower(Part):
+    type: Annotated[Literal["translating", "oscillating"], Keyword] = Field(
+        "translating", description="Its kind"
+    )
+    contact: Annotated[Literal["roller", "flat"], Keyword] = Field(
+        "roller", description="What touches the cam"
+    )
+    roller_radius: Length | None = Field(None, description="Default: the working roller's, or more")
+    roller_width: Length | None = Field(None, description="As for the working follower")
+    roller_rating: Annotated[float, Field(ge=1, le=1e9), Unit("N")] | None = Field(
+        None, description="Likewise"
+    )
+    material: Material | None = Field(None, description="Default: the working follower's")
+    offset: Offset | None = Field(None, description="Translating: as for the working follower")
+    mass: Mass | None = Field(None, description="Translating: the loader's own moving mass")
+    pivot_distance: Length | None = Field(
+        None, description="Oscillating: default square to the arm at mid-swing"
+    )
+    arm_length: Length | None = Field(None, description="Oscillating: default from the stroke")
+    face_offset: Offset | None = Field(None, description="Oscillating: as for the working follower")
+    pivot_radius: Gap | None = Field(None, description="Likewise")
+    inertia: Inertia | None = Field(None, description="Oscillating: the loader's own, about its pivot")
+
+    @model_validator(mode="after")
+    def _keys_fit_type(self) -> Self:
+        turning = ("pivot_distance", "arm_length", "face_offset", "pivot_radius", "inertia")
+        foreign = turning if self.type == "translating" else ("offset", "mass")
+        foreign += ("roller_radius", "roller_width", "roller_rating") if self.contact == "flat" else ()
+        if stray := [key for key in foreign if getattr(self, key)]:
+            raise ValueError(f"this {self.type} {self.contact} loader takes no {', '.join(stray)}. Remove it")
+        return self
 
 
 class Balancer(Part):
     loader: Annotated[Literal["inertia", "spring", "both"], Keyword] = Field(
         description="What stores the energy"
     )
-    stroke: Length | None = Field(None, description="Of the loader")
+    stroke: Stroke | None = Field(None, description="Of the loader; with both, of the inertia loader")
+    spring_stroke: Stroke | None = Field(None, description="With both, of the spring loader")
+    gravity: bool | None = Field(
+        None, description="Whether the loader's weight acts; default as for the spec"
+    )
+    cam: LoaderCam = Field(default_factory=LoaderCam, description="The balancing cam")
+    follower: LoaderFollower = Field(default_factory=LoaderFollower, description="The loader")
+    closure: Closure | None = Field(
+        None,
+        description="groove (default) or conjugate for an inertia loader; a given spring for a spring loader",
+    )
+    limits: Limits = Field(default_factory=Limits, description="For the balancing cam")
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _in_context(cls, data: Any, handler: ModelWrapValidatorHandler[Self]) -> Self:
+        turns = follower_turns(lookup(data, "follower"))
+        with reading(member_turns=turns, spring_turns=turns):
+            balancer = handler(data)
+        kind = balancer.closure.type if balancer.closure else None
+        if kind == "load" or (kind, balancer.loader) in (
+            ("spring", "inertia"),
+            ("groove", "spring"),
+            ("conjugate", "spring"),
+        ):
+            raise ValueError(
+                "an inertia loader needs a groove or conjugate closure, and a spring loader a spring"
+            )
+        if balancer.spring_stroke and balancer.loader != "both":
+            raise ValueError("spring_stroke is for loader: both. Use stroke")
+        if balancer.given_spring and (
+            balancer.spring_stroke if balancer.loader == "both" else balancer.stroke
+        ):
+            raise ValueError(
+                "the energy to store fixes the stroke of a given spring. Give the stroke or the spring"
+            )
+        return balancer
+
+    @property
+    def given_spring(self) -> Closure | None:
+        closure = self.closure
+        return (
+            closure
+            if closure and closure.reserve is None and (closure.preload or closure.stiffness)
+            else None
+        )

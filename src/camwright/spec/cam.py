@@ -26,11 +26,10 @@ class Bolts(Part):
     angle: Angle = Field(0.0, description="Of the first hole, from the keyway")
 
 
-class Cam(Part):
+class CamBase(Part):
     rotation: Annotated[Literal["ccw", "cw"], Keyword] = Field("ccw", description="Seen from +Z")
     base_radius: Length | None = Field(None, description="Least radius of the cut surface")
     max_radius: Length | None = Field(None, description="Or its greatest radius")
-    width: Length = Field(description="Along the axis; for a groove cam, the groove's depth")
     bore: Gap = Field(0.0, description="Diameter of the hole for the shaft; 0 for none")
     keyway: Keyway | Literal[False] = Field(default_factory=Keyway, description="false for a plain bore")
     hub: Hub | None = Field(None, description="A boss behind the cam")
@@ -51,6 +50,10 @@ class Cam(Part):
     def _sound(self) -> Self:
         if self.base_radius is not None and self.max_radius is not None:
             raise ValueError("give base_radius or max_radius, not both: the motion fixes the other")
-        if self.keyway and self.keyway.width and self.keyway.width >= self.bore:
+        if self.keyway and self.keyway.width and 0 < self.bore <= self.keyway.width:
             raise ValueError("the keyway is as wide as the bore. Narrow it, or give a larger bore")
         return self
+
+
+class Cam(CamBase):
+    width: Length = Field(description="Along the axis; for a groove cam, the groove's depth")

@@ -139,6 +139,9 @@ class Optimize(Part):
         default_factory=dict, max_length=40, description="Spec path: [lowest, highest] or {choices: [...]}"
     )
     laws: FreeLaws | None = Field(None, description="Absent: keep the laws")
+    starts: int = Field(
+        1, ge=1, le=200, description="Also search from this many points in all, spread over vary"
+    )
 
     @field_validator("minimize", mode="before")
     @classmethod

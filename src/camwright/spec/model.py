@@ -94,6 +94,16 @@ class Spec(Part):
     def spring_travel(self) -> Travel:
         return ANGULAR if _context(self)["spring_turns"] else LINEAR
 
+    @property
+    def varied_spans(self) -> set[int]:
+        """The indices of the moves whose angle a later stage may change."""
+        paths = [path.split(".") for path in (self.optimize.vary if self.optimize else ())]
+        numbers = [int(path[1]) for path in paths if path[0] == "motion" and path[-1] == "over"]
+        return {
+            number - 1
+            for number in (*numbers, *(self.minimize_phase.segments if self.minimize_phase else ()))
+        }
+
     @field_validator("format", mode="before")
     @classmethod
     def _known_format(cls, value: Any) -> int:

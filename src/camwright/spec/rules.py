@@ -84,11 +84,21 @@ def _goal_mistakes(spec: Spec) -> Iterator[Problem]:
                 yield Problem(
                     f"segment {number} is not a move. Segments are numbered from 1", f"{key}.segments"
                 )
+    for index in sorted(spec.varied_spans):
+        if index < len(spec.motion) and spec.motion[index].through:
+            yield Problem(
+                "the angle of a segment with points to pass cannot be varied", f"motion.{index + 1}.through"
+            )
     if spec.minimize_phase and not any(segment.dwell == "rest" for segment in spec.motion):
         yield Problem("a dwell must take the freed angle. Write one as {dwell: rest}", "minimize_phase")
 
 
 def _shaft_mistakes(spec: Spec) -> Iterator[Problem]:
+    own = spec.balancer.cam if spec.balancer else None
+    if own and "rotation" in own.model_fields_set and own.rotation != spec.cam.rotation:
+        yield Problem(
+            f"it is on the same shaft, which turns {spec.cam.rotation}. Remove this", "balancer.cam.rotation"
+        )
     for number, cam in enumerate(spec.shaft.cams if spec.shaft else (), 1):
         other, key = cam.spec, f"shaft.cams.{number}"
         if not math.isclose(other.speed, spec.speed, rel_tol=1e-6) or other.cam.rotation != spec.cam.rotation:

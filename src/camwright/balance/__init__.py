@@ -1,0 +1,1 @@
+"""The torque of a whole shaft, and the cams that make it constant."""

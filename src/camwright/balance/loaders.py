@@ -1,0 +1,172 @@
+"""Masses, springs and strokes of the loaders that balance a shaft."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from camwright.balance.fit import Fitter, LoaderMotion
+from camwright.balance.shaft import Shaft
+from camwright.errors import InfeasibleError
+from camwright.mechanism.loads import Spring
+from camwright.spec.balancer import Balancer
+from camwright.units import ANGULAR, DEGREE, GRAVITY, KILOGRAM, KILOGRAM_SQUARE_METRE, LINEAR, Floats
+
+__all__ = ["SPEED_SHARES", "Loader", "Task"]
+
+SPEED_SHARES = (0.5, 0.6, 0.7, 0.8, 0.9, 1.0, 1.1, 1.2)
+# A spring loader's force grows over its stroke by this share of the preload. A steeper spring is tried
+# while more than `_WELL_BALANCED` of the ripple is left, or while the loader would jump.
+_FORCE_GROWTHS = (1.0, 2.0, 3.0, 5.0, 10.0)
+_WELL_BALANCED = 2e-3
+# Where the stroke is open, inertia takes at most this share of the spring's force.
+_INERTIA_SHARE = 0.3
+_ASSUMED_MASS = 0.5 * KILOGRAM
+_USUAL_SWING = 20 * DEGREE
+
+
+@dataclass(frozen=True)
+class Loader:
+    """`mass` is a moment of inertia, and `stroke` an angle, for a loader that turns."""
+
+    kind: Literal["inertia", "spring"]
+    motion: LoaderMotion
+    stroke: float
+    mass: float
+    spring: Spring | None = None
+
+    def kinetic_torque(self, speed: float) -> Floats:
+        return self.mass * (speed * self.stroke) ** 2 * self.motion.rows[1] * self.motion.rows[2]  # type: ignore[no-any-return]
+
+
+def _share_to_take(static: Floats, inertial: Floats, left: Floats) -> float:
+    """How much of what an inertia loader leaves the spring should take, for the least worst share of the ripple."""
+    if np.ptp(left) <= 1e-3 * np.ptp(inertial):
+        return 0.0
+    squares, shares = np.array(SPEED_SHARES) ** 2, np.linspace(0, 1, 51)
+    ripples = np.ptp(static + squares[:, None] * inertial, axis=1)
+    return float(shares[(np.abs(squares - shares[:, None]) / (ripples + 1e-9)).max(axis=1).argmin()])
+
+
+class Task:
+    """What one balancer has to cancel, and what its spec fixes."""
+
+    def __init__(self, shaft: Shaft, balancer: Balancer) -> None:
+        self.shaft, self.balancer, follower = shaft, balancer, balancer.follower
+        self.turns = follower.type == "oscillating"
+        self.travel = ANGULAR if self.turns else LINEAR
+        self.mass_unit = KILOGRAM_SQUARE_METRE if self.turns else KILOGRAM
+        self.gravity = shaft.spec.gravity if balancer.gravity is None else balancer.gravity
+        self.weight_per_mass = GRAVITY * (self.gravity and not self.turns)
+        # Unless told otherwise, a loader's roller travels about as far as the working ones.
+        lift = max(float(np.ptp(cycle.efforts.kinematics.flanks[0].radius)) for cycle in shaft.cycles)
+        self.usual_stroke = _USUAL_SWING if self.turns else float(f"{lift:.2g}")
+        self.arm = follower.arm_length or float(f"{max(lift / _USUAL_SWING, 100.0):.2g}")
+        given = follower.inertia if self.turns else follower.mass
+        self.given_mass = None if given is None else given * self.mass_unit
+        self.own_mass = (
+            _ASSUMED_MASS * (self.arm**2 if self.turns else 1) if given is None else given * self.mass_unit
+        )
+
+    def loaders(self, smoothing: float) -> list[Loader]:
+        """The inertia loader first. One that would have nothing to cancel is left out."""
+        shaft, kind = self.shaft, self.balancer.loader
+        fitter = Fitter(shaft.joints, smoothing)
+        whole, inertial = shaft.torque(fitter.angles, shaft.speed), shaft.inertial_torque(fitter.angles)
+        negligible = 1e-6 * max(float(np.ptp(whole)), float(np.ptp(inertial)), 1e-3)
+        if kind != "both":
+            torque = inertial if kind == "inertia" else whole
+            if np.ptp(torque) < negligible:
+                what = "no torque that grows with speed" if kind == "inertia" else "no ripple"
+                raise InfeasibleError(
+                    f"the shaft has {what}, so a {kind} loader has nothing to cancel. Remove or change it"
+                )
+            return [
+                self._inertia(fitter, torque)
+                if kind == "inertia"
+                else self._spring(fitter, torque, whole=True)
+            ]
+        # Each loader adds to the other's task: one by its weight, the other by its mass.
+        inertia = spring = None
+        static, left = whole - inertial, np.zeros(len(whole))
+        for _ in range(4):
+            weight = (
+                inertia.mass * self.weight_per_mass * inertia.stroke * inertia.motion.rows[1]
+                if inertia
+                else 0.0
+            )
+            if np.ptp(steady := static + weight + _share_to_take(static, inertial, left) * left) > negligible:
+                spring = self._spring(fitter, steady, whole=False)
+            if (
+                np.ptp(growing := inertial + (spring.kinetic_torque(shaft.speed) if spring else 0.0))
+                > negligible
+            ):
+                inertia = self._inertia(fitter, growing)
+                left = growing + inertia.kinetic_torque(shaft.speed)
+        if inertia is None and spring is None:
+            raise InfeasibleError(
+                "the shaft has no ripple, so the loaders have nothing to cancel. Remove the balancer"
+            )
+        return [loader for loader in (inertia, spring) if loader]
+
+    def _inertia(self, fitter: Fitter, torque: Floats) -> Loader:
+        motion, product = fitter.inertia_loader(torque)
+        product /= self.shaft.speed**2
+        least = self.given_mass or 0.0
+        longest = math.sqrt(product / least) if least else math.inf
+        if self.balancer.stroke is None:
+            stroke = (
+                longest if least and self.balancer.loader == "inertia" else min(self.usual_stroke, longest)
+            )
+        elif (stroke := self.balancer.stroke * self.travel.position) > longest * 1.001:
+            raise InfeasibleError(
+                f"at this stroke the inertia loader needs less than its own mass. Shorten the stroke to "
+                f"{longest / self.travel.position:.4g} {self.travel.position_unit}, or lighten the loader"
+            )
+        return Loader("inertia", motion, stroke, product / stroke**2)
+
+    def _spring(self, fitter: Fitter, torque: Floats, whole: bool) -> Loader:
+        """With `whole`, it cancels its own inertia too; otherwise an inertia loader will."""
+        weight, inertia = self.own_mass * self.weight_per_mass, self.own_mass * self.shaft.speed**2
+        if given := self.balancer.given_spring:
+            force = (given.preload or 0.0) * self.travel.effort + weight
+            rate = (given.stiffness or 0.0) * self.travel.stiffness
+            motion, stroke, _ = fitter.spring_loader(torque, force, rate, inertia * whole)
+            return Loader("spring", motion, stroke, self.own_mass, Spring(force - weight, rate))
+        energy = float(fitter.stored_energy(torque).max())
+        asked = self.balancer.stroke if whole else self.balancer.spring_stroke
+        stroke = asked * self.travel.position if asked else self._safe_stroke(fitter, torque, energy)
+        fits = []
+        for growth in _FORCE_GROWTHS:
+            aim = stroke
+            for _ in range(4):  # the loader's inertia changes its stroke a little, so aim off
+                force = energy / ((1 + growth / 2) * aim)
+                rate = growth * force / aim
+                motion, found, force = fitter.spring_loader(torque, force, rate, inertia * whole)
+                aim *= stroke / found
+                if abs(found / stroke - 1) < 2e-4:
+                    break
+            force, rate = force * found / stroke, rate * (found / stroke) ** 2
+            closing, pull = force + rate * stroke * motion.rows[0], -inertia * stroke * motion.rows[2]
+            left = np.ptp(torque + (closing - pull * whole) * stroke * motion.rows[1]) / np.ptp(torque)
+            # A steeper spring has to earn its higher force.
+            jumps = bool(force < weight or (pull > 0.98 * closing).any())
+            fits.append((jumps, left * growth**0.1, motion, force, rate))
+            if fits[-1][:2] < (False, _WELL_BALANCED):
+                break
+        _, _, motion, force, rate = min(fits, key=lambda fit: fit[:2])
+        if force < weight:
+            raise InfeasibleError(
+                "the spring loader's weight alone stores more than is needed. Shorten its stroke"
+            )
+        return Loader("spring", motion, stroke, self.own_mass, Spring(force - weight, rate))
+
+    def _safe_stroke(self, fitter: Fitter, torque: Floats, energy: float) -> float:
+        """A shorter stroke needs a greater force and has less inertia, so the loader stays on its cam."""
+        rows = fitter.spring_loader(torque, energy / 1.5, energy / 1.5, 0.0)[0].rows
+        inertia = self.own_mass * self.shaft.speed**2 * float(np.abs(rows[2] / (1 + rows[0])).max())
+        stroke = math.sqrt(_INERTIA_SHARE * energy / (1.5 * inertia)) if inertia else math.inf
+        if weight := self.own_mass * self.weight_per_mass:
+            stroke = min(stroke, energy / (3 * weight))
+        return float(f"{min(stroke, self.usual_stroke) / self.travel.position:.2g}") * self.travel.position

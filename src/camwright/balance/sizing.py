@@ -1,0 +1,140 @@
+"""A loader becomes the spec of a cam: the smallest one that passes its checks."""
+
+import math
+from typing import Any
+
+from camwright.analysis.checks import run_checks
+from camwright.analysis.cycle import Cycle
+from camwright.balance.loaders import Loader, Task
+from camwright.errors import Problem, SpecError
+from camwright.mechanism.blank import Blank
+from camwright.mechanism.mechanism import GeometryError
+from camwright.spec import Spec, parse_spec, replace_values
+
+__all__ = ["sized_spec"]
+
+_USUAL_LIMITS = {"pressure_angle": 30.0, "contact_stress": 1000.0}
+_WALL = 4.0
+_GROWTHS = (1.0, 1.5, 2.0, 3.0)
+_RADIUS_STEP = 0.5
+
+
+def _given(section: Any) -> dict[str, Any]:
+    return section.model_dump(exclude_unset=True, exclude_none=True, warnings=False)  # type: ignore[no-any-return]
+
+
+def _draft(task: Task, loader: Loader, name: str, growth: float, usual_limits: bool) -> Spec:
+    """`growth` enlarges the roller and the width, where the spec leaves them open."""
+    working, balancer, travel = task.shaft.spec, task.balancer, task.travel
+    cam = {key: value for key, value in _given(working.cam).items() if key in ("bore", "keyway", "material")}
+    cam |= {
+        "width": math.ceil(working.cam.width * growth),
+        **_given(balancer.cam),
+        "rotation": working.cam.rotation,
+    }
+    follower = {
+        "type": balancer.follower.type,
+        "contact": balancer.follower.contact,
+        "material": working.follower.material,
+    }
+    roller = 0.0
+    if balancer.follower.contact == "roller":
+        usual = min(working.follower.roller_radius or 15.0, 40.0)
+        roller = follower["roller_radius"] = balancer.follower.roller_radius or math.ceil(usual * growth)
+    if task.turns:
+        follower |= {"pivot_distance": 1.0, **({"arm_length": task.arm} if roller else {})}
+    follower |= {
+        **{k: v for k, v in _given(balancer.follower).items() if v},
+        "inertia" if task.turns else "mass": loader.mass / task.mass_unit,
+    }
+    closure: dict[str, Any] = {"type": "groove" if roller else "conjugate"}
+    if loader.spring:
+        closure = {
+            "type": "spring",
+            "preload": loader.spring.preload / travel.effort,
+            "stiffness": loader.spring.stiffness / travel.stiffness,
+        }
+    elif balancer.closure and balancer.closure.type != "spring":
+        closure = _given(balancer.closure)
+    limits = {key: getattr(working.limits, key) or usual for key, usual in _USUAL_LIMITS.items()}
+    limits["convex_radius"] = roller / 2 or 5.0
+    data = {
+        "name": name,
+        "description": f"The cam of the {loader.kind} loader that balances {working.name}.",
+        "speed": working.speed,
+        "gravity": task.gravity,
+        "cam": cam if {"base_radius", "max_radius"} & cam.keys() else {"base_radius": 1.0, **cam},
+        "follower": follower,
+        "closure": closure,
+        "motion": [
+            {"excursion": loader.stroke / travel.position, "over": 360, "law": loader.motion.spline.pinned()}
+        ],
+        "limits": {**(limits if usual_limits else {}), **_given(balancer.limits)},
+        "export": working.export,
+    }
+    try:
+        return parse_spec(data)
+    except SpecError as error:
+        raise SpecError(Problem(p.message, f"balancer.{p.key}") for p in error.problems) from None
+
+
+def _at_radius(task: Task, loader: Loader, draft: Spec, radius: float | None) -> Spec:
+    """With this base radius (None: the given size), and a pivot to suit."""
+    values = {} if radius is None else {"cam.base_radius": radius}
+    if task.turns and task.balancer.follower.pivot_distance is None:
+        size, rising = (
+            radius or draft.cam.base_radius or draft.cam.max_radius or 0.0,
+            draft.cam.max_radius is None,
+        )
+        arm = getattr(draft.follower, "arm_length", None) or max(task.arm, 1.5 * size)
+        middle = (
+            size + (draft.follower.roller_radius or 0.0) + arm * loader.stroke * (0.5 if rising else -0.5)
+        )
+        values["follower.pivot_distance"] = round(math.hypot(arm, middle), 1)
+    return replace_values(draft, values)
+
+
+def _failures(spec: Spec) -> set[str]:
+    try:
+        return {check.name for check in run_checks(Cycle(spec, 1440)) if not check.passed}
+    except GeometryError:
+        return {"geometry"}
+
+
+def _smallest(task: Task, loader: Loader, draft: Spec) -> tuple[Spec, bool]:
+    if task.balancer.cam.base_radius or task.balancer.cam.max_radius:
+        spec = _at_radius(task, loader, draft, None)
+        return spec, not _failures(spec)
+
+    def failures(steps: int) -> set[str]:
+        return _failures(_at_radius(task, loader, draft, steps * _RADIUS_STEP))
+
+    # Limits that a larger cam breaks cannot guide the search upwards, so they only judge its result.
+    of_size = {"max_radius", "outer_radius", "roller_speed"}
+    low = high = math.ceil((Blank.of(draft.cam).reach + _WALL) / _RADIUS_STEP)
+    largest = max(cycle.worst("max_radius").value for cycle in task.shaft.cycles)
+    while left := failures(high) - of_size:
+        if high * _RADIUS_STEP > 3 * largest + 10 * loader.stroke * (task.arm if task.turns else 1):
+            return _at_radius(
+                task, loader, draft, (high if "geometry" not in left else low) * _RADIUS_STEP
+            ), False
+        low, high = high, math.ceil(high * 1.3)
+    while high - low > 1:
+        middle = (low + high) // 2
+        low, high = (middle, high) if failures(middle) - of_size else (low, middle)
+    # One step more than the least, since the search samples less finely than the final check.
+    for steps in (high + 1, high):
+        if not failures(steps):
+            return _at_radius(task, loader, draft, steps * _RADIUS_STEP), True
+    return _at_radius(task, loader, draft, high * _RADIUS_STEP), False
+
+
+def sized_spec(task: Task, loader: Loader, name: str) -> tuple[Spec, bool]:
+    """The spec, and whether it passes. The usual limits are dropped before a design is given up."""
+    open_sizes = task.balancer.cam.width is None or task.balancer.follower.roller_radius is None
+    tries = [(growth, True) for growth in (_GROWTHS if open_sizes else _GROWTHS[:1])] + [(1.0, False)]
+    for growth, usual_limits in tries:
+        spec, passed = _smallest(task, loader, _draft(task, loader, name, growth, usual_limits))
+        if passed:
+            break
+    return spec, passed

@@ -1,0 +1,1 @@
+"""Minimax optimisation of dimensions, laws and phase angles under the spec's limits."""

@@ -1,0 +1,224 @@
+"""From one start to a local optimum that the full analysis confirms."""
+
+import math
+from dataclasses import dataclass, field, replace
+from typing import Literal
+
+import numpy as np
+
+from camwright.analysis.checks import Check, run_checks
+from camwright.analysis.cycle import Cycle
+from camwright.analysis.elastic import Train
+from camwright.analysis.forces import Efforts
+from camwright.analysis.measures import measure_named
+from camwright.analysis.spring import given_spring, needed_rates
+from camwright.errors import CamwrightError
+from camwright.optimize.model import OBJECTIVE, Block, Model
+from camwright.optimize.programme import Programme, Run
+from camwright.optimize.sites import Sites
+from camwright.optimize.variables import Variables
+from camwright.spec import Spec, replace_values
+from camwright.units import RPM, Floats
+
+__all__ = ["Candidate", "Descent", "judge"]
+
+_ROUNDS = 16
+# The true worst value may exceed the sampled one by this share before more samples are added.
+_OBJECTIVE_GAP = 2e-4
+# Limits are drawn in by this share, so that they hold between samples. Radii peak exactly at samples.
+_TIGHTENING = 1e-5
+_EXACT = ("min_radius", "max_radius", "outer_radius")
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """A design as the full analysis sees it. `value` is its objective."""
+
+    cycle: Cycle
+    checks: list[Check]
+    value: float
+    run: Run | None = None
+    blocks: list[Block] = field(default_factory=list)
+
+    @property
+    def feasible(self) -> bool:
+        return all(check.passed for check in self.checks)
+
+    @property
+    def rank(self) -> tuple[float, float]:
+        """Feasible designs come first, by their objective; the others by their worst relative miss."""
+        if self.feasible:
+            return 0, self.value
+        misses = [
+            -c.margin / (abs(c.limit) or 1.0) if c.margin else math.inf for c in self.checks if not c.passed
+        ]
+        return 1, max(misses)
+
+
+def judge(spec: Spec, objective: str | None) -> Candidate | None:
+    """None if the mechanism does not exist."""
+    try:
+        cycle = Cycle(spec)
+    except CamwrightError:
+        return None
+    numbers = spec.minimize_phase.segments if spec.minimize_phase else ()
+    value = (
+        cycle.worst_in_range(objective).value
+        if objective
+        else sum(spec.motion[n - 1].fixed_span for n in numbers)
+    )
+    return Candidate(cycle, run_checks(cycle), value)
+
+
+class Descent:
+    """It keeps the samples and speeds that it had to add, for later starts."""
+
+    def __init__(self, variables: Variables, objective: str | None) -> None:
+        self.variables, self.objective = variables, objective
+        dynamics = variables.spec.dynamics
+        self.speeds = (
+            tuple((np.linspace(*dynamics.speeds, 4) * RPM).tolist()) if dynamics and dynamics.speeds else ()
+        )
+        self.periods, self.star_shaped = 0.0, False
+        self.sites = Sites.even(variables, 0.0)
+
+    def _model(self) -> Model:
+        return Model(self.variables, self.objective, self.sites, self.speeds, self.periods)
+
+    def run(self, x: Floats, box: tuple[Floats, Floats]) -> Candidate | None:
+        """The best design found within the box, or the nearest to feasible, or None if none assembles."""
+        with np.errstate(all="ignore"):  # trial steps may be far outside the geometry's domain
+            assembled = self._assembled(np.clip(x, *box), box)
+            return None if assembled is None else self._descend(assembled, box)
+
+    def _assembled(self, x: Floats, box: tuple[Floats, Floats]) -> Floats | None:
+        model = self._model()
+        for _ in range(4):
+            programme = Programme(model, x, box, "nearest")
+            if all(
+                block.at(programme.start).min() > 0
+                for block in model.geometry_blocks()
+                if block.name == "assembly"
+            ):
+                break
+            x = programme.solve(
+                [replace(b, soft=b.name == "assembly") for b in model.geometry_blocks(0.1)], {}
+            ).x
+        else:
+            return None
+        if self.variables.spec.dynamics and not self.periods:
+            kinematics = programme.start.shape.kinematics
+            train = Train(Efforts.of(kinematics), given_spring(kinematics.mechanism))
+            self.periods = train.highest_frequency / min((self.variables.spec.speed * RPM, *self.speeds))
+            self.sites = Sites.even(self.variables, self.periods)
+        return x
+
+    def _solve(
+        self, x: Floats, box: tuple[Floats, Floats], seek: Literal["best", "nearest"], rate: float
+    ) -> tuple[Run, list[Block], Programme]:
+        model = self._model()
+        programme = Programme(model, x, box, seek, rate)
+        blocks = [
+            b
+            for b in model.blocks(programme.start, self.star_shaped)
+            if seek == "best" or b.name != OBJECTIVE
+        ]
+        for block in blocks:
+            self.tightening.setdefault(
+                block.name, _TIGHTENING if block.measure and block.soft and block.name not in _EXACT else 0.0
+            )
+        return programme.solve(blocks, self.tightening), blocks, programme
+
+    def _descend(self, x: Floats, box: tuple[Floats, Floats]) -> Candidate | None:
+        self.tightening: dict[str, float] = {}
+        best, rate, stalls = None, 0.0, 0
+        seek: Literal["best", "nearest"] = "best"
+        for attempt in range(_ROUNDS):
+            run, blocks, programme = self._solve(x, box, seek, rate)
+            found = self._judged(run, blocks)
+            improved = found is not None and (
+                best is None or found.rank < (best.rank[0], best.rank[1] * (1 - 1e-4))
+            )
+            if found and (
+                best is None
+                or found.rank < best.rank
+                or (run.converged and found.rank < (best.rank[0], best.rank[1] * (1 + 1e-4)))
+            ):
+                best = found
+            if seek == "best" and (found is None or run.shortfall > 1e-3):
+                # The solver lost its way. Find a feasible design first, from the better of the two points.
+                x, seek, stalls = run.x if found and improved else x, "nearest", stalls + 1
+                if stalls > 3:
+                    break
+                continue
+            if found is None:
+                break
+            x, rate = run.x, run.point.rate
+            if seek == "nearest":
+                if run.shortfall <= 1e-6:
+                    seek = "best"
+                elif run.converged or not improved:
+                    break
+                continue
+            refined = self._refine(found, run, programme, attempt)
+            rescale = run.point.bound < 0.1 * programme.bound
+            if not refined and not rescale and (run.converged or not improved):
+                break
+        return best
+
+    def _judged(self, run: Run, blocks: list[Block]) -> Candidate | None:
+        """A spring is as weak as its reserve allows, unless the design needs the stiffer one that was found."""
+        spec = self.variables.spec_at(run.x)
+        options = [judge(spec, self.objective)]
+        if (
+            options[0]
+            and spec.closure.reserve is not None
+            and run.point.rate > options[0].cycle.spring.stiffness * 1.0001
+        ):
+            stiffer = replace_values(
+                spec, {"closure.stiffness": run.point.rate / spec.spring_travel.stiffness}
+            )
+            options.append(judge(stiffer, self.objective))
+        found = min(filter(None, options), key=lambda option: option.rank, default=None)
+        return found and replace(found, run=run, blocks=blocks)
+
+    def _refine(self, found: Candidate, run: Run, programme: Programme, attempt: int) -> bool:
+        """Sample where the full analysis is worse than the model. False if it is nowhere."""
+        cycle, angles = found.cycle, []
+        failed = {check.name for check in found.checks if not check.passed}
+        if self.objective and found.value > run.point.bound * (1 + _OBJECTIVE_GAP):
+            failed.add(OBJECTIVE)
+        if not failed:
+            return False
+        changed = "self_crossing" in failed and not self.star_shaped
+        self.star_shaped |= changed
+        if cycle.spec.closure.reserve is not None:
+            _, places, heights = cycle.grid.crests(needed_rates(cycle.efforts))
+            angles.append(places[heights > run.point.rate * (1 + 1e-6)])
+        for block in found.blocks:
+            if block.name in failed and block.measure:
+                speed = cycle.worst_in_range(block.measure).speed
+                if speed not in (cycle.speed, *self.speeds):
+                    self.speeds, changed = (*self.speeds, speed), True
+                limit = run.point.bound if block.name == OBJECTIVE else block.limit
+                margins = (
+                    measure_named(block.measure, cycle.spec)
+                    .margins_at(cycle.forces_at(speed=speed), limit)
+                    .min(axis=0)
+                )
+                if len(margins) > 1:
+                    _, places, heights = cycle.grid.crests(-margins)
+                    order = np.argsort(-heights)[:24]
+                    angles.append(places[order[heights[order] > 0]])
+                if block.soft:
+                    miss = max(-float(margins.min()) / programme.scale_of(block), 0.0)
+                    stubborn = attempt >= 2 or len(margins) == 1
+                    self.tightening[block.name] += (1.5 * miss + 1e-8) * stubborn
+                    changed = True
+            elif block.name in failed and block.soft:
+                self.tightening[block.name] += 1e-7
+                changed = True
+        before = len(self.sites.k)
+        if angles:
+            self.sites = self.sites.with_angles(cycle.motion, np.concatenate(angles))
+        return changed or len(self.sites.k) > before

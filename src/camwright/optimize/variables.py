@@ -1,0 +1,104 @@
+"""The design variables as one vector, and the spec that a vector stands for."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from camwright.motion.build import Planner
+from camwright.motion.splines import Spline
+from camwright.optimize.free_laws import free_laws
+from camwright.spec import Spec, number_at, replace_values
+from camwright.units import Floats
+
+__all__ = ["Dimension", "Variables"]
+
+# How far a law's coefficient may go, in units of normalised root-mean-square acceleration.
+_LAW_RANGE = 100.0
+
+
+@dataclass(frozen=True)
+class Dimension:
+    """One variable. It sets each of its spec paths to itself times that path's share."""
+
+    name: str
+    shares: dict[str, float]
+    low: float
+    high: float
+    choices: tuple[float, ...] = ()
+
+
+def _dimensions(spec: Spec, with_phase: bool) -> tuple[list[Dimension], int]:
+    """The dimensions, and how many of the last ones are phase angles."""
+    phases = []
+    if with_phase and (goal := spec.minimize_phase):
+        paths = [f"motion.{number}.over" for number in goal.segments]
+        ratio = np.array(goal.ratio or [1.0] * len(paths))
+        groups = [dict(zip(paths, (ratio / ratio.sum()).tolist(), strict=True))]
+        for shares in groups if goal.equal or goal.ratio else [{path: 1.0} for path in paths]:
+            phases.append(
+                Dimension("minimize_phase.min_angle", shares, goal.min_angle / min(shares.values()), 360.0)
+            )
+    taken = {path for phase in phases for path in phase.shares}
+    varied = [
+        Dimension(path, {path: 1.0}, *variable.extent, tuple(sorted(variable.choices or ())))
+        for path, variable in (spec.optimize.vary if spec.optimize else {}).items()
+        if path not in taken
+    ]
+    return [*varied, *phases], len(phases)
+
+
+class Variables:
+    """A vector holds the dimensions in the spec's units, then each free law's coefficients."""
+
+    def __init__(self, spec: Spec, with_phase: bool) -> None:
+        self.spec = spec
+        self.dimensions, phase_count = _dimensions(spec, with_phase)
+        self.count = len(self.dimensions)
+        self.phases = slice(self.count - phase_count, self.count)
+        self.laws = free_laws(spec)
+        stops = self.count + np.cumsum([0, *(len(law.start) for law in self.laws)])
+        self.law_slices = {law.index: slice(stops[i], stops[i + 1]) for i, law in enumerate(self.laws)}
+        self.size = int(stops[-1])
+        self.motion_varies = any(path.startswith("motion.") for d in self.dimensions for path in d.shares)
+        given = [sum(number_at(spec, path) for path in dimension.shares) for dimension in self.dimensions]
+        self.given = np.concatenate([given, *(law.start for law in self.laws)])
+        self.low = np.array([d.low for d in self.dimensions] + [-_LAW_RANGE] * (self.size - self.count))
+        self.high = np.array([d.high for d in self.dimensions] + [_LAW_RANGE] * (self.size - self.count))
+
+    def values(self, x: Floats) -> dict[str, float]:
+        pairs = zip(self.dimensions, x.tolist(), strict=False)
+        return {path: value * share for dimension, value in pairs for path, share in dimension.shares.items()}
+
+    def admits_given(self) -> bool:
+        """Whether the spec as written lies within the bounds, the catalogue sizes and the phase ratios."""
+        within = all(
+            dimension.low <= value <= dimension.high and (not dimension.choices or value in dimension.choices)
+            for dimension, value in zip(self.dimensions, self.given, strict=False)
+        )
+        return within and all(
+            abs(number_at(self.spec, p) - value) < 1e-9 for p, value in self.values(self.given).items()
+        )
+
+    def scales(self, x: Floats) -> Floats:
+        """A step of about this size in each variable changes the design about equally."""
+        span = self.high - self.low
+        scales = np.minimum(span, np.maximum(2 * np.abs(x), np.where(self.low > 0, 0.02, 0.3) * span))
+        scales[self.count :] = 4.0
+        return np.where(scales > 0, scales, 1.0)
+
+    def sized(self, x: Floats) -> Spec:
+        """The spec with these dimensions and its laws as they were."""
+        return replace_values(self.spec, self.values(x))
+
+    def splines(self, sized: Spec, x: Floats) -> dict[int, Spline]:
+        planner = Planner(sized) if self.motion_varies else None
+        return {
+            law.index: law.space.spline(x[self.law_slices[law.index]], planner and law.base(planner))
+            for law in self.laws
+        }
+
+    def spec_at(self, x: Floats) -> Spec:
+        sized = self.sized(x)
+        return replace_values(
+            sized, {f"motion.{i + 1}.law": s.pinned() for i, s in self.splines(sized, x).items()}
+        )
