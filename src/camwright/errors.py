@@ -1,9 +1,10 @@
 """The errors that Camwright raises on purpose."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
 
-__all__ = ["CamwrightError", "InfeasibleError", "Problem", "SpecError"]
+__all__ = ["CamwrightError", "InfeasibleError", "Problem", "SpecError", "keys_under"]
 
 
 class CamwrightError(Exception):
@@ -40,3 +41,12 @@ class SpecError(CamwrightError, ValueError):
 
 class InfeasibleError(CamwrightError):
     """A well-formed request that nothing can meet. Commands exit with 1."""
+
+
+@contextmanager
+def keys_under(section: str) -> Iterator[None]:
+    """Put a section's path before the keys of the mistakes found within it."""
+    try:
+        yield
+    except SpecError as error:
+        raise SpecError(replace(p, key=".".join(filter(None, (section, p.key)))) for p in error.problems) from None

@@ -15,7 +15,7 @@ from camwright.spec import Spec, number_at
 from camwright.spec.relations import parse_relation
 from camwright.units import DEGREE, RPM
 
-__all__ = ["Check", "finite", "requirement_check", "run_checks"]
+__all__ = ["Check", "cutter_check", "finite", "requirement_check", "run_checks", "widest_cut"]
 
 # Only round-off may exceed a limit.
 _ROUND_OFF = 1e-9
@@ -27,6 +27,7 @@ _FAILURES = {
     "undercut": "the cam is undercut",
     "lost_contact": "the follower jumps off the cam",
     "shaft_clearance": "the profile is too near the bore",
+    "hub_clearance": "the hub's wall is too thin",
     "bolt_clearance": "a bolt hole is too near another hole",
     "pivot_clearance": "the cam is too near a pivot",
     "roller_clearance": "the roller is too near a pivot",
@@ -140,6 +141,25 @@ def relation_checks(spec: Spec) -> Iterator[Check]:
         yield check
 
 
+def widest_cut(cycle: Cycle) -> float:
+    """The diameter that just fits every hollow, and a groove."""
+    closure, follower = cycle.spec.closure, cycle.mechanism.follower
+    groove = 2 * follower.radius + closure.clearance if closure.type == "groove" else math.inf
+    # Where the velocity steps up, a hollow has the radius of the roller or the knife edge.
+    corner = follower.radius if not follower.flat and any(joint.velocity for joint in cycle.motion.joints) else math.inf
+    return min(groove, 2 * corner, 2 * cycle.worst("concave_radius").value)
+
+
+def cutter_check(diameter: float, largest: float) -> Check:
+    if diameter <= largest + _ROUND_OFF:
+        return Check("cutter", diameter, min(largest, 1e5), True, "mm")
+    message = (
+        f"a cutter of {diameter:g} mm diameter is too large for a hollow or the groove. "
+        f"The largest that fits is {max(math.floor(largest * 100) / 100, 0):g} mm."
+    )
+    return Check("cutter", diameter, largest, False, "mm", message=message)
+
+
 def run_checks(cycle: Cycle) -> list[Check]:
     checks = [_with_steps(cycle, requirement_check(cycle, each)) for each in requirements(cycle.mechanism)]
     if checks[0].passed:  # an undercut is a crossing already
@@ -151,6 +171,8 @@ def run_checks(cycle: Cycle) -> list[Check]:
             crossing = crossing.failed(angle, message, 1.0)
         checks.insert(1, crossing)
     checks += relation_checks(cycle.spec)
+    if (diameter := cycle.spec.export.machining.cutter_diameter) is not None:
+        checks.append(cutter_check(diameter, widest_cut(cycle) - 2 * (cycle.spec.export.machining.allowance or 0.0)))
     if cycle.train and (growth := max(cycle.steady_state(speed).growth for speed in cycle.speeds)):
         stable = growth <= 1 + 1e-6
         message = (

@@ -125,6 +125,11 @@ def _roller_clearance(forces: Forces) -> Floats:
     )
 
 
+def _hub_wall(forces: Forces) -> Floats:
+    cam = forces.kinematics.mechanism.spec.cam
+    return np.array([[(cam.hub.diameter / 2 if cam.hub else math.inf) - Blank.of(cam).bore_reach]])
+
+
 def _face_length(forces: Forces) -> Floats:
     places = _flanks(lambda flank: flank.along_face)(forces)
     return places - places.min(axis=1, keepdims=True)  # type: ignore[no-any-return]
@@ -202,6 +207,7 @@ _FIXED = {
         lambda forces: np.array([[Blank.of(forces.kinematics.mechanism.spec.cam).hole_wall]]),
         upper=False,
     ),
+    "hub_clearance": Measure("mm", _hub_wall, upper=False),
     "pivot_clearance": Measure("mm", _pivot_clearance, upper=False),
     "roller_clearance": Measure("mm", _roller_clearance, upper=False),
     # While this is positive the profile faces away from the axis everywhere, so it cannot cross itself.

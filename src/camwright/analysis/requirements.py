@@ -19,6 +19,7 @@ _CURES = {
     "undercut": f"{_GENTLER} less deceleration; with a roller, make it smaller",
     "lost_contact": _SPRING,
     "shaft_clearance": "Enlarge the cam, or reduce the bore, the keyway (keyway: false) or the bolt circle",
+    "hub_clearance": "Enlarge the hub",
     "bolt_clearance": "Move the bolt holes or make them smaller",
     "pivot_clearance": "Move the pivot away or make the cam smaller",
     "roller_clearance": "Lengthen the arm or use a smaller roller",
@@ -67,6 +68,7 @@ def requirements(mechanism: Mechanism) -> list[Requirement]:
     pivoted, stated = spec.follower.type != "translating", limits.clearance is not None
     clearances = {
         "shaft_clearance": True,
+        "hub_clearance": spec.cam.hub is not None,
         "bolt_clearance": spec.cam.bolts is not None,
         # A groove cam's arm lies in front of the disc, so its pivot may overhang the rim.
         "pivot_clearance": pivoted and (stated or spec.closure.type != "groove"),

@@ -7,9 +7,11 @@ from camwright.analysis.advice import advice
 from camwright.analysis.checks import Check, run_checks
 from camwright.analysis.cycle import SAMPLES, Cycle
 from camwright.analysis.figures import figures
+from camwright.errors import keys_under
+from camwright.motion.build import with_laws_pinned
 from camwright.spec import Spec, replace_values
 
-__all__ = ["Analysis", "analyse"]
+__all__ = ["Analysis", "analyse", "analyse_shaft", "shaft_specs"]
 
 
 @dataclass(frozen=True)
@@ -29,14 +31,28 @@ class Analysis:
 
     @property
     def plain_spec(self) -> Spec:
-        """The spec with a sized spring written out, and nothing left to optimise or balance."""
+        """The spec with its laws and a sized spring written out, and nothing left to optimise or balance."""
         values: dict[str, Any] = dict.fromkeys(("optimize", "minimize_phase", "balancer"))
         if self.spec.closure.reserve is not None:
             sized = {f"closure.{key}": self.figures["spring"][key] for key in ("preload", "stiffness")}
             values |= {**sized, "closure.reserve": None}
-        return replace_values(self.spec, values)
+        return replace_values(with_laws_pinned(self.spec), values)
 
 
 def analyse(spec: Spec, samples: int = SAMPLES) -> Analysis:
     cycle = Cycle(spec, samples)
     return Analysis(cycle, figures(cycle), tuple(run_checks(cycle)), tuple(advice(cycle)))
+
+
+def shaft_specs(spec: Spec) -> dict[str, Spec]:
+    """The spec's own cam and the others on its shaft, by the stem of their files."""
+    others = enumerate(spec.shaft.cams if spec.shaft else (), 2)
+    return {"cam": spec, **{f"cam{number}": cam.spec for number, cam in others}}
+
+
+def analyse_shaft(spec: Spec) -> dict[str, Analysis]:
+    analyses = {}
+    for index, (stem, cam) in enumerate(shaft_specs(spec).items()):
+        with keys_under(f"shaft.cams.{index}.spec" if index else ""):
+            analyses[stem] = analyse(cam)
+    return analyses

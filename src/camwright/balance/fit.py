@@ -19,6 +19,7 @@ __all__ = ["Fitter", "LoaderMotion"]
 _SAMPLES = 2160
 _SPANS = 90
 _MOST_JOINTS = 24
+_LEAST_FORCE = 0.06
 
 
 @dataclass(frozen=True)
@@ -68,11 +69,16 @@ class Fitter:
         size = float(ripple.std())
         penalty = self.smoothing / float(np.ptp(start)) ** 2 * self._roughness
 
+        # A spring loader must stay on its cam, so falling below a small force costs too.
+        floor = _LEAST_FORCE * (force + rate * float(start.mean())) / size if force or rate else -np.inf
+        lever = float(np.ptp(start))
+
         def residual(x: Floats) -> tuple[Floats, Floats, Floats, float]:
             position, velocity, acceleration = self.rows[:3] @ x
             effort = (force + rate * position + mass * acceleration) / size
             left = effort * velocity + ripple / size
-            return left, effort, velocity / size, float(left @ left + x @ penalty @ x)
+            short = lever * np.minimum(effort - floor, 0)
+            return left, effort, velocity / size, float(left @ left + short @ short + x @ penalty @ x)
 
         x = np.linalg.solve(self.rows[0].T @ self.rows[0] + 1e-10 * self._roughness, self.rows[0].T @ start)
         # Where the lowest position is 0 is a matter of choice, so the mean position is held.
@@ -80,11 +86,11 @@ class Fitter:
         left, effort, velocity, cost = residual(x)
         damping = 1e-6
         for _ in range(60):
-            slopes = effort[:, None] * self.rows[1] + velocity[:, None] * (
-                rate * self.rows[0] + mass * self.rows[2]
-            )
-            normal = slopes.T @ slopes + penalty + 1e3 * np.outer(level, level)
-            gradient, before = slopes.T @ left + penalty @ x, cost
+            stiffening = rate * self.rows[0] + mass * self.rows[2]
+            slopes = effort[:, None] * self.rows[1] + velocity[:, None] * stiffening
+            holding, short = stiffening[effort < floor] * (lever / size), lever * (effort - floor)[effort < floor]
+            normal = slopes.T @ slopes + holding.T @ holding + penalty + 1e3 * np.outer(level, level)
+            gradient, before = slopes.T @ left + holding.T @ short + penalty @ x, cost
             while damping < 1e6:
                 trial = x - np.linalg.solve(normal + damping * np.diag(np.diag(normal)), gradient)
                 if (state := residual(trial))[3] < cost:

@@ -6,7 +6,7 @@ from typing import Any
 from camwright.analysis.checks import run_checks
 from camwright.analysis.cycle import Cycle
 from camwright.balance.loaders import Loader, Task
-from camwright.errors import Problem, SpecError
+from camwright.errors import keys_under
 from camwright.mechanism.blank import Blank
 from camwright.mechanism.mechanism import GeometryError
 from camwright.spec import Spec, parse_spec, replace_values
@@ -72,10 +72,8 @@ def _draft(task: Task, loader: Loader, name: str, growth: float, usual_limits: b
         "limits": {**(limits if usual_limits else {}), **_given(balancer.limits)},
         "export": working.export,
     }
-    try:
+    with keys_under("balancer"):
         return parse_spec(data)
-    except SpecError as error:
-        raise SpecError(Problem(p.message, f"balancer.{p.key}") for p in error.problems) from None
 
 
 def _at_radius(task: Task, loader: Loader, draft: Spec, radius: float | None) -> Spec:

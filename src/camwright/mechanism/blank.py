@@ -29,13 +29,14 @@ class Blank:
     hole_radius: float
 
     @classmethod
-    def of(cls, cam: Cam) -> "Blank":
+    def of(cls, cam: Cam, turn: float = 0.0) -> "Blank":
+        """`turn` is added to the angles of the keyway and the holes, in degrees."""
         width, depth = next(((b, t) for most, b, t in _KEYS if 6 <= cam.bore <= most), (0.0, 0.0))
-        direction = 1 + 0j
+        direction = cmath.exp(1j * turn * DEGREE)
         if cam.keyway and cam.bore:
             width = cam.keyway.width or width
             depth = cam.keyway.depth or depth or width / 3
-            direction = cmath.exp(1j * cam.keyway.angle * DEGREE)
+            direction *= cmath.exp(1j * cam.keyway.angle * DEGREE)
         else:
             width = depth = 0.0
         bolts = cam.bolts

@@ -38,10 +38,14 @@ class Outline:
     flank: FlankName
     stretches: tuple[Stretch, ...]
 
-    def points(self, per_stretch: int = 200) -> Points:
-        """A closed polygon on the curve, without its first point repeated."""
-        parameters = np.linspace(0, 1, per_stretch, endpoint=False)
-        return np.concatenate([stretch.trace(parameters)[0] for stretch in self.stretches])
+    def points(self, spacing: float) -> Points:
+        """A closed polygon on the curve with sides of at most about this length, its first point not repeated."""
+        pieces = []
+        for stretch in self.stretches:
+            longest = float(np.abs(np.diff(stretch.trace(np.linspace(0, 1, 65))[0])).max())
+            count = max(int(np.ceil(64 * longest / spacing)), 4)
+            pieces.append(stretch.trace(np.linspace(0, 1, count, endpoint=False))[0])
+        return np.concatenate(pieces)
 
 
 def to_cam_frame(points: Points, angles: Floats, sense: int) -> Points:

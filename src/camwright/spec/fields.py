@@ -1,6 +1,7 @@
 """The building blocks of the spec's models: quantities with units, keywords and tables."""
 
 import re
+import unicodedata
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -83,6 +84,13 @@ class Unit:
 def keyword(value: Any) -> Any:
     """A key or keyword as the models spell it: lower case, with underscores."""
     return re.sub(r"[\s-]+", "_", value.strip().lower()) if isinstance(value, str) else value
+
+
+def plain_text(text: str) -> str:
+    """Text that every output format can hold."""
+    if bad := re.search(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]", text):
+        raise ValueError(f"the text holds the control character {bad[0]!a}. Remove it")
+    return unicodedata.normalize("NFC", text.strip())
 
 
 def lookup(data: Any, *keys: str) -> Any:

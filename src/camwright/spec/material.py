@@ -2,9 +2,9 @@
 
 from typing import Annotated, Any
 
-from pydantic import Field
+from pydantic import AfterValidator, Field
 
-from camwright.spec.fields import Part, Unit, keyword
+from camwright.spec.fields import Part, Unit, keyword, plain_text
 
 # Typical Young's modulus in MPa and Poisson's ratio.
 MATERIALS = {
@@ -20,7 +20,7 @@ MATERIALS = {
 
 
 class Material(Part):
-    name: str = Field("steel", max_length=200, description="Shown on the drawing")
+    name: Annotated[str, AfterValidator(plain_text)] = Field("steel", max_length=200, description="Shown on the drawing")
     modulus: Annotated[float, Field(ge=1, le=2e6), Unit("MPa")] = Field(210e3, description="Young's modulus")
     poisson: Annotated[float, Field(ge=0, le=0.5), Unit("")] = Field(0.3, description="Poisson's ratio")
 

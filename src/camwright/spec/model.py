@@ -1,6 +1,5 @@
 """The whole spec."""
 
-import unicodedata
 from collections.abc import Mapping
 from contextlib import suppress
 from typing import Annotated, Any, Literal, Self
@@ -11,7 +10,7 @@ from camwright.errors import Problem, SpecError
 from camwright.spec.balancer import Balancer
 from camwright.spec.cam import Cam
 from camwright.spec.export import Export
-from camwright.spec.fields import Angle, Part, Rows, Speed, Unit, files, keyword, lookup, reading, table_rows
+from camwright.spec.fields import Angle, Part, Rows, Speed, Unit, files, keyword, lookup, plain_text, reading, table_rows
 from camwright.spec.follower import Follower, follower_turns, member_turns
 from camwright.spec.forces import Closure, Dynamics, Load
 from camwright.spec.goals import Limits, MinimizePhase, Optimize, Variable
@@ -117,7 +116,7 @@ class Spec(Part):
     @classmethod
     def _text(cls, value: Any) -> Any:
         value = str(value) if isinstance(value, int | float) else value
-        return unicodedata.normalize("NFC", value.strip()) if isinstance(value, str) else value
+        return plain_text(value) if isinstance(value, str) else value
 
     @field_validator("motion")
     @classmethod

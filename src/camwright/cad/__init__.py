@@ -1,0 +1,1 @@
+"""Files that a shop can cut from, each read back and measured against the exact cam."""

@@ -1,0 +1,139 @@
+"""DXF drawings: one of arcs and splines, and one closed polyline of arcs."""
+
+import cmath
+import math
+import threading
+from collections.abc import Iterable
+from itertools import pairwise
+from pathlib import Path
+
+import ezdxf
+from ezdxf.document import Drawing
+from ezdxf.entities.spline import Spline
+
+from camwright.cad.arcs import Arc
+from camwright.cad.curves import Curve, fit_curves
+from camwright.cad.part import Part
+
+__all__ = ["PROFILE_LAYERS", "write_arcs_dxf", "write_dxf"]
+
+PROFILE_LAYERS = ("PROFILE", "PROFILE_OUTER")
+_COLOURS = {"PROFILE": 7, "PROFILE_OUTER": 7, "PITCH": 8, "BORE": 5, "KEYWAY": 5, "HOLES": 5, "BLANK": 3, "MARKS": 1}
+_MILLIMETRES, _INCHES = 4, 1
+_OPTIONS = threading.Lock()
+
+
+class _Sheet:
+    """Takes millimetres and draws in the part's units."""
+
+    def __init__(self, part: Part, version: str) -> None:
+        self.part, self.unit = part, part.export.unit_length
+        inch = part.export.units == "inch"
+        self.document = Drawing.new(version)
+        if version != "R12":
+            self.document.units = _INCHES if inch else _MILLIMETRES
+            self.document.header["$MEASUREMENT"] = int(not inch)
+        self.space = self.document.modelspace()
+        reach = 1.3 * part.outer_radius / self.unit
+        self.space.dxf.extmin, self.space.dxf.extmax = (-reach, -reach, 0), (reach, reach, 0)
+        self.document.set_modelspace_vport(2 * reach)
+
+    def xy(self, point: complex) -> tuple[float, float]:
+        return round(point.real / self.unit, 10) + 0.0, round(point.imag / self.unit, 10) + 0.0
+
+    def on(self, layer: str) -> dict[str, str]:
+        if layer not in self.document.layers:
+            self.document.layers.add(layer, color=_COLOURS[layer])
+        return {"layer": layer}
+
+    def curves(self, curves: Iterable[Curve], layer: str) -> None:
+        for curve in curves:
+            if not isinstance(curve, Arc):
+                poles = [self.xy(pole) for pole in curve.poles.tolist()]
+                spline = self.space.add_open_spline(poles, 3, curve.knots.tolist(), dxfattribs=self.on(layer))
+                spline.dxf.flags |= Spline.PLANAR
+            elif abs(curve.turn) < 1e-9:
+                self.space.add_line(self.xy(curve.start), self.xy(curve.end), dxfattribs=self.on(layer))
+            else:
+                # A DXF arc always runs anticlockwise.
+                arc = curve if curve.turn > 0 else curve.reversed()
+                centre = 0j if abs(arc.centre) < 1e-6 else arc.centre
+                start, end = (math.degrees(cmath.phase(point - centre)) % 360 for point in (arc.start, arc.end))
+                self.space.add_arc(self.xy(centre), abs(arc.start - centre) / self.unit, start, end, dxfattribs=self.on(layer))
+
+    def lines(self, points: list[complex], layer: str) -> None:
+        self.curves((Arc(start, end) for start, end in pairwise(points)), layer)
+
+    def circle(self, centre: complex, radius: float, layer: str) -> None:
+        if radius:
+            self.space.add_circle(self.xy(centre), radius / self.unit, dxfattribs=self.on(layer))
+
+    def text(self, text: str, place: complex, height: float) -> None:
+        # Backslash, caret and %% would start formatting codes.
+        literal = " ".join(text.split()).replace("\\", "\\U+005C").replace("^", "^ ").replace("%%", "%%%%%%")
+        self.space.add_text(literal, height=height / self.unit, dxfattribs={**self.on("MARKS"), "insert": self.xy(place)})
+
+    def blank(self) -> None:
+        part, blank, hub = self.part, self.part.blank, self.part.spec.cam.hub
+        self.circle(0j, blank.bore_radius, "BORE")
+        self.lines(blank.key_corners, "KEYWAY")
+        for hole in blank.holes:
+            self.circle(hole, blank.hole_radius, "HOLES")
+        self.circle(0j, part.outer_radius * part.grooved, "BLANK")
+        self.circle(0j, hub.diameter / 2 if hub else 0.0, "BLANK")
+
+    def marks(self) -> None:
+        """The +X axis of cam angle 0, an arrow for the sense of rotation, and the notes."""
+        part = self.part
+        size = part.outer_radius + (0.0 if part.grooved else part.cycle.mechanism.follower.radius)
+        height, sense = size / 30, part.cycle.mechanism.sense
+        self.lines([complex(size * 1.02), complex(size * 1.15)], "MARKS")
+        self.text("0", complex(size * 1.17, -height / 2), height)
+        tail, tip = (cmath.rect(1.1 * size, math.pi / 4 + turn * sense) for turn in (-0.25, 0.25))
+        back = -1j * sense * tip / abs(tip) * 1.5 * height
+        self.curves([Arc(tail, tip, 0.5 * sense)], "MARKS")
+        self.lines([tip + back * cmath.exp(0.35j), tip, tip + back * cmath.exp(-0.35j)], "MARKS")
+        for row, note in enumerate([*part.notes, f"Phase on the shaft {part.phase:g} deg. Rotation {part.spec.cam.rotation}."]):
+            self.text(note, complex(-size, -size * 1.1 - 1.6 * height * row), height)
+
+
+def _write(part: Part, path: Path, version: str, as_polyline: bool) -> None:
+    # ezdxf stamps dates and GUIDs unless a global option says otherwise.
+    with _OPTIONS:
+        before, ezdxf.options.write_fixed_meta_data_for_testing = ezdxf.options.write_fixed_meta_data_for_testing, True  # type: ignore[attr-defined]
+        try:
+            sheet = _Sheet(part, version)
+            (_draw_polylines if as_polyline else _draw_curves)(sheet)
+            sheet.blank()
+            classes = sheet.document.classes
+            classes.add_required_classes(sheet.document.dxfversion)
+            classes.classes = dict(sorted(classes.classes.items()))  # type: ignore[assignment]
+            sheet.document.saveas(path)
+        finally:
+            ezdxf.options.write_fixed_meta_data_for_testing = before  # type: ignore[attr-defined]
+
+
+def _draw_curves(sheet: _Sheet) -> None:
+    for layer, curves in zip(PROFILE_LAYERS, sheet.part.curves, strict=False):
+        sheet.curves(curves, layer)
+    if sheet.part.pitch:
+        sheet.curves(fit_curves(sheet.part.pitch, sheet.part.export.tolerance / 2), "PITCH")
+    sheet.marks()
+
+
+def _draw_polylines(sheet: _Sheet) -> None:
+    add = sheet.space.add_polyline2d if sheet.part.export.r12 else sheet.space.add_lwpolyline
+    for layer, arcs in zip(PROFILE_LAYERS, sheet.part.arcs, strict=False):
+        add([(*sheet.xy(arc.start), round(arc.bulge, 14)) for arc in arcs], format="xyb", close=True, dxfattribs=sheet.on(layer))
+    if sheet.part.export.r12:  # which has no field for units
+        sheet.marks()
+
+
+def write_dxf(part: Part, path: Path) -> None:
+    _write(part, path, "R2010", as_polyline=False)
+
+
+def write_arcs_dxf(part: Part, path: Path) -> None:
+    _write(part, path, "R12" if part.export.r12 else "R2010", as_polyline=True)
+
+

@@ -1,0 +1,96 @@
+"""One piece of steel: what every writer needs to know about it."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from camwright.analysis.cycle import Cycle
+from camwright.cad.arcs import Arc, fit_arcs
+from camwright.cad.curves import Curve, fit_curves
+from camwright.mechanism.blank import Blank
+from camwright.mechanism.outline import Outline, outlines
+from camwright.spec import Spec
+from camwright.spec.export import Export
+from camwright.units import DEGREE, Points
+
+__all__ = ["Part", "parts_of"]
+
+# Splines cost little, so they take only this share of the tolerance.
+_SPLINE_SHARE = 0.05
+
+
+@dataclass(frozen=True)
+class Part:
+    """`outlines` are its cut surfaces: one, or a groove's inner and outer flank. `phase` is in degrees."""
+
+    stem: str
+    name: str
+    cycle: Cycle
+    outlines: tuple[Outline, ...]
+    pitch: Outline | None
+    export: Export
+    phase: float
+
+    @property
+    def spec(self) -> Spec:
+        return self.cycle.spec
+
+    @property
+    def grooved(self) -> bool:
+        return len(self.outlines) == 2
+
+    @cached_property
+    def blank(self) -> Blank:
+        """Its keyway is turned by its phase, so that one straight key sets every cam of a shaft."""
+        return Blank.of(self.spec.cam, self.cycle.mechanism.sense * self.phase)
+
+    @cached_property
+    def arc_tolerance(self) -> float:
+        """Less than the tolerance, so that the follower's travel is within it too, and rounding has room."""
+        return 0.8 * self.export.tolerance * max(math.cos(self.cycle.worst("pressure_angle").value * DEGREE), 0.4)
+
+    @cached_property
+    def curves(self) -> list[list[Curve]]:
+        return [fit_curves(outline, _SPLINE_SHARE * self.export.tolerance) for outline in self.outlines]
+
+    @cached_property
+    def arcs(self) -> list[list[Arc]]:
+        return [fit_arcs(outline, self.arc_tolerance) for outline in self.outlines]
+
+    @cached_property
+    def spacing(self) -> float:
+        """Between the corners of a polygon that is within a fortieth of the tolerance of any flank."""
+        sharpest = min(self.cycle.worst(name).value for name in ("convex_radius", "concave_radius", "min_radius"))
+        perimeter = math.tau * self.cycle.worst("outer_radius").value
+        return max(math.sqrt(8 * max(sharpest, 0.0) * self.export.tolerance / 40), perimeter / 200_000)
+
+    @cached_property
+    def polygons(self) -> list[Points]:
+        """Of each exact cut surface."""
+        return [outline.points(self.spacing) for outline in self.outlines]
+
+    @cached_property
+    def outer_radius(self) -> float:
+        """Of the whole piece."""
+        radius = float(np.abs(self.polygons[-1]).max())
+        return math.ceil(radius + self.spec.cam.rim - 1e-6) if self.grooved else radius
+
+    @property
+    def notes(self) -> list[str]:
+        """What a shop must know, in plain ASCII apart from the name."""
+        turning = "anticlockwise" if self.spec.cam.rotation == "ccw" else "clockwise"
+        return [self.name, f"Units {self.export.units}. Seen from +Z, the cam turns {turning}. Cam angle 0 as drawn."]
+
+
+def parts_of(cycle: Cycle, stem: str, export: Export, phase: float = 0.0) -> list[Part]:
+    """One part, or the two of a conjugate pair."""
+    cut, name = outlines(cycle.mechanism, cycle.motion), cycle.spec.name
+    paths = outlines(cycle.mechanism, cycle.motion, pitch=True) if cycle.spec.follower.contact == "roller" else [None, None]
+    if cycle.spec.closure.type != "conjugate":
+        return [Part(stem, name, cycle, tuple(cut), paths[0], export, phase)]
+    return [
+        Part(stem, name, cycle, (cut[0],), paths[0], export, phase),
+        Part(f"{stem}-conjugate", f"{name} conjugate", cycle, (cut[1],), paths[1], export, phase),
+    ]

@@ -1,0 +1,111 @@
+"""The proof of a written file: read it back, roll the follower or the cutter over it, and measure."""
+
+import math
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+from ezdxf.filemanagement import readfile
+from ezdxf.lldxf.const import DXFError
+
+from camwright.analysis.checks import Check, finite
+from camwright.cad.dxf import PROFILE_LAYERS
+from camwright.cad.dxf_reader import layer_points
+from camwright.cad.gcode import read_gcode
+from camwright.cad.part import Part
+from camwright.cad.polygons import Polygon, join, tree_of
+from camwright.cad.toolpath import Job
+from camwright.mechanism.jet import dot
+from camwright.mechanism.outline import to_cam_frame
+from camwright.units import TURN, Points
+
+__all__ = ["ReadBack"]
+
+_POSITIONS = 1440
+# Curves that end farther apart than this, in mm, make an open contour.
+_GAP = 2e-5
+
+
+class ReadBack:
+    """Each method gives the check of one file: its worst error in mm against the export's tolerance."""
+
+    def __init__(self, part: Part) -> None:
+        self.part = part
+
+    @cached_property
+    def _exact(self) -> list[Polygon]:
+        return [Polygon(points) for points in self.part.polygons]
+
+    def dxf(self, path: Path) -> Check:
+        def error() -> float:
+            document, part = readfile(path), self.part
+            layers = PROFILE_LAYERS[: len(part.outlines)]
+            return self._outline_error([layer_points(document, name, part.spacing, part.export.unit_length) for name in layers])
+
+        return self._check(path, error)
+
+    def step(self, path: Path) -> Check:
+        from camwright.cad.solid import read_step
+
+        def error() -> float:
+            top, loops = read_step(path, self.part.spacing)
+            flanks = loops[2:0:-1] if self.part.grooved else loops[:1]
+            return max(abs(top - self.part.spec.cam.width), self._outline_error(flanks))
+
+        return self._check(path, error)
+
+    def gcode(self, path: Path, job: Job) -> Check:
+        return self._check(path, lambda: self._cutter_error(path.read_text(encoding="ascii"), job))
+
+    def _check(self, path: Path, measure: Callable[[], float]) -> Check:
+        tolerance = self.part.export.tolerance
+        try:
+            error = measure()
+            fault = f"it is {error:.3g} mm from the design"
+        except (ValueError, DXFError) as reason:
+            error, fault = math.inf, str(reason)
+        passed = error <= tolerance
+        message = "" if passed else f"{path.name} does not read back as the cam: {fault}."
+        return Check(f"read_back.{path.name}", finite(error), tolerance, passed, "mm", message=message)
+
+    def _outline_error(self, flanks: Sequence[Sequence[Points]]) -> float:
+        """A follower bridges a narrow notch, so the outline's own points are measured too."""
+        part = self.part
+        if len(flanks) != len(part.outlines):
+            raise ValueError("a flank is missing")
+        angles = (np.arange(_POSITIONS) + 0.5) * (TURN / _POSITIONS)
+        touching = {flank.name: flank for flank in part.cycle.efforts_at(angles).kinematics.flanks}
+        worst = 0.0
+        for curves, outline, exact in zip(flanks, part.outlines, self._exact, strict=True):
+            chains = join(curves, _GAP)
+            if len(chains) != 1 or not chains[0][1]:
+                raise ValueError("its outline is not one closed contour")
+            polygon, flank = Polygon(chains[0][0]), touching[outline.flank]
+            centres, normals = (to_cam_frame(each, angles, flank.sense) for each in (flank.centre.value, flank.normal))
+            if flank.contact.normal is not None:
+                gaps = polygon.support(normals) - dot(centres, normals)
+            elif outline.flank == "outer":
+                gaps = polygon.distances(centres) + flank.contact.radius + part.spec.closure.clearance
+            else:
+                gaps = polygon.distances(centres) - flank.contact.radius
+            worst = max(worst, float(np.abs(gaps).max()), float(np.abs(exact.distances(polygon.points)).max()))
+        return worst
+
+    def _cutter_error(self, text: str, job: Job) -> float:
+        """The deeper of two faults: a gouge by any move, and stock that the moves at full depth leave."""
+        part, radius = self.part, job.cutter_diameter / 2
+        cuts = read_gcode(text, radius)
+        if not cuts:
+            raise ValueError("it cuts nothing")
+        deepest = max(cut.depth for cut in cuts)
+        worst = abs(deepest - part.spec.cam.width - job.overcut)
+        spacing = math.sqrt(8 * radius * part.export.tolerance / 20)
+        centres = np.concatenate([cut.path.points(max(cut.path.length / 12, spacing)) for cut in cuts])
+        finishing = tree_of(np.concatenate([cut.path.points(spacing) for cut in cuts if cut.depth > deepest - 1e-6]))
+        for index, exact in enumerate(self._exact):
+            gouge = radius - float((exact.distances(centres) * (-1 if index else 1)).min())
+            wall = exact.points[:: max(len(exact.points) // 3000, 1)]
+            left = float(np.max(finishing.query(np.column_stack((wall.real, wall.imag)))[0])) - radius
+            worst = max(worst, gouge, left)
+        return worst

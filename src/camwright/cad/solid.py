@@ -1,0 +1,185 @@
+"""Solids through CadQuery: STEP, STL, and their outlines read back."""
+
+import errno
+import math
+import re
+import threading
+from collections.abc import Sequence
+from itertools import count
+from pathlib import Path
+from typing import Literal
+
+import numpy as np
+
+from camwright.cad.arcs import Arc
+from camwright.cad.curves import Curve
+from camwright.cad.part import Part
+from camwright.errors import CamwrightError
+from camwright.units import Points
+
+try:
+    import cadquery as cq
+    from OCP.BRepAdaptor import BRepAdaptor_Curve
+    from OCP.BRepBuilderAPI import BRepBuilderAPI_MakeEdge
+    from OCP.Geom import Geom_BSplineCurve
+    from OCP.gp import gp_Pnt
+    from OCP.Message import Message
+    from OCP.TColgp import TColgp_Array1OfPnt
+    from OCP.TColStd import TColStd_Array1OfInteger, TColStd_Array1OfReal
+except ImportError as error:
+    raise CamwrightError(
+        f"the CAD kernel cannot be loaded ({error}). It needs the system's libGL, libX11 and libexpat. "
+        "On Debian or Ubuntu: apt-get install libgl1 libx11-6 libexpat1"
+    ) from error
+
+__all__ = ["read_step", "solid_of", "write_assembly", "write_step", "write_stl"]
+
+# The kernel keeps its STEP settings in globals, and prints statistics to standard output.
+_KERNEL = threading.Lock()
+Message.DefaultMessenger_s().ChangePrinters().Clear()
+_GAP = 5.0
+
+
+def _vector(point: complex, z: float = 0.0) -> cq.Vector:
+    return cq.Vector(point.real, point.imag, z)
+
+
+def _edge(curve: Curve) -> cq.Edge:
+    if isinstance(curve, Arc):
+        if abs(curve.turn) < 1e-9:
+            return cq.Edge.makeLine(_vector(curve.start), _vector(curve.end))
+        middle = (curve.start + curve.end) / 2 - 0.5j * curve.bulge * (curve.end - curve.start)
+        return cq.Edge.makeThreePointArc(_vector(curve.start), _vector(middle), _vector(curve.end))
+    values, counts = np.unique(curve.knots, return_counts=True)
+    poles = TColgp_Array1OfPnt(1, len(curve.poles))
+    knots, repeats = TColStd_Array1OfReal(1, len(values)), TColStd_Array1OfInteger(1, len(values))
+    for number, pole in enumerate(curve.poles.tolist(), 1):
+        poles.SetValue(number, gp_Pnt(pole.real, pole.imag, 0.0))
+    for number, (value, times) in enumerate(zip(values.tolist(), counts.tolist(), strict=True), 1):
+        knots.SetValue(number, value)
+        repeats.SetValue(number, times)
+    return cq.Edge(BRepBuilderAPI_MakeEdge(Geom_BSplineCurve(poles, knots, repeats, 3)).Edge())
+
+
+def _wire(curves: Sequence[Curve]) -> cq.Wire:
+    return cq.Wire.assembleEdges([_edge(curve) for curve in curves])
+
+
+def _circle(centre: complex, radius: float) -> cq.Wire:
+    return cq.Wire.makeCircle(radius, _vector(centre), cq.Vector(0, 0, 1))
+
+
+def _prism(outer: cq.Wire, inner: list[cq.Wire], bottom: float, top: float) -> cq.Shape:
+    return cq.Solid.extrudeLinear(outer, inner, cq.Vector(0, 0, top - bottom)).translate(cq.Vector(0, 0, bottom))
+
+
+def _holes(part: Part) -> list[cq.Wire]:
+    blank = part.blank
+    holes = [_circle(hole, blank.hole_radius) for hole in blank.holes]
+    if corners := blank.key_corners:
+        opposite = -blank.key_direction * blank.bore_radius
+        half = math.pi - math.asin(blank.key_width / 2 / blank.bore_radius)
+        sides = [Arc(corners[index], corners[index + 1]) for index in range(3)]
+        return [_wire([*sides, Arc(corners[3], opposite, half), Arc(opposite, corners[0], half)]), *holes]
+    return [_circle(0j, blank.bore_radius), *holes] if blank.bore_radius else holes
+
+
+def _lowest(part: Part) -> float:
+    cam = part.spec.cam
+    return -(cam.floor * part.grooved + (cam.hub.length if cam.hub else 0.0))
+
+
+def solid_of(part: Part) -> cq.Shape:
+    """The cut surfaces run from z = 0 to the cam's width. A groove's floor and a hub lie below z = 0."""
+    cam, wires = part.spec.cam, [_wire(curves) for curves in part.curves]
+    if not part.grooved and not cam.hub:
+        return _prism(wires[0], _holes(part), 0.0, cam.width)
+    back = -cam.floor * part.grooved
+    if part.grooved:
+        body = _prism(_circle(0j, part.outer_radius), [], back, cam.width).cut(_prism(wires[1], [wires[0]], 0.0, cam.width + 1))
+    else:
+        body = _prism(wires[0], [], 0.0, cam.width)
+    if cam.hub:
+        body = body.fuse(_prism(_circle(0j, cam.hub.diameter / 2), [], _lowest(part), back))
+    if tools := [_prism(hole, [], _lowest(part) - 1, cam.width + 1) for hole in _holes(part)]:
+        body = body.cut(*tools)
+    return body.Solids()[0] if len(body.Solids()) == 1 else body
+
+
+def _step_text(text: str) -> str:
+    """A string of ISO 10303-21: quotes and backslashes doubled, and all but printable ASCII encoded."""
+
+    def encoded(match: re.Match[str]) -> str:
+        if max(match[0]) <= "\uffff":
+            return f"\\X2\\{match[0].encode('utf-16-be').hex().upper()}\\X0\\"
+        return f"\\X4\\{match[0].encode('utf-32-be').hex().upper()}\\X0\\"
+
+    return re.sub(r"[^ -~]+", encoded, " ".join(text.split()).replace("\\", "\\\\").replace("'", "''"))
+
+
+def _export(model: cq.Assembly | cq.Shape, names: Sequence[str], path: Path, inch: bool) -> None:
+    """Names go in afterwards, in place of `cam<n>`, with what would differ from run to run taken out."""
+    unit: Literal["INCH", "MM"] = "INCH" if inch else "MM"
+    with _KERNEL:
+        if isinstance(model, cq.Assembly):
+            model.export(str(path), "STEP", outputUnit=unit)
+        else:
+            model.exportStep(str(path), outputUnit=unit)
+    text = path.read_text(encoding="ascii")
+    if not text.rstrip().endswith("END-ISO-10303-21;"):
+        raise OSError(errno.EIO, "the file is cut short", path.name)
+    header = f"FILE_NAME('{_step_text(path.name)}','2000-01-01T00:00:00',(''),(''),'Open CASCADE','Camwright','');"
+    text = re.sub(r"FILE_NAME\(.*?\);", lambda _: header, text, count=1, flags=re.DOTALL)
+    text = re.sub(r"PRODUCT\('Open CASCADE[^']*',\s*'[^']*',\s*'',\s*", "PRODUCT('cam0','cam0','',", text)
+    numbers = count(1)
+    text = re.sub(
+        r"(NEXT_ASSEMBLY_USAGE_OCCURRENCE\()'\d+'([^;]*)", lambda m: f"{m[1]}'{next(numbers)}'{''.join(m[2].split())}", text
+    )
+    solids = count(len(names) > 1)
+    text = re.sub(r"MANIFOLD_SOLID_BREP\(''", lambda _: f"MANIFOLD_SOLID_BREP('cam{next(solids):d}'", text)
+    text = re.sub(r"'cam(\d+)(?:_part)?'", lambda match: f"'{_step_text(names[int(match[1])])}'", text)
+    path.write_text(text, encoding="ascii", newline="\n")
+
+
+def write_step(part: Part, solid: cq.Shape, path: Path) -> None:
+    _export(solid, [part.name], path, part.export.units == "inch")
+
+
+def write_assembly(name: str, parts: Sequence[Part], solids: Sequence[cq.Shape], path: Path) -> None:
+    """The cams side by side along Z, each turned as it is when the shaft is at angle 0."""
+    assembly, level = cq.Assembly(name="cam0"), 0.0
+    for number, (part, solid) in enumerate(zip(parts, solids, strict=True), 1):
+        level -= _lowest(part) if number > 1 else 0.0
+        place = cq.Location(cq.Vector(0, 0, level), cq.Vector(0, 0, 1), -part.cycle.mechanism.sense * part.phase)
+        assembly.add(solid, name=f"cam{number}", loc=place)
+        level += part.spec.cam.width + _GAP
+    _export(assembly, [f"{name} shaft", *(part.name for part in parts)], path, parts[0].export.units == "inch")
+
+
+def write_stl(part: Part, solid: cq.Shape, path: Path) -> None:
+    """Within ten times the tolerance."""
+    unit = part.export.unit_length
+    if not solid.scale(1 / unit).exportStl(str(path), 10 * part.export.tolerance / unit, 0.1, relative=False, parallel=False):
+        raise OSError(f"could not write {path.name}")
+
+
+def read_step(path: Path, spacing: float) -> tuple[float, list[list[Points]]]:
+    """The height of a valid solid's top face, and the edges of each loop on it, the widest loop first."""
+    with _KERNEL:
+        solids = cq.importers.importStep(str(path)).solids().vals()
+    if len(solids) != 1 or not isinstance(solid := solids[0], cq.Solid) or not solid.isValid():
+        raise ValueError("it does not hold exactly one valid solid")
+    top = max(vertex.Z for vertex in solid.Vertices())
+    faces = [face for face in solid.Faces() if all(abs(vertex.Z - top) < 1e-5 for vertex in face.Vertices())]
+    loops = [[_edge_points(edge, spacing) for edge in wire.Edges()] for face in faces for wire in face.Wires()]
+    return top, sorted(loops, key=lambda loop: -max(np.abs(points).max() for points in loop))
+
+
+def _edge_points(edge: cq.Edge, spacing: float) -> Points:
+    curve = BRepAdaptor_Curve(edge.wrapped)
+
+    def sampled(steps: int) -> Points:
+        places = np.linspace(curve.FirstParameter(), curve.LastParameter(), steps + 1).tolist()
+        return np.array([complex(point.X(), point.Y()) for point in map(curve.Value, places)])
+
+    return sampled(max(math.ceil(32 * float(np.abs(np.diff(sampled(32))).max()) / spacing), 2))

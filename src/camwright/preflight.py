@@ -1,0 +1,24 @@
+"""The mistakes that only building the mechanism shows, found before any long work starts."""
+
+from camwright.analysis.cycle import Cycle
+from camwright.analysis.requirements import requirements
+from camwright.analysis.result import shaft_specs
+from camwright.errors import SpecError, keys_under
+from camwright.mechanism.mechanism import GeometryError
+from camwright.spec import Source
+
+__all__ = ["preflight"]
+
+
+def preflight(source: Source) -> None:
+    """Impossible geometry passes where the optimiser may still mend it."""
+    try:
+        for index, spec in enumerate(shaft_specs(source.spec).values()):
+            with keys_under(f"shaft.cams.{index}.spec" if index else ""):
+                try:
+                    requirements(Cycle(spec, samples=720).mechanism)
+                except GeometryError:
+                    if not (spec.optimize and spec.optimize.vary):
+                        raise
+    except SpecError as error:
+        raise source.located(error) from None

@@ -1,0 +1,1 @@
+"""Numbered records: written whole or not at all, and checked, compared and reproduced later."""

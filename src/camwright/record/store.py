@@ -1,0 +1,71 @@
+"""The folder of one design's records. A record is built out of sight and appears by one rename."""
+
+import hashlib
+import os
+import re
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from filelock import FileLock
+
+__all__ = ["building", "folder_name", "locked", "records_in", "version_of"]
+
+_VERSION = re.compile(r"v(\d{4,})")
+_RESERVED = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
+_STAGING = ".unfinished"
+
+
+def folder_name(name: str) -> str:
+    """The name itself where every system allows it as a folder; otherwise a safe one with its hash."""
+    safe = re.sub(r'[\x00-\x1f/\\:*?"<>|]', "_", name).encode()[:120].decode(errors="ignore").strip(". ")
+    if safe == name and not _RESERVED.fullmatch(name):
+        return name
+    return f"{safe.replace('.', '_') or 'cam'}-{hashlib.sha256(name.encode()).hexdigest()[:8]}"
+
+
+def version_of(record: Path) -> int | None:
+    match = _VERSION.fullmatch(record.name)
+    return int(match[1]) if match else None
+
+
+def records_in(folder: Path) -> list[Path]:
+    """Oldest first."""
+    found = [path for path in folder.iterdir() if version_of(path) and path.is_dir()] if folder.is_dir() else []
+    return sorted(found, key=lambda path: version_of(path) or 0)
+
+
+@contextmanager
+def locked(out: Path, name: str) -> Iterator[Path]:
+    """A design's folder, for one writer at a time. The system frees the lock of a run that is killed."""
+    folder = out.resolve() / folder_name(name)
+    folder.mkdir(parents=True, exist_ok=True)
+    with FileLock(folder / ".lock"):
+        yield folder
+
+
+@contextmanager
+def building(record: Path) -> Iterator[Path]:
+    """An empty folder that becomes `record` if the block ends well. Call it under the lock."""
+    staging = record.with_name(_STAGING)
+    shutil.rmtree(staging, ignore_errors=True)  # what a killed run left
+    staging.mkdir()
+    try:
+        yield staging
+        for path in (*staging.rglob("*"), staging):
+            _flush(path)
+        staging.rename(record)
+        _flush(record.parent)
+    finally:
+        shutil.rmtree(staging, ignore_errors=True)
+
+
+def _flush(path: Path) -> None:
+    if path.is_dir() and os.name == "nt":  # Windows cannot open a folder
+        return
+    descriptor = os.open(path, os.O_RDONLY if path.is_dir() else os.O_RDWR)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)

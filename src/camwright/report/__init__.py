@@ -1,0 +1,1 @@
+"""What people read: the HTML report, plots, tables and the workbook."""

@@ -1,0 +1,98 @@
+"""The house style of plots, as inline SVG or as files."""
+
+import io
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from matplotlib import rc_context
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.rcsetup import cycler
+
+from camwright.errors import SpecError
+from camwright.motion.law import Law
+
+__all__ = ["BEFORE", "LIMIT", "as_svg", "house_style", "legend", "panels", "plot_laws", "save"]
+
+BEFORE: dict[str, Any] = {"color": "0.55", "linestyle": "--", "linewidth": 1.0}
+LIMIT: dict[str, Any] = {"color": "#b3261e", "linestyle": ":", "linewidth": 1.1}
+_STYLE: dict[Any, Any] = {
+    "axes.prop_cycle": cycler(color=["#14558f", "#d9730d", "#2e7d32", "#8e44ad", "#00838f", "#795548", "#c2185b", "#607d8b"]),
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.titlelocation": "left",
+    "axes.titlesize": 10,
+    "axes.titleweight": "bold",
+    "axes.formatter.useoffset": False,
+    "axes.formatter.limits": (-4, 6),
+    "grid.color": "0.9",
+    "font.size": 9,
+    "legend.frameon": False,
+    "lines.linewidth": 1.5,
+    "svg.fonttype": "none",
+    "svg.hashsalt": "camwright",
+    "text.parse_math": False,
+    "text.usetex": False,
+}
+
+
+@contextmanager
+def house_style() -> Iterator[None]:
+    with rc_context(_STYLE):
+        yield
+
+
+def panels(count: int, columns: int = 2, height: float = 2.7) -> tuple[Figure, list[Axes]]:
+    """Fixed margins, since an automatic layout would draw everything twice."""
+    rows = -(-count // columns)
+    figure, whole = Figure(figsize=(10, height * rows)), height * rows
+    grid = figure.add_gridspec(
+        rows, columns, left=0.085, right=0.985, top=1 - 0.32 / whole, bottom=0.5 / whole, wspace=0.23, hspace=0.9 / (height - 0.85)
+    )
+    return figure, [figure.add_subplot(grid[divmod(index, columns)]) for index in range(count)]
+
+
+def legend(axes: Axes) -> None:
+    """Level with the title where it fits, so that it hides no curve."""
+    labels = axes.get_legend_handles_labels()[1]
+    if sum(len(label) + 7 for label in labels) + len(axes.get_title("left")) * 1.3 < 165 * axes.get_position().width:
+        options: dict[str, Any] = {"loc": "lower right", "bbox_to_anchor": (1, 0.98), "ncols": len(labels), "borderaxespad": 0}
+    else:
+        options = {"loc": "best", "frameon": True, "framealpha": 0.85, "edgecolor": "none", "ncols": 1 + len(labels) // 5}
+    if len(labels) > 1:
+        axes.legend(fontsize=8, handlelength=1.6, columnspacing=1, **options)
+
+
+def as_svg(figure: Figure) -> str:
+    """To stand inside an HTML page, with no address of anything outside."""
+    buffer = io.StringIO()
+    figure.savefig(buffer, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Type", "Format")))
+    svg = buffer.getvalue()
+    svg = re.sub(r' xmlns(:\w+)?="[^"]*"|(?<=<g) id="[^"]*"', "", svg[svg.index("<svg") :])
+    return re.sub(r' (width|height)="[\d.]+pt"', "", svg)
+
+
+def save(figure: Figure, path: Path) -> None:
+    formats: Sequence[str] = ("png", "svg", "pdf")
+    if path.suffix.lower().lstrip(".") not in formats:
+        raise SpecError(f"cannot draw {path.name}. End the name with .png, .svg or .pdf")
+    figure.savefig(path, dpi=130)
+
+
+def plot_laws(laws: Mapping[str, Law], path: Path) -> None:
+    with house_style():
+        figure, axes = panels(4, height=3.2)
+        for name, law in laws.items():
+            k = law.grid(600).points
+            for panel, values in zip(axes, law(k), strict=True):
+                panel.plot(k, values, label=name)
+        for order, (panel, title) in enumerate(zip(axes, ("Position", "Velocity", "Acceleration", "Jerk"), strict=True)):
+            panel.set_title(title)
+            panel.set(xlabel="k (share of the segment)", ylabel=f"a{('', '′', '″', '‴')[order]} (normalised)", xticks=np.linspace(0, 1, 5))
+        axes[0].legend(fontsize=8)
+        save(figure, path)

@@ -1,0 +1,62 @@
+"""What `check` and `design` say about a design: its verdict, checks, figures and warnings."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from camwright.analysis.checks import Check
+from camwright.analysis.result import Analysis
+
+__all__ = ["FORMAT", "Result", "summarise"]
+
+FORMAT = 1
+
+
+@dataclass(frozen=True)
+class Result:
+    """`summary` is the JSON document that the command prints with --json."""
+
+    summary: dict[str, Any]
+
+    @property
+    def passed(self) -> bool:
+        return bool(self.summary["status"] == "pass")
+
+    @property
+    def final(self) -> dict[str, Any]:
+        """The figures of the design."""
+        return dict(self.summary["final"])
+
+    @property
+    def failures(self) -> list[str]:
+        """For each check that failed: what is wrong, where, and what to change."""
+        return [f"{check['name']}: {check['message']}" for check in self.summary["checks"] if not check["passed"]]
+
+    @property
+    def warnings(self) -> list[str]:
+        return list(self.summary["warnings"])
+
+    @property
+    def record(self) -> Path | None:
+        """The record's folder, if one was written."""
+        return Path(self.summary["record"]) if self.summary["record"] else None
+
+
+def summarise(cams: Mapping[str, Analysis], checks: Iterable[Check] = (), warnings: Iterable[str] = ()) -> dict[str, Any]:
+    """`cams` are by the stem of their files, the spec's own first. Other cams' checks bear that stem."""
+    (_, own), *others = cams.items()
+    every = [*own.checks, *(replace(c, name=f"{stem}.{c.name}") for stem, cam in others for c in cam.checks), *checks]
+    summary = {
+        "format": FORMAT,
+        "name": own.spec.name,
+        "status": "pass" if all(check.passed for check in every) else "fail",
+        "record": None,
+        "speed_rpm": own.spec.speed,
+        "checks": [check.as_dict() for check in every],
+        "warnings": [*warnings, *own.warnings, *(f"{stem}: {text}" for stem, cam in others for text in cam.warnings)],
+        "final": own.figures,
+    }
+    if others:
+        summary["cams"] = {stem: {"name": cam.spec.name, "final": cam.figures} for stem, cam in others}
+    return summary
