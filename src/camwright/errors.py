@@ -49,4 +49,6 @@ def keys_under(section: str) -> Iterator[None]:
     try:
         yield
     except SpecError as error:
-        raise SpecError(replace(p, key=".".join(filter(None, (section, p.key)))) for p in error.problems) from None
+        raise SpecError(
+            replace(p, key=".".join(filter(None, (section, p.key)))) for p in error.problems
+        ) from None

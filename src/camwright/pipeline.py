@@ -68,10 +68,18 @@ class Design:
 
     def summary(self, checks: Iterable[Check] = (), warnings: Iterable[str] = ()) -> dict[str, Any]:
         """`checks` and `warnings` are those of the export."""
-        stages = {"synthesize": self.synthesized, "optimize": self.optimized, "minimize_phase": self.shortened}
-        refusals = [Check("balancer", 1.0, 0.0, False, message=self.balance.refusal)] if self.balance.refusal else []
+        stages = {
+            "synthesize": self.synthesized,
+            "optimize": self.optimized,
+            "minimize_phase": self.shortened,
+        }
+        refusals = (
+            [Check("balancer", 1.0, 0.0, False, message=self.balance.refusal)] if self.balance.refusal else []
+        )
         last = self.optimized if self.shortened.status == "skipped" else self.shortened
-        conflicts = [each["message"] for each in (last.details, *last.details.get("cams", ())) if "message" in each]
+        conflicts = [
+            each["message"] for each in (last.details, *last.details.get("cams", ())) if "message" in each
+        ]
         ignored = [
             f"{stem}: its own balancer is ignored; the shaft's balancer serves all cams."
             for stem, cam in list(self.working.items())[1:]
@@ -91,4 +99,6 @@ def run_stages(source: Source) -> Design:
     synthesized = synthesize(source.spec)
     optimized = optimize(synthesized.spec)
     shortened = minimize_phase(optimized.spec)
-    return Design(source, synthesized, optimized, shortened, analyse_shaft(shortened.spec), balance(shortened.spec))
+    return Design(
+        source, synthesized, optimized, shortened, analyse_shaft(shortened.spec), balance(shortened.spec)
+    )

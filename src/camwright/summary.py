@@ -31,7 +31,9 @@ class Result:
     @property
     def failures(self) -> list[str]:
         """For each check that failed: what is wrong, where, and what to change."""
-        return [f"{check['name']}: {check['message']}" for check in self.summary["checks"] if not check["passed"]]
+        return [
+            f"{check['name']}: {check['message']}" for check in self.summary["checks"] if not check["passed"]
+        ]
 
     @property
     def warnings(self) -> list[str]:
@@ -43,10 +45,16 @@ class Result:
         return Path(self.summary["record"]) if self.summary["record"] else None
 
 
-def summarise(cams: Mapping[str, Analysis], checks: Iterable[Check] = (), warnings: Iterable[str] = ()) -> dict[str, Any]:
+def summarise(
+    cams: Mapping[str, Analysis], checks: Iterable[Check] = (), warnings: Iterable[str] = ()
+) -> dict[str, Any]:
     """`cams` are by the stem of their files, the spec's own first. Other cams' checks bear that stem."""
     (_, own), *others = cams.items()
-    every = [*own.checks, *(replace(c, name=f"{stem}.{c.name}") for stem, cam in others for c in cam.checks), *checks]
+    every = [
+        *own.checks,
+        *(replace(c, name=f"{stem}.{c.name}") for stem, cam in others for c in cam.checks),
+        *checks,
+    ]
     summary = {
         "format": FORMAT,
         "name": own.spec.name,
@@ -54,7 +62,11 @@ def summarise(cams: Mapping[str, Analysis], checks: Iterable[Check] = (), warnin
         "record": None,
         "speed_rpm": own.spec.speed,
         "checks": [check.as_dict() for check in every],
-        "warnings": [*warnings, *own.warnings, *(f"{stem}: {text}" for stem, cam in others for text in cam.warnings)],
+        "warnings": [
+            *warnings,
+            *own.warnings,
+            *(f"{stem}: {text}" for stem, cam in others for text in cam.warnings),
+        ],
         "final": own.figures,
     }
     if others:

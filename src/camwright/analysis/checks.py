@@ -77,7 +77,7 @@ def requirement_check(cycle: Cycle, requirement: Requirement, speed: float | Non
     measure = measure_named(requirement.measure, cycle.spec)
     worst = cycle.worst(requirement.measure, speed) if speed else cycle.worst_in_range(requirement.measure)
     excess = worst.value - limit if measure.upper else limit - worst.value
-    touching_is_fine = requirement.stated and limit > 0 or name == "lost_contact"
+    touching_is_fine = (requirement.stated and limit > 0) or name == "lost_contact"
     passed = excess <= _ROUND_OFF * max(limit, 1.0) if touching_is_fine else excess < 0
     angle = None if worst.angle is None else round(worst.angle / DEGREE, 6)
     message = ""
@@ -146,7 +146,11 @@ def widest_cut(cycle: Cycle) -> float:
     closure, follower = cycle.spec.closure, cycle.mechanism.follower
     groove = 2 * follower.radius + closure.clearance if closure.type == "groove" else math.inf
     # Where the velocity steps up, a hollow has the radius of the roller or the knife edge.
-    corner = follower.radius if not follower.flat and any(joint.velocity for joint in cycle.motion.joints) else math.inf
+    corner = (
+        follower.radius
+        if not follower.flat and any(joint.velocity for joint in cycle.motion.joints)
+        else math.inf
+    )
     return min(groove, 2 * corner, 2 * cycle.worst("concave_radius").value)
 
 
@@ -172,7 +176,9 @@ def run_checks(cycle: Cycle) -> list[Check]:
         checks.insert(1, crossing)
     checks += relation_checks(cycle.spec)
     if (diameter := cycle.spec.export.machining.cutter_diameter) is not None:
-        checks.append(cutter_check(diameter, widest_cut(cycle) - 2 * (cycle.spec.export.machining.allowance or 0.0)))
+        checks.append(
+            cutter_check(diameter, widest_cut(cycle) - 2 * (cycle.spec.export.machining.allowance or 0.0))
+        )
     if cycle.train and (growth := max(cycle.steady_state(speed).growth for speed in cycle.speeds)):
         stable = growth <= 1 + 1e-6
         message = (

@@ -88,7 +88,10 @@ class Fitter:
         for _ in range(60):
             stiffening = rate * self.rows[0] + mass * self.rows[2]
             slopes = effort[:, None] * self.rows[1] + velocity[:, None] * stiffening
-            holding, short = stiffening[effort < floor] * (lever / size), lever * (effort - floor)[effort < floor]
+            holding, short = (
+                stiffening[effort < floor] * (lever / size),
+                lever * (effort - floor)[effort < floor],
+            )
             normal = slopes.T @ slopes + holding.T @ holding + penalty + 1e3 * np.outer(level, level)
             gradient, before = slopes.T @ left + holding.T @ short + penalty @ x, cost
             while damping < 1e6:

@@ -84,7 +84,9 @@ def fit_arcs(outline: Outline, tolerance: float, offset: float = 0.0) -> list[Ar
 
     def finish_run() -> None:
         if run:
-            points, normals = (np.concatenate([run[0][row], *(part[row][1:] for part in run[1:])]) for row in (0, 1))
+            points, normals = (
+                np.concatenate([run[0][row], *(part[row][1:] for part in run[1:])]) for row in (0, 1)
+            )
             arcs.extend(_through(points, normals, tolerance))
             run.clear()
 
@@ -95,16 +97,24 @@ def fit_arcs(outline: Outline, tolerance: float, offset: float = 0.0) -> list[Ar
         if abs(corner := cmath.phase(normals[0] / before)) > 1e-5:
             finish_run()
             if offset:  # round the corner that a knife edge's cam may have
-                arcs.append(Arc(complex(points[0] + offset * before), complex(points[0] + offset * normals[0]), corner))
+                arcs.append(
+                    Arc(
+                        complex(points[0] + offset * before), complex(points[0] + offset * normals[0]), corner
+                    )
+                )
         before = complex(normals[-1])
         if stretch.centre is not None and length > _TINY:
             finish_run()
             arcs += exact_arcs(stretch, offset)
         elif length > 1e-7:
-            points, normals = stretch.trace(np.linspace(0, 1, int(np.clip(length / _SPACING, min(length * 400, 600) + 2, 20_000))))
+            points, normals = stretch.trace(
+                np.linspace(0, 1, int(np.clip(length / _SPACING, min(length * 400, 600) + 2, 20_000)))
+            )
             run.append((points + offset * normals, normals))
     finish_run()
-    return [Arc(arc.start, after.start, arc.turn) for arc, after in zip(arcs, arcs[1:] + arcs[:1], strict=True)]
+    return [
+        Arc(arc.start, after.start, arc.turn) for arc, after in zip(arcs, arcs[1:] + arcs[:1], strict=True)
+    ]
 
 
 def _biarc(points: Points, tangents: Points, first: int, last: int) -> tuple[Arc, Arc]:
@@ -128,7 +138,9 @@ def _through(points: Points, normals: Points, tolerance: float) -> Iterator[Arc]
         before, after = _biarc(points, tangents, first, last)
         inside = points[first + 1 : last : max((last - first) // 96, 1)]
         early = ((inside - after.start) / after.heading).real < 0
-        return bool(np.where(early, before.distances(inside), after.distances(inside)).max(initial=0) <= tolerance)
+        return bool(
+            np.where(early, before.distances(inside), after.distances(inside)).max(initial=0) <= tolerance
+        )
 
     stops, stride, last = [0], 64, len(points) - 1
     while stops[-1] < last:
@@ -142,7 +154,9 @@ def _through(points: Points, normals: Points, tolerance: float) -> Iterator[Arc]
         stops.append(high if reached else low)
         stride = stops[-1] - first
     # Share the last two spans, so that what was left over at the end makes no tiny arcs.
-    for middle in np.linspace((stops[-3] + last) // 2, stops[-2], 6).astype(int).tolist() if len(stops) > 2 else ():
+    for middle in (
+        np.linspace((stops[-3] + last) // 2, stops[-2], 6).astype(int).tolist() if len(stops) > 2 else ()
+    ):
         if middle < stops[-2] and fits(stops[-3], middle) and fits(middle, last):
             stops[-2] = middle
             break

@@ -28,8 +28,11 @@ Curve = Arc | Cubic
 def fit_curves(outline: Outline, tolerance: float) -> list[Curve]:
     """One curve for each stretch, or a few arcs. Neighbours share their end points exactly."""
     starts = [complex(stretch.trace(np.zeros(1))[0][0]) for stretch in outline.stretches]
-    kept = [(s, start) for s, start, end in zip(outline.stretches, starts, starts[1:] + starts[:1], strict=True)
-            if abs(end - start) > 1e-5 or abs(s.trace(np.array([0.5]))[0][0] - start) > 1e-5]
+    kept = [
+        (s, start)
+        for s, start, end in zip(outline.stretches, starts, starts[1:] + starts[:1], strict=True)
+        if abs(end - start) > 1e-5 or abs(s.trace(np.array([0.5]))[0][0] - start) > 1e-5
+    ]
     curves: list[Curve] = []
     for (stretch, start), (_, end) in zip(kept, kept[1:] + kept[:1], strict=True):
         if stretch.centre is None:
@@ -50,7 +53,9 @@ def _cubic(stretch: Stretch, tolerance: float) -> Cubic:
     slopes = tangents * (np.diff(near)[[0, -1]] / step / tangents).real
     sites = np.linspace(0, 1, 9)
     while True:
-        spline = make_interp_spline(sites, stretch.trace(sites)[0], 3, bc_type=([(1, slopes[0])], [(1, slopes[1])]))
+        spline = make_interp_spline(
+            sites, stretch.trace(sites)[0], 3, bc_type=([(1, slopes[0])], [(1, slopes[1])])
+        )
         probes = sites[:-1, None] + np.diff(sites)[:, None] * np.array([0.12, 0.3, 0.5, 0.7, 0.88])
         points, normals = stretch.trace(probes.ravel())
         miss = (spline(probes.ravel()) - points) / normals

@@ -47,7 +47,9 @@ class _Sheet:
         self.floor, self.hub = cam.floor * part.grooved, cam.hub.length if cam.hub else 0.0
         self.reach = part.outer_radius + (0.0 if part.grooved else part.cycle.mechanism.follower.radius)
         thickness = cam.width + self.floor + self.hub
-        self.scale = next((s for s in _SCALES if s * self.reach <= _VIEW_RADIUS and s * thickness <= 56), _SCALES[-1])
+        self.scale = next(
+            (s for s in _SCALES if s * self.reach <= _VIEW_RADIUS and s * thickness <= 56), _SCALES[-1]
+        )
 
     def size(self, length: float) -> str:
         if self.part.export.units == "inch":
@@ -61,10 +63,24 @@ class _Sheet:
     def text(self, place: complex, text: str, size: float = 9, room: float = 400, **options: Any) -> None:
         size = min(size, max(room * 4.4 / max(len(text), 1), 3))
         text, font = lettering(text, size)
-        self.axes.text(place.real, place.imag, text, fontproperties=font, parse_math=False, **{"va": "center", **options})
+        self.axes.text(
+            place.real, place.imag, text, fontproperties=font, parse_math=False, **{"va": "center", **options}
+        )
 
     def arrow(self, tail: complex, tip: complex, style: str = "-|>", bend: float = 0.0) -> None:
-        self.axes.add_patch(FancyArrowPatch((tail.real, tail.imag), (tip.real, tip.imag), arrowstyle=style, mutation_scale=9, linewidth=0.4, color="black", shrinkA=0, shrinkB=0, connectionstyle=f"arc3,rad={bend}"))
+        self.axes.add_patch(
+            FancyArrowPatch(
+                (tail.real, tail.imag),
+                (tip.real, tip.imag),
+                arrowstyle=style,
+                mutation_scale=9,
+                linewidth=0.4,
+                color="black",
+                shrinkA=0,
+                shrinkB=0,
+                connectionstyle=f"arc3,rad={bend}",
+            )
+        )
 
     def face(self, points: Number) -> Number:
         return _FACE + self.scale * points
@@ -83,12 +99,17 @@ def _face_view(sheet: _Sheet) -> None:
     sheet.text(_FACE + radius + 5, "+X")
     main = part.polygons[0]
     least, most = main[np.abs(main).argmin()], main[np.abs(main).argmax()]
-    leaders = [(_middle_at(main, least), f"R{sheet.size(abs(least))} least"), (_middle_at(main, most), f"R{sheet.size(abs(most))} greatest")]
+    leaders = [
+        (_middle_at(main, least), f"R{sheet.size(abs(least))} least"),
+        (_middle_at(main, most), f"R{sheet.size(abs(most))} greatest"),
+    ]
     if blank.bore_radius:
         half = math.asin(blank.key_width / 2 / blank.bore_radius)
         bore = blank.bore_radius * blank.key_direction * np.exp(1j * np.linspace(half, TURN - half, 200))
         sheet.line(sheet.face(np.concatenate((bore, blank.key_corners))), 1.3)
-        leaders.append((blank.bore_radius * blank.key_direction * cmath.exp(3.8j), f"⌀{sheet.size(cam.bore)} H7"))
+        leaders.append(
+            (blank.bore_radius * blank.key_direction * cmath.exp(3.8j), f"⌀{sheet.size(cam.bore)} H7")
+        )
     if blank.key_width:
         over = sheet.size(cam.bore + blank.key_depth)
         leaders.append((blank.key_corners[2], f"keyway {sheet.size(blank.key_width)} JS9, {over} over bore"))
@@ -106,7 +127,11 @@ def _face_view(sheet: _Sheet) -> None:
     _leaders(sheet, leaders, radius)
     _segment_marks(sheet)
     sense, corner = part.cycle.mechanism.sense, complex(34, 266)
-    sheet.arrow(corner + 10 * cmath.exp(1j * (math.pi / 2 - sense)), corner + 10 * cmath.exp(1j * (math.pi / 2 + sense)), bend=0.55 * sense)
+    sheet.arrow(
+        corner + 10 * cmath.exp(1j * (math.pi / 2 - sense)),
+        corner + 10 * cmath.exp(1j * (math.pi / 2 + sense)),
+        bend=0.55 * sense,
+    )
     sheet.text(corner, f"turns {cam.rotation}", ha="center")
     sheet.text(complex(_FACE.real, 283), "View from +Z at cam angle 0", 11, ha="center")
 
@@ -120,12 +145,16 @@ def _middle_at(polygon: Number, point: complex) -> complex:
 def _leaders(sheet: _Sheet, leaders: list[tuple[complex, str]], radius: float) -> None:
     """Labels stand in rows above and below the view, each on its own line."""
     for upper in (True, False):
-        chosen = sorted((each for each in leaders if (each[0].imag >= 0) == upper), key=lambda each: -abs(each[0].real))
+        chosen = sorted(
+            (each for each in leaders if (each[0].imag >= 0) == upper), key=lambda each: -abs(each[0].real)
+        )
         rows = {True: 0, False: 0}
         for point, label in chosen:
             tip, right = sheet.face(point), point.real >= 0
             level = _FACE.imag + (1 if upper else -1) * (radius + 4 + 6 * rows[right])
-            knee = complex(_FACE.real + (1 if right else -1) * min(abs(tip.real - _FACE.real) + 12, 72), level)
+            knee = complex(
+                _FACE.real + (1 if right else -1) * min(abs(tip.real - _FACE.real) + 12, 72), level
+            )
             rows[right] += 1
             sheet.arrow(knee, tip)
             sheet.line([knee, knee + (4 if right else -4)])
@@ -135,8 +164,10 @@ def _leaders(sheet: _Sheet, leaders: list[tuple[complex, str]], radius: float) -
 def _segment_marks(sheet: _Sheet) -> None:
     """Where the follower touches as each segment starts."""
     part = sheet.part
-    angles = part.cycle.motion.starts[: _MOST_ROWS]
-    flank = next(f for f in part.cycle.efforts_at(angles).kinematics.flanks if f.name == part.outlines[0].flank)
+    angles = part.cycle.motion.starts[:_MOST_ROWS]
+    flank = next(
+        f for f in part.cycle.efforts_at(angles).kinematics.flanks if f.name == part.outlines[0].flank
+    )
     points, normals = (to_cam_frame(each, angles, flank.sense) for each in (flank.point, flank.normal))
     for angle, point, normal in zip(angles, sheet.face(points), normals, strict=True):
         sheet.line([point, point + 3 * normal], colour="0.3")
@@ -157,13 +188,19 @@ def _section(sheet: _Sheet) -> None:
         if cam.hub:
             outline += [(back, cam.hub.diameter / 2), (back - sheet.hub, cam.hub.diameter / 2)]
         z, r = np.array([*outline, (back - sheet.hub, bore)]).T
-        sheet.axes.fill(zero + scale * z, _FACE.imag + side * scale * r, fill=False, hatch="////", linewidth=1.3)
+        sheet.axes.fill(
+            zero + scale * z, _FACE.imag + side * scale * r, fill=False, hatch="////", linewidth=1.3
+        )
         extents.append(scale * r.max())
     for z in (back - sheet.hub, cam.width):
         sheet.line(zero + scale * z + 1j * (_FACE.imag + scale * np.array([-bore, bore])), 1.3)
     left, right = zero + scale * (back - sheet.hub), zero + scale * cam.width
     sheet.line(np.array([left - 5, right + 5]) + 1j * _FACE.imag, style=_CHAIN)
-    spans = [(0.0, cam.width), *([(back, cam.width)] if back else []), *([(back - sheet.hub, cam.width)] if cam.hub else [])]
+    spans = [
+        (0.0, cam.width),
+        *([(back, cam.width)] if back else []),
+        *([(back - sheet.hub, cam.width)] if cam.hub else []),
+    ]
     for row, (low, high) in enumerate(spans):
         level, ends = _FACE.imag + extents[0] + 7 + 7 * row, zero + scale * np.array([low, high])
         for x in ends:
@@ -175,7 +212,9 @@ def _section(sheet: _Sheet) -> None:
         sheet.arrow(ends[0], ends[1], "<|-|>")
         for end in ends:
             sheet.line([end - 1.5, end + 5])
-        sheet.text(complex(left - 8.5, _FACE.imag), f"⌀{sheet.size(cam.hub.diameter)}", rotation=90, ha="center")
+        sheet.text(
+            complex(left - 8.5, _FACE.imag), f"⌀{sheet.size(cam.hub.diameter)}", rotation=90, ha="center"
+        )
     sheet.text(complex(_SECTION_X, 283), "Section on Y, +Z to the right", 11, ha="center")
 
 
@@ -185,21 +224,44 @@ def _tables(sheet: _Sheet) -> None:
     rows = [("Segment", "From", "Over", "Travel", "Law")]
     for move in cycle.motion.moves[:_MOST_ROWS]:
         travel = f"{abs(move.scale) / DEGREE:.5g}°" if turns else sheet.size(abs(move.scale))
-        rows.append((move.kind, f"{move.start / DEGREE:.5g}°", f"{move.span / DEGREE:.5g}°", travel if move.law else "", move.law.name if move.law else ""))
+        rows.append(
+            (
+                move.kind,
+                f"{move.start / DEGREE:.5g}°",
+                f"{move.span / DEGREE:.5g}°",
+                travel if move.law else "",
+                move.law.name if move.law else "",
+            )
+        )
     for row, cells in enumerate(rows):
         for x, cell in zip((312, 330, 346, 362, 378), cells, strict=True):
             sheet.text(complex(x, 280 - 5.5 * row), cell, 8, room=30)
     sheet.line([complex(312, 277.3), complex(406, 277.3)])
     follower, hollow = cycle.mechanism.contacts[part.outlines[0].flank], cycle.worst("concave_radius").value
     facts = [
-        *([f"and {len(cycle.motion.moves) - _MOST_ROWS} more segments"] if len(cycle.motion.moves) > _MOST_ROWS else []),
-        f"Follower: {spec.follower.type}, {spec.follower.contact}" + f" ⌀{sheet.size(2 * follower.radius)}" * bool(follower.radius),
-        *([f"Groove width: {sheet.size(2 * follower.radius + spec.closure.clearance)}"] if part.grooved else []),
+        *(
+            [f"and {len(cycle.motion.moves) - _MOST_ROWS} more segments"]
+            if len(cycle.motion.moves) > _MOST_ROWS
+            else []
+        ),
+        f"Follower: {spec.follower.type}, {spec.follower.contact}"
+        + f" ⌀{sheet.size(2 * follower.radius)}" * bool(follower.radius),
+        *(
+            [f"Groove width: {sheet.size(2 * follower.radius + spec.closure.clearance)}"]
+            if part.grooved
+            else []
+        ),
         f"Least convex radius: {sheet.size(cycle.worst('convex_radius').value)}",
         f"Least concave radius: {sheet.size(hollow) if math.isfinite(hollow) else 'no hollow'}",
         f"Speed: {spec.speed:g} rpm",
         f"Phase on the shaft: {part.phase:g}°",
-        *([f"Keyway: {round(math.degrees(cmath.phase(part.blank.key_direction)), 4) % 360:g}° anticlockwise from +X"] if part.blank.key_width else []),
+        *(
+            [
+                f"Keyway: {round(math.degrees(cmath.phase(part.blank.key_direction)), 4) % 360:g}° anticlockwise from +X"
+            ]
+            if part.blank.key_width
+            else []
+        ),
     ]
     for row, fact in enumerate(facts, len(rows) + 1):
         sheet.text(complex(312, 280 - 5.5 * row), fact, 8)
@@ -237,4 +299,6 @@ def write_drawing(part: Part, path: Path, stamp: Stamp) -> None:
         _section(sheet)
         _tables(sheet)
         _title_block(sheet, stamp)
-        sheet.figure.savefig(path, metadata={"Title": part.name, "Creator": "Camwright", "CreationDate": None})
+        sheet.figure.savefig(
+            path, metadata={"Title": part.name, "Creator": "Camwright", "CreationDate": None}
+        )

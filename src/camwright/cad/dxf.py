@@ -18,7 +18,16 @@ from camwright.cad.part import Part
 __all__ = ["PROFILE_LAYERS", "write_arcs_dxf", "write_dxf"]
 
 PROFILE_LAYERS = ("PROFILE", "PROFILE_OUTER")
-_COLOURS = {"PROFILE": 7, "PROFILE_OUTER": 7, "PITCH": 8, "BORE": 5, "KEYWAY": 5, "HOLES": 5, "BLANK": 3, "MARKS": 1}
+_COLOURS = {
+    "PROFILE": 7,
+    "PROFILE_OUTER": 7,
+    "PITCH": 8,
+    "BORE": 5,
+    "KEYWAY": 5,
+    "HOLES": 5,
+    "BLANK": 3,
+    "MARKS": 1,
+}
 _MILLIMETRES, _INCHES = 4, 1
 _OPTIONS = threading.Lock()
 
@@ -58,8 +67,16 @@ class _Sheet:
                 # A DXF arc always runs anticlockwise.
                 arc = curve if curve.turn > 0 else curve.reversed()
                 centre = 0j if abs(arc.centre) < 1e-6 else arc.centre
-                start, end = (math.degrees(cmath.phase(point - centre)) % 360 for point in (arc.start, arc.end))
-                self.space.add_arc(self.xy(centre), abs(arc.start - centre) / self.unit, start, end, dxfattribs=self.on(layer))
+                start, end = (
+                    math.degrees(cmath.phase(point - centre)) % 360 for point in (arc.start, arc.end)
+                )
+                self.space.add_arc(
+                    self.xy(centre),
+                    abs(arc.start - centre) / self.unit,
+                    start,
+                    end,
+                    dxfattribs=self.on(layer),
+                )
 
     def lines(self, points: list[complex], layer: str) -> None:
         self.curves((Arc(start, end) for start, end in pairwise(points)), layer)
@@ -71,7 +88,9 @@ class _Sheet:
     def text(self, text: str, place: complex, height: float) -> None:
         # Backslash, caret and %% would start formatting codes.
         literal = " ".join(text.split()).replace("\\", "\\U+005C").replace("^", "^ ").replace("%%", "%%%%%%")
-        self.space.add_text(literal, height=height / self.unit, dxfattribs={**self.on("MARKS"), "insert": self.xy(place)})
+        self.space.add_text(
+            literal, height=height / self.unit, dxfattribs={**self.on("MARKS"), "insert": self.xy(place)}
+        )
 
     def blank(self) -> None:
         part, blank, hub = self.part, self.part.blank, self.part.spec.cam.hub
@@ -93,14 +112,19 @@ class _Sheet:
         back = -1j * sense * tip / abs(tip) * 1.5 * height
         self.curves([Arc(tail, tip, 0.5 * sense)], "MARKS")
         self.lines([tip + back * cmath.exp(0.35j), tip, tip + back * cmath.exp(-0.35j)], "MARKS")
-        for row, note in enumerate([*part.notes, f"Phase on the shaft {part.phase:g} deg. Rotation {part.spec.cam.rotation}."]):
+        for row, note in enumerate(
+            [*part.notes, f"Phase on the shaft {part.phase:g} deg. Rotation {part.spec.cam.rotation}."]
+        ):
             self.text(note, complex(-size, -size * 1.1 - 1.6 * height * row), height)
 
 
 def _write(part: Part, path: Path, version: str, as_polyline: bool) -> None:
     # ezdxf stamps dates and GUIDs unless a global option says otherwise.
     with _OPTIONS:
-        before, ezdxf.options.write_fixed_meta_data_for_testing = ezdxf.options.write_fixed_meta_data_for_testing, True  # type: ignore[attr-defined]
+        before, ezdxf.options.write_fixed_meta_data_for_testing = (
+            ezdxf.options.write_fixed_meta_data_for_testing,
+            True,
+        )  # type: ignore[attr-defined]
         try:
             sheet = _Sheet(part, version)
             (_draw_polylines if as_polyline else _draw_curves)(sheet)
@@ -124,7 +148,12 @@ def _draw_curves(sheet: _Sheet) -> None:
 def _draw_polylines(sheet: _Sheet) -> None:
     add = sheet.space.add_polyline2d if sheet.part.export.r12 else sheet.space.add_lwpolyline
     for layer, arcs in zip(PROFILE_LAYERS, sheet.part.arcs, strict=False):
-        add([(*sheet.xy(arc.start), round(arc.bulge, 14)) for arc in arcs], format="xyb", close=True, dxfattribs=sheet.on(layer))
+        add(
+            [(*sheet.xy(arc.start), round(arc.bulge, 14)) for arc in arcs],
+            format="xyb",
+            close=True,
+            dxfattribs=sheet.on(layer),
+        )
     if sheet.part.export.r12:  # which has no field for units
         sheet.marks()
 
@@ -135,5 +164,3 @@ def write_dxf(part: Part, path: Path) -> None:
 
 def write_arcs_dxf(part: Part, path: Path) -> None:
     _write(part, path, "R12" if part.export.r12 else "R2010", as_polyline=True)
-
-

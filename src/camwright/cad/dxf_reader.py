@@ -46,17 +46,33 @@ def entity_points(entity: DXFGraphic, spacing: float) -> Points:
         at = np.interp(np.arange(steps * (len(spans) - 1) + 1) / steps, np.arange(len(spans)), spans)
         return BSpline(knots, poles * weights, tool.degree)(at) / BSpline(knots, weights, tool.degree)(at)  # type: ignore[no-any-return]
     if isinstance(entity, LWPolyline) or (isinstance(entity, Polyline) and entity.is_2d_polyline):
-        rows = entity.get_points("xyb") if isinstance(entity, LWPolyline) else [v.format("xyb") for v in entity.vertices]
+        rows = (
+            entity.get_points("xyb")
+            if isinstance(entity, LWPolyline)
+            else [v.format("xyb") for v in entity.vertices]
+        )
         rows = [*rows, rows[0]] if entity.is_closed else rows
-        arcs = [Arc(complex(*a[:2]), complex(*b[:2]), 4 * math.atan(a[2])) for a, b in pairwise(rows) if a[:2] != b[:2]]
+        arcs = [
+            Arc(complex(*a[:2]), complex(*b[:2]), 4 * math.atan(a[2]))
+            for a, b in pairwise(rows)
+            if a[:2] != b[:2]
+        ]
         points = np.concatenate([[complex(*rows[0][:2])], *(arc.points(spacing)[1:] for arc in arcs)])
     elif entity.dxftype() in ("ARC", "CIRCLE"):
-        start, end = (entity.dxf.start_angle, entity.dxf.end_angle) if isinstance(entity, DxfArc) else (0.0, 360.0)
+        start, end = (
+            (entity.dxf.start_angle, entity.dxf.end_angle) if isinstance(entity, DxfArc) else (0.0, 360.0)
+        )
         sweep = math.radians((end - start) % 360 or 360)
-        angles = math.radians(start) + np.linspace(0, sweep, math.ceil(sweep * entity.dxf.radius / spacing) + 2)
+        angles = math.radians(start) + np.linspace(
+            0, sweep, math.ceil(sweep * entity.dxf.radius / spacing) + 2
+        )
         points = complex(entity.dxf.center.x, entity.dxf.center.y) + entity.dxf.radius * np.exp(1j * angles)
     else:
-        flat = [complex(vertex.x, vertex.y) for vertex in make_path(entity, segments=16).flattening(spacing / 500)]
-        return np.concatenate([flat[:1], *(Arc(a, b).points(spacing)[1:] for a, b in pairwise(flat) if a != b)])
+        flat = [
+            complex(vertex.x, vertex.y) for vertex in make_path(entity, segments=16).flattening(spacing / 500)
+        ]
+        return np.concatenate(
+            [flat[:1], *(Arc(a, b).points(spacing)[1:] for a, b in pairwise(flat) if a != b)]
+        )
     ocs = entity.ocs()
     return points.real * complex(ocs.ux.x, ocs.ux.y) + points.imag * complex(ocs.uy.x, ocs.uy.y)  # type: ignore[no-any-return]

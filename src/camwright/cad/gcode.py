@@ -56,13 +56,28 @@ class _Writer:
         sizes = {"cutter_diameter": units, "feed": f"{units}/min", "plunge_feed": f"{units}/min"}
         sizes |= dict.fromkeys(("depth_per_pass", "allowance", "overcut", "safe_height"), units)
         values = {key: f"{getattr(job, key) / self.unit:.5g} {unit}" for key, unit in sizes.items()}
-        values |= {"spindle_speed": f"{job.spindle_speed:g} rpm", "direction": job.direction, "compensation": job.compensation}
-        lines = [f"Camwright: {self.part.name}", *self.part.notes[1:], "X0 Y0 is the axis of the cam. Z0 is its top face."]
-        lines += [f"{key.replace('_', ' ')}: {value}{' - default' * (key in job.defaults)}" for key, value in values.items()]
+        values |= {
+            "spindle_speed": f"{job.spindle_speed:g} rpm",
+            "direction": job.direction,
+            "compensation": job.compensation,
+        }
+        lines = [
+            f"Camwright: {self.part.name}",
+            *self.part.notes[1:],
+            "X0 Y0 is the axis of the cam. Z0 is its top face.",
+        ]
+        lines += [
+            f"{key.replace('_', ' ')}: {value}{' - default' * (key in job.defaults)}"
+            for key, value in values.items()
+        ]
         if job.defaults:
-            lines.append("Values marked default are not from the spec. Check them for your machine and material.")
+            lines.append(
+                "Values marked default are not from the spec. Check them for your machine and material."
+            )
         if job.compensation == "controller":
-            lines.append(f"The path is the wall itself. Offset D{job.tool or 1} must hold the size of the cutter.")
+            lines.append(
+                f"The path is the wall itself. Offset D{job.tool or 1} must hold the size of the cutter."
+            )
         lines.append("The cutter plunges into stock. Only the contour is cut: not the bore, keyway or holes.")
         for line in lines:
             yield from _comment(line)
@@ -118,7 +133,10 @@ def read_gcode(text: str, cutter_radius: float) -> list[Cut]:
     unit, side, motion, position, z = 1.0, 0, 0, 0j, math.inf
     cuts: dict[Arc, float] = {}
     for number, line in enumerate(text.splitlines(), 1):
-        words = [(letter, float(value)) for letter, value in re.findall(r"([A-Z])([-+.\d]+)", re.sub(r"\(.*?\)", "", line))]
+        words = [
+            (letter, float(value))
+            for letter, value in re.findall(r"([A-Z])([-+.\d]+)", re.sub(r"\(.*?\)", "", line))
+        ]
         for code in (int(value) for letter, value in words if letter == "G"):
             unit = {20: 25.4, 21: 1.0}.get(code, unit)
             side = {40: 0, 41: 1, 42: -1}.get(code, side)

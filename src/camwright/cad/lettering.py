@@ -14,7 +14,11 @@ _DEFAULT = "DejaVu Sans"
 def _families() -> Iterator[tuple[str, str]]:
     yield _DEFAULT, font_manager.findfont(_DEFAULT)
     fonts = sorted(font_manager.fontManager.ttflist, key=lambda font: (font.name, font.fname))
-    yield from ((font.name, font.fname) for font in fonts if font.style == "normal" and "last resort" not in font.name.lower())
+    yield from (
+        (font.name, font.fname)
+        for font in fonts
+        if font.style == "normal" and "last resort" not in font.name.lower()
+    )
 
 
 def lettering(text: str, size: float) -> tuple[str, FontProperties]:

@@ -49,7 +49,11 @@ class Part:
     @cached_property
     def arc_tolerance(self) -> float:
         """Less than the tolerance, so that the follower's travel is within it too, and rounding has room."""
-        return 0.8 * self.export.tolerance * max(math.cos(self.cycle.worst("pressure_angle").value * DEGREE), 0.4)
+        return (
+            0.8
+            * self.export.tolerance
+            * max(math.cos(self.cycle.worst("pressure_angle").value * DEGREE), 0.4)
+        )
 
     @cached_property
     def curves(self) -> list[list[Curve]]:
@@ -62,7 +66,9 @@ class Part:
     @cached_property
     def spacing(self) -> float:
         """Between the corners of a polygon that is within a fortieth of the tolerance of any flank."""
-        sharpest = min(self.cycle.worst(name).value for name in ("convex_radius", "concave_radius", "min_radius"))
+        sharpest = min(
+            self.cycle.worst(name).value for name in ("convex_radius", "concave_radius", "min_radius")
+        )
         perimeter = math.tau * self.cycle.worst("outer_radius").value
         return max(math.sqrt(8 * max(sharpest, 0.0) * self.export.tolerance / 40), perimeter / 200_000)
 
@@ -81,13 +87,20 @@ class Part:
     def notes(self) -> list[str]:
         """What a shop must know, in plain ASCII apart from the name."""
         turning = "anticlockwise" if self.spec.cam.rotation == "ccw" else "clockwise"
-        return [self.name, f"Units {self.export.units}. Seen from +Z, the cam turns {turning}. Cam angle 0 as drawn."]
+        return [
+            self.name,
+            f"Units {self.export.units}. Seen from +Z, the cam turns {turning}. Cam angle 0 as drawn.",
+        ]
 
 
 def parts_of(cycle: Cycle, stem: str, export: Export, phase: float = 0.0) -> list[Part]:
     """One part, or the two of a conjugate pair."""
     cut, name = outlines(cycle.mechanism, cycle.motion), cycle.spec.name
-    paths = outlines(cycle.mechanism, cycle.motion, pitch=True) if cycle.spec.follower.contact == "roller" else [None, None]
+    paths = (
+        outlines(cycle.mechanism, cycle.motion, pitch=True)
+        if cycle.spec.follower.contact == "roller"
+        else [None, None]
+    )
     if cycle.spec.closure.type != "conjugate":
         return [Part(stem, name, cycle, tuple(cut), paths[0], export, phase)]
     return [

@@ -26,14 +26,22 @@ def write_points(part: Part, folder: Path) -> None:
     for outline in part.outlines:
         flank = next(flank for flank in kinematics.flanks if flank.name == outline.flank)
         stem = f"{part.stem}-outer" if outline.flank == "outer" else part.stem
-        points, normals = (to_cam_frame(each, degrees * DEGREE, flank.sense) for each in (flank.point / unit, flank.normal))
+        points, normals = (
+            to_cam_frame(each, degrees * DEGREE, flank.sense) for each in (flank.point / unit, flank.normal)
+        )
         xy = {f"x_{suffix}": points.real, f"y_{suffix}": points.imag}
         _write_csv(xy, folder / f"{stem}-xy.csv")
-        polar = {"angle_deg": np.round(np.angle(points) / DEGREE, 9) % 360, f"radius_{suffix}": np.abs(points)}
+        polar = {
+            "angle_deg": np.round(np.angle(points) / DEGREE, 9) % 360,
+            f"radius_{suffix}": np.abs(points),
+        }
         # Anticlockwise from the polar angle 0; the outline itself runs against the rotation.
         order = (int(polar["angle_deg"].argmin()) - flank.sense * np.arange(len(points))) % len(points)
         _write_csv({name: values[order] for name, values in polar.items()}, folder / f"{stem}-polar.csv")
-        rows = (f"{point.real:.7f}{suffix}\t{point.imag:.7f}{suffix}\t0{suffix}\r\n" for point in np.append(points, points[0]).round(7) + 0j)
+        rows = (
+            f"{point.real:.7f}{suffix}\t{point.imag:.7f}{suffix}\t0{suffix}\r\n"
+            for point in np.append(points, points[0]).round(7) + 0j
+        )
         (folder / f"{stem}.sldcrv").write_bytes("".join(rows).encode())
         inspection = {
             "cam_angle_deg": degrees,
@@ -44,7 +52,9 @@ def write_points(part: Part, folder: Path) -> None:
             f"radius_{suffix}": np.abs(points),
         }
         whole = slice(None, None, max(round(1 / part.export.step), 1))
-        _write_csv({name: values[whole] for name, values in inspection.items()}, folder / f"{stem}-inspection.csv")
+        _write_csv(
+            {name: values[whole] for name, values in inspection.items()}, folder / f"{stem}-inspection.csv"
+        )
     if part.outlines[0].flank == "main":
         closed = np.append(degrees, 360.0)
         sample = part.cycle.motion(closed * DEGREE)

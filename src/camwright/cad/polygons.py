@@ -28,7 +28,9 @@ def join(curves: Sequence[Points], gap: float) -> list[tuple[Points, bool]]:
         first = int(unused.argmax())
         unused[first], chain = False, [curves[first]]
         for _ in range(2):
-            while unused.any() and (len(chain) == 1 and len(chain[0]) < 3 or abs(chain[-1][-1] - chain[0][0]) > gap):
+            while unused.any() and (
+                (len(chain) == 1 and len(chain[0]) < 3) or abs(chain[-1][-1] - chain[0][0]) > gap
+            ):
                 distances = np.where(unused[:, None], np.abs(ends - chain[-1][-1]), np.inf)
                 index, end = divmod(int(distances.argmin()), 2)
                 if distances[index, end] > gap:

@@ -41,7 +41,9 @@ class ReadBack:
         def error() -> float:
             document, part = readfile(path), self.part
             layers = PROFILE_LAYERS[: len(part.outlines)]
-            return self._outline_error([layer_points(document, name, part.spacing, part.export.unit_length) for name in layers])
+            return self._outline_error(
+                [layer_points(document, name, part.spacing, part.export.unit_length) for name in layers]
+            )
 
         return self._check(path, error)
 
@@ -82,14 +84,18 @@ class ReadBack:
             if len(chains) != 1 or not chains[0][1]:
                 raise ValueError("its outline is not one closed contour")
             polygon, flank = Polygon(chains[0][0]), touching[outline.flank]
-            centres, normals = (to_cam_frame(each, angles, flank.sense) for each in (flank.centre.value, flank.normal))
+            centres, normals = (
+                to_cam_frame(each, angles, flank.sense) for each in (flank.centre.value, flank.normal)
+            )
             if flank.contact.normal is not None:
                 gaps = polygon.support(normals) - dot(centres, normals)
             elif outline.flank == "outer":
                 gaps = polygon.distances(centres) + flank.contact.radius + part.spec.closure.clearance
             else:
                 gaps = polygon.distances(centres) - flank.contact.radius
-            worst = max(worst, float(np.abs(gaps).max()), float(np.abs(exact.distances(polygon.points)).max()))
+            worst = max(
+                worst, float(np.abs(gaps).max()), float(np.abs(exact.distances(polygon.points)).max())
+            )
         return worst
 
     def _cutter_error(self, text: str, job: Job) -> float:
@@ -102,7 +108,9 @@ class ReadBack:
         worst = abs(deepest - part.spec.cam.width - job.overcut)
         spacing = math.sqrt(8 * radius * part.export.tolerance / 20)
         centres = np.concatenate([cut.path.points(max(cut.path.length / 12, spacing)) for cut in cuts])
-        finishing = tree_of(np.concatenate([cut.path.points(spacing) for cut in cuts if cut.depth > deepest - 1e-6]))
+        finishing = tree_of(
+            np.concatenate([cut.path.points(spacing) for cut in cuts if cut.depth > deepest - 1e-6])
+        )
         for index, exact in enumerate(self._exact):
             gouge = radius - float((exact.distances(centres) * (-1 if index else 1)).min())
             wall = exact.points[:: max(len(exact.points) // 3000, 1)]

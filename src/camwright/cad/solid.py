@@ -70,7 +70,9 @@ def _circle(centre: complex, radius: float) -> cq.Wire:
 
 
 def _prism(outer: cq.Wire, inner: list[cq.Wire], bottom: float, top: float) -> cq.Shape:
-    return cq.Solid.extrudeLinear(outer, inner, cq.Vector(0, 0, top - bottom)).translate(cq.Vector(0, 0, bottom))
+    return cq.Solid.extrudeLinear(outer, inner, cq.Vector(0, 0, top - bottom)).translate(
+        cq.Vector(0, 0, bottom)
+    )
 
 
 def _holes(part: Part) -> list[cq.Wire]:
@@ -96,7 +98,9 @@ def solid_of(part: Part) -> cq.Shape:
         return _prism(wires[0], _holes(part), 0.0, cam.width)
     back = -cam.floor * part.grooved
     if part.grooved:
-        body = _prism(_circle(0j, part.outer_radius), [], back, cam.width).cut(_prism(wires[1], [wires[0]], 0.0, cam.width + 1))
+        body = _prism(_circle(0j, part.outer_radius), [], back, cam.width).cut(
+            _prism(wires[1], [wires[0]], 0.0, cam.width + 1)
+        )
     else:
         body = _prism(wires[0], [], 0.0, cam.width)
     if cam.hub:
@@ -128,12 +132,16 @@ def _export(model: cq.Assembly | cq.Shape, names: Sequence[str], path: Path, inc
     text = path.read_text(encoding="ascii")
     if not text.rstrip().endswith("END-ISO-10303-21;"):
         raise OSError(errno.EIO, "the file is cut short", path.name)
-    header = f"FILE_NAME('{_step_text(path.name)}','2000-01-01T00:00:00',(''),(''),'Open CASCADE','Camwright','');"
+    header = (
+        f"FILE_NAME('{_step_text(path.name)}','2000-01-01T00:00:00',(''),(''),'Open CASCADE','Camwright','');"
+    )
     text = re.sub(r"FILE_NAME\(.*?\);", lambda _: header, text, count=1, flags=re.DOTALL)
     text = re.sub(r"PRODUCT\('Open CASCADE[^']*',\s*'[^']*',\s*'',\s*", "PRODUCT('cam0','cam0','',", text)
     numbers = count(1)
     text = re.sub(
-        r"(NEXT_ASSEMBLY_USAGE_OCCURRENCE\()'\d+'([^;]*)", lambda m: f"{m[1]}'{next(numbers)}'{''.join(m[2].split())}", text
+        r"(NEXT_ASSEMBLY_USAGE_OCCURRENCE\()'\d+'([^;]*)",
+        lambda m: f"{m[1]}'{next(numbers)}'{''.join(m[2].split())}",
+        text,
     )
     solids = count(len(names) > 1)
     text = re.sub(r"MANIFOLD_SOLID_BREP\(''", lambda _: f"MANIFOLD_SOLID_BREP('cam{next(solids):d}'", text)
@@ -150,16 +158,22 @@ def write_assembly(name: str, parts: Sequence[Part], solids: Sequence[cq.Shape],
     assembly, level = cq.Assembly(name="cam0"), 0.0
     for number, (part, solid) in enumerate(zip(parts, solids, strict=True), 1):
         level -= _lowest(part) if number > 1 else 0.0
-        place = cq.Location(cq.Vector(0, 0, level), cq.Vector(0, 0, 1), -part.cycle.mechanism.sense * part.phase)
+        place = cq.Location(
+            cq.Vector(0, 0, level), cq.Vector(0, 0, 1), -part.cycle.mechanism.sense * part.phase
+        )
         assembly.add(solid, name=f"cam{number}", loc=place)
         level += part.spec.cam.width + _GAP
-    _export(assembly, [f"{name} shaft", *(part.name for part in parts)], path, parts[0].export.units == "inch")
+    _export(
+        assembly, [f"{name} shaft", *(part.name for part in parts)], path, parts[0].export.units == "inch"
+    )
 
 
 def write_stl(part: Part, solid: cq.Shape, path: Path) -> None:
     """Within ten times the tolerance."""
     unit = part.export.unit_length
-    if not solid.scale(1 / unit).exportStl(str(path), 10 * part.export.tolerance / unit, 0.1, relative=False, parallel=False):
+    if not solid.scale(1 / unit).exportStl(
+        str(path), 10 * part.export.tolerance / unit, 0.1, relative=False, parallel=False
+    ):
         raise OSError(f"could not write {path.name}")
 
 
@@ -171,7 +185,9 @@ def read_step(path: Path, spacing: float) -> tuple[float, list[list[Points]]]:
         raise ValueError("it does not hold exactly one valid solid")
     top = max(vertex.Z for vertex in solid.Vertices())
     faces = [face for face in solid.Faces() if all(abs(vertex.Z - top) < 1e-5 for vertex in face.Vertices())]
-    loops = [[_edge_points(edge, spacing) for edge in wire.Edges()] for face in faces for wire in face.Wires()]
+    loops = [
+        [_edge_points(edge, spacing) for edge in wire.Edges()] for face in faces for wire in face.Wires()
+    ]
     return top, sorted(loops, key=lambda loop: -max(np.abs(points).max() for points in loop))
 
 

@@ -55,7 +55,11 @@ class Contour:
 def job_of(part: Part) -> Job | None:
     """None if the spec names no cutter and no usual one fits."""
     given, widest = part.export.machining, widest_cut(part.cycle)
-    usual = (size for size in _USUAL_CUTTERS[part.export.units] if size + 2 * (given.allowance or 0.0) <= 0.8 * widest)
+    usual = (
+        size
+        for size in _USUAL_CUTTERS[part.export.units]
+        if size + 2 * (given.allowance or 0.0) <= 0.8 * widest
+    )
     if (diameter := given.cutter_diameter or next(usual, None)) is None:
         return None
     spindle = given.spindle_speed or min(round(_CUTTING_SPEED / (math.pi * diameter), -1), 12_000.0)
@@ -73,7 +77,9 @@ def job_of(part: Part) -> Job | None:
         "compensation": "offset",
     }
     stated = given.model_dump(exclude_none=True) | ({"overcut": 0.0} if part.grooved else {})
-    return Job(**{"tool": None, **defaults, **stated}, defaults=tuple(key for key in defaults if key not in stated))
+    return Job(
+        **{"tool": None, **defaults, **stated}, defaults=tuple(key for key in defaults if key not in stated)
+    )
 
 
 def _depths(total: float, step: float) -> tuple[float, ...]:
@@ -85,14 +91,22 @@ def contours(part: Part, job: Job) -> list[Contour]:
     """Roughing that leaves the allowance, then a finishing cut of each flank."""
     diameter, depth = job.cutter_diameter, part.spec.cam.width + job.overcut
     # How far the cutter can move sideways in a groove.
-    play = 2 * part.cycle.mechanism.follower.radius + part.spec.closure.clearance - diameter if part.grooved else math.inf
+    play = (
+        2 * part.cycle.mechanism.follower.radius + part.spec.closure.clearance - diameter
+        if part.grooved
+        else math.inf
+    )
     stocks = [(0, job.allowance)]
     if part.grooved and (across := play - 2 * job.allowance) > 1e-6:
-        steps = np.linspace(job.allowance, play - job.allowance, math.ceil(across / (_STEP_OVER * diameter)) + 1)
+        steps = np.linspace(
+            job.allowance, play - job.allowance, math.ceil(across / (_STEP_OVER * diameter)) + 1
+        )
         stocks = [*((0, stock) for stock in steps[-2::-1].tolist()), (1, job.allowance)]
     passes = [(flank, stock, job.depth_per_pass) for flank, stock in stocks]
     if job.allowance:
-        passes += [(flank, 0.0, max(job.depth_per_pass, 1.5 * diameter)) for flank in range(len(part.outlines))]
+        passes += [
+            (flank, 0.0, max(job.depth_per_pass, 1.5 * diameter)) for flank in range(len(part.outlines))
+        ]
     found = []
     for flank, stock, step in passes:
         offset = stock + (diameter / 2 if job.compensation == "offset" else 0.0)

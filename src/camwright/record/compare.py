@@ -38,7 +38,9 @@ def _source(record: Path) -> Source:
     if not all((record / str(place)).resolve().is_relative_to(record.resolve()) for place in places.values()):
         raise DamagedRecordError("changed: manifest.json names an input outside the record")
     try:
-        return read_source(record / "spec.yaml", {name: (record / place).read_bytes() for name, place in places.items()})
+        return read_source(
+            record / "spec.yaml", {name: (record / place).read_bytes() for name, place in places.items()}
+        )
     except FileNotFoundError as error:
         raise DamagedRecordError(f"missing: {error.filename}") from None
 
@@ -74,25 +76,39 @@ def _results(summary: Mapping[str, Any]) -> dict[str, Any]:
 
 def _table(record: Path) -> pd.DataFrame:
     try:
-        return pd.read_csv(record / "tables" / "cycle.csv", usecols=["cam_angle_deg", "profile_x_mm", "profile_y_mm"], dtype=float)
+        return pd.read_csv(
+            record / "tables" / "cycle.csv",
+            usecols=["cam_angle_deg", "profile_x_mm", "profile_y_mm"],
+            dtype=float,
+        )
     except (OSError, ValueError):
-        raise DamagedRecordError(f"tables/cycle.csv of {record} cannot be read. Run camwright verify") from None
+        raise DamagedRecordError(
+            f"tables/cycle.csv of {record} cannot be read. Run camwright verify"
+        ) from None
 
 
 def _profile(table: Any) -> Points:
-    degrees, points = np.asarray(table["cam_angle_deg"]), np.asarray(table["profile_x_mm"] + 1j * table["profile_y_mm"])
+    degrees, points = (
+        np.asarray(table["cam_angle_deg"]),
+        np.asarray(table["profile_x_mm"] + 1j * table["profile_y_mm"]),
+    )
     curve = CubicSpline(np.append(degrees, 360), np.append(points, points[0]), bc_type="periodic")
     return np.asarray(curve(np.arange(0, 360, 0.02)))
 
 
 def _distance(first: Points, second: Points) -> float:
     """The greatest distance from a point of either curve to the other curve."""
-    return max(float(np.abs(Polygon(a).distances(b[::4])).max()) for a, b in ((first, second), (second, first)))
+    return max(
+        float(np.abs(Polygon(a).distances(b[::4])).max()) for a, b in ((first, second), (second, first))
+    )
 
 
 def diff(first: Path, second: Path) -> dict[str, Any]:
     records = _one_record(first), _one_record(second)
-    inputs = [{**spec_data(_source(record).spec), "versions": read_manifest(record).get("versions")} for record in records]
+    inputs = [
+        {**spec_data(_source(record).spec), "versions": read_manifest(record).get("versions")}
+        for record in records
+    ]
     results = [_results(read_json(record / "summary.json")) for record in records]
     return {
         "records": [str(record) for record in records],
@@ -106,18 +122,36 @@ def reproduce(path: Path) -> dict[str, Any]:
     """Run every stage again from the record's own inputs. Nothing is written."""
     record = _one_record(path)
     if problems := verify(record).problems:
-        return {"record": str(record), "status": "fail", "problems": list(problems), "differences": [], "profile_distance_mm": None}
+        return {
+            "record": str(record),
+            "status": "fail",
+            "problems": list(problems),
+            "differences": [],
+            "profile_distance_mm": None,
+        }
     source, stored, table = _source(record), read_json(record / "summary.json"), _table(record)
     design = run_stages(source)
     fresh = _results(design.summary())
     # Only what the record holds is compared, since a later Camwright may report more. Its export is not repeated.
     held = {key for key, _ in _flat(_results(stored)) if not key.endswith(".name")}
-    held -= {"status"} if any(c["name"].startswith("read_back") and not c["passed"] for c in stored["checks"]) else set()
+    held -= (
+        {"status"}
+        if any(c["name"].startswith("read_back") and not c["passed"] for c in stored["checks"])
+        else set()
+    )
     differences = [change for change in _changes(_results(stored), fresh, TOLERANCE) if change["key"] in held]
     columns = cycle_columns(design.cams["cam"].cycle, table["cam_angle_deg"].to_numpy())
     distance = _distance(_profile(table), _profile(columns))
-    problems = tuple(f"{change['key']} was {change['before']} and is now {change['after']}" for change in differences)
+    problems = tuple(
+        f"{change['key']} was {change['before']} and is now {change['after']}" for change in differences
+    )
     if distance > source.spec.export.tolerance:
         problems += (f"the profile differs by {distance:.4g} mm",)
     status = "fail" if problems else "pass"
-    return {"record": str(record), "status": status, "problems": list(problems), "differences": differences, "profile_distance_mm": distance}
+    return {
+        "record": str(record),
+        "status": status,
+        "problems": list(problems),
+        "differences": differences,
+        "profile_distance_mm": distance,
+    }

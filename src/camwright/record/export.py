@@ -15,7 +15,14 @@ from camwright.errors import CamwrightError
 from camwright.optimize.stages import SOLVER_SETTINGS
 from camwright.pipeline import Design
 from camwright.record.identity import input_hash, library_hash, versions
-from camwright.record.manifest import manifest_hash, read_json, read_manifest, verify, write_json, write_manifest
+from camwright.record.manifest import (
+    manifest_hash,
+    read_json,
+    read_manifest,
+    verify,
+    write_json,
+    write_manifest,
+)
 from camwright.record.store import building, folder_name, locked, records_in, version_of
 from camwright.report.page import report_html
 from camwright.report.tables import design_tables, write_tables
@@ -24,7 +31,18 @@ from camwright.summary import Result
 
 __all__ = ["export"]
 
-_OWN_NAMES = {"spec.yaml", "design.yaml", "balancer.yaml", "balancer-spring.yaml", "summary.json", "manifest.json", "report.html", "cad", "tables", "inputs"}
+_OWN_NAMES = {
+    "spec.yaml",
+    "design.yaml",
+    "balancer.yaml",
+    "balancer-spring.yaml",
+    "summary.json",
+    "manifest.json",
+    "report.html",
+    "cad",
+    "tables",
+    "inputs",
+}
 
 
 def export(design: Design, out: Path, force: bool = False, run: Mapping[str, Any] | None = None) -> Result:
@@ -48,7 +66,11 @@ def export(design: Design, out: Path, force: bool = False, run: Mapping[str, Any
                 "inputs": _write_inputs(source, staging),
                 "library_hash": library_hash(),
                 "versions": versions(),
-                "solver": {**SOLVER_SETTINGS, "analysis_samples": SAMPLES, "export_tolerance_mm": source.spec.export.tolerance},
+                "solver": {
+                    **SOLVER_SETTINGS,
+                    "analysis_samples": SAMPLES,
+                    "export_tolerance_mm": source.spec.export.tolerance,
+                },
                 "prefect": run,
             }
             write_manifest(staging, facts)
@@ -68,7 +90,9 @@ def _write_inputs(source: Source, folder: Path) -> dict[str, str]:
     places = {}
     for number, (name, content) in enumerate(source.files.items(), 1):
         path = PurePosixPath(name)
-        fits = all(folder_name(step) == step for step in path.parts) and path.parts[0].lower() not in _OWN_NAMES
+        fits = (
+            all(folder_name(step) == step for step in path.parts) and path.parts[0].lower() not in _OWN_NAMES
+        )
         places[name] = name if fits else f"inputs/{number}-{folder_name(path.name)}"
         (folder / places[name]).parent.mkdir(parents=True, exist_ok=True)
         (folder / places[name]).write_bytes(content)
@@ -79,7 +103,11 @@ def _write_results(design: Design, folder: Path, record: Path) -> dict[str, Any]
     summary, hashed = design.summary(), input_hash(design.source)
     if summary["status"] == "pass":
         settings = design.source.spec.export
-        parts = [part for stem, cam in design.cams.items() for part in parts_of(cam.cycle, stem, settings, design.phases[stem])]
+        parts = [
+            part
+            for stem, cam in design.cams.items()
+            for part in parts_of(cam.cycle, stem, settings, design.phases[stem])
+        ]
         hand_off = write_cad(parts, folder / "cad", Stamp(record.name, hashed))
         summary = design.summary(hand_off.checks, hand_off.warnings)
         if summary["status"] != "pass":

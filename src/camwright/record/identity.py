@@ -11,7 +11,20 @@ from camwright.spec import Source
 
 __all__ = ["input_hash", "library_hash", "sha256", "versions"]
 
-_LIBRARIES = ("camwright", "numpy", "scipy", "pandas", "ezdxf", "cadquery", "cadquery-ocp", "matplotlib", "openpyxl", "pydantic", "pint", "prefect")
+_LIBRARIES = (
+    "camwright",
+    "numpy",
+    "scipy",
+    "pandas",
+    "ezdxf",
+    "cadquery",
+    "cadquery-ocp",
+    "matplotlib",
+    "openpyxl",
+    "pydantic",
+    "pint",
+    "prefect",
+)
 
 
 def sha256(content: bytes) -> str:
@@ -41,4 +54,6 @@ def library_hash() -> str:
 def input_hash(source: Source) -> str:
     """Of the spec's bytes, the files that it refers to, and the library."""
     files = {name: sha256(content) for name, content in source.files.items()}
-    return sha256(json.dumps([source.spec.name, sha256(source.content), files, library_hash()], sort_keys=True).encode())
+    return sha256(
+        json.dumps([source.spec.name, sha256(source.content), files, library_hash()], sort_keys=True).encode()
+    )

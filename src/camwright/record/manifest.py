@@ -11,11 +11,29 @@ from camwright.errors import CamwrightError, SpecError
 from camwright.record.identity import sha256
 from camwright.record.store import records_in, version_of
 
-__all__ = ["DamagedRecordError", "Verification", "find_records", "manifest_hash", "read_json", "read_manifest", "verify", "write_json", "write_manifest"]
+__all__ = [
+    "DamagedRecordError",
+    "Verification",
+    "find_records",
+    "manifest_hash",
+    "read_json",
+    "read_manifest",
+    "verify",
+    "write_json",
+    "write_manifest",
+]
 
 FORMAT = 1
 NAME = "manifest.json"
-_KINDS = {"format": int, "name": str, "version": int, "status": str, "files": dict, "inputs": dict, "input_hash": str}
+_KINDS = {
+    "format": int,
+    "name": str,
+    "version": int,
+    "status": str,
+    "files": dict,
+    "inputs": dict,
+    "input_hash": str,
+}
 
 
 class DamagedRecordError(CamwrightError):
@@ -40,11 +58,16 @@ def read_json(path: Path) -> dict[str, Any]:
 
 def _file_hashes(record: Path) -> dict[str, str]:
     paths = sorted(path for path in record.rglob("*") if not path.is_dir() and path != record / NAME)
-    return {path.relative_to(record).as_posix(): sha256(path.read_bytes()) if path.is_file() else "" for path in paths}
+    return {
+        path.relative_to(record).as_posix(): sha256(path.read_bytes()) if path.is_file() else ""
+        for path in paths
+    }
 
 
 def _seal(manifest: Mapping[str, Any]) -> str:
-    return sha256(json.dumps({key: value for key, value in manifest.items() if key != "seal"}, sort_keys=True).encode())
+    return sha256(
+        json.dumps({key: value for key, value in manifest.items() if key != "seal"}, sort_keys=True).encode()
+    )
 
 
 def write_manifest(folder: Path, facts: Mapping[str, Any]) -> None:
@@ -60,8 +83,14 @@ def manifest_hash(record: Path) -> str | None:
 
 def read_manifest(record: Path) -> dict[str, Any]:
     manifest = read_json(record / NAME)
-    if isinstance(manifest.get("format"), int) and manifest["format"] > FORMAT and manifest.get("seal") == _seal(manifest):
-        raise SpecError(f"{record} has format {manifest['format']}, and this Camwright reads up to {FORMAT}. Upgrade it")
+    if (
+        isinstance(manifest.get("format"), int)
+        and manifest["format"] > FORMAT
+        and manifest.get("seal") == _seal(manifest)
+    ):
+        raise SpecError(
+            f"{record} has format {manifest['format']}, and this Camwright reads up to {FORMAT}. Upgrade it"
+        )
     if not all(isinstance(manifest.get(key), kind) for key, kind in _KINDS.items()):
         raise DamagedRecordError(f"changed: {NAME} lacks some of its keys")
     return manifest
@@ -101,7 +130,9 @@ def verify(record: Path) -> Verification:
     listed, found = manifest["files"], _file_hashes(record)
     for name in sorted(listed.keys() | found.keys()):
         if listed.get(name) != found.get(name):
-            problems.append(f"{'missing' if name not in found else 'added' if name not in listed else 'changed'}: {name}")
+            problems.append(
+                f"{'missing' if name not in found else 'added' if name not in listed else 'changed'}: {name}"
+            )
     notes: list[str] = []
     problems += _chain_problems(record, manifest, notes)
     return Verification(record, tuple(problems), tuple(notes))
@@ -122,7 +153,9 @@ def _chain_problems(record: Path, manifest: Mapping[str, Any], notes: list[str])
             if at_home or min(chain) < number:
                 yield f"broken chain: v{number - 1:04d} is missing"
             else:
-                notes.append(f"v{number - 1:04d} is not beside this record, so the link to it was not checked")
+                notes.append(
+                    f"v{number - 1:04d} is not beside this record, so the link to it was not checked"
+                )
             return
         with suppress(DamagedRecordError):  # a manifest that cannot be read breaks the link of its successor
             if read_json(chain[number] / NAME).get("previous") != manifest_hash(chain[number - 1]):

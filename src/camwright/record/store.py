@@ -32,7 +32,9 @@ def version_of(record: Path) -> int | None:
 
 def records_in(folder: Path) -> list[Path]:
     """Oldest first."""
-    found = [path for path in folder.iterdir() if version_of(path) and path.is_dir()] if folder.is_dir() else []
+    found = (
+        [path for path in folder.iterdir() if version_of(path) and path.is_dir()] if folder.is_dir() else []
+    )
     return sorted(found, key=lambda path: version_of(path) or 0)
 
 

@@ -21,7 +21,9 @@ __all__ = ["BEFORE", "LIMIT", "as_svg", "house_style", "legend", "panels", "plot
 BEFORE: dict[str, Any] = {"color": "0.55", "linestyle": "--", "linewidth": 1.0}
 LIMIT: dict[str, Any] = {"color": "#b3261e", "linestyle": ":", "linewidth": 1.1}
 _STYLE: dict[Any, Any] = {
-    "axes.prop_cycle": cycler(color=["#14558f", "#d9730d", "#2e7d32", "#8e44ad", "#00838f", "#795548", "#c2185b", "#607d8b"]),
+    "axes.prop_cycle": cycler(
+        color=["#14558f", "#d9730d", "#2e7d32", "#8e44ad", "#00838f", "#795548", "#c2185b", "#607d8b"]
+    ),
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.grid": True,
@@ -52,7 +54,14 @@ def panels(count: int, columns: int = 2, height: float = 2.7) -> tuple[Figure, l
     rows = -(-count // columns)
     figure, whole = Figure(figsize=(10, height * rows)), height * rows
     grid = figure.add_gridspec(
-        rows, columns, left=0.085, right=0.985, top=1 - 0.32 / whole, bottom=0.5 / whole, wspace=0.23, hspace=0.9 / (height - 0.85)
+        rows,
+        columns,
+        left=0.085,
+        right=0.985,
+        top=1 - 0.32 / whole,
+        bottom=0.5 / whole,
+        wspace=0.23,
+        hspace=0.9 / (height - 0.85),
     )
     return figure, [figure.add_subplot(grid[divmod(index, columns)]) for index in range(count)]
 
@@ -60,10 +69,24 @@ def panels(count: int, columns: int = 2, height: float = 2.7) -> tuple[Figure, l
 def legend(axes: Axes) -> None:
     """Level with the title where it fits, so that it hides no curve."""
     labels = axes.get_legend_handles_labels()[1]
-    if sum(len(label) + 7 for label in labels) + len(axes.get_title("left")) * 1.3 < 165 * axes.get_position().width:
-        options: dict[str, Any] = {"loc": "lower right", "bbox_to_anchor": (1, 0.98), "ncols": len(labels), "borderaxespad": 0}
+    if (
+        sum(len(label) + 7 for label in labels) + len(axes.get_title("left")) * 1.3
+        < 165 * axes.get_position().width
+    ):
+        options: dict[str, Any] = {
+            "loc": "lower right",
+            "bbox_to_anchor": (1, 0.98),
+            "ncols": len(labels),
+            "borderaxespad": 0,
+        }
     else:
-        options = {"loc": "best", "frameon": True, "framealpha": 0.85, "edgecolor": "none", "ncols": 1 + len(labels) // 5}
+        options = {
+            "loc": "best",
+            "frameon": True,
+            "framealpha": 0.85,
+            "edgecolor": "none",
+            "ncols": 1 + len(labels) // 5,
+        }
     if len(labels) > 1:
         axes.legend(fontsize=8, handlelength=1.6, columnspacing=1, **options)
 
@@ -91,8 +114,14 @@ def plot_laws(laws: Mapping[str, Law], path: Path) -> None:
             k = law.grid(600).points
             for panel, values in zip(axes, law(k), strict=True):
                 panel.plot(k, values, label=name)
-        for order, (panel, title) in enumerate(zip(axes, ("Position", "Velocity", "Acceleration", "Jerk"), strict=True)):
+        for order, (panel, title) in enumerate(
+            zip(axes, ("Position", "Velocity", "Acceleration", "Jerk"), strict=True)
+        ):
             panel.set_title(title)
-            panel.set(xlabel="k (share of the segment)", ylabel=f"a{('', '′', '″', '‴')[order]} (normalised)", xticks=np.linspace(0, 1, 5))
+            panel.set(
+                xlabel="k (share of the segment)",
+                ylabel=f"a{('', '′', '″', '‴')[order]} (normalised)",
+                xticks=np.linspace(0, 1, 5),
+            )
         axes[0].legend(fontsize=8)
         save(figure, path)

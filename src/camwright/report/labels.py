@@ -55,16 +55,25 @@ def number(value: float | None, digits: int = 4) -> str:
 
 
 def _values(figures: Mapping[str, Any], everything: bool) -> dict[tuple[str, str], float | None]:
-    values = {label: figures[key] for key, label in {**HEADLINE, **(_FURTHER if everything else {})}.items() if key in figures}
+    values = {
+        label: figures[key]
+        for key, label in {**HEADLINE, **(_FURTHER if everything else {})}.items()
+        if key in figures
+    }
     values |= {label: figures["dynamics"][key] for key, label in _DYNAMICS.items() if "dynamics" in figures}
     if everything and (spring := figures.get("spring")):
         values |= {(f"Spring {key}", spring[f"{key}_unit"]): spring[key] for key in ("preload", "stiffness")}
     if everything:
-        values |= {(f"Peak reaction, {joint.replace('_', ' ')}", "N"): peak for joint, peak in figures["max_joint_reaction_n"].items()}
+        values |= {
+            (f"Peak reaction, {joint.replace('_', ' ')}", "N"): peak
+            for joint, peak in figures["max_joint_reaction_n"].items()
+        }
     return values
 
 
-def figure_rows(initial: Mapping[str, Any] | None, final: Mapping[str, Any], everything: bool = False) -> list[Row]:
+def figure_rows(
+    initial: Mapping[str, Any] | None, final: Mapping[str, Any], everything: bool = False
+) -> list[Row]:
     """Label, before, after and unit."""
     before = _values(initial, everything) if initial else {}
     return [

@@ -18,7 +18,11 @@ __all__ = ["report_html", "templates"]
 
 def templates() -> Environment:
     environment = Environment(
-        loader=PackageLoader("camwright.report", "."), autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
+        loader=PackageLoader("camwright.report", "."),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
     )
     environment.filters["number"] = number
     return environment
@@ -35,7 +39,11 @@ def _assumptions(cycle: Cycle) -> Iterator[str]:
         )
     else:
         yield "All links are rigid, so vibration is left out. A dynamics section in the spec adds it."
-    yield "There is Coulomb friction in the guide, and no other." if cycle.mechanism.has_friction else "There is no friction."
+    yield (
+        "There is Coulomb friction in the guide, and no other."
+        if cycle.mechanism.has_friction
+        else "There is no friction."
+    )
     yield "Weight acts along −Y." if spec.gravity else "Weight is left out."
     if spec.follower.contact != "knife":
         cam, follower = spec.cam.material, spec.follower.material
@@ -59,7 +67,9 @@ def report_html(design: Design, summary: Mapping[str, Any], stamp: Mapping[str, 
     initial = design.initial if changed else None
     with house_style():
         plots = CamPlots(own.cycle, initial.cycle if initial else None)
-        charts = {name: as_svg(getattr(plots, name)()) for name in ("motion", "contact", "drive", "along_profile")}
+        charts = {
+            name: as_svg(getattr(plots, name)()) for name in ("motion", "contact", "drive", "along_profile")
+        }
         if design.balance.shaft or design.balance.balancer:
             charts["shaft"] = as_svg(shaft_figure(design, design.balance.balancer))
         cams = [
@@ -72,16 +82,20 @@ def report_html(design: Design, summary: Mapping[str, Any], stamp: Mapping[str, 
             }
             for stem, cam in others
         ]
-    return templates().get_template("report.html").render(
-        summary=summary,
-        spec=own.spec,
-        stamp=stamp,
-        changed=changed,
-        rows=figure_rows(initial.figures if initial else None, own.figures, everything=True),
-        variables=variable_rows(summary),
-        balance_rows=BALANCE_ROWS,
-        charts=charts,
-        cams=cams,
-        scene=scene_of(own.cycle),
-        assumptions=list(_assumptions(own.cycle)),
+    return (
+        templates()
+        .get_template("report.html")
+        .render(
+            summary=summary,
+            spec=own.spec,
+            stamp=stamp,
+            changed=changed,
+            rows=figure_rows(initial.figures if initial else None, own.figures, everything=True),
+            variables=variable_rows(summary),
+            balance_rows=BALANCE_ROWS,
+            charts=charts,
+            cams=cams,
+            scene=scene_of(own.cycle),
+            assumptions=list(_assumptions(own.cycle)),
+        )
     )

@@ -33,10 +33,18 @@ class CamPlots:
         self.columns = cycle_columns(cycle, _DEGREES)
         self.before = cycle_columns(initial, _DEGREES) if initial else {}
 
-    def _curve(self, axes: Axes, column: str, title: str, unit: str, limits: tuple[float | None, ...] = ()) -> None:
+    def _curve(
+        self, axes: Axes, column: str, title: str, unit: str, limits: tuple[float | None, ...] = ()
+    ) -> None:
         for move in self.cycle.motion.moves:
             if move.law is None:
-                axes.axvspan(move.start / DEGREE, (move.start + move.span) / DEGREE, color="0.955", linewidth=0, zorder=0)
+                axes.axvspan(
+                    move.start / DEGREE,
+                    (move.start + move.span) / DEGREE,
+                    color="0.955",
+                    linewidth=0,
+                    zorder=0,
+                )
         if column in self.before:
             axes.plot(_DEGREES, self.before[column], label="before", **BEFORE)
         axes.plot(_DEGREES, self.columns[column], label="final")
@@ -46,7 +54,9 @@ class CamPlots:
 
     def motion(self) -> Figure:
         figure, axes = panels(4)
-        for panel, name, per in zip(axes, ("position", "velocity", "acceleration", "jerk"), ("", "/s", "/s²", "/s³"), strict=True):
+        for panel, name, per in zip(
+            axes, ("position", "velocity", "acceleration", "jerk"), ("", "/s", "/s²", "/s³"), strict=True
+        ):
             limit = getattr(self.cycle.spec.limits, name, None)
             self._curve(panel, name, name.capitalize(), self.unit + per, (limit, limit and -limit))
         return figure
@@ -54,15 +64,21 @@ class CamPlots:
     def _pressure_angle(self, axes: Axes) -> None:
         limits = self.cycle.spec.limits
         falling = limits.pressure_angle_return or limits.pressure_angle
-        self._curve(axes, "pressure_angle_deg", "Pressure angle", "deg", (limits.pressure_angle, falling and -falling))
+        self._curve(
+            axes, "pressure_angle_deg", "Pressure angle", "deg", (limits.pressure_angle, falling and -falling)
+        )
 
     def _normal_force(self, axes: Axes) -> None:
         limits = self.cycle.spec.limits
         axes.axhline(0, color="0.3", linewidth=0.7)
-        self._curve(axes, "normal_force_n", "Normal force", "N", (limits.normal_force, limits.min_normal_force))
+        self._curve(
+            axes, "normal_force_n", "Normal force", "N", (limits.normal_force, limits.min_normal_force)
+        )
 
     def _stress(self, axes: Axes) -> None:
-        self._curve(axes, "contact_stress_mpa", "Contact stress", "MPa", (self.cycle.spec.limits.contact_stress,))
+        self._curve(
+            axes, "contact_stress_mpa", "Contact stress", "MPa", (self.cycle.spec.limits.contact_stress,)
+        )
 
     def contact(self) -> Figure:
         figure, axes = panels(4)
@@ -85,7 +101,9 @@ class CamPlots:
             if name.startswith("reaction_"):
                 axes[0].plot(_DEGREES, values, label=name[9:-2].replace("_", " "))
         joints = self.cycle.mechanism.joints
-        _over_one_turn(axes[0], "Joint reactions" if len(joints) > 1 else f"Reaction in the {joints[0].name}", "N")
+        _over_one_turn(
+            axes[0], "Joint reactions" if len(joints) > 1 else f"Reaction in the {joints[0].name}", "N"
+        )
         self._curve(axes[1], "torque_nm", "Drive torque of this cam", "N·m")
         if elastic:
             self._curve(axes[2], "position_error", "Position error", self.unit)
@@ -94,8 +112,15 @@ class CamPlots:
 
     def _over_speeds(self, axes: Axes) -> None:
         cycle = self.cycle
-        speeds = np.array(sorted(cycle.speeds)) if len(cycle.speeds) > 1 else cycle.speed * np.linspace(0.8, 1.2, 61)
-        axes.plot(speeds / cycle.speed * cycle.spec.speed, [cycle.worst("residual_vibration", s).value for s in speeds])
+        speeds = (
+            np.array(sorted(cycle.speeds))
+            if len(cycle.speeds) > 1
+            else cycle.speed * np.linspace(0.8, 1.2, 61)
+        )
+        axes.plot(
+            speeds / cycle.speed * cycle.spec.speed,
+            [cycle.worst("residual_vibration", s).value for s in speeds],
+        )
         axes.set_title("Residual vibration in the dwells")
         axes.set(xlabel="Cam speed (rpm)", ylabel=self.unit, ylim=(0, None))
 
@@ -116,7 +141,12 @@ class CamPlots:
             prefix, side = ("", 1) if flank == "main" else (f"{flank}_", -1)
             points = np.column_stack([self.columns[f"{prefix}profile_{axis}_mm"][::4] for axis in "xy"])
             loaded = side * self.columns["normal_force_n"] > 0
-            yield points, (loaded * self.columns.get("contact_stress_mpa", np.abs(self.columns["normal_force_n"])))[2::4]
+            yield (
+                points,
+                (loaded * self.columns.get("contact_stress_mpa", np.abs(self.columns["normal_force_n"])))[
+                    2::4
+                ],
+            )
 
     def along_profile(self) -> Figure:
         figure = Figure(figsize=(5.2, 4.6))
@@ -126,11 +156,15 @@ class CamPlots:
         flanks = list(self._flanks())
         sides = np.concatenate([np.stack((points[:-1], points[1:]), axis=1) for points, _ in flanks])
         values = np.concatenate([values for _, values in flanks])
-        lines = LineCollection(list(sides), array=np.ma.masked_invalid(values), cmap="viridis", linewidths=4, capstyle="round")
+        lines = LineCollection(
+            list(sides), array=np.ma.masked_invalid(values), cmap="viridis", linewidths=4, capstyle="round"
+        )
         axes.add_collection(lines)
         axes.plot(0, 0, "k+")
         stress = "contact_stress_mpa" in self.columns
-        bar = figure.colorbar(lines, figure.add_axes((0.83, 0.11, 0.03, 0.82)), label="MPa" if stress else "N")
+        bar = figure.colorbar(
+            lines, figure.add_axes((0.83, 0.11, 0.03, 0.82)), label="MPa" if stress else "N"
+        )
         if bar.solids:
             bar.solids.set(rasterized=False, edgecolor="face")
         axes.set_title(f"{'Contact stress' if stress else 'Normal force'} along the profile")
@@ -159,8 +193,16 @@ def shaft_figure(design: Design, balancer: Mapping[str, Any] | None) -> Figure:
         axes[2].plot(_DEGREES, shaft.torque(angles, shaft.speed) / NEWTON_METRE, label="with balancer")
         _over_one_turn(axes[2], "Shaft torque", "N·m", "Shaft")
         speeds = [row["speed_rpm"] for row in balancer["speeds"]]
-        axes[3].plot(speeds, [row["ripple_before_nm"] for row in balancer["speeds"]], label="without", **BEFORE)
-        axes[3].plot(speeds, [row["ripple_after_nm"] for row in balancer["speeds"]], "o-", markersize=3, label="with balancer")
+        axes[3].plot(
+            speeds, [row["ripple_before_nm"] for row in balancer["speeds"]], label="without", **BEFORE
+        )
+        axes[3].plot(
+            speeds,
+            [row["ripple_after_nm"] for row in balancer["speeds"]],
+            "o-",
+            markersize=3,
+            label="with balancer",
+        )
         axes[3].set_title("Ripple over speed")
         axes[3].set(xlabel="Shaft speed (rpm)", ylabel="N·m, peak to peak", ylim=(0, None))
         legend(axes[3])

@@ -35,7 +35,11 @@ class _Scene:
         self.kinematics = cycle.efforts_at(np.arange(361) * DEGREE).kinematics
         self.size = cycle.worst("outer_radius").value
         self.unit = self.size / 14
-        self.shapes: dict[str, list[tuple[str, str]]] = {"cam": [], "frame": [], **{link.name: [] for link in self.mechanism.links}}
+        self.shapes: dict[str, list[tuple[str, str]]] = {
+            "cam": [],
+            "frame": [],
+            **{link.name: [] for link in self.mechanism.links},
+        }
         self.corners: dict[str, list[complex]] = {name: [] for name in self.shapes}
 
     def add(self, body: str, style: str, points: list[complex], closed: bool = False) -> None:
@@ -63,25 +67,47 @@ class _Scene:
         """Draws it on its link, and returns where the link's bar meets it."""
         carrier, contact = self.mechanism.follower.carrier, flank.contact
         if contact.normal is not None:
-            ends = [contact.point + 1j * contact.normal * x for x in (min(flank.along_face.min(), 0) - self.unit, flank.along_face.max() + self.unit)]
-            self.add(carrier, "part", [*ends, *(end + 0.6 * self.unit * contact.normal for end in ends[::-1])], closed=True)
+            ends = [
+                contact.point + 1j * contact.normal * x
+                for x in (min(flank.along_face.min(), 0) - self.unit, flank.along_face.max() + self.unit)
+            ]
+            self.add(
+                carrier,
+                "part",
+                [*ends, *(end + 0.6 * self.unit * contact.normal for end in ends[::-1])],
+                closed=True,
+            )
             return contact.point + 0.6 * self.unit * contact.normal
         if contact.radius:
             self.disc(carrier, "part", contact.point, contact.radius)
             self.disc(carrier, "pin", contact.point, 0.25 * self.unit)
             return contact.point
         back = 1.5 * self.unit * contact.point / abs(contact.point)
-        self.add(carrier, "part", [contact.point, contact.point + back * (1 + 0.3j), contact.point + back * (1 - 0.3j)], closed=True)
+        self.add(
+            carrier,
+            "part",
+            [contact.point, contact.point + back * (1 + 0.3j), contact.point + back * (1 - 0.3j)],
+            closed=True,
+        )
         return contact.point + back
 
     def guide(self, joint: Joint) -> complex:
         """Draws a guide beyond its slider's stroke, and returns the end of the slider's stem."""
         length = joint.length or 3 * self.unit
         clear = self.cycle.motion.stroke + 1.2 * self.mechanism.follower.radius + self.unit
-        near = joint.point - joint.direction * length / 2 if joint.length else joint.point + joint.direction * clear
+        near = (
+            joint.point - joint.direction * length / 2
+            if joint.length
+            else joint.point + joint.direction * clear
+        )
         for side in (1, -1):
             beside = near + side * 0.75j * self.unit * joint.direction
-            self.add("frame", "ground", _box(beside, beside + joint.direction * length, 0.3 * self.unit), closed=True)
+            self.add(
+                "frame",
+                "ground",
+                _box(beside, beside + joint.direction * length, 0.3 * self.unit),
+                closed=True,
+            )
         return near + joint.direction * (length + 0.5 * self.unit)
 
     def links(self) -> None:
@@ -94,10 +120,20 @@ class _Scene:
             for name in filter(None, (joint.link, joint.other)):
                 points[name].append(joint.point)
             if joint.other is None:
-                self.add("frame", "ground", [joint.point + self.unit * z for z in (0, 0.9 - 1.5j, -0.9 - 1.5j)], closed=True)
+                self.add(
+                    "frame",
+                    "ground",
+                    [joint.point + self.unit * z for z in (0, 0.9 - 1.5j, -0.9 - 1.5j)],
+                    closed=True,
+                )
             elif joint.kind == "slot":
                 across = 2.5j * self.unit * joint.direction
-                self.add(joint.other, "part", _box(joint.point - across, joint.point + across, 0.5 * self.unit), closed=True)
+                self.add(
+                    joint.other,
+                    "part",
+                    _box(joint.point - across, joint.point + across, 0.5 * self.unit),
+                    closed=True,
+                )
             self.disc(joint.link, "pin", joint.point, 0.4 * self.unit)
         points[self.mechanism.follower.carrier] += touching
         for name, (hub, *ends) in points.items():
@@ -112,26 +148,47 @@ def scene_of(cycle: Cycle) -> dict[str, Any]:
     scene.cam()
     scene.links()
     angles = scene.kinematics.sample.angle
-    moves = {"cam": (np.exp(1j * cycle.mechanism.sense * angles), 0 * angles + 0j), "frame": (0 * angles + 1 + 0j, 0 * angles + 0j)}
+    moves = {
+        "cam": (np.exp(1j * cycle.mechanism.sense * angles), 0 * angles + 0j),
+        "frame": (0 * angles + 1 + 0j, 0 * angles + 0j),
+    }
     for name, placement in scene.kinematics.pose.placements.items():
         rotor = (1.0 if placement.rotor is None else placement.rotor.value) + 0j * angles
         moves[name] = rotor, placement.origin.value - rotor * placement.rest
-    swept = np.concatenate([
-        (moves[name][0][:, None] * np.array(corners) + moves[name][1][:, None]).ravel() for name, corners in scene.corners.items() if name != "cam"
-    ])
-    low, high = (complex(pick(swept.real), pick(swept.imag)) + sign * scene.unit * (1 + 1j) for pick, sign in ((np.min, -1), (np.max, 1)))
+    swept = np.concatenate(
+        [
+            (moves[name][0][:, None] * np.array(corners) + moves[name][1][:, None]).ravel()
+            for name, corners in scene.corners.items()
+            if name != "cam"
+        ]
+    )
+    low, high = (
+        complex(pick(swept.real), pick(swept.imag)) + sign * scene.unit * (1 + 1j)
+        for pick, sign in ((np.min, -1), (np.max, 1))
+    )
     ruler = float(f"{scene.size / 2:.0e}")
     columns = cycle_columns(cycle, np.arange(361.0))
     # Links nearest the cam are drawn last, so that their pins lie on top.
     order = ["cam", "frame", *reversed([link.name for link in cycle.mechanism.links])]
-    frames = {name: np.column_stack([z for pair in moves[name] for z in (pair.real, pair.imag)]).round(5).tolist() for name in order}
+    frames = {
+        name: np.column_stack([z for pair in moves[name] for z in (pair.real, pair.imag)]).round(5).tolist()
+        for name in order
+    }
     return {
         "view": f"{low.real:.1f} {-high.imag:.1f} {(high - low).real:.1f} {(high - low).imag + 2 * scene.unit:.1f}",
         "bar_width": round(0.6 * scene.unit, 2),
-        "ruler": {"x": round(low.real + scene.unit, 2), "y": round(scene.unit - low.imag, 2), "length": ruler, "font": round((high - low).real / 36, 2)},
+        "ruler": {
+            "x": round(low.real + scene.unit, 2),
+            "y": round(scene.unit - low.imag, 2),
+            "length": ruler,
+            "font": round((high - low).real / 36, 2),
+        },
         "bodies": [{"name": name, "shapes": scene.shapes[name], "rest": frames[name][0]} for name in order],
         "animation": {
             "frames": frames,
-            **{key: columns[key].round(3).tolist() for key in ("position", "pressure_angle_deg", "normal_force_n", "torque_nm")},
+            **{
+                key: columns[key].round(3).tolist()
+                for key in ("position", "pressure_angle_deg", "normal_force_n", "torque_nm")
+            },
         },
     }

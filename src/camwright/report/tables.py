@@ -28,11 +28,17 @@ def design_tables(design: Design, summary: Mapping[str, Any]) -> dict[str, pd.Da
     """By the stem of their files. Nothing in them depends on the record's number or the time."""
     rows = figure_rows(summary["initial"], summary["final"], everything=True)
     tables = {
-        "summary": pd.DataFrame(rows, columns=["figure", "initial", "final", "unit"]).assign(name=summary["name"]),
+        "summary": pd.DataFrame(rows, columns=["figure", "initial", "final", "unit"]).assign(
+            name=summary["name"]
+        ),
         "checks": pd.DataFrame(summary["checks"]),
         "segments": pd.DataFrame(summary["final"]["segments"]),
     }
-    binding = [{"stage": name, **entry} for name, stage in summary["stages"].items() for entry in stage.get("binding", ())]
+    binding = [
+        {"stage": name, **entry}
+        for name, stage in summary["stages"].items()
+        for entry in stage.get("binding", ())
+    ]
     if binding:
         tables["binding"] = pd.DataFrame(binding)
     degrees = table_angles(design.source.spec.export.step)
@@ -43,8 +49,14 @@ def design_tables(design: Design, summary: Mapping[str, Any]) -> dict[str, pd.Da
         shaft, angles = design.balanced_shaft, degrees * DEGREE
         torques = dict(zip(design.cams, shaft.torques(angles, shaft.speed), strict=True))
         torques |= {"measured": shaft.measured(angles, shaft.speed)} if shaft.table else {}
-        torques |= {"before": design.shaft.torque(angles, shaft.speed), "after": shaft.torque(angles, shaft.speed)}
-        columns = {f"torque_{name.replace('-', '_')}_nm": torque / NEWTON_METRE + 0.0 for name, torque in torques.items()}
+        torques |= {
+            "before": design.shaft.torque(angles, shaft.speed),
+            "after": shaft.torque(angles, shaft.speed),
+        }
+        columns = {
+            f"torque_{name.replace('-', '_')}_nm": torque / NEWTON_METRE + 0.0
+            for name, torque in torques.items()
+        }
         tables["shaft"] = pd.DataFrame({"cam_angle_deg": degrees, **columns})
     if design.balance.balancer:
         tables["ripple"] = pd.DataFrame(design.balance.balancer["speeds"])
@@ -58,8 +70,12 @@ def _inert(value: Any) -> Any:
 
 
 def write_csv(table: pd.DataFrame, path: Path) -> None:
-    texts = {name: table[name].map(_inert) for name in table.select_dtypes(exclude=["number", "bool"]).columns}
-    table.assign(**texts).to_csv(path, index=False, float_format="%.12g", lineterminator="\n", encoding="utf-8")
+    texts = {
+        name: table[name].map(_inert) for name in table.select_dtypes(exclude=["number", "bool"]).columns
+    }
+    table.assign(**texts).to_csv(
+        path, index=False, float_format="%.12g", lineterminator="\n", encoding="utf-8"
+    )
 
 
 def _write_workbook(tables: Mapping[str, pd.DataFrame], path: Path) -> None:
@@ -69,7 +85,9 @@ def _write_workbook(tables: Mapping[str, pd.DataFrame], path: Path) -> None:
         sheet = book.create_sheet(name)
         sheet.freeze_panes = "A2"
         for index, column in enumerate(table.columns, 1):
-            sheet.column_dimensions[get_column_letter(index)].width = 32 if column in ("figure", "name") else max(len(column) + 2, 13)
+            sheet.column_dimensions[get_column_letter(index)].width = (
+                32 if column in ("figure", "name") else max(len(column) + 2, 13)
+            )
 
         def text(value: str, bold: bool = False, sheet: Any = sheet) -> Any:
             cell = WriteOnlyCell(sheet, value)

@@ -24,7 +24,9 @@ class Machining(Part):
     allowance: Gap | None = Field(None, description="Left for the finishing pass; default 0.2 mm, 0 for none")
     overcut: Gap | None = Field(None, description="Below a plate cam's lower face; default 0.5 mm")
     safe_height: Length | None = Field(None, description="Of rapid moves above the top face; default 5 mm")
-    direction: Annotated[Literal["climb", "conventional"], Keyword] | None = Field(None, description="Default climb")
+    direction: Annotated[Literal["climb", "conventional"], Keyword] | None = Field(
+        None, description="Default climb"
+    )
     compensation: Annotated[Literal["offset", "controller"], Keyword] | None = Field(
         None, description="offset (default): the cutter's centre is programmed; controller: G41 or G42"
     )
@@ -35,7 +37,9 @@ class Export(Part):
     tolerance: Annotated[float, Field(ge=1e-4, le=0.5), Unit("mm")] = Field(
         0.001, description="How far a written outline may be from the exact one"
     )
-    step: Annotated[float, Field(ge=0.01, le=30), Unit("deg")] = Field(0.25, description="Cam angle between table rows")
+    step: Annotated[float, Field(ge=0.01, le=30), Unit("deg")] = Field(
+        0.25, description="Cam angle between table rows"
+    )
     units: Literal["mm", "inch"] = Field("mm", description="Of everything in cad/")
     r12: bool = Field(False, description="Write the DXF of arcs in the old R12 format")
     stl: bool = Field(False, description="Also write a mesh for printing")

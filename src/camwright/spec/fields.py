@@ -15,7 +15,6 @@ from pydantic_core import CoreSchema, core_schema
 from camwright.inputs.quantities import to_number
 from camwright.inputs.tables import Role, read_table
 
-
 MAX_SPEC_ROWS = 20_000
 
 

@@ -20,7 +20,9 @@ MATERIALS = {
 
 
 class Material(Part):
-    name: Annotated[str, AfterValidator(plain_text)] = Field("steel", max_length=200, description="Shown on the drawing")
+    name: Annotated[str, AfterValidator(plain_text)] = Field(
+        "steel", max_length=200, description="Shown on the drawing"
+    )
     modulus: Annotated[float, Field(ge=1, le=2e6), Unit("MPa")] = Field(210e3, description="Young's modulus")
     poisson: Annotated[float, Field(ge=0, le=0.5), Unit("")] = Field(0.3, description="Poisson's ratio")
 

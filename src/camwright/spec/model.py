@@ -10,7 +10,19 @@ from camwright.errors import Problem, SpecError
 from camwright.spec.balancer import Balancer
 from camwright.spec.cam import Cam
 from camwright.spec.export import Export
-from camwright.spec.fields import Angle, Part, Rows, Speed, Unit, files, keyword, lookup, plain_text, reading, table_rows
+from camwright.spec.fields import (
+    Angle,
+    Part,
+    Rows,
+    Speed,
+    Unit,
+    files,
+    keyword,
+    lookup,
+    plain_text,
+    reading,
+    table_rows,
+)
 from camwright.spec.follower import Follower, follower_turns, member_turns
 from camwright.spec.forces import Closure, Dynamics, Load
 from camwright.spec.goals import Limits, MinimizePhase, Optimize, Variable
