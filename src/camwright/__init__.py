@@ -1,1 +1,36 @@
-"""Camwright designs high-speed cam and cam-lever mechanisms."""
+"""Camwright designs high-speed cam and cam-lever mechanisms.
+
+The names in `__all__` are the public API, and stay compatible. Modules below this one may change.
+"""
+
+from importlib import import_module, metadata
+from typing import TYPE_CHECKING, Any
+
+from camwright.errors import CamwrightError, InfeasibleError, SpecError
+
+if TYPE_CHECKING:
+    from camwright.api import (
+        check, design, diff, highest_speed, inspect, law, load_spec, reproduce, runs, sweep, verify,
+    )
+    from camwright.spec import Spec, dump_spec
+    from camwright.summary import Result
+
+__all__ = [
+    "CamwrightError", "InfeasibleError", "Result", "Spec", "SpecError", "check", "design", "diff", "dump_spec",
+    "highest_speed", "inspect", "law", "load_spec", "reproduce", "runs", "sweep", "verify",
+]
+
+_HOMES = {"Result": "summary", "Spec": "spec", "dump_spec": "spec"}
+
+
+def __getattr__(name: str) -> Any:
+    """NumPy and pydantic load at first use, so that `camwright --help` is instant."""
+    if name == "__version__":
+        return metadata.version("camwright")
+    if name not in __all__:
+        raise AttributeError(f"module 'camwright' has no attribute {name!r}")
+    return getattr(import_module(f"camwright.{_HOMES.get(name, 'api')}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -14,7 +14,9 @@ from camwright.optimize.stages import Stage, minimize_phase, optimize, synthesiz
 from camwright.spec import Source, Spec, replace_values
 from camwright.summary import summarise
 
-__all__ = ["Design", "run_stages"]
+__all__ = ["Design", "check_stage", "run_stages", "shaping_part", "to_balance"]
+
+_AFTERWARDS = ("description", "balancer", "export")
 
 
 @dataclass(frozen=True)
@@ -39,7 +41,11 @@ class Design:
     @cached_property
     def cams(self) -> dict[str, Analysis]:
         """Every cam, balancing cams included, by the stem of its files."""
-        return {**self.working, **{stem: analyse(spec) for stem, spec in self.balance.cams.items()}}
+        balancing = {
+            stem: analyse(_with_sections(spec, self.source.spec, ("export",)))
+            for stem, spec in self.balance.cams.items()
+        }
+        return {**self.working, **balancing}
 
     @cached_property
     def phases(self) -> dict[str, float]:
@@ -94,11 +100,30 @@ class Design:
         return summary | {key: value for key, value in parts.items() if value}
 
 
+def shaping_part(spec: Spec) -> Spec:
+    """A spec without the sections that cannot change its cam, so that a change to them repeats no optimisation."""
+    return _with_sections(spec, None, _AFTERWARDS)
+
+
+def check_stage(shaped: Stage, source: Source) -> dict[str, Analysis]:
+    return analyse_shaft(_with_sections(shaped.spec, source.spec, _AFTERWARDS))
+
+
+def to_balance(shaped: Stage, source: Source) -> Spec:
+    return _with_sections(shaped.spec, source.spec, ("balancer",))
+
+
+def _with_sections(spec: Spec, donor: Spec | None, keys: tuple[str, ...]) -> Spec:
+    """These sections as the donor gives them, or else absent."""
+    kept = {key: value for key, value in spec if key in spec.model_fields_set and key not in keys}
+    taken = {key: value for key, value in donor if key in donor.model_fields_set and key in keys} if donor else {}
+    return Spec.model_construct(**kept, **taken)
+
+
 def run_stages(source: Source) -> Design:
     """The pipeline without Prefect and without files."""
-    synthesized = synthesize(source.spec)
+    synthesized = synthesize(shaping_part(source.spec))
     optimized = optimize(synthesized.spec)
     shortened = minimize_phase(optimized.spec)
-    return Design(
-        source, synthesized, optimized, shortened, analyse_shaft(shortened.spec), balance(shortened.spec)
-    )
+    working = check_stage(shortened, source)
+    return Design(source, synthesized, optimized, shortened, working, balance(to_balance(shortened, source)))

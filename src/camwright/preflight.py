@@ -3,7 +3,7 @@
 from camwright.analysis.cycle import Cycle
 from camwright.analysis.requirements import requirements
 from camwright.analysis.result import shaft_specs
-from camwright.errors import SpecError, keys_under
+from camwright.errors import keys_under
 from camwright.mechanism.mechanism import GeometryError
 from camwright.spec import Source
 
@@ -12,7 +12,7 @@ __all__ = ["preflight"]
 
 def preflight(source: Source) -> None:
     """Impossible geometry passes where the optimiser may still mend it."""
-    try:
+    with source.locating():
         for index, spec in enumerate(shaft_specs(source.spec).values()):
             with keys_under(f"shaft.cams.{index}.spec" if index else ""):
                 try:
@@ -20,5 +20,3 @@ def preflight(source: Source) -> None:
                 except GeometryError:
                     if not (spec.optimize and spec.optimize.vary):
                         raise
-    except SpecError as error:
-        raise source.located(error) from None

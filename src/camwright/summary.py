@@ -1,12 +1,15 @@
 """What `check` and `design` say about a design: its verdict, checks, figures and warnings."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from camwright.analysis.checks import Check
-from camwright.analysis.result import Analysis
+if TYPE_CHECKING:
+    from camwright.analysis.checks import Check
+    from camwright.analysis.result import Analysis
 
 __all__ = ["FORMAT", "Result", "summarise"]
 

@@ -69,7 +69,7 @@ def _about_motion(cycle: Cycle) -> Iterator[str]:
     for number, move in enumerate(cycle.motion.moves, 1):
         if (
             move.law
-            and move.kind != "excursion"
+            and move.kind in ("rise", "return")
             and (beyond := max(-move.law.extent[0], move.law.extent[1] - 1)) > 1e-4
         ):
             yield f"Segment {number} goes {beyond * abs(move.scale) / travel.position:.4g} {travel.position_unit} beyond its ends."

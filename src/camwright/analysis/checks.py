@@ -159,7 +159,8 @@ def cutter_check(diameter: float, largest: float) -> Check:
         return Check("cutter", diameter, min(largest, 1e5), True, "mm")
     message = (
         f"a cutter of {diameter:g} mm diameter is too large for a hollow or the groove. "
-        f"The largest that fits is {max(math.floor(largest * 100) / 100, 0):g} mm."
+        f"The largest that fits is {max(math.floor(largest * 100) / 100, 0):g} mm. "
+        "Use that, or optimise with limits.concave_radius."
     )
     return Check("cutter", diameter, largest, False, "mm", message=message)
 

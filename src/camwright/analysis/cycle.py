@@ -12,6 +12,7 @@ from camwright.analysis.sampling import cycle_grid
 from camwright.analysis.spring import closing_spring
 from camwright.mechanism.mechanism import Mechanism
 from camwright.motion.build import build_motion
+from camwright.motion.cycle import Motion
 from camwright.spec import Spec
 from camwright.units import RPM, Floats
 
@@ -34,14 +35,18 @@ class Worst:
 
 
 class Cycle:
-    """Raises a `SpecError` if the motion or the geometry is impossible."""
+    """Raises a `SpecError` if the motion or the geometry is impossible.
 
-    def __init__(self, spec: Spec, samples: int = SAMPLES) -> None:
+    With `actual`, the spec's mechanism goes through that motion in place of its own.
+    """
+
+    def __init__(self, spec: Spec, samples: int = SAMPLES, actual: Motion | None = None) -> None:
         self.spec = spec
         self.speed = spec.speed * RPM
-        self.motion = build_motion(spec)
-        self.mechanism = Mechanism(spec, self.motion.stroke)
-        self.mechanism.loading.require_cover(self.motion.stroke)
+        planned = build_motion(spec)
+        self.motion = actual or planned
+        self.mechanism = Mechanism(spec, planned.stroke)
+        self.mechanism.loading.require_cover(planned.stroke)
         self.train: Train | None = None
         self._steady: dict[float, SteadyState] = {}
         self._worst: dict[tuple[str, float], Worst] = {}

@@ -9,6 +9,7 @@ from camwright.analysis.cycle import SAMPLES, Cycle
 from camwright.analysis.figures import figures
 from camwright.errors import keys_under
 from camwright.motion.build import with_laws_pinned
+from camwright.motion.cycle import Motion
 from camwright.spec import Spec, replace_values
 
 __all__ = ["Analysis", "analyse", "analyse_shaft", "shaft_specs"]
@@ -39,8 +40,8 @@ class Analysis:
         return replace_values(with_laws_pinned(self.spec), values)
 
 
-def analyse(spec: Spec, samples: int = SAMPLES) -> Analysis:
-    cycle = Cycle(spec, samples)
+def analyse(spec: Spec, samples: int = SAMPLES, actual: Motion | None = None) -> Analysis:
+    cycle = Cycle(spec, samples, actual)
     return Analysis(cycle, figures(cycle), tuple(run_checks(cycle)), tuple(advice(cycle)))
 
 

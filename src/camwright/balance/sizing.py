@@ -32,7 +32,7 @@ def _draft(task: Task, loader: Loader, name: str, growth: float, usual_limits: b
         **_given(balancer.cam),
         "rotation": working.cam.rotation,
     }
-    follower = {
+    follower: dict[str, Any] = {
         "type": balancer.follower.type,
         "contact": balancer.follower.contact,
         "material": working.follower.material,
@@ -70,7 +70,6 @@ def _draft(task: Task, loader: Loader, name: str, growth: float, usual_limits: b
             {"excursion": loader.stroke / travel.position, "over": 360, "law": loader.motion.spline.pinned()}
         ],
         "limits": {**(limits if usual_limits else {}), **_given(balancer.limits)},
-        "export": working.export,
     }
     with keys_under("balancer"):
         return parse_spec(data)

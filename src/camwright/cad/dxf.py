@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from itertools import pairwise
 from pathlib import Path
 
-import ezdxf
+from ezdxf._options import options
 from ezdxf.document import Drawing
 from ezdxf.entities.spline import Spline
 
@@ -121,20 +121,18 @@ class _Sheet:
 def _write(part: Part, path: Path, version: str, as_polyline: bool) -> None:
     # ezdxf stamps dates and GUIDs unless a global option says otherwise.
     with _OPTIONS:
-        before, ezdxf.options.write_fixed_meta_data_for_testing = (
-            ezdxf.options.write_fixed_meta_data_for_testing,
-            True,
-        )  # type: ignore[attr-defined]
+        before = options.write_fixed_meta_data_for_testing
+        options.write_fixed_meta_data_for_testing = True
         try:
             sheet = _Sheet(part, version)
             (_draw_polylines if as_polyline else _draw_curves)(sheet)
             sheet.blank()
             classes = sheet.document.classes
             classes.add_required_classes(sheet.document.dxfversion)
-            classes.classes = dict(sorted(classes.classes.items()))  # type: ignore[assignment]
+            classes.classes = dict(sorted(classes.classes.items()))
             sheet.document.saveas(path)
         finally:
-            ezdxf.options.write_fixed_meta_data_for_testing = before  # type: ignore[attr-defined]
+            options.write_fixed_meta_data_for_testing = before
 
 
 def _draw_curves(sheet: _Sheet) -> None:

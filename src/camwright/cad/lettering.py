@@ -24,7 +24,7 @@ def _families() -> Iterator[tuple[str, str]]:
 def lettering(text: str, size: float) -> tuple[str, FontProperties]:
     """One line, and installed fonts that can draw it. A character that none has is written as its code."""
     text = " ".join(text.split())
-    missing, families = set(map(ord, text)), []
+    missing, families = set(map(ord, text)), list[str]()
     for family, file in _families():
         with suppress(OSError, RuntimeError):
             if found := missing & font_manager.get_font(file).get_charmap().keys():

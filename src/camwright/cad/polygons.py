@@ -1,9 +1,10 @@
 """Plain geometry on closed polygons: joining curves into loops, and distances."""
 
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
-from scipy.spatial import KDTree
+from scipy.spatial import ConvexHull, KDTree
 
 from camwright.mechanism.jet import cross, dot
 from camwright.units import Floats, Points
@@ -63,8 +64,21 @@ class Polygon:
         ahead = sides[0] / np.abs(sides[0]) - sides[1] / np.abs(sides[1])
         return np.abs(gap) * np.sign(cross(gap, ahead))  # type: ignore[no-any-return]
 
+    @cached_property
+    def _convex(self) -> Points:
+        return self.points[ConvexHull(np.column_stack((self.points.real, self.points.imag))).vertices]
+
+    @cached_property
+    def hull(self) -> "Polygon":
+        """The convex hull, with its long sides divided."""
+        corners = np.append(self._convex, self._convex[0])
+        along = np.append(0.0, np.cumsum(np.abs(np.diff(corners))))
+        return Polygon(np.interp(np.union1d(along, np.linspace(0, along[-1], len(self.points))), along, corners))
+
     def support(self, directions: Points) -> Floats:
         """How far the polygon reaches along each unit vector."""
-        chunks = np.array_split(directions, max(len(directions) * len(self.points) // 2_000_000, 1))
-        corners = np.array([self.points.real, self.points.imag])
-        return np.concatenate([(np.column_stack((d.real, d.imag)) @ corners).max(axis=1) for d in chunks])
+        corners = self._convex
+        normals = np.angle(-1j * (np.roll(corners, -1) - corners))
+        order = np.argsort(normals)
+        farthest = order[np.searchsorted(normals[order], np.angle(directions)) % len(corners)]
+        return np.asarray(dot(corners[farthest], directions))

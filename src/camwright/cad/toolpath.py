@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -64,7 +65,7 @@ def job_of(part: Part) -> Job | None:
         return None
     spindle = given.spindle_speed or min(round(_CUTTING_SPEED / (math.pi * diameter), -1), 12_000.0)
     feed = given.feed or max(round(spindle * 4 * 0.004 * diameter), 1)
-    defaults = {
+    defaults: dict[str, Any] = {
         "cutter_diameter": diameter,
         "spindle_speed": spindle,
         "feed": feed,

@@ -59,7 +59,7 @@ class Table:
         second = self.find(roles[1], besides=first)
         if first is None or second is None:
             others = [
-                column for column in self._data_columns() if column is not first and column is not second
+                column for column in self.data_columns() if column is not first and column is not second
             ]
             if len(others) != (first is None) + (second is None):
                 raise self.refusal(
@@ -72,7 +72,7 @@ class Table:
         x, y = self._converted(first, units[0]), self._converted(second, units[1])
         return (self._cam_degrees(first, x) if roles[0] == "angle" else x), y
 
-    def _data_columns(self) -> list[Column]:
+    def data_columns(self) -> list[Column]:
         """The columns without a last one of zeros (Z) and a first one that counts the rows."""
         columns = list(self.columns)
         while len(columns) > 2 and not columns[-1].values.any():

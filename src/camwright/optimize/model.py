@@ -150,12 +150,6 @@ class Model:
         wanted = requirements(point.shape.kinematics.mechanism)
         if star_shaped:
             wanted.append(Requirement("self_crossing", "facing", 0.01))
-        if (machining := spec.export.machining).cutter_diameter:
-            wanted.append(
-                Requirement(
-                    "cutter", "concave_radius", machining.cutter_diameter / 2 + (machining.allowance or 0.0)
-                )
-            )
         for each in wanted:
             limit = each.limit if each.stated else _IN_HAND.get(each.name, _CLEARANCE_IN_HAND)
             blocks.append(Block(each.name, self._margins_of(each.measure), limit, each.measure, soft=True))

@@ -93,7 +93,7 @@ class Variables:
     def splines(self, sized: Spec, x: Floats) -> dict[int, Spline]:
         planner = Planner(sized) if self.motion_varies else None
         return {
-            law.index: law.space.spline(x[self.law_slices[law.index]], planner and law.base(planner))
+            law.index: law.space.spline(x[self.law_slices[law.index]], law.base(planner) if planner else None)
             for law in self.laws
         }
 

@@ -113,7 +113,8 @@ def _write_results(design: Design, folder: Path, record: Path) -> dict[str, Any]
         if summary["status"] != "pass":
             shutil.rmtree(folder / "cad")
     summary["record"] = str(record)
-    for stem, spec in {"design": design.plain_spec, **design.balance.cams}.items():
+    balancing = {stem: design.cams[stem].spec for stem in design.balance.cams}
+    for stem, spec in {"design": design.plain_spec, **balancing}.items():
         (folder / f"{stem}.yaml").write_bytes(dump_spec(spec).encode())
     write_tables(design_tables(design, summary), folder / "tables")
     stamp = {"version": record.name, "input_hash": hashed, "camwright": versions()["camwright"]}

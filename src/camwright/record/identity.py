@@ -7,9 +7,9 @@ from functools import cache
 from importlib import metadata
 from pathlib import Path
 
-from camwright.spec import Source
+from camwright.spec import Source, Spec, spec_data
 
-__all__ = ["input_hash", "library_hash", "sha256", "versions"]
+__all__ = ["input_hash", "library_hash", "sha256", "source_hash", "spec_hash", "versions"]
 
 _LIBRARIES = (
     "camwright",
@@ -43,12 +43,26 @@ def versions() -> dict[str, str]:
 
 
 @cache
-def library_hash() -> str:
-    """Of Camwright's own source, and the versions of what it computes with."""
+def source_hash() -> str:
+    """Of the part of Camwright's own source that shapes results."""
     root = Path(__file__).parent.parent
-    files = sorted(path for path in root.rglob("*") if path.suffix in (".py", ".html", ".css", ".js"))
-    hashes = {path.relative_to(root).as_posix(): sha256(path.read_bytes()) for path in files}
-    return sha256(json.dumps([hashes, versions()], sort_keys=True).encode())
+    files = [path.relative_to(root) for path in root.rglob("*") if path.suffix in (".py", ".html", ".css", ".js")]
+    hashes = {
+        path.as_posix(): sha256((root / path).read_bytes().replace(b"\r\n", b"\n"))
+        for path in files
+        if path.parts[0] not in ("cli", "configs", "flows", "tasks")
+    }
+    return sha256(json.dumps(hashes, sort_keys=True).encode())
+
+
+def library_hash() -> str:
+    """Of that source, and the versions of what it computes with."""
+    return sha256(json.dumps([source_hash(), versions()], sort_keys=True).encode())
+
+
+def spec_hash(spec: Spec) -> str:
+    """Of what a spec means, however it was written, and of the library."""
+    return sha256(json.dumps([spec_data(spec), library_hash()]).encode())
 
 
 def input_hash(source: Source) -> str:

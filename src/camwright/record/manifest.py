@@ -15,10 +15,12 @@ __all__ = [
     "DamagedRecordError",
     "Verification",
     "find_records",
+    "listing",
     "manifest_hash",
     "read_json",
     "read_manifest",
     "verify",
+    "verify_all",
     "write_json",
     "write_manifest",
 ]
@@ -107,6 +109,17 @@ def find_records(path: Path) -> list[Path]:
     return [record for design in sorted(path.iterdir()) for record in records_in(design)]
 
 
+def listing(record: Path) -> dict[str, Any]:
+    """One line of `camwright runs`."""
+    entry = {"name": record.parent.name, "version": version_of(record), "status": "damaged", "created": None}
+    figures = dict.fromkeys(("max_contact_stress_mpa", "max_radius_mm"))
+    with suppress(CamwrightError, KeyError, TypeError):
+        manifest, final = read_manifest(record), read_json(record / "summary.json")["final"]
+        figures = {key: float(final[key]) if isinstance(final[key], float) else None for key in figures}
+        entry = {key: manifest[key] for key in entry}
+    return {**entry, **figures, "record": str(record)}
+
+
 @dataclass(frozen=True)
 class Verification:
     """`notes` say what could not be checked."""
@@ -114,6 +127,7 @@ class Verification:
     record: Path
     problems: tuple[str, ...]
     notes: tuple[str, ...] = ()
+    count: int = 1
 
     @property
     def passed(self) -> bool:
@@ -136,6 +150,19 @@ def verify(record: Path) -> Verification:
     notes: list[str] = []
     problems += _chain_problems(record, manifest, notes)
     return Verification(record, tuple(problems), tuple(notes))
+
+
+def verify_all(path: Path) -> Verification:
+    """A record, or every record in a folder."""
+    records = find_records(path)
+    if not records:
+        raise SpecError(f"{path} holds no record. Name one, such as artifacts/NAME/v0001")
+    if records == [path]:
+        return verify(path)
+    found = {record.relative_to(path).as_posix(): verify(record) for record in records}
+    problems = tuple(f"{name}: {text}" for name, each in found.items() for text in each.problems)
+    notes = tuple(f"{name}: {text}" for name, each in found.items() for text in each.notes)
+    return Verification(path.resolve(), problems, notes, len(records))
 
 
 def _chain_problems(record: Path, manifest: Mapping[str, Any], notes: list[str]) -> Iterator[str]:

@@ -58,7 +58,7 @@ class LoaderFollower(Part):
     @model_validator(mode="after")
     def _keys_fit_type(self) -> Self:
         turning = ("pivot_distance", "arm_length", "face_offset", "pivot_radius", "inertia")
-        foreign = turning if self.type == "translating" else ("offset", "mass")
+        foreign: tuple[str, ...] = turning if self.type == "translating" else ("offset", "mass")
         foreign += ("roller_radius", "roller_width", "roller_rating") if self.contact == "flat" else ()
         if stray := [key for key in foreign if getattr(self, key)]:
             raise ValueError(f"this {self.type} {self.contact} loader takes no {', '.join(stray)}. Remove it")

@@ -1,10 +1,11 @@
 """Reading a spec with the files that it refers to, and writing one."""
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path, PurePosixPath
-from typing import Any
+from typing import Any, TypeVar
 
 import yaml
 from pydantic import ValidationError
@@ -12,11 +13,13 @@ from pydantic import ValidationError
 from camwright.errors import Problem, SpecError
 from camwright.inputs.documents import MAX_SPEC_BYTES, Document, read_document
 from camwright.inputs.text import collecting_remarks, read_bytes
-from camwright.spec.fields import reading
+from camwright.spec.fields import Part, reading
 from camwright.spec.model import Spec
 from camwright.spec.problems import explain
 
-__all__ = ["Source", "dump_spec", "parse_spec", "read_source", "source_of", "spec_data"]
+__all__ = ["Source", "dump_spec", "parse_section", "parse_spec", "read_source", "source_of", "spec_data"]
+
+PartT = TypeVar("PartT", bound=Part)
 
 
 @dataclass(frozen=True)
@@ -32,9 +35,13 @@ class Source:
     files: Mapping[str, bytes] = field(default_factory=dict)
     remarks: tuple[str, ...] = ()
 
-    def located(self, error: SpecError) -> SpecError:
-        """The same error with this spec's file and lines."""
-        return SpecError(_located(error.problems, self.document))
+    @contextmanager
+    def locating(self) -> Iterator[None]:
+        """Give this spec's file and lines to the mistakes found within."""
+        try:
+            yield
+        except SpecError as error:
+            raise SpecError(_located(error.problems, self.document)) from None
 
 
 def _located(problems: Iterable[Problem], document: Document) -> list[Problem]:
@@ -95,6 +102,14 @@ def read_source(path: str | os.PathLike[str], files: Mapping[str, bytes] | None 
 def parse_spec(data: Mapping[str, Any]) -> Spec:
     """Validate a spec that is given as plain data."""
     return _validate(Document("", data), None)
+
+
+def parse_section(section: type[PartT], data: Any) -> PartT:
+    """Validate one section on its own."""
+    try:
+        return section.model_validate(data)
+    except ValidationError as error:
+        raise SpecError(explain(error, section)) from None
 
 
 def source_of(spec: Spec) -> Source:

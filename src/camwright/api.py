@@ -1,0 +1,159 @@
+"""The jobs of the commands as plain functions. None of them starts Prefect.
+
+Each imports what it needs when it is called, so that `check` never waits for a CAD kernel.
+"""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal
+
+from camwright.errors import SpecError
+from camwright.spec import Source, Spec, parse_spec, read_source, source_of
+from camwright.spec.files import parse_section
+from camwright.summary import Result, summarise
+
+if TYPE_CHECKING:
+    from camwright.analysis.speed import SpeedLimit
+    from camwright.inspection.result import Inspection
+    from camwright.motion.law import Law
+    from camwright.record.manifest import Verification
+    from camwright.sweeping.results import Sweep
+
+PathLike = str | os.PathLike[str]
+SpecLike = PathLike | Spec | Mapping[str, Any]
+
+
+def _source(spec: SpecLike) -> Source:
+    if isinstance(spec, Mapping):
+        spec = parse_spec(spec)
+    return source_of(spec) if isinstance(spec, Spec) else read_source(spec)
+
+
+def load_spec(spec: SpecLike) -> Spec:
+    """Read and validate a spec from a file or from plain data. Raises `SpecError` with every mistake."""
+    return _source(spec).spec
+
+
+def check(spec: SpecLike) -> Result:
+    """Analyse a spec as it is written: nothing is optimised or balanced, and no file is made."""
+    from camwright.analysis.result import analyse_shaft
+
+    source = _source(spec)
+    with source.locating():
+        return Result(summarise(analyse_shaft(source.spec), warnings=source.remarks))
+
+
+def design(spec: SpecLike, out: PathLike = "artifacts", *, force: bool = False) -> Result:
+    """Run every stage and write the next record under `out`. An unchanged spec makes none, unless forced."""
+    from camwright.pipeline import run_stages
+    from camwright.preflight import preflight
+    from camwright.record.export import export
+
+    source = _source(spec)
+    preflight(source)
+    with source.locating():
+        return export(run_stages(source), Path(out), force)
+
+
+def law(name: str, **options: Any) -> Law:
+    """A normalised law from rest to rest. The options are the keys of a `law` in a spec."""
+    from camwright.motion.laws import fixed_law
+    from camwright.spec.motion import LawSpec
+
+    spec = parse_section(LawSpec, {"name": name, **options})
+    if spec.name == "table":
+        raise SpecError("a table law belongs to a segment. Give it in a spec")
+    if spec.name != "optimal":
+        return fixed_law(spec)
+    from camwright.motion.optimal import optimal_spline, rest_to_rest
+
+    return optimal_spline(spec, rest_to_rest(spec)).law("optimal")
+
+
+def highest_speed(spec: SpecLike) -> SpeedLimit:
+    """The highest speed at which the cam passes every check, with its spring as at the spec's speed."""
+    from camwright.analysis import speed
+    from camwright.analysis.cycle import Cycle
+
+    source = _source(spec)
+    with source.locating():
+        return speed.highest_speed(Cycle(source.spec))
+
+
+def inspect(
+    points: PathLike,
+    spec: SpecLike,
+    *,
+    tolerance: float | None = None,
+    kind: Literal["xy", "polar", "lift"] | None = None,
+    units: str | None = None,
+    layer: str | None = None,
+    flank: Literal["main", "outer", "conjugate"] = "main",
+    shift: float = 0.0,
+    max_deviation: float | None = None,
+) -> Inspection:
+    """The motion, forces and checks that an existing profile or lift table gives with the spec's follower."""
+    from camwright.inspection.result import Options, inspect_profile
+
+    for name, value in (("tolerance", tolerance), ("max_deviation", max_deviation)):
+        if value is not None and not 0 < value < 1e6:
+            raise SpecError(f"it must be above zero, not {value:g}", name)
+    if not abs(shift) <= 360:
+        raise SpecError(f"it must be within ±360°, not {shift:g}", "shift")
+    options = Options(kind, units, layer, flank, tolerance, shift, max_deviation)
+    return inspect_profile(Path(points), _source(spec), options)
+
+
+def sweep(
+    spec: SpecLike,
+    vary: Mapping[str, str | Sequence[Any]],
+    out: PathLike = "artifacts",
+    *,
+    minimize: Sequence[str] = (),
+    maximize: Sequence[str] = (),
+) -> Sweep:
+    """Design every combination of the values, one after another. `camwright.flows.sweep` does it on Dask."""
+    from camwright.record.identity import source_hash
+    from camwright.sweeping.journal import open_journal
+    from camwright.sweeping.plan import Plan
+    from camwright.sweeping.point import design_points
+    from camwright.sweeping.results import finish, goals_of
+
+    plan = Plan.of(load_spec(spec), vary)
+    goals = goals_of(plan, minimize, maximize)
+    with open_journal(plan, Path(out)) as journal:
+        missing = journal.missing()
+        for index in missing:
+            journal.add(design_points(plan, [index], source_hash()))
+        return finish(journal, goals, len(plan) - len(missing))
+
+
+def runs(folder: PathLike = "artifacts") -> list[dict[str, Any]]:
+    """The records in an output folder, or of one design, oldest first."""
+    from camwright.record.manifest import find_records, listing
+
+    return [listing(record) for record in find_records(Path(folder))]
+
+
+def verify(record: PathLike) -> Verification:
+    """Whether a record, or every record in a folder, is as it was written and in an unbroken chain."""
+    from camwright.record.manifest import verify_all
+
+    return verify_all(Path(record))
+
+
+def diff(first: PathLike, second: PathLike) -> dict[str, Any]:
+    """The changed inputs, the changed results, and the largest distance between the two profiles."""
+    from camwright.record import compare
+
+    return compare.diff(Path(first), Path(second))
+
+
+def reproduce(record: PathLike) -> dict[str, Any]:
+    """Design again from the record alone, and compare. Its `status` is `pass` or `fail`."""
+    from camwright.record import compare
+
+    return compare.reproduce(Path(record))

@@ -1,0 +1,61 @@
+"""The JSON Schema of a spec, with the short forms and the units that people write."""
+
+from typing import Any
+
+from camwright.spec.material import MATERIALS
+from camwright.spec.model import Spec
+from camwright.spec.motion import LAW_NAMES
+
+__all__ = ["json_schema"]
+
+_TEXT = {"type": "string"}
+_QUANTITY = {"type": ["number", "string"], "pattern": r"^\s*[-+−]?[.,]?\d"}
+_LAW = {"anyOf": [{"enum": list(LAW_NAMES)}, {"type": ["string", "integer"]}]}
+_SHORT_FORMS: dict[str, dict[str, Any]] = {
+    "Closure": {"enum": ["load", "groove", "conjugate"]},
+    "End": {"enum": ["rest", "neighbour", "neighbor", "previous", "next"]},
+    "FreeLaws": {"enum": ["polynomial", "spline"]},
+    "LawSpec": _LAW,
+    "Load": _QUANTITY,
+    "Material": {"enum": list(MATERIALS)},
+    "Variable": {"type": "array", "items": _QUANTITY},
+}
+# Keys that take something else besides what their model's type says.
+_ALSO: dict[tuple[str, str], dict[str, Any]] = {
+    ("LawSpec", "table"): _TEXT,
+    ("Limits", "joint_reaction"): _QUANTITY,
+    ("Limits", "relations"): _TEXT,
+    ("Load", "table"): _TEXT,
+    ("Load", "rise"): {"type": ["number", "string"]},
+    ("Load", "return"): {"type": ["number", "string"]},
+    ("Shaft", "torque"): _TEXT,
+    ("ShaftCam", "spec"): _TEXT,
+}
+_RANGES = {"ge": "minimum", "le": "maximum", "gt": "exclusiveMinimum", "lt": "exclusiveMaximum"}
+
+
+def _with_units(node: Any) -> Any:
+    if isinstance(node, list):
+        return [_with_units(item) for item in node]
+    if not isinstance(node, dict):
+        return node
+    node = {_RANGES.get(key, key): _with_units(value) for key, value in node.items() if key != "title"}
+    return node | _QUANTITY if node.get("type") == "number" else node
+
+
+def json_schema() -> dict[str, Any]:
+    sections = _with_units(Spec.model_json_schema()["$defs"])
+    sections["LawSpec"]["properties"]["name"] = {**_LAW, "description": "The law's name"}
+    del sections["LawSpec"]["required"]
+    sections["Spec"]["required"].remove("name")
+    for (section, key), other in _ALSO.items():
+        given = sections[section]["properties"][key]
+        sections[section]["properties"][key] = {"description": given.pop("description"), "anyOf": [given, other]}
+    for section, short in _SHORT_FORMS.items():
+        sections[section] = {"anyOf": [sections[section], short]}
+    return {
+        "$schema": "https://json-schema.org/draft/2020-12/schema",
+        "title": "Camwright spec",
+        "$ref": "#/$defs/Spec",
+        "$defs": sections,
+    }

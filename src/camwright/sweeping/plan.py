@@ -1,0 +1,127 @@
+"""The points of a sweep: every combination of some values at some spec paths."""
+
+import copy
+import json
+import math
+import re
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from camwright.errors import SpecError
+from camwright.inputs.quantities import parse_number, split_quantity
+from camwright.record.identity import sha256, spec_hash
+from camwright.spec import Spec, parse_spec, spec_data
+from camwright.spec.fields import keyword
+
+__all__ = ["MAX_POINTS", "Plan", "values_of"]
+
+MAX_POINTS = 100_000
+_FORM = "Write a list such as 10,12,16, or a range such as 40:60:5 (first:last:count)"
+
+
+def values_of(text: str) -> list[Any]:
+    """The values of `10,12,16`, `10,5;12,5`, `cycloidal,poly345` or `1 in:2 in:5`."""
+    if ":" not in text:
+        items = [item.strip() for item in text.split(";" if ";" in text else ",")]
+        if not all(items):
+            raise SpecError(f"{text!r} has an empty value. {_FORM}")
+        return items
+    *ends, count = text.split(":")
+    parts = [part for end in ends if (part := split_quantity(end))]
+    units = {unit for _, unit in parts if unit}
+    if len(ends) != 2 or len(parts) != 2 or len(units) > 1 or not re.fullmatch(r"\s*\d{1,9}\s*", count):
+        raise SpecError(f"cannot read the range {text!r}. {_FORM}")
+    if not 2 <= int(count) <= MAX_POINTS:
+        raise SpecError(f"a range has 2 to {MAX_POINTS:,} values, not {int(count):,}. {_FORM}")
+    try:
+        first, last = (parse_number(digits) for digits, _ in parts)
+    except ValueError as error:
+        raise SpecError(str(error)) from None
+    if not math.isfinite(last - first):
+        raise SpecError(f"the range {text!r} has no finite ends")
+    return [f"{value:.12g} {''.join(units)}".strip() for value in np.linspace(first, last, int(count))]
+
+
+def _put(node: Any, steps: list[str], value: Any, path: str) -> None:
+    if isinstance(node, list):
+        index = {"x": 0, "y": 1}.get(steps[0], int(steps[0]) - 1 if steps[0].isdecimal() else -1)
+        if not 0 <= index < len(node):
+            raise SpecError(f"{steps[0]} is not a number from 1 to {len(node)}", path)
+        key: Any = index
+    elif isinstance(node, dict):
+        key = steps[0]
+        if len(steps) > 1 and not isinstance(node.setdefault(key, {}), dict | list):
+            node[key] = {"name" if key == "law" else "constant" if key == "load" else "": node[key]}
+    if len(steps) == 1:
+        node[key] = value
+    else:
+        _put(node[key], steps[1:], value, path)
+
+
+@dataclass(frozen=True)
+class Plan:
+    """`axes` are by spec path. Paths that are joined by + take the same value."""
+
+    data: dict[str, Any]
+    axes: dict[str, tuple[Any, ...]]
+    key: str
+
+    @classmethod
+    def of(cls, spec: Spec, vary: Mapping[str, str | Sequence[Any]]) -> "Plan":
+        axes = {
+            "+".join(map(keyword, name.split("+"))): tuple(
+                values_of(given) if isinstance(given, str) else np.array(given, dtype=object).tolist()
+            )
+            for name, given in vary.items()
+        }
+        size = math.prod(map(len, axes.values()))
+        if not axes or not 0 < size <= MAX_POINTS:
+            raise SpecError(f"a sweep has 1 to {MAX_POINTS:,} points and one path or more, not {size:,} and {len(axes)}")
+        key = sha256(json.dumps([spec_hash(spec), axes], default=float).encode())
+        plan = cls(spec_data(spec), axes, key)
+        if len(set(plan.paths)) < len(plan.paths):
+            raise SpecError("a path is varied twice. Keep one")
+        plan._require_a_valid_point()
+        return plan
+
+    def __len__(self) -> int:
+        return math.prod(map(len, self.axes.values()))
+
+    @property
+    def paths(self) -> list[str]:
+        return [path for name in self.axes for path in name.split("+")]
+
+    def values(self, index: int) -> dict[str, Any]:
+        """The last axis changes fastest."""
+        places = np.unravel_index(index, [len(values) for values in self.axes.values()])
+        return {name: values[place] for (name, values), place in zip(self.axes.items(), places, strict=True)}
+
+    def spec(self, index: int) -> Spec:
+        """A swept value is held: the optimiser and the phase minimisation leave it alone."""
+        data, paths = copy.deepcopy(self.data), self.paths
+        for size, other in (("base_radius", "max_radius"), ("max_radius", "base_radius")):
+            if f"cam.{size}" in paths and f"cam.{other}" not in paths:
+                data["cam"].pop(other, None)
+                paths = [*paths, f"cam.{other}"]
+        if goal := data.get("optimize"):
+            goal["vary"] = {path: bounds for path, bounds in goal.get("vary", {}).items() if path not in paths}
+            if not goal["vary"] and "laws" not in goal:
+                del data["optimize"]
+        if any(f"motion.{number}.over" in paths for number in data.get("minimize_phase", {}).get("segments", ())):
+            del data["minimize_phase"]
+        for name, value in self.values(index).items():
+            for path in name.split("+"):
+                _put(data, path.split("."), value, path)
+        return parse_spec(data)
+
+    def _require_a_valid_point(self) -> None:
+        """Some points may be invalid, but if all seem to be, the mistake is in the request."""
+        for index in np.random.default_rng(0).permutation(len(self))[:200].tolist():
+            with suppress(SpecError):
+                self.spec(index)
+                return
+        self.spec(0)

@@ -1,0 +1,147 @@
+"""A finished sweep: its table, the designs that no other beats, and the plots."""
+
+import difflib
+import shutil
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import combinations
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+
+from camwright.errors import SpecError
+from camwright.report.charts import house_style, legend, panels, save
+from camwright.report.labels import HEADLINE
+from camwright.report.tables import write_csv
+from camwright.sweeping.journal import Journal
+from camwright.sweeping.plan import Plan
+from camwright.sweeping.point import FIGURES
+from camwright.units import Floats
+
+__all__ = ["Sweep", "finish", "goals_of", "non_dominated"]
+
+_USUAL_GOALS = ("max_contact_stress_mpa", "max_radius_mm", "phase_angle_deg")
+_LABELS = {**HEADLINE, "phase_angle_deg": ("Phase angle of all moves", "deg")}
+_MOST_PANELS = 8
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """`goals` gives each column that was traded off +1 if less is better, else −1."""
+
+    folder: Path
+    table: pd.DataFrame
+    goals: Mapping[str, int]
+    resumed: int
+
+    @property
+    def best(self) -> pd.DataFrame:
+        """The non-dominated designs."""
+        return self.table[self.table["non_dominated"]]
+
+    @property
+    def passed(self) -> bool:
+        """Whether any point passed."""
+        return bool(len(self.best))
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        return {
+            "status": "pass" if self.passed else "fail",
+            "folder": str(self.folder),
+            "points": len(self.table),
+            "resumed": self.resumed,
+            "counts": {str(status): int(count) for status, count in self.table["status"].value_counts().items()},
+            "goals": {column: "minimize" if sign > 0 else "maximize" for column, sign in self.goals.items()},
+            "non_dominated": self.best.astype(object).where(self.best.notna(), None).to_dict("records"),
+        }
+
+
+def goals_of(plan: Plan, minimize: Sequence[str], maximize: Sequence[str]) -> dict[str, int]:
+    known = [*FIGURES, *plan.axes, *plan.data.get("optimize", {}).get("vary", ())]
+    for column in (*minimize, *maximize):
+        if column not in known:
+            near = difflib.get_close_matches(column, known, 1)
+            hint = f"Did you mean {near[0]}?" if near else f"Use one of {', '.join(known)}"
+            raise SpecError(f"the sweep's table has no column {column}. {hint}")
+    return {**dict.fromkeys(minimize, 1), **dict.fromkeys(maximize, -1)}
+
+
+def non_dominated(costs: Floats) -> np.ndarray:
+    """For each row, whether no other is as low in every column and lower in one."""
+    kept: list[int] = []
+    for index in np.lexsort(costs.T[::-1]).tolist():
+        front = costs[kept]
+        if not ((front <= costs[index]).all(axis=1) & (front < costs[index]).any(axis=1)).any():
+            kept.append(index)
+    return np.isin(np.arange(len(costs)), kept)
+
+
+def _numbers(table: pd.DataFrame, column: str) -> Floats:
+    values = table[column] if column in table else pd.Series(np.nan, table.index)
+    return np.asarray(pd.to_numeric(values, errors="coerce"), dtype=float)
+
+
+def finish(journal: Journal, goals: Mapping[str, int], resumed: int) -> Sweep:
+    rows = {row["point"]: {k: v for k, v in row.items() if k != "design"} for row in journal.rows()}
+    table = pd.DataFrame([rows[point] for point in sorted(rows)])
+    table["message"] = table.pop("message")
+    passed = (table["status"] == "pass").to_numpy()
+    if not goals:
+        varying = [column for column in _USUAL_GOALS if table.get(column, table["status"][:0]).nunique() > 1]
+        goals = dict.fromkeys(varying or _USUAL_GOALS[:2], 1)
+    costs = np.column_stack([sign * _numbers(table, column) for column, sign in goals.items()])
+    # Digits that only the optimiser's last step sets must not make a design look better.
+    costs = np.array([float(f"{cost:.6g}") for cost in np.nan_to_num(costs, nan=np.inf).ravel()]).reshape(costs.shape)
+    best = np.zeros(len(table), dtype=bool)
+    best[passed] = non_dominated(costs[passed])
+    table.insert(len(journal.plan.axes) + 2, "non_dominated", best)
+    sweep = Sweep(journal.folder, table, goals, resumed)
+    write_csv(table, journal.folder / "sweep.csv")
+    write_csv(sweep.best, journal.folder / "non-dominated.csv")
+    _write_designs(journal, set(sweep.best["point"]))
+    _plot(sweep, list(journal.plan.axes))
+    return sweep
+
+
+def _write_designs(journal: Journal, points: set[int]) -> None:
+    folder = journal.folder / "designs"
+    shutil.rmtree(folder, ignore_errors=True)
+    folder.mkdir()
+    for row in journal.rows():
+        if row["point"] in points:
+            (folder / f"point-{row['point']:04d}.yaml").write_bytes(row["design"].encode())
+
+
+def _plot(sweep: Sweep, swept: list[str]) -> None:
+    goals = list(sweep.goals)
+    pairs = [(x, y) for y, x in combinations(goals, 2)]
+    pairs += [(x, y) for y in goals for x in swept if x not in goals]
+    pairs = pairs[:_MOST_PANELS] or [("point", goals[0])]
+    with house_style():
+        figure, axes = panels(len(pairs), min(len(pairs), 2), height=3.6)
+        for panel, (x, y) in zip(axes, pairs, strict=True):
+            _scatter(panel, sweep.table, x, y)
+        legend(axes[0])
+        save(figure, sweep.folder / "trade-offs.png")
+
+
+def _scatter(axes: Axes, table: pd.DataFrame, x: str, y: str) -> None:
+    across, up = _numbers(table, x), _numbers(table, y)
+    if x in table and np.isnan(across).all():  # keywords, such as laws
+        codes, names = pd.factorize(table[x].astype(str))
+        across = codes.astype(float)
+        axes.set_xticks(range(len(names)), list(names))
+    passed, best = (table["status"] == "pass").to_numpy(), table["non_dominated"].to_numpy()
+    for label, chosen, style in (
+        ("fails", ~passed, {"marker": "x", "color": "0.65"}),
+        ("passes", passed & ~best, {"marker": "o", "color": "C0"}),
+        ("non-dominated", best, {"marker": "D", "color": "C1"}),
+    ):
+        if chosen.any():
+            axes.plot(across[chosen], up[chosen], linestyle="", markersize=4.5, label=label, **style)  # type: ignore[arg-type]
+    for name, column in (("xlabel", x), ("ylabel", y)):
+        axes.set(**{name: "{} ({})".format(*_LABELS[column]) if column in _LABELS else column})
