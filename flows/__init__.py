@@ -1,1 +1,5 @@
-"""Prefect flows. They chain tasks and do nothing else."""
+"""Prefect flows: one design, a sweep, and designs on a schedule."""
+
+from camwright.hosting.settings import keep_private
+
+keep_private()

@@ -1,1 +1,5 @@
-"""One thin Prefect task per stage of the pipeline."""
+"""Prefect tasks. Each calls the library, logs, and publishes artifacts."""
+
+from camwright.hosting.settings import keep_private
+
+keep_private()

@@ -10,14 +10,39 @@ from camwright.errors import CamwrightError, InfeasibleError, SpecError
 
 if TYPE_CHECKING:
     from camwright.api import (
-        check, design, diff, highest_speed, inspect, law, load_spec, reproduce, runs, sweep, verify,
+        check,
+        design,
+        diff,
+        highest_speed,
+        inspect,
+        law,
+        load_spec,
+        reproduce,
+        runs,
+        sweep,
+        verify,
     )
     from camwright.spec import Spec, dump_spec
     from camwright.summary import Result
 
 __all__ = [
-    "CamwrightError", "InfeasibleError", "Result", "Spec", "SpecError", "check", "design", "diff", "dump_spec",
-    "highest_speed", "inspect", "law", "load_spec", "reproduce", "runs", "sweep", "verify",
+    "CamwrightError",
+    "InfeasibleError",
+    "Result",
+    "Spec",
+    "SpecError",
+    "check",
+    "design",
+    "diff",
+    "dump_spec",
+    "highest_speed",
+    "inspect",
+    "law",
+    "load_spec",
+    "reproduce",
+    "runs",
+    "sweep",
+    "verify",
 ]
 
 _HOMES = {"Result": "summary", "Spec": "spec", "dump_spec": "spec"}

@@ -120,10 +120,10 @@ def sweep(
     from camwright.sweeping.journal import open_journal
     from camwright.sweeping.plan import Plan
     from camwright.sweeping.point import design_points
-    from camwright.sweeping.results import finish, goals_of
+    from camwright.sweeping.results import finish
 
     plan = Plan.of(load_spec(spec), vary)
-    goals = goals_of(plan, minimize, maximize)
+    goals = plan.goals(minimize, maximize)
     with open_journal(plan, Path(out)) as journal:
         missing = journal.missing()
         for index in missing:

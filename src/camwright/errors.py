@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
-__all__ = ["CamwrightError", "InfeasibleError", "Problem", "SpecError", "keys_under"]
+__all__ = ["CamwrightError", "DamagedRecordError", "InfeasibleError", "Problem", "SpecError", "keys_under"]
 
 
 class CamwrightError(Exception):
@@ -41,6 +41,10 @@ class SpecError(CamwrightError, ValueError):
 
 class InfeasibleError(CamwrightError):
     """A well-formed request that nothing can meet. Commands exit with 1."""
+
+
+class DamagedRecordError(CamwrightError):
+    """A record that cannot be read. Commands exit with 1."""
 
 
 @contextmanager

@@ -116,7 +116,9 @@ def to_balance(shaped: Stage, source: Source) -> Spec:
 def _with_sections(spec: Spec, donor: Spec | None, keys: tuple[str, ...]) -> Spec:
     """These sections as the donor gives them, or else absent."""
     kept = {key: value for key, value in spec if key in spec.model_fields_set and key not in keys}
-    taken = {key: value for key, value in donor if key in donor.model_fields_set and key in keys} if donor else {}
+    taken = (
+        {key: value for key, value in donor if key in donor.model_fields_set and key in keys} if donor else {}
+    )
     return Spec.model_construct(**kept, **taken)
 
 

@@ -73,7 +73,9 @@ class Polygon:
         """The convex hull, with its long sides divided."""
         corners = np.append(self._convex, self._convex[0])
         along = np.append(0.0, np.cumsum(np.abs(np.diff(corners))))
-        return Polygon(np.interp(np.union1d(along, np.linspace(0, along[-1], len(self.points))), along, corners))
+        return Polygon(
+            np.interp(np.union1d(along, np.linspace(0, along[-1], len(self.points))), along, corners)
+        )
 
     def support(self, directions: Points) -> Floats:
         """How far the polygon reaches along each unit vector."""

@@ -29,12 +29,16 @@ def is_dxf(content: bytes, name: str) -> bool:
     return name.lower().endswith(".dxf") or content.startswith(_BINARY) or b"SECTION" in content[:200].split()
 
 
-def drawn_outline(content: bytes, name: str, layer: str | None, usual_layer: str, unit: float | None) -> Points:
+def drawn_outline(
+    content: bytes, name: str, layer: str | None, usual_layer: str, unit: float | None
+) -> Points:
     """The widest contour round the origin, in mm. `unit` is the millimetres in a unit that the user states."""
     logging.getLogger("ezdxf").setLevel(logging.ERROR)
     try:
         binary = content.startswith(_BINARY)
-        document = Drawing.from_tags(binary_tags_loader(content)) if binary else recover.read(io.BytesIO(content))[0]
+        document = (
+            Drawing.from_tags(binary_tags_loader(content)) if binary else recover.read(io.BytesIO(content))[0]
+        )
         outline = _widest(_entities(document, layer, usual_layer), name)
         unit = unit or millimetres_in(document)
     except Exception as error:  # a damaged drawing fails in many ways
@@ -63,15 +67,21 @@ def _widest(entities: list[DXFGraphic], name: str) -> Points:
     # Many short lines are a list of points of a smooth curve. Anything else is the curve itself.
     faceted = not any(path.has_curves for path in paths)
     curves = [
-        points if not path.has_curves and _is_fine(points, size, faceted) else entity_points(entity, TURN * size / _POINTS)
+        points
+        if not path.has_curves and _is_fine(points, size, faceted)
+        else entity_points(entity, TURN * size / _POINTS)
         for entity, path, points in zip(entities, paths, corners, strict=True)
         if len(points) > 1
     ]
     loops = [points for points, closed in join(curves, 1e-4 * size) if _encircles(points, closed)]
     if not loops:
-        raise ValueError("no contour runs round the origin. Close the outline, and draw the cam's axis at 0,0")
+        raise ValueError(
+            "no contour runs round the origin. Close the outline, and draw the cam's axis at 0,0"
+        )
     if len(loops) > 1:
-        remark(f"{name} has {len(loops)} contours round the origin, and the widest was read. Choose with --layer.")
+        remark(
+            f"{name} has {len(loops)} contours round the origin, and the widest was read. Choose with --layer."
+        )
     return max(loops, key=lambda loop: abs(signed_area(loop)))
 
 

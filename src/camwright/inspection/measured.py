@@ -38,6 +38,8 @@ def measured_motion(curve: "BSpline[np.float64]", planned: Motion) -> Motion:
     moves = []
     for move in planned.moves:
         share = move.span / TURN
-        law = Law("measured", partial(_rows, curve, move.start / TURN, share), detail=max(int(1500 * share), 16))
+        law = Law(
+            "measured", partial(_rows, curve, move.start / TURN, share), detail=max(int(1500 * share), 16)
+        )
         moves.append(Move("measured", move.start, move.span, 0.0, 1.0, law) if share > 1e-9 else move)
     return _Measured(tuple(moves), float(np.ptp(curve(np.linspace(0, 1, 7201)))), planned)

@@ -93,7 +93,9 @@ def _radians(degrees: Floats, table: Table) -> Floats:
 
 
 def _lift(angles: Floats, positions: Floats, table: Table) -> Lift:
-    angles, first, group = np.unique(np.mod(angles + 1e-9, TURN).round(8), return_index=True, return_inverse=True)
+    angles, first, group = np.unique(
+        np.mod(angles + 1e-9, TURN).round(8), return_index=True, return_inverse=True
+    )
     if (step := np.abs(positions - positions[first][group])).max() > 0.01 * np.ptp(positions):
         raise table.refusal(f"two rows at {angles[group[step.argmax()]] / DEGREE:.6g}° differ. Keep one")
     positions = positions[first]
@@ -131,7 +133,11 @@ def _in_order(points: Points, name: str) -> Points:
     points = by_angle if length(by_angle) <= length(points) * (1 + 1e-9) else points
     turns = np.angle(np.roll(points, -1) * points.conjugate())
     if abs(abs(turns.sum()) - TURN) > 1 or np.abs(points).min() == 0:
-        raise refusal("the points do not run once round the origin. Give the whole profile, with its axis at 0,0")
+        raise refusal(
+            "the points do not run once round the origin. Give the whole profile, with its axis at 0,0"
+        )
     if (gap := float(np.abs(turns).max())) > _WIDEST_GAP:
-        raise refusal(f"the points leave a gap of {gap / DEGREE:.0f}° about the axis. Measure the whole profile")
+        raise refusal(
+            f"the points leave a gap of {gap / DEGREE:.0f}° about the axis. Measure the whole profile"
+        )
     return points if turns.sum() > 0 else points[::-1]

@@ -70,7 +70,9 @@ def _from_lift(lift: Lift, planned: Cycle, options: Options, angles: Floats) -> 
 
 def _from_points(points: Points, planned: Cycle, options: Options, angles: Floats) -> _Reading:
     mechanism = planned.mechanism
-    surface = surface_through(points * np.exp(-1j * mechanism.sense * options.shift * DEGREE), options.tolerance)
+    surface = surface_through(
+        points * np.exp(-1j * mechanism.sense * options.shift * DEGREE), options.tolerance
+    )
     rolling = Rolling(mechanism, options.flank, surface.polygon)
     positions = rolling.positions(_ANGLES)
     hollows = rolling.hollows(_ANGLES, positions, max(4 * surface.noise, _LEAST_HOLLOW))
@@ -86,7 +88,9 @@ def _from_points(points: Points, planned: Cycle, options: Options, angles: Float
     about = {"kind": "profile", "points": len(points), "smoothing": surface.tolerance, "noise": surface.noise}
     return _Reading(
         fit,
-        positions if len(angles) == len(_ANGLES) and np.allclose(angles, _ANGLES) else rolling.positions(angles),
+        positions
+        if len(angles) == len(_ANGLES) and np.allclose(angles, _ANGLES)
+        else rolling.positions(angles),
         gain * max(2 * surface.tolerance, 5 * surface.noise),
         {**about, "hollows": [asdict(hollow) for hollow in hollows]},
     )
@@ -96,11 +100,15 @@ def _analysis(planned: Analysis, fit: Smoothed) -> Analysis:
     """With the spring that the spec has. A surface that exists is not undercut, so that is not asked."""
     if planned.spec.limits.residual_vibration:
         remark("A measured motion has no exact dwell, so residual vibration is not checked.")
-    spec = replace_values(planned.plain_spec, {"limits.residual_vibration": None, "export.machining.cutter_diameter": None})
+    spec = replace_values(
+        planned.plain_spec, {"limits.residual_vibration": None, "export.machining.cutter_diameter": None}
+    )
     actual = analyse(spec, actual=measured_motion(fit.curve, planned.cycle.motion))
     for segment, move in zip(actual.figures["segments"], planned.cycle.motion.moves, strict=True):
         segment["kind"] = move.kind
-    return replace(actual, checks=tuple(c for c in actual.checks if c.name not in ("undercut", "self_crossing")))
+    return replace(
+        actual, checks=tuple(c for c in actual.checks if c.name not in ("undercut", "self_crossing"))
+    )
 
 
 def _remark_on_shift(fit: Smoothed, planned: Cycle, shift: float) -> None:
@@ -122,7 +130,9 @@ def _read(path: Path, planned: Cycle, options: Options, angles: Floats) -> _Read
     else:
         reading = _from_points(measured, planned, options, angles)
     if options.tolerance and reading.about["smoothing"] > options.tolerance * 1.01:
-        remark(f"No smooth curve is within the tolerance of every point; one is {reading.about['smoothing']:.3g} off.")
+        remark(
+            f"No smooth curve is within the tolerance of every point; one is {reading.about['smoothing']:.3g} off."
+        )
     _remark_on_shift(reading.fit, planned, options.shift)
     return reading
 
@@ -137,15 +147,21 @@ def inspect_profile(path: Path, source: Source, options: Options) -> Inspection:
     # Within its own uncertainty, the lowest position is the spec's.
     lowest = float(reading.positions.min()) if abs(reading.positions.min()) > reading.uncertainty else 0.0
     if abs(lowest) > 0.01 * planned.cycle.motion.stroke:
-        remarks.append(f"This cam's lowest position is {lowest / unit:+.4g} {name} from the spec's. Check its size and units.")
+        remarks.append(
+            f"This cam's lowest position is {lowest / unit:+.4g} {name} from the spec's. Check its size and units."
+        )
     wanted = planned.cycle.motion(degrees * DEGREE).position
     deviation = (reading.positions - wanted) / unit
     worst = int(np.abs(deviation).argmax())
     size, angle = abs(float(deviation[worst])), float(degrees[worst])
     checks = []
     if (limit := options.max_deviation) is not None:
-        message = f"the motion is {size:.4g} {name} from the spec's at cam angle {angle:.1f}° (limit {limit:g})."
-        checks.append(Check("deviation", size, limit, size <= limit, name, "<=", angle, message * (size > limit)))
+        message = (
+            f"the motion is {size:.4g} {name} from the spec's at cam angle {angle:.1f}° (limit {limit:g})."
+        )
+        checks.append(
+            Check("deviation", size, limit, size <= limit, name, "<=", angle, message * (size > limit))
+        )
     about = {
         "file": str(path),
         "lowest_position": lowest / unit,
@@ -155,6 +171,10 @@ def inspect_profile(path: Path, source: Source, options: Options) -> Inspection:
         **reading.about,
     }
     columns = cycle_columns(actual.cycle, degrees)
-    columns |= {"position": (reading.positions - lowest) / unit, "spec_position": wanted / unit, "deviation": deviation}
+    columns |= {
+        "position": (reading.positions - lowest) / unit,
+        "spec_position": wanted / unit,
+        "deviation": deviation,
+    }
     summary = summarise({"cam": actual}, checks, [*source.remarks, *remarks])
     return Inspection({**summary, "inspection": about}, pd.DataFrame(columns))

@@ -35,7 +35,9 @@ class Rolling:
         self.flank = flank
         # How far the roller's centre or the face lies outside the curve.
         outer = flank == "outer"
-        self.offset = -self.contact.radius - mechanism.spec.closure.clearance if outer else self.contact.radius
+        self.offset = (
+            -self.contact.radius - mechanism.spec.closure.clearance if outer else self.contact.radius
+        )
         self.bracket = self._bracket()
 
     def _placed(self, positions: Floats, angles: Floats) -> tuple[Points, Points | None]:

@@ -42,7 +42,9 @@ class _Smoother:
         """The fit and its generalised cross-validation score."""
         # Kept apart from the normal equations, the penalty costs only the square root of its condition.
         rough = self.rough * (np.sqrt(len(self.at) / self.size) * (length * self.size) ** 4)
-        system = sparse.block_array([[self.normal, rough.T], [rough, -sparse.eye_array(self.size)]], format="csc")
+        system = sparse.block_array(
+            [[self.normal, rough.T], [rough, -sparse.eye_array(self.size)]], format="csc"
+        )
         targets = self.design.T @ np.hstack((self.values, self.probes))
         solved = splu(system).solve(np.vstack((targets, np.zeros_like(targets))))[: self.size]
         coefficients = solved[np.arange(self.size + _DEGREE) % self.size, :-_PROBES]

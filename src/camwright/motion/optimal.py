@@ -85,7 +85,9 @@ def can_go_one_way(conditions: Sequence[Condition]) -> bool:
     positions = [value for _, order, value in sorted(conditions) if order == 0]
     for end in (0.0, 1.0):
         values = [
-            -v if end and n % 2 == 0 else v for k, n, v in sorted(conditions) if k == end and n and abs(v) > 1e-9
+            -v if end and n % 2 == 0 else v
+            for k, n, v in sorted(conditions)
+            if k == end and n and abs(v) > 1e-9
         ]
         if values and values[0] < 0:
             return False

@@ -11,9 +11,9 @@ from scipy.interpolate import CubicSpline
 
 from camwright.analysis.columns import cycle_columns
 from camwright.cad.polygons import Polygon
-from camwright.errors import SpecError
+from camwright.errors import DamagedRecordError, SpecError
 from camwright.pipeline import run_stages
-from camwright.record.manifest import DamagedRecordError, find_records, read_json, read_manifest, verify
+from camwright.record.manifest import find_records, read_json, read_manifest, verify
 from camwright.spec import Source, read_source, spec_data
 from camwright.units import Points
 

@@ -46,7 +46,9 @@ def versions() -> dict[str, str]:
 def source_hash() -> str:
     """Of the part of Camwright's own source that shapes results."""
     root = Path(__file__).parent.parent
-    files = [path.relative_to(root) for path in root.rglob("*") if path.suffix in (".py", ".html", ".css", ".js")]
+    files = [
+        path.relative_to(root) for path in root.rglob("*") if path.suffix in (".py", ".html", ".css", ".js")
+    ]
     hashes = {
         path.as_posix(): sha256((root / path).read_bytes().replace(b"\r\n", b"\n"))
         for path in files

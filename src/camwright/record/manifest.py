@@ -7,12 +7,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from camwright.errors import CamwrightError, SpecError
+from camwright.errors import CamwrightError, DamagedRecordError, SpecError
 from camwright.record.identity import sha256
 from camwright.record.store import records_in, version_of
 
 __all__ = [
-    "DamagedRecordError",
     "Verification",
     "find_records",
     "listing",
@@ -36,10 +35,6 @@ _KINDS = {
     "inputs": dict,
     "input_hash": str,
 }
-
-
-class DamagedRecordError(CamwrightError):
-    """A record that cannot be read. Commands exit with 1."""
 
 
 def write_json(data: Mapping[str, Any], path: Path) -> None:

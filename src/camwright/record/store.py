@@ -10,7 +10,9 @@ from pathlib import Path
 
 from filelock import FileLock
 
-__all__ = ["building", "folder_name", "locked", "records_in", "version_of"]
+from camwright.errors import SpecError
+
+__all__ = ["building", "folder_name", "locked", "records_in", "require_writable", "version_of"]
 
 _VERSION = re.compile(r"v(\d{4,})")
 _RESERVED = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
@@ -36,6 +38,13 @@ def records_in(folder: Path) -> list[Path]:
         [path for path in folder.iterdir() if version_of(path) and path.is_dir()] if folder.is_dir() else []
     )
     return sorted(found, key=lambda path: version_of(path) or 0)
+
+
+def require_writable(out: Path) -> None:
+    """Before long work, not after it."""
+    nearest = next(folder for folder in (out.resolve(), *out.resolve().parents) if folder.exists())
+    if not nearest.is_dir() or not os.access(nearest, os.W_OK):
+        raise SpecError(f"cannot write to {out}: {nearest} is not a folder that you may write to")
 
 
 @contextmanager

@@ -16,10 +16,11 @@ from openpyxl.writer.excel import ExcelWriter
 
 from camwright.analysis.columns import cycle_columns, table_angles
 from camwright.pipeline import Design
+from camwright.report.csv import write_csv
 from camwright.report.labels import figure_rows
 from camwright.units import DEGREE, NEWTON_METRE
 
-__all__ = ["design_tables", "write_csv", "write_tables"]
+__all__ = ["design_tables", "write_tables"]
 
 _EPOCH = datetime(2000, 1, 1)
 
@@ -61,21 +62,6 @@ def design_tables(design: Design, summary: Mapping[str, Any]) -> dict[str, pd.Da
     if design.balance.balancer:
         tables["ripple"] = pd.DataFrame(design.balance.balancer["speeds"])
     return tables
-
-
-def _inert(value: Any) -> Any:
-    """A spreadsheet would run text that starts like a formula; an apostrophe keeps it text."""
-    is_formula = isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r"))
-    return f"'{value}" if is_formula else value
-
-
-def write_csv(table: pd.DataFrame, path: Path) -> None:
-    texts = {
-        name: table[name].map(_inert) for name in table.select_dtypes(exclude=["number", "bool"]).columns
-    }
-    table.assign(**texts).to_csv(
-        path, index=False, float_format="%.12g", lineterminator="\n", encoding="utf-8"
-    )
 
 
 def _write_workbook(tables: Mapping[str, pd.DataFrame], path: Path) -> None:

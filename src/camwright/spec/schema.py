@@ -50,7 +50,10 @@ def json_schema() -> dict[str, Any]:
     sections["Spec"]["required"].remove("name")
     for (section, key), other in _ALSO.items():
         given = sections[section]["properties"][key]
-        sections[section]["properties"][key] = {"description": given.pop("description"), "anyOf": [given, other]}
+        sections[section]["properties"][key] = {
+            "description": given.pop("description"),
+            "anyOf": [given, other],
+        }
     for section, short in _SHORT_FORMS.items():
         sections[section] = {"anyOf": [sections[section], short]}
     return {

@@ -1,6 +1,7 @@
 """The points of a sweep: every combination of some values at some spec paths."""
 
 import copy
+import difflib
 import json
 import math
 import re
@@ -14,12 +15,25 @@ import numpy as np
 from camwright.errors import SpecError
 from camwright.inputs.quantities import parse_number, split_quantity
 from camwright.record.identity import sha256, spec_hash
+from camwright.report.labels import HEADLINE
 from camwright.spec import Spec, parse_spec, spec_data
 from camwright.spec.fields import keyword
 
-__all__ = ["MAX_POINTS", "Plan", "values_of"]
+__all__ = ["FIGURES", "MAX_POINTS", "Plan", "values_of"]
 
 MAX_POINTS = 100_000
+# The figures in a sweep's table, where a design has them.
+FIGURES = (
+    *HEADLINE,
+    "stress_coefficient",
+    "base_radius_mm",
+    "rms_torque_nm",
+    "peak_acceleration",
+    "jump_speed_rpm",
+    "phase_angle_deg",
+    "residual_vibration",
+    "ripple_after_nm",
+)
 _FORM = "Write a list such as 10,12,16, or a range such as 40:60:5 (first:last:count)"
 
 
@@ -80,7 +94,9 @@ class Plan:
         }
         size = math.prod(map(len, axes.values()))
         if not axes or not 0 < size <= MAX_POINTS:
-            raise SpecError(f"a sweep has 1 to {MAX_POINTS:,} points and one path or more, not {size:,} and {len(axes)}")
+            raise SpecError(
+                f"a sweep has 1 to {MAX_POINTS:,} points and one path or more, not {size:,} and {len(axes)}"
+            )
         key = sha256(json.dumps([spec_hash(spec), axes], default=float).encode())
         plan = cls(spec_data(spec), axes, key)
         if len(set(plan.paths)) < len(plan.paths):
@@ -108,15 +124,29 @@ class Plan:
                 data["cam"].pop(other, None)
                 paths = [*paths, f"cam.{other}"]
         if goal := data.get("optimize"):
-            goal["vary"] = {path: bounds for path, bounds in goal.get("vary", {}).items() if path not in paths}
+            goal["vary"] = {
+                path: bounds for path, bounds in goal.get("vary", {}).items() if path not in paths
+            }
             if not goal["vary"] and "laws" not in goal:
                 del data["optimize"]
-        if any(f"motion.{number}.over" in paths for number in data.get("minimize_phase", {}).get("segments", ())):
+        if any(
+            f"motion.{number}.over" in paths for number in data.get("minimize_phase", {}).get("segments", ())
+        ):
             del data["minimize_phase"]
         for name, value in self.values(index).items():
             for path in name.split("+"):
                 _put(data, path.split("."), value, path)
         return parse_spec(data)
+
+    def goals(self, minimize: Sequence[str], maximize: Sequence[str]) -> dict[str, int]:
+        """For each column to trade off, +1 if less is better, else −1."""
+        known = [*FIGURES, *self.axes, *self.data.get("optimize", {}).get("vary", ())]
+        for column in (*minimize, *maximize):
+            if column not in known:
+                near = difflib.get_close_matches(column, known, 1)
+                hint = f"Did you mean {near[0]}?" if near else f"Use one of {', '.join(known)}"
+                raise SpecError(f"the sweep's table has no column {column}. {hint}")
+        return {**dict.fromkeys(minimize, 1), **dict.fromkeys(maximize, -1)}
 
     def _require_a_valid_point(self) -> None:
         """Some points may be invalid, but if all seem to be, the mistake is in the request."""

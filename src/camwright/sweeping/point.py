@@ -5,27 +5,25 @@ from contextlib import suppress
 from typing import Any
 
 from camwright.errors import CamwrightError, InfeasibleError, SpecError
-from camwright.inputs.quantities import to_number
+from camwright.inputs.quantities import split_quantity
 from camwright.pipeline import Design, run_stages
 from camwright.record.identity import source_hash
-from camwright.report.labels import HEADLINE, variable_rows
+from camwright.report.labels import variable_rows
 from camwright.spec import dump_spec, number_at, source_of
 from camwright.summary import Result
-from camwright.sweeping.plan import Plan
+from camwright.sweeping.plan import FIGURES, Plan
 
-__all__ = ["FIGURES", "Row", "design_points"]
+__all__ = ["Row", "design_points"]
 
 Row = dict[str, Any]
-
-_OWN = (*HEADLINE, "stress_coefficient", "base_radius_mm", "rms_torque_nm", "peak_acceleration", "jump_speed_rpm")
-_OF_PARTS = {"residual_vibration": "dynamics", "ripple_after_nm": "balancer"}
-FIGURES = (*_OWN, "phase_angle_deg", *_OF_PARTS)
 
 
 def design_points(plan: Plan, indices: Sequence[int], wanted_source: str) -> list[Row]:
     """`wanted_source` is the `source_hash` of the Camwright that asks."""
     if source_hash() != wanted_source:
-        raise CamwrightError("a worker has another version of Camwright. Install the same one on every worker")
+        raise CamwrightError(
+            "a worker has another version of Camwright. Install the same one on every worker"
+        )
     return [_design_point(plan, index) for index in indices]
 
 
@@ -34,7 +32,7 @@ def _design_point(plan: Plan, index: int) -> Row:
     values = plan.values(index)
     for name, value in values.items():
         with suppress(ValueError):
-            values[name] = to_number(value, "") if not str(value)[-1].isalpha() else value
+            values[name] = float(value) if split_quantity(str(value)) else value
     try:
         spec = plan.spec(index)
         for name in values:
@@ -50,12 +48,11 @@ def _design_point(plan: Plan, index: int) -> Row:
 def _outcome(design: Design) -> Row:
     summary = design.summary()
     final, infeasible = summary["final"], any(s["status"] == "infeasible" for s in summary["stages"].values())
-    parts = {**summary, **final}
+    phase = sum(segment["span_deg"] for segment in final["segments"] if segment["kind"] != "dwell")
+    figures = {**summary.get("balancer", {}), **final.get("dynamics", {}), **final, "phase_angle_deg": phase}
     return {
         "status": "infeasible" if infeasible and summary["status"] != "pass" else summary["status"],
-        **{key: final[key] for key in _OWN},
-        "phase_angle_deg": sum(each["span_deg"] for each in final["segments"] if each["kind"] != "dwell"),
-        **{key: parts[part][key] for key, part in _OF_PARTS.items() if part in parts},
+        **{key: figures[key] for key in FIGURES if key in figures},
         **{path: after for path, _, after in variable_rows(summary)},
         "message": " ".join(Result(summary).failures),
         "design": dump_spec(design.plain_spec),

@@ -1,8 +1,7 @@
 """A finished sweep: its table, the designs that no other beats, and the plots."""
 
-import difflib
 import shutil
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import combinations
 from pathlib import Path
@@ -12,16 +11,13 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from camwright.errors import SpecError
 from camwright.report.charts import house_style, legend, panels, save
+from camwright.report.csv import write_csv
 from camwright.report.labels import HEADLINE
-from camwright.report.tables import write_csv
 from camwright.sweeping.journal import Journal
-from camwright.sweeping.plan import Plan
-from camwright.sweeping.point import FIGURES
 from camwright.units import Floats
 
-__all__ = ["Sweep", "finish", "goals_of", "non_dominated"]
+__all__ = ["Sweep", "finish", "non_dominated"]
 
 _USUAL_GOALS = ("max_contact_stress_mpa", "max_radius_mm", "phase_angle_deg")
 _LABELS = {**HEADLINE, "phase_angle_deg": ("Phase angle of all moves", "deg")}
@@ -54,20 +50,12 @@ class Sweep:
             "folder": str(self.folder),
             "points": len(self.table),
             "resumed": self.resumed,
-            "counts": {str(status): int(count) for status, count in self.table["status"].value_counts().items()},
+            "counts": {
+                str(status): int(count) for status, count in self.table["status"].value_counts().items()
+            },
             "goals": {column: "minimize" if sign > 0 else "maximize" for column, sign in self.goals.items()},
             "non_dominated": self.best.astype(object).where(self.best.notna(), None).to_dict("records"),
         }
-
-
-def goals_of(plan: Plan, minimize: Sequence[str], maximize: Sequence[str]) -> dict[str, int]:
-    known = [*FIGURES, *plan.axes, *plan.data.get("optimize", {}).get("vary", ())]
-    for column in (*minimize, *maximize):
-        if column not in known:
-            near = difflib.get_close_matches(column, known, 1)
-            hint = f"Did you mean {near[0]}?" if near else f"Use one of {', '.join(known)}"
-            raise SpecError(f"the sweep's table has no column {column}. {hint}")
-    return {**dict.fromkeys(minimize, 1), **dict.fromkeys(maximize, -1)}
 
 
 def non_dominated(costs: Floats) -> np.ndarray:
@@ -95,7 +83,9 @@ def finish(journal: Journal, goals: Mapping[str, int], resumed: int) -> Sweep:
         goals = dict.fromkeys(varying or _USUAL_GOALS[:2], 1)
     costs = np.column_stack([sign * _numbers(table, column) for column, sign in goals.items()])
     # Digits that only the optimiser's last step sets must not make a design look better.
-    costs = np.array([float(f"{cost:.6g}") for cost in np.nan_to_num(costs, nan=np.inf).ravel()]).reshape(costs.shape)
+    costs = np.array([float(f"{cost:.6g}") for cost in np.nan_to_num(costs, nan=np.inf).ravel()]).reshape(
+        costs.shape
+    )
     best = np.zeros(len(table), dtype=bool)
     best[passed] = non_dominated(costs[passed])
     table.insert(len(journal.plan.axes) + 2, "non_dominated", best)

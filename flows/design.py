@@ -1,0 +1,49 @@
+"""One spec through the seven stages."""
+
+from pathlib import Path
+from typing import cast
+
+from prefect import flow
+from prefect.runtime import flow_run
+from prefect.states import Failed
+
+from camwright.errors import CamwrightError
+from camwright.pipeline import Design, shaping_part, to_balance
+from camwright.summary import Result
+from camwright.tasks import stages
+
+__all__ = ["DesignFailedError", "design_flow"]
+
+
+class DesignFailedError(CamwrightError):
+    """A design that fails a check. Its record is written all the same, without CAD files."""
+
+    def __init__(self, result: Result) -> None:
+        super().__init__(result)
+        self.result = result
+
+    def __str__(self) -> str:
+        return " ".join(self.result.failures)
+
+
+def _run_name() -> str:
+    return (
+        f"design {Path(flow_run.parameters['spec']).stem} {flow_run.scheduled_start_time:%Y-%m-%d %H:%M:%S}"
+    )
+
+
+@flow(name="camwright-design", flow_run_name=_run_name, persist_result=False)
+def design_flow(spec: str, out: str = "artifacts", force: bool = False) -> Result:
+    """Design the cam of a spec file, and write its record under `out`."""
+    source = stages.load_spec(spec)
+    with source.locating():
+        synthesized = stages.synthesize_motion(shaping_part(source.spec))
+        optimized = stages.optimize_parameters(synthesized.spec)
+        shortened = stages.minimize_phase(optimized.spec)
+        working = stages.check_forces(shortened, source)
+        balance = stages.design_balancer(to_balance(shortened, source))
+    result = stages.export_record(
+        Design(source, synthesized, optimized, shortened, working, balance), out, force
+    )
+    failure = DesignFailedError(result)
+    return result if result.passed else cast(Result, Failed(message=str(failure), data=failure))

@@ -1,0 +1,83 @@
+"""A connection to Prefect for the length of a command, with no task state lost at its end."""
+
+import os
+import time
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from importlib import import_module
+from uuid import UUID
+
+from camwright.errors import CamwrightError
+from camwright.hosting.embedded import Role, embedded_server
+from camwright.hosting.settings import configured_api_url
+
+__all__ = ["prefect_session"]
+
+_SETTLE_SECONDS = 20.0
+
+
+@contextmanager
+def prefect_session(role: Role = "run", port: int = 0, preload: Iterable[str] = ()) -> Iterator[str | None]:
+    """Use the user's server if there is one, else an embedded one, whose address it gives.
+
+    Enter it before Prefect is imported. The modules in `preload` are imported while the server starts.
+    """
+    with ExitStack() as stack:
+        url = configured_api_url()
+        server = None if url else stack.enter_context(embedded_server(role, port))
+        for module in preload:
+            import_module(module)
+        from prefect.settings import PREFECT_API_URL, temporary_settings
+
+        # Worker processes look in the environment, and a Prefect that was imported earlier does not.
+        url = os.environ.setdefault("PREFECT_API_URL", url or "") or url
+        stack.enter_context(temporary_settings({PREFECT_API_URL: url}))
+        if server:
+            server.wait()
+        else:
+            _require_server(str(url))
+        try:
+            yield server.address if server else None
+        finally:
+            with suppress(Exception):  # the run's own outcome matters more than its bookkeeping
+                _settle()
+
+
+def _require_server(url: str) -> None:
+    from prefect.client.orchestration import get_client
+
+    try:
+        with get_client(sync_client=True) as client:
+            client.hello().raise_for_status()
+    except Exception as error:  # of the network, the address, or the key
+        raise CamwrightError(
+            f"the Prefect server at {url} does not answer: {error}. Start it, or unset PREFECT_API_URL and the "
+            "profile's server to run embedded"
+        ) from None
+
+
+def _settle() -> None:
+    """Task states reach the server as events, some time after the tasks have ended."""
+    from prefect.client.orchestration import get_client
+    from prefect.events.worker import EventsWorker
+    from prefect.exceptions import ObjectNotFound
+    from prefect.logging.handlers import APILogWorker
+
+    from camwright.tasks.progress import unconfirmed
+
+    EventsWorker.drain_all(_SETTLE_SECONDS, at_exit=False)
+    APILogWorker.drain_all(_SETTLE_SECONDS, at_exit=False)
+    deadline = time.monotonic() + _SETTLE_SECONDS
+    with get_client(sync_client=True) as client:
+
+        def is_final(task_run: UUID) -> bool:
+            with suppress(ObjectNotFound):
+                state = client.read_task_run(task_run).state
+                return bool(state and state.is_final())
+            return False
+
+        while unconfirmed and time.monotonic() < deadline:
+            if is_final(unconfirmed[-1]):
+                unconfirmed.pop()
+            else:
+                time.sleep(0.03)

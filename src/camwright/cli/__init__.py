@@ -1,0 +1,61 @@
+"""The `camwright` command. Each command imports what it needs when it runs, so that `--help` is instant."""
+
+import io
+import sys
+from typing import Annotated
+
+import typer
+
+import camwright
+from camwright.cli import designs, laws, records, services, specs
+from camwright.cli.output import Output
+
+__all__ = ["app", "main"]
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+
+for _panel, _commands in {
+    "Design": (
+        specs.new,
+        designs.check,
+        designs.design,
+        laws.law,
+        designs.speed,
+        designs.inspect,
+        specs.schema,
+    ),
+    "Records": (records.runs, records.verify, records.diff, records.reproduce),
+    "Many designs": (services.sweep, services.serve, services.ui),
+}.items():
+    for _command in _commands:
+        app.command(rich_help_panel=_panel)(_command)
+
+
+def _version(asked: bool) -> None:
+    if asked:
+        print(f"camwright {camwright.__version__}")
+        raise typer.Exit
+
+
+@app.callback(context_settings={"help_option_names": ["-h", "--help"]})
+def _root(
+    version: Annotated[bool, typer.Option("--version", callback=_version, help="Show the version.")] = False,
+) -> None:
+    """Design high-speed cams, from a short spec to files that a shop can cut.
+
+    Exit codes: 0 passed; 1 a check fails, nothing is feasible, or a record does not verify; 2 bad input.
+    """
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        app(prog_name="camwright")
+    except SystemExit as stop:
+        if stop.code == 2 and "--json" in sys.argv and not Output.started:
+            Output(as_json=True).errors(
+                "error", [{"message": "the command line is wrong. See standard error"}]
+            )
+        raise

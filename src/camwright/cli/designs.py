@@ -1,0 +1,117 @@
+"""The commands on one cam: design, check, speed and inspect."""
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+import camwright
+from camwright.cli.output import AsJson, Out, SpecPath, command
+
+
+def design(
+    spec: SpecPath,
+    out: Out = Path("artifacts"),
+    force: Annotated[
+        bool, typer.Option("--force", help="Make a new version even if nothing has changed.")
+    ] = False,
+    as_json: AsJson = False,
+) -> None:
+    """Run the whole pipeline under Prefect, and write a record."""
+    with command(as_json) as output:
+        from camwright.cli.progress import following_stages
+        from camwright.cli.views import show_design
+        from camwright.flows.session import prefect_session
+        from camwright.preflight import preflight
+        from camwright.record.store import require_writable
+        from camwright.spec import read_source
+
+        preflight(read_source(spec))
+        require_writable(out)
+        with following_stages(), prefect_session(preload=["camwright.flows.design"]):
+            from camwright.flows.design import DesignFailedError, design_flow
+
+            try:
+                result = design_flow(str(spec), str(out), force)
+            except DesignFailedError as failure:
+                result = failure.result
+        show_design(output, result)
+
+
+def check(spec: SpecPath, as_json: AsJson = False) -> None:
+    """Analyse a spec as it is written. It optimises nothing and writes no file."""
+    with command(as_json) as output:
+        from camwright.cli.views import show_analysis
+
+        show_analysis(output, camwright.check(spec))
+
+
+def speed(spec: SpecPath, as_json: AsJson = False) -> None:
+    """Find the highest speed that a cam allows, and what limits it."""
+    with command(as_json) as output:
+        found = camwright.highest_speed(spec)
+        output.document({"max_speed_rpm": found.rpm, "limited_by": found.limited_by})
+        limits = " and ".join(found.limited_by)
+        if found.rpm is None:
+            output.line(
+                "No check limits the speed up to 100 times the spec's. Add limits, such as contact_stress."
+            )
+        elif found.rpm:
+            output.line(f"Up to {found.rpm:.5g} rpm every check passes. Beyond that, {limits} fails.")
+        else:
+            output.verdict(False, f"{limits} fails however slowly the cam turns.")
+
+
+def inspect(
+    points: Annotated[
+        Path, typer.Argument(metavar="POINTS", help="XY or polar points, a lift table, or a DXF.")
+    ],
+    spec: Annotated[
+        Path, typer.Option(help="The spec that gives the follower, the loads and the planned motion.")
+    ],
+    csv: Annotated[Path | None, typer.Option(help="Write the motion and the forces here.")] = None,
+    tolerance: Annotated[
+        float | None,
+        typer.Option(help="How far the smoothed curve may be from a point, in mm. Default: the scatter."),
+    ] = None,
+    kind: Annotated[Literal["xy", "polar", "lift"] | None, typer.Option(help="What the columns are.")] = None,
+    units: Annotated[
+        str | None, typer.Option(help="Of lengths, where the file does not say: mm, in, m.")
+    ] = None,
+    layer: Annotated[str | None, typer.Option(help="Of a DXF. Default: PROFILE, or else all.")] = None,
+    flank: Annotated[
+        Literal["main", "outer", "conjugate"], typer.Option(help="Which surface this is.")
+    ] = "main",
+    shift: Annotated[float, typer.Option(help="Delay the motion by this cam angle, in degrees.")] = 0.0,
+    max_deviation: Annotated[
+        float | None, typer.Option(help="Fail if the motion is farther from the spec's.")
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Find the motion, forces and checks of an existing profile."""
+    with command(as_json) as output:
+        from camwright.cli.views import show_analysis
+        from camwright.report.csv import write_csv
+
+        if csv and csv.resolve() in (points.resolve(), spec.resolve()):
+            raise camwright.SpecError(f"--csv would overwrite {csv}. Name another file")
+        found = camwright.inspect(
+            points,
+            spec,
+            tolerance=tolerance,
+            kind=kind,
+            units=units,
+            layer=layer,
+            flank=flank,
+            shift=shift,
+            max_deviation=max_deviation,
+        )
+        if csv:
+            write_csv(found.table, csv)
+        about, unit = found.summary["inspection"], found.final["position_unit"]
+        output.line(
+            f"{about['points']} points, smoothed within {about['smoothing']:.2g} "
+            f"{unit if about['kind'] == 'lift' else 'mm'}. The motion is at most {about['max_deviation']:.3g} {unit} "
+            f"from the spec's, at cam angle {about['max_deviation_at_deg']:g}°.\n"
+        )
+        show_analysis(output, found)

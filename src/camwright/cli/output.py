@@ -1,0 +1,101 @@
+"""What a command prints and how it exits. Results go to standard output, all else to standard error."""
+
+import json
+import signal
+import sys
+import threading
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, redirect_stdout
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated, Any, ClassVar
+
+import typer
+
+from camwright.errors import CamwrightError, DamagedRecordError, InfeasibleError, Problem, SpecError
+
+__all__ = ["AsJson", "Out", "Output", "SpecPath", "command"]
+
+AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON document.")]
+SpecPath = Annotated[Path, typer.Argument(metavar="SPEC", help="A spec in YAML, JSON or TOML.")]
+Out = Annotated[Path, typer.Option("--out", metavar="DIR", help="The folder of the records.")]
+
+
+class Output:
+    """Text is never read as markup, and with `as_json` only the document is printed."""
+
+    started: ClassVar[bool] = False
+
+    def __init__(self, as_json: bool) -> None:
+        self.as_json, self.stdout, self.passed = as_json, sys.stdout, True
+
+    def document(self, data: Any) -> None:
+        if self.as_json:
+            plain = (self.stdout.encoding or "").lower() != "utf-8"
+            print(
+                json.dumps(data, indent=2, ensure_ascii=plain, allow_nan=False, default=str), file=self.stdout
+            )
+
+    def _print(self, content: Any, **options: Any) -> None:
+        if not self.as_json:
+            from rich.console import Console
+
+            console = Console(file=self.stdout, markup=False, highlight=False, emoji=False)
+            console.width = console.width if console.is_terminal else 200
+            console.print(content, **options)
+
+    def line(self, text: str = "", style: str | None = None) -> None:
+        self._print(text, style=style, soft_wrap=True)
+
+    def table(self, heads: Sequence[str], rows: Iterable[Sequence[str]], align: str) -> None:
+        """`align` has an l or an r for each column."""
+        from rich import box
+        from rich.table import Table
+        from rich.text import Text
+
+        table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+        for head, side in zip(heads, align, strict=True):
+            table.add_column(Text(head), justify="right" if side == "r" else "left", overflow="fold")
+        for row in rows:
+            table.add_row(*(Text(cell, "bold red" if cell == "FAIL" else "") for cell in row))
+        self._print(table)
+
+    def verdict(self, passed: bool, text: str) -> None:
+        self.passed = passed
+        self.line(f"{'PASS' if passed else 'FAIL'}  {text}", "bold green" if passed else "bold red")
+
+    def note(self, text: str) -> None:
+        print(text, file=sys.stderr, flush=True)
+
+    def errors(self, status: str, errors: Sequence[Mapping[str, Any]]) -> None:
+        self.document({"status": status, "errors": errors})
+
+
+def _problems(error: Exception) -> Sequence[Problem]:
+    if isinstance(error, OSError):
+        return [Problem(error.strerror or str(error), file=str(error.filename or ""))]
+    return error.problems if isinstance(error, SpecError) else [Problem(str(error))]
+
+
+@contextmanager
+def command(as_json: bool = False) -> Iterator[Output]:
+    """Turns the errors that are meant for the user into messages and exit codes."""
+    output, Output.started = Output(as_json), True
+    if threading.current_thread() is threading.main_thread():
+        signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        with redirect_stdout(sys.stderr):  # whatever a library prints
+            yield output
+    except BrokenPipeError:
+        raise
+    except (CamwrightError, OSError) as error:
+        failed = isinstance(error, InfeasibleError | DamagedRecordError)
+        for problem in _problems(error):
+            output.note(f"error: {problem}")
+        output.errors("fail" if failed else "error", [asdict(problem) for problem in _problems(error)])
+        raise typer.Exit(1 if failed else 2) from None
+    except KeyboardInterrupt:
+        output.note("Interrupted.")
+        output.errors("error", [{"message": "interrupted"}])
+        raise typer.Exit(130) from None
+    raise typer.Exit(0 if output.passed else 1)

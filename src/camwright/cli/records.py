@@ -1,0 +1,98 @@
+"""The commands on records: runs, verify, diff and reproduce."""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import camwright
+from camwright.cli.output import AsJson, Out, command
+
+Record = Annotated[Path, typer.Argument(metavar="RECORD", help="Such as artifacts/NAME/v0001.")]
+_MOST_CHANGES = 30
+
+
+def runs(
+    name: Annotated[str | None, typer.Argument(help="One design's name, or a folder of records.")] = None,
+    out: Out = Path("artifacts"),
+    as_json: AsJson = False,
+) -> None:
+    """List the records."""
+    with command(as_json) as output:
+        from camwright.record.store import folder_name
+        from camwright.report.labels import number
+
+        folder = out / folder_name(name) if name else out
+        folder = Path(name) if name and not folder.is_dir() and Path(name).is_dir() else folder
+        found = camwright.runs(folder) if name or folder.exists() else []
+        output.document({"records": found})
+        rows = [
+            (
+                each["name"],
+                f"v{each['version'] or 0:04d}",
+                each["status"],
+                str(each["created"] or "").replace("T", " ").removesuffix("+00:00"),
+                number(each["max_contact_stress_mpa"]),
+                number(each["max_radius_mm"]),
+            )
+            for each in found
+        ]
+        if rows:
+            output.table(
+                ("Name", "Version", "Status", "Created (UTC)", "Stress (MPa)", "Radius (mm)"), rows, "llllrr"
+            )
+        else:
+            output.line(f"There is no record in {folder}.")
+
+
+def verify(record: Record, as_json: AsJson = False) -> None:
+    """Test that a record, or every record in a folder, is as it was written."""
+    with command(as_json) as output:
+        found = camwright.verify(record)
+        output.document({"status": "pass" if found.passed else "fail", **asdict(found)})
+        for text in (*found.problems, *(f"note: {note}" for note in found.notes)):
+            output.line(text)
+        what = str(record) if found.count == 1 else f"{found.count} records in {record}"
+        output.verdict(found.passed, f"{what}: {'intact' if found.passed else 'not as written'}")
+
+
+def _shown(value: Any) -> str:
+    text = "–" if value is None else f"{value:.7g}" if isinstance(value, float) else str(value)
+    return text if len(text) <= 40 else f"{text[:39]}…"
+
+
+def diff(
+    first: Annotated[Path, typer.Argument(metavar="A", help="A record.")],
+    second: Annotated[Path, typer.Argument(metavar="B", help="Another.")],
+    as_json: AsJson = False,
+) -> None:
+    """Show what differs between two records."""
+    with command(as_json) as output:
+        found = camwright.diff(first, second)
+        output.document(found)
+        for part in ("inputs", "results"):
+            changes = sorted(found[part], key=lambda change: ".segments." in change["key"])
+            rows = [(each["key"], _shown(each["before"]), _shown(each["after"])) for each in changes]
+            if rows:
+                output.table((f"Changed {part}", "A", "B"), rows[:_MOST_CHANGES], "lrr")
+            if not 0 < len(rows) <= _MOST_CHANGES:
+                more = f"and {len(rows) - _MOST_CHANGES} more, which --json lists"
+                output.line(more if rows else f"The {part} are the same.")
+            output.line()
+        output.line(f"The profiles are at most {found['profile_distance_mm']:.4f} mm apart.")
+
+
+def reproduce(record: Record, as_json: AsJson = False) -> None:
+    """Design again from a record alone, and compare."""
+    with command(as_json) as output:
+        found = camwright.reproduce(record)
+        output.document(found)
+        for problem in found["problems"][:_MOST_CHANGES]:
+            output.line(problem)
+        if found["status"] == "pass":
+            output.verdict(
+                True, f"{record}: reproduced, the profile within {found['profile_distance_mm']:.1g} mm"
+            )
+        else:
+            output.verdict(False, f"{record}: not reproduced")

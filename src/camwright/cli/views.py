@@ -1,0 +1,70 @@
+"""A result in the terminal."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from camwright.cli.output import Output
+from camwright.report.labels import BALANCE_ROWS, figure_rows, number, variable_rows
+from camwright.summary import Result
+
+__all__ = ["show_analysis", "show_design"]
+
+
+def _verdict(output: Output, result: Result) -> None:
+    summary, failures = result.summary, result.failures
+    output.document(summary)
+    output.line()
+    for warning in result.warnings:
+        output.line(f"warning: {warning}", "yellow")
+    count = len(summary["checks"])
+    outcome = f"{len(failures)} of {count} checks failed" if failures else f"all {count} checks passed"
+    output.verdict(result.passed, f"{summary['name']}: {outcome}")
+    for failure in failures:
+        (output.note if output.as_json else output.line)(f"  {failure}")
+
+
+def show_analysis(output: Output, result: Result) -> None:
+    rows = figure_rows(None, result.final, everything=True)
+    output.table(
+        ("Figure", "Value", "Unit"), ((label, number(value), unit) for label, _, value, unit in rows), "lrl"
+    )
+    output.line()
+    checks = [
+        (
+            check["name"],
+            number(check["value"], 5),
+            f"{check['comparison']} {number(check['limit'], 5)}",
+            check["unit"],
+            "" if check["cam_angle_deg"] is None else f"{check['cam_angle_deg']:.1f}°",
+            "pass" if check["passed"] else "FAIL",
+        )
+        for check in result.summary["checks"]
+    ]
+    output.table(("Check", "Value", "Limit", "Unit", "At", ""), checks, "lrrlrl")
+    _verdict(output, result)
+
+
+def _binding(stage: Mapping[str, Any]) -> str:
+    names = [
+        entry["name"] if entry["kind"] == "limit" else f"the {entry['kind']} of {entry['name']}"
+        for entry in stage["binding"][:4]
+    ]
+    return f"The {stage['objective'].replace('_', ' ')} is held by {', '.join(names)}."
+
+
+def show_design(output: Output, result: Result) -> None:
+    summary = result.summary
+    rows = figure_rows(summary["initial"], summary["final"])
+    if balancer := summary.get("balancer"):
+        label, key, unit = BALANCE_ROWS[0]
+        rows.append((label, balancer[key.format("before")], balancer[key.format("after")], unit))
+    rows += [(path, before, after, "") for path, before, after in variable_rows(summary)]
+    output.line()
+    shown = ((label, number(before), number(after), unit) for label, before, after, unit in rows)
+    output.table(("", "Before", "After", "Unit"), shown, "lrrl")
+    for index, stage in enumerate(stage for stage in summary["stages"].values() if stage.get("binding")):
+        output.line("\n" * (not index) + _binding(stage))
+    _verdict(output, result)
+    if summary.get("unchanged"):
+        output.note("The spec is unchanged, so there is no new version. --force makes one.")
+    output.line(f"Record: {result.record}" + " (no CAD files: do not cut this cam)" * (not result.passed))

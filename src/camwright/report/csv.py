@@ -1,0 +1,23 @@
+"""Tables as CSV, in which text stays text."""
+
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+__all__ = ["write_csv"]
+
+
+def _inert(value: Any) -> Any:
+    """A spreadsheet would run text that starts like a formula; an apostrophe keeps it text."""
+    is_formula = isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r"))
+    return f"'{value}" if is_formula else value
+
+
+def write_csv(table: pd.DataFrame, path: Path) -> None:
+    texts = {
+        name: table[name].map(_inert) for name in table.select_dtypes(exclude=["number", "bool"]).columns
+    }
+    table.assign(**texts).to_csv(
+        path, index=False, float_format="%.12g", lineterminator="\n", encoding="utf-8"
+    )

@@ -1,0 +1,92 @@
+"""Batches of a sweep's points, on Dask."""
+
+import math
+from collections.abc import Iterator, Sequence
+from itertools import islice
+from typing import Any
+from urllib.parse import urlsplit
+
+from distributed import KilledWorker, as_completed
+from prefect import task
+from prefect.cache_policies import NO_CACHE
+from prefect.context import FlowRunContext
+from prefect.settings import PREFECT_API_URL
+from prefect_dask import DaskTaskRunner
+
+from camwright.errors import CamwrightError
+from camwright.record.identity import source_hash
+from camwright.sweeping.plan import Plan
+from camwright.sweeping.point import Row, design_points
+from camwright.tasks.progress import unconfirmed
+
+__all__ = ["design_batches", "task_runner"]
+
+_LARGEST_BATCH = 8
+_WORKER_SECONDS = 120
+
+
+def task_runner(workers: int, scheduler: str | None) -> DaskTaskRunner:
+    """A cluster by its address, or local workers whose ports are all on loopback."""
+    if scheduler:
+        return DaskTaskRunner(address=scheduler)
+    cluster = {
+        "n_workers": workers,
+        "threads_per_worker": 1,
+        "host": "127.0.0.1",
+        "dashboard_address": "127.0.0.1:0",
+        "scheduler_kwargs": {"dashboard": False},
+        "silence_logs": 50,
+    }
+    return DaskTaskRunner(cluster_kwargs=cluster)
+
+
+@task(name="design points", task_run_name="points from {first}", cache_policy=NO_CACHE, persist_result=False)
+def design_batch(plan: Plan, indices: Sequence[int], wanted_source: str, first: int) -> list[Row]:
+    return design_points(plan, indices, wanted_source)
+
+
+def _batches(indices: Sequence[int], workers: int) -> Iterator[Sequence[int]]:
+    """Smaller towards the end, so that all workers finish together."""
+    while indices:
+        size = min(math.ceil(len(indices) / (4 * workers)), _LARGEST_BATCH)
+        yield indices[:size]
+        indices = indices[size:]
+
+
+def design_batches(plan: Plan, indices: Sequence[int]) -> Iterator[list[Row]]:
+    """As they finish. Only a few are in flight at a time, so memory does not grow with the sweep."""
+    context = FlowRunContext.get()
+    runner = context.task_runner if context else None
+    if not isinstance(runner, DaskTaskRunner):
+        yield from (design_batch(plan, batch, source_hash(), batch[0] + 1) for batch in _batches(indices, 1))
+        return
+    # Another machine cannot reach a Prefect server on this one's loopback, so there Dask runs the bare function.
+    tracked = not runner.address or urlsplit(PREFECT_API_URL.value() or "").hostname not in (
+        "127.0.0.1",
+        "localhost",
+    )
+    try:
+        client: Any = runner.client
+        client.wait_for_workers(1, _WORKER_SECONDS)
+    except OSError as error:
+        raise CamwrightError(f"no Dask worker is there: {error}. Check the scheduler's address") from None
+    workers = max(sum(client.nthreads().values()), 1)
+
+    def submit(batch: Sequence[int]) -> Any:
+        arguments = plan, batch, source_hash()
+        if tracked:
+            return client.submit(design_batch, *arguments, batch[0] + 1, pure=False)
+        return client.submit(design_points, *arguments, pure=False)
+
+    futures = map(submit, _batches(indices, workers))
+    running: Any = as_completed(islice(futures, 2 * workers), loop=client.loop)  # type: ignore[no-untyped-call]
+    for future in running:
+        running.update(islice(futures, 1))
+        try:
+            yield future.result()
+        except KilledWorker:
+            raise CamwrightError(
+                "workers keep dying on the same points. Run the sweep again to resume"
+            ) from None
+        if tracked:
+            unconfirmed.append(future.task_run_id)
