@@ -1,0 +1,123 @@
+"""The bundled examples, and seeded random mechanisms of every kind."""
+
+import copy
+import itertools
+import zlib
+from pathlib import Path
+
+import numpy as np
+import yaml
+
+from camwright import load_spec
+from camwright.analysis.cycle import Cycle
+
+ROOT = Path(__file__).parents[2]
+EXAMPLES = {path.stem: path for path in sorted((ROOT / "configs").rglob("*.yaml"))}
+SMOOTH_LAWS = ("cycloidal", "poly345", "poly4567", "modified_sine", "modified_trapezoid")
+
+KINDS = [
+    "-".join(kind)
+    for kind in itertools.product(
+        ("translating", "oscillating", "coupler"),
+        ("roller", "flat", "knife"),
+        ("spring", "load", "groove", "conjugate"),
+        ("ccw", "cw"),
+    )
+    if kind[2] != "groove" or kind[1] == "roller"
+] + [
+    f"{chain}-roller-{closure}"
+    for chain in ("lever_slider", "slider_crank", "four_bar", "two_stages")
+    for closure in ("spring-ccw", "groove-cw")
+]
+
+_FOUR_BAR = {
+    "type": "four_bar",
+    "hinges": [[0, 100], [200, 115]],
+    "pivot": [205, 20],
+    "rod": {"mass": 0.5, "inertia": 0.002},
+    "rocker": {"mass": 1.2, "inertia": 0.003, "moment": 1},
+}
+_SLIDER_CRANK = {"type": "slider_crank", "lever": 150, "rod_length": 130, "rod_mass": 0.3, "mass": 1.5}
+_CHAINS = {
+    "lever_slider": [{"type": "lever_slider", "lever": 120, "mass": 2}],
+    "slider_crank": [_SLIDER_CRANK],
+    "four_bar": [_FOUR_BAR],
+    "two_stages": [_FOUR_BAR, {**_SLIDER_CRANK, "direction": 20}],
+}
+
+
+def changed(data, changes):
+    """A copy with values at dotted paths. None removes a key."""
+    data = copy.deepcopy(data)
+    for path, value in changes.items():
+        *steps, last = (int(step) - 1 if step.isdigit() else step for step in path.split("."))
+        node = data
+        for step in steps:
+            node = node[step] if isinstance(step, int) else node.setdefault(step, {})
+        if value is None:
+            node.pop(last)
+        else:
+            node[last] = value
+    return data
+
+
+def example(name, changes=None):
+    return changed(yaml.safe_load(EXAMPLES[name].read_text("utf-8")), changes or {})
+
+
+def write(folder, data, name="spec.yaml"):
+    (folder / name).write_text(yaml.safe_dump(data, allow_unicode=True), "utf-8")
+    return folder / name
+
+
+def cycle_of(data):
+    return Cycle(load_spec(data))
+
+
+def random_spec(kind, seed=0):
+    """A sound design of one of the `KINDS`."""
+    draw = np.random.default_rng([zlib.crc32(kind.encode()), seed])
+
+    def between(low, high):
+        return round(float(draw.uniform(low, high)), 2)
+
+    family, contact, closure, rotation = kind.split("-")
+    cam = {"rotation": rotation, "base_radius": between(55, 70), "width": 14, "bore": 20}
+    follower = {"contact": contact, **({"roller_radius": between(10, 18)} if contact == "roller" else {})}
+    stroke, effort = between(5, 8), 40
+    if family == "translating":
+        follower |= {"type": family, "offset": between(-10, 10), "mass": between(0.5, 2)}
+        stroke, effort = between(10, 18), 400
+    elif family == "coupler":
+        del cam["base_radius"]
+        follower |= {
+            "type": family,
+            "pivots": [[190, 110], [170, 200]],
+            "hinges": [[between(15, 25), 120], [30, between(185, 195)]],
+            "point": [between(-5, 5), between(75, 85)],
+            "links": {name: {"mass": between(0.3, 1), "inertia": 0.001} for name in ("first", "coupler", "second")},
+        }
+        stroke = between(3, 5)
+    else:
+        follower |= {"type": "oscillating", "pivot_distance": between(150, 165), "inertia": 0.01}
+        follower |= {"mass": 1, "centre": [50, between(-5, 5)]}
+        follower |= {"face_offset": between(-8, 8)} if contact == "flat" else {"arm_length": between(120, 140)}
+        if family in _CHAINS:
+            follower["chain"] = _CHAINS[family]
+            stroke, effort = (stroke, effort) if family == "four_bar" else (between(15, 22), 400)
+    spring = {"preload": 300, "stiffness": 10} if family == "translating" else {"preload": 30, "stiffness": 1}
+    return {
+        "name": kind,
+        "speed": between(150, 300),
+        "gravity": True,
+        "cam": cam,
+        "follower": follower,
+        "closure": {"type": closure, **(spring if closure == "spring" else {})},
+        "load": effort if closure == "load" else 0,
+        "motion": [
+            {"rise": stroke, "over": between(115, 140), "law": str(draw.choice(SMOOTH_LAWS))},
+            {"dwell": between(15, 35)},
+            {"return": stroke, "over": between(115, 140), "law": str(draw.choice(SMOOTH_LAWS))},
+            {"dwell": "rest"},
+        ],
+    }
