@@ -98,9 +98,7 @@ def check_forces(shaped: Stage, source: Source) -> dict[str, Analysis]:
     cams = check_stage(shaped, source)
     for stem, cam in cams.items():
         failures = [check.message for check in cam.checks if not check.passed]
-        get_run_logger().info(
-            "%s: %d of %d checks failed. %s", stem, len(failures), len(cam.checks), " ".join(failures)
-        )
+        get_run_logger().info("%s: %s", stem, " ".join(failures) or "every check passed")
     return cams
 
 

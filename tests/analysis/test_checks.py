@@ -10,8 +10,8 @@ def failed(data):
 
 
 def test_an_undercut_says_where_and_what_to_change():
-    check = failed(example("slider-offset", {"motion.1.over": 35, "speed": 50, "limits": None}))["undercut"]
-    assert 17.5 < check["cam_angle_deg"] < 35
+    check = failed(example("slider-offset", {"motion.1.over": 25, "speed": 50, "limits": None}))["undercut"]
+    assert 12.5 < check["cam_angle_deg"] < 25
     assert "undercut at cam angle" in check["message"]
     assert "Enlarge the cam" in check["message"]
 
@@ -19,7 +19,10 @@ def test_an_undercut_says_where_and_what_to_change():
 def test_the_follower_jumps_at_the_speed_that_is_reported():
     speed = camwright.check(example("slider-offset")).final["jump_speed_rpm"]
     assert not failed(example("slider-offset", {"speed": speed * 0.9999}))
-    assert "Raise the spring" in failed(example("slider-offset", {"speed": speed * 1.0001}))["lost_contact"]["message"]
+    assert (
+        "Raise the spring"
+        in failed(example("slider-offset", {"speed": speed * 1.0001}))["lost_contact"]["message"]
+    )
     found = camwright.highest_speed(example("slider-offset"))
     assert (found.rpm, found.limited_by) == (pytest.approx(speed, rel=1e-5), ("lost_contact",))
 
@@ -45,7 +48,9 @@ LIMITS = {
 }
 
 
-@pytest.mark.parametrize(("name", "limit"), [(name, key) for name, keys in LIMITS.items() for key in keys.split()])
+@pytest.mark.parametrize(
+    ("name", "limit"), [(name, key) for name, keys in LIMITS.items() for key in keys.split()]
+)
 def test_every_limit_passes_on_one_side_and_fails_on_the_other(name, limit):
     key, sign = limit.lstrip("-"), -1 if limit[0] == "-" else 1
     checks = camwright.check(example(name, {"limits": {key: 1}})).summary["checks"]
@@ -61,7 +66,10 @@ def test_every_limit_passes_on_one_side_and_fails_on_the_other(name, limit):
         ({"cam.hub": {"diameter": 26, "length": 10}}, "hub_clearance"),
         ({"cam.bolts": {"count": 12, "diameter": 14, "circle": 50}}, "bolt_clearance"),
         ({"follower.pivot_radius": 75}, "pivot_clearance"),
-        ({"limits.relations": ["follower.pivot_distance + 2 * cam.width <= 180"]}, "follower.pivot_distance + 2 * cam.width <= 180"),
+        (
+            {"limits.relations": ["follower.pivot_distance + 2 * cam.width <= 180"]},
+            "follower.pivot_distance + 2 * cam.width <= 180",
+        ),
     ],
 )
 def test_what_collides_fails(changes, name):

@@ -24,7 +24,9 @@ def test_the_residual_vibration_of_a_cycloidal_rise(periods):
     data = changed(head(stiffness=stiffness, damping=damping), {"closure": "groove", "motion": None})
     data["motion"] = [moves[0], {"dwell": 10}, moves[1], {"dwell": "rest"}]
     found = camwright.check(data).final["dynamics"]["residual_vibration"]
-    assert found == pytest.approx(15 * abs(np.sin(np.pi * periods)) / (np.pi * periods * (periods**2 - 1)), rel=0.015)
+    assert found == pytest.approx(
+        15 * abs(np.sin(np.pi * periods)) / (np.pi * periods * (periods**2 - 1)), rel=0.015
+    )
 
 
 def integrated(cycle, slope, size):
@@ -38,7 +40,9 @@ def lift_of(cycle):
     return CubicSpline(angles, cycle.motion(angles).position, bc_type="periodic")
 
 
-@pytest.mark.parametrize("shaft", [{}, {"shaft_stiffness": 400, "shaft_inertia": 0.01, "shaft_damping": 0.05}])
+@pytest.mark.parametrize(
+    "shaft", [{}, {"shaft_stiffness": 400, "shaft_inertia": 0.01, "shaft_damping": 0.05}]
+)
 def test_against_a_time_integration_of_the_full_equations(shaft):
     cycle = cycle_of(head(stiffness=900, damping=0.05, **shaft))
     lift, speed, mass = lift_of(cycle), cycle.speed, 1.5e-3
@@ -50,7 +54,11 @@ def test_against_a_time_integration_of_the_full_equations(shaft):
 
     def slope(time, state):
         force = effort(speed * time, state)
-        twisting = -lift(speed * time + state[2], 1) * force - torsion * state[2] - 0.1 * np.sqrt(torsion * 10) * state[3]
+        twisting = (
+            -lift(speed * time + state[2], 1) * force
+            - torsion * state[2]
+            - 0.1 * np.sqrt(torsion * 10) * state[3]
+        )
         return state[1], (force - 300 - 15 * state[0]) / mass, state[3], twisting / 10 * bool(shaft)
 
     states, columns = integrated(cycle, slope, 4), cycle_columns(cycle, DEGREES)
@@ -60,13 +68,17 @@ def test_against_a_time_integration_of_the_full_equations(shaft):
 
 
 def test_a_varying_inertia_against_a_time_integration():
-    data = changed(random_spec("lever_slider-roller-groove-cw"), {"gravity": False, "follower.chain.1.lever": 25})
+    data = changed(
+        random_spec("lever_slider-roller-groove-cw"), {"gravity": False, "follower.chain.1.lever": 25}
+    )
     cycle = cycle_of(changed(data, {"dynamics": {"stiffness": 20_000, "damping": 0.05}}))
     lift, middle = lift_of(cycle), cycle.motion.stroke / 2
 
     def slope(time, state):
         square, angle = 25**2 - (state[0] - middle) ** 2, cycle.speed * time
-        force = 20_000 * (lift(angle) - state[0]) + cycle.train.damping * (lift(angle, 1) * cycle.speed - state[1])
+        force = 20_000 * (lift(angle) - state[0]) + cycle.train.damping * (
+            lift(angle, 1) * cycle.speed - state[1]
+        )
         return state[1], (force - 10 * (state[0] - middle) / square**2 * state[1] ** 2) / (2e-3 + 10 / square)
 
     columns = cycle_columns(cycle, DEGREES)
@@ -76,7 +88,7 @@ def test_a_varying_inertia_against_a_time_integration():
 
 def test_it_tends_to_the_rigid_result():
     rigid = camwright.check(changed(head(), {"dynamics": None})).final
-    finals = [camwright.check(head(stiffness=stiffness)).final for stiffness in (1e3, 1e5, 1e7)]
+    finals = [camwright.check(head(stiffness=stiffness)).final for stiffness in (1e3, 1e5, 1e9)]
     for key in ("min_normal_force_n", "jump_speed_rpm", "peak_torque_nm"):
         misses = [abs(final[key] / rigid[key] - 1) for final in finals]
         assert misses[0] > misses[1] > misses[2]

@@ -24,7 +24,9 @@ def left(data, shares=(1.0,)):
         torques = [cycle.forces_at(np.radians(DEGREES), share * cycle.speed).torque for cycle in cycles]
         worst = max(worst, np.ptp(sum(torques)) / np.ptp(torques[0]))
         if share == 1:
-            assert found.balancer["ripple_after_nm"] == pytest.approx(np.ptp(sum(torques)) / 1000, rel=0.05, abs=1e-5)
+            assert found.balancer["ripple_after_nm"] == pytest.approx(
+                np.ptp(sum(torques)) / 1000, rel=0.05, abs=1e-5
+            )
     return worst
 
 
@@ -34,7 +36,10 @@ def test_the_shuttle_is_balanced_at_any_speed():
 
 def test_the_loader_follows_petruk_s_exact_law():
     cam = balance(camwright.load_spec(example("shuttle-balanced"))).cams["balancer"]
-    working, loader = (cycle_columns(cycle_of(spec), DEGREES)["velocity"] / 400 for spec in (example("shuttle-balanced"), cam))
+    working, loader = (
+        cycle_columns(cycle_of(spec), DEGREES)["velocity"] / 400
+        for spec in (example("shuttle-balanced"), cam)
+    )
     assert np.abs(loader) == pytest.approx(0.75457 * np.sqrt(np.maximum(1.875**2 - working**2, 0)), abs=2e-3)
 
 
@@ -48,15 +53,23 @@ def test_both_loaders_from_half_speed_to_full():
 
 @pytest.mark.parametrize(
     "follower",
-    [{"type": "oscillating"}, {"contact": "flat"}, {"type": "oscillating", "arm_length": 140, "roller_radius": 12}],
+    [
+        {"type": "oscillating"},
+        {"contact": "flat"},
+        {"type": "oscillating", "arm_length": 140, "roller_radius": 12},
+    ],
     ids=str,
 )
 def test_other_followers_of_a_loader(follower):
-    assert left(example("shuttle-balanced", {"balancer": {"loader": "inertia", "follower": follower}})) < 0.002
+    assert (
+        left(example("shuttle-balanced", {"balancer": {"loader": "inertia", "follower": follower}})) < 0.002
+    )
 
 
 def test_motion_with_dwells_gets_the_best_closed_motion():
-    data = example("rocker-inertial", {"optimize": None, "closure": "groove", "balancer": {"loader": "inertia"}})
+    data = example(
+        "rocker-inertial", {"optimize": None, "closure": "groove", "balancer": {"loader": "inertia"}}
+    )
     assert left(data) < 0.02
 
 

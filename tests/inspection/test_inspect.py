@@ -34,8 +34,12 @@ def test_profile_then_inspect_returns_the_motion(kind, tmp_path):
     # For a turning member, 0.001 mm at 200 mm from its pivot.
     tolerance = 0.001 if final["position_unit"] == "mm" else np.degrees(0.001 / 200)
     for flank in cycle.mechanism.contacts:
-        points = profile(data, np.arange(360) + draw.uniform(0, 0.9, 360), "" if flank == "main" else f"{flank}_")
-        found = camwright.inspect(saved(tmp_path, np.roll(points, 77)[:: draw.choice([1, -1])]), data, flank=flank)
+        points = profile(
+            data, np.arange(360) + draw.uniform(0, 0.9, 360), "" if flank == "main" else f"{flank}_"
+        )
+        found = camwright.inspect(
+            saved(tmp_path, np.roll(points, 77)[:: draw.choice([1, -1])]), data, flank=flank
+        )
         assert found.table["position"].to_numpy() == pytest.approx(wanted["position"], abs=tolerance)
         assert found.final["peak_torque_nm"] == pytest.approx(final["peak_torque_nm"], rel=0.02)
         assert (found.failures, found.summary["inspection"]["hollows"]) == ([], [])
@@ -44,13 +48,17 @@ def test_profile_then_inspect_returns_the_motion(kind, tmp_path):
 @pytest.mark.parametrize("seed", range(8))
 def test_720_noisy_points_give_the_motion_within_a_hundredth(seed, tmp_path):
     draw = np.random.default_rng(seed)
-    data = changed(SLIDER, {"follower.contact": "flat", "follower.roller_radius": None}) if seed % 2 else SLIDER
+    data = (
+        changed(SLIDER, {"follower.contact": "flat", "follower.roller_radius": None}) if seed % 2 else SLIDER
+    )
     degrees = np.sort(draw.uniform(0, 360, 720)) if seed > 3 else np.arange(720) / 2
     points = profile(data, degrees) + draw.normal(0, 0.002, 720) + 1j * draw.normal(0, 0.002, 720)
     found = camwright.inspect(saved(tmp_path, points), data)
     assert miss(found) < 0.01
     assert found.summary["inspection"]["noise"] == pytest.approx(0.002, rel=0.15)
-    assert found.final["max_normal_force_n"] == pytest.approx(camwright.check(data).final["max_normal_force_n"], rel=0.03)
+    assert found.final["max_normal_force_n"] == pytest.approx(
+        camwright.check(data).final["max_normal_force_n"], rel=0.03
+    )
     assert found.summary["inspection"]["hollows"] == []
 
 
@@ -84,14 +92,22 @@ def test_every_form_of_table_gives_the_same_motion(tmp_path):
 
 @pytest.mark.parametrize(
     ("name", "file", "flank"),
-    [("slider-offset", "cam.dxf", "main"), ("slider-offset", "cam-arcs.dxf", "main"), ("slider-offset", "cam.sldcrv", "main"),
-     ("slider-offset", "cam-polar.csv", "main"), ("slider-offset", "cam-inspection.csv", "main"),
-     ("slider-offset", "cam-servo.csv", "main"), ("shuttle-balanced", "cam.dxf", "outer")],
+    [
+        ("slider-offset", "cam.dxf", "main"),
+        ("slider-offset", "cam-arcs.dxf", "main"),
+        ("slider-offset", "cam.sldcrv", "main"),
+        ("slider-offset", "cam-polar.csv", "main"),
+        ("slider-offset", "cam-inspection.csv", "main"),
+        ("slider-offset", "cam-servo.csv", "main"),
+        ("shuttle-balanced", "cam.dxf", "outer"),
+    ],
 )
 def test_its_own_files_read_back(name, file, flank, designed):
     found = camwright.inspect(designed(name).record / "cad" / file, EXAMPLES[name], flank=flank)
     assert miss(found, example(name)) < 0.001
-    assert found.final["max_contact_stress_mpa"] == pytest.approx(designed(name).final["max_contact_stress_mpa"], rel=0.03)
+    assert found.final["max_contact_stress_mpa"] == pytest.approx(
+        designed(name).final["max_contact_stress_mpa"], rel=0.03
+    )
 
 
 @pytest.mark.parametrize("form", ["lines", "polyline", "mirrored block"])
@@ -115,7 +131,9 @@ def test_a_dxf_of_points_from_elsewhere(form, tmp_path):
 def test_an_eccentric_circle_gives_harmonic_motion(tmp_path):
     data = changed(SLIDER, {"follower.contact": "flat", "follower.roller_radius": None})
     found = camwright.inspect(saved(tmp_path, 50 * np.exp(1j * np.radians(np.arange(0, 360, 2))) - 10j), data)
-    assert found.table["position"].to_numpy() == pytest.approx(10 - 10 * np.cos(np.radians(DEGREES)), abs=1e-4)
+    assert found.table["position"].to_numpy() == pytest.approx(
+        10 - 10 * np.cos(np.radians(DEGREES)), abs=1e-4
+    )
     assert found.summary["inspection"]["lowest_position"] == pytest.approx(-5, abs=1e-4)
     assert found.final["peak_acceleration"] == pytest.approx(10 * (20 * np.pi) ** 2, rel=0.005)
 
@@ -123,7 +141,11 @@ def test_an_eccentric_circle_gives_harmonic_motion(tmp_path):
 @pytest.mark.parametrize("shape", ["dent", "notch"])
 @pytest.mark.parametrize("contact", ["roller", "flat"])
 def test_a_hollow_is_bridged_and_reported(shape, contact, tmp_path):
-    data = SLIDER if contact == "roller" else changed(SLIDER, {"follower.contact": "flat", "follower.roller_radius": None})
+    data = (
+        SLIDER
+        if contact == "roller"
+        else changed(SLIDER, {"follower.contact": "flat", "follower.roller_radius": None})
+    )
 
     def hollowed(degrees):
         away = (degrees - 130) / 2
@@ -145,7 +167,9 @@ def test_a_hollow_is_bridged_and_reported(shape, contact, tmp_path):
 
 def test_a_worn_or_turned_cam_is_told_apart_from_the_spec(tmp_path):
     points = profile(SLIDER, np.arange(360.0))
-    worn = camwright.inspect(saved(tmp_path, points * (1 - 0.1 / 67 * (np.abs(points) > 66))), SLIDER, max_deviation=0.05)
+    worn = camwright.inspect(
+        saved(tmp_path, points * (1 - 0.1 / 67 * (np.abs(points) > 66))), SLIDER, max_deviation=0.05
+    )
     assert any(text.startswith("deviation") for text in worn.failures)
     path = saved(tmp_path, points * np.exp(1j * np.radians(25)))
     assert any("--shift -25" in text for text in camwright.inspect(path, SLIDER).warnings)

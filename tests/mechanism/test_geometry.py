@@ -30,9 +30,14 @@ def test_curvature_is_that_of_the_profile_s_own_points(kind):
     before, here, after = (cycle_columns(cycle, DEGREES[::29] + 0.123 + shift) for shift in (-step, 0, step))
     for flank in cycle.mechanism.contacts:
         prefix = "" if flank == "main" else f"{flank}_"
-        first, second = profile(here, prefix) - profile(before, prefix), profile(after, prefix) - profile(here, prefix)
+        first, second = (
+            profile(here, prefix) - profile(before, prefix),
+            profile(after, prefix) - profile(here, prefix),
+        )
         turning = -sense * np.angle(second / first) / (np.abs(first + second) / 2)
-        assert here[f"{prefix}curvature_per_mm"] == pytest.approx(-turning if flank == "outer" else turning, abs=2e-6)
+        assert here[f"{prefix}curvature_per_mm"] == pytest.approx(
+            -turning if flank == "outer" else turning, abs=2e-6
+        )
 
 
 @pytest.mark.parametrize("kind", [kind for kind in KINDS if kind.endswith("spring-ccw")])
@@ -41,7 +46,9 @@ def test_the_cam_has_the_size_that_was_asked_for(kind):
     final = camwright.check(data).final
     if "base_radius" in data["cam"]:
         assert final["base_radius_mm"] == pytest.approx(data["cam"]["base_radius"])
-        by_top = camwright.check(changed(data, {"cam.base_radius": None, "cam.max_radius": final["max_radius_mm"]}))
+        by_top = camwright.check(
+            changed(data, {"cam.base_radius": None, "cam.max_radius": final["max_radius_mm"]})
+        )
         assert by_top.final["base_radius_mm"] == pytest.approx(data["cam"]["base_radius"])
     else:
         reach = abs(complex(*data["follower"]["point"])) - data["follower"].get("roller_radius", 0)
@@ -55,9 +62,15 @@ def test_a_chain_s_joints_stay_together(chain):
     for joint in mechanism.joints:
         other = placements[joint.other].point(joint.point).value if joint.other else joint.point
         gap = placements[joint.link].point(joint.point).value - other
-        gap = {"pin": gap, "slot": (gap / (joint.direction or 1)).real, "guide": (gap / (joint.direction or 1)).imag}
+        gap = {
+            "pin": gap,
+            "slot": (gap / (joint.direction or 1)).real,
+            "guide": (gap / (joint.direction or 1)).imag,
+        }
         assert np.abs(gap[joint.kind]).max() < 1e-9
-    assert all(each.rotor is None or np.abs(each.rotor.value) == pytest.approx(1) for each in placements.values())
+    assert all(
+        each.rotor is None or np.abs(each.rotor.value) == pytest.approx(1) for each in placements.values()
+    )
 
 
 def test_a_lever_and_slider_have_the_closed_form_s_inertia():
@@ -73,7 +86,7 @@ def test_a_lever_and_slider_have_the_closed_form_s_inertia():
         ("slider-offset", {"follower.offset": 70}, "follower.offset: impossible geometry: .*misses the cam"),
         ("rocker-torque", {"follower.arm_length": 20}, "arm holds its contact 180 to 220"),
         ("rocker-flat", {"cam.base_radius": 145}, "face cannot reach"),
-        ("five-link", {"motion.1.rise": 80, "motion.3.return": 80}, "dead point"),
+        ("five-link", {"follower.pivots": [[190, 110], [40, 197]]}, "dead point"),
         ("book-block-press", {"follower.chain.1.lever": 8}, "lever is too short"),
         ("loom-sley", {"follower.chain.1.hinges": [[0, 20], [220, 120]]}, "dead point"),
     ],

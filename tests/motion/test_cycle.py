@@ -27,7 +27,7 @@ def state_at(motion, degrees):
 
 
 @pytest.mark.parametrize("law", [None, {"name": "optimal", "degree": 9}], ids=["least", "optimal"])
-@pytest.mark.parametrize(("first", "last"), itertools.product(STATES, repeat=2))
+@pytest.mark.parametrize(("first", "last"), list(itertools.product(STATES, repeat=2)))
 def test_every_pairing_of_end_states(first, last, law):
     start, end = STATES[first], (STATES[last][0], -STATES[last][1])
     ends = [dict(zip(("velocity", "acceleration"), state, strict=True)) for state in (start, end)]
@@ -42,7 +42,9 @@ def test_every_pairing_of_end_states(first, last, law):
 
 def test_a_given_jerk_and_points_to_pass():
     rise = {"rise": 20, "over": 150, "start": {"velocity": 0, "acceleration": 0, "jerk": 1e-4}, "end": "rest"}
-    motion = motion_of({**rise, "through": [[50, 4], [100, 15]]}, {"return": 20, "over": 210, "law": "cycloidal"})
+    motion = motion_of(
+        {**rise, "through": [[50, 4], [100, 15]]}, {"return": 20, "over": 210, "law": "cycloidal"}
+    )
     assert [state_at(motion, angle)[0] for angle in (50, 100)] == pytest.approx([4, 15])
     assert motion(np.zeros(1)).jerk[0] * DEGREE**3 == pytest.approx(1e-4)
 
@@ -54,18 +56,26 @@ def test_lobes_and_steps():
 
 
 def test_steps_are_reported_with_their_angles():
-    moves = [{"rise": 10, "over": 100, "law": "harmonic"}, {"return": 10, "over": 120, "law": "constant_velocity"}]
+    moves = [
+        {"rise": 10, "over": 100, "law": "harmonic"},
+        {"return": 10, "over": 120, "law": "constant_velocity"},
+    ]
     result = camwright.check(spec_with(moves[0], {"dwell": 40}, moves[1], {"dwell": "rest"}))
     step, speed = 10 * np.pi**2 / 2 * (1800 / 100) ** 2, 10 * 1800 / 120
     found = [list(joint.values()) for joint in result.final["joints"]]
-    assert np.array(found) == pytest.approx(np.array([[0, 0, step], [100, 0, step], [140, -speed, 0], [260, speed, 0]]))
+    assert np.array(found) == pytest.approx(
+        np.array([[0, 0, step], [100, 0, step], [140, -speed, 0], [260, speed, 0]])
+    )
     assert any("velocity steps" in text and "140°" in text for text in result.warnings)
     assert "undercut" in result.failures[0]
 
 
 @pytest.mark.parametrize(
     ("law", "message"),
-    [({"coefficients": [0, 0, 3, -1.9]}, "a step in position"), ({"table": [[0, 0], [90, 9], [180, 19]]}, "a step in position")],
+    [
+        ({"coefficients": [0, 0, 3, -1.9]}, "a step in position"),
+        ({"table": [[0, 0], [90, 9], [180, 19]]}, "a step in position"),
+    ],
 )
 def test_a_step_in_position_is_an_error(law, message):
     with pytest.raises(camwright.SpecError, match=f"motion.1.law: .*{message}"):

@@ -56,21 +56,33 @@ def test_the_midpoint_moves_the_peak_velocity():
 
 @pytest.mark.parametrize(
     ("alias", "name"),
-    [("Shun", "poly345"), ("3-4-5", "poly345"), ("Stoddart", "poly4567"), ("SHM", "harmonic"),
-     ("MS", "modified_sine"), ("mt", "modified_trapezoid"), ("MSC50", "msc50"), ("Modified Sine", "modified_sine")],
+    [
+        ("Shun", "poly345"),
+        ("3-4-5", "poly345"),
+        ("Stoddart", "poly4567"),
+        ("SHM", "harmonic"),
+        ("MS", "modified_sine"),
+        ("mt", "modified_trapezoid"),
+        ("MSC50", "msc50"),
+        ("Modified Sine", "modified_sine"),
+    ],
 )
 def test_other_names(alias, name):
     assert camwright.law(alias).name == name
 
 
 def test_a_step_in_acceleration_is_unbounded_jerk():
-    assert [camwright.law(name).peaks.jerk for name in ("harmonic", "constant_acceleration", "cubic")] == [None] * 3
+    assert [camwright.law(name).peaks.jerk for name in ("harmonic", "constant_acceleration", "cubic")] == [
+        None
+    ] * 3
 
 
 def test_coefficients_and_b_splines_give_the_same_law():
     wanted = camwright.law("poly345")(K[::100])
     assert camwright.law("polynomial", coefficients=[0, 0, 0, 10, -15, 6])(K[::100]) == pytest.approx(wanted)
-    assert camwright.law("bspline", coefficients=[0, 0, 0, 1, 1, 1])(K[::100]) == pytest.approx(wanted, abs=1e-9)
+    assert camwright.law("bspline", coefficients=[0, 0, 0, 1, 1, 1])(K[::100]) == pytest.approx(
+        wanted, abs=1e-9
+    )
 
 
 @pytest.mark.parametrize("family", [{"degree": 13}, {"family": "spline"}], ids=["polynomial", "spline"])

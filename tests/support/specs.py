@@ -95,13 +95,17 @@ def random_spec(kind, seed=0):
             "pivots": [[190, 110], [170, 200]],
             "hinges": [[between(15, 25), 120], [30, between(185, 195)]],
             "point": [between(-5, 5), between(75, 85)],
-            "links": {name: {"mass": between(0.3, 1), "inertia": 0.001} for name in ("first", "coupler", "second")},
+            "links": {
+                name: {"mass": between(0.3, 1), "inertia": 0.001} for name in ("first", "coupler", "second")
+            },
         }
         stroke = between(3, 5)
     else:
         follower |= {"type": "oscillating", "pivot_distance": between(150, 165), "inertia": 0.01}
         follower |= {"mass": 1, "centre": [50, between(-5, 5)]}
-        follower |= {"face_offset": between(-8, 8)} if contact == "flat" else {"arm_length": between(120, 140)}
+        follower |= (
+            {"face_offset": between(-8, 8)} if contact == "flat" else {"arm_length": between(120, 140)}
+        )
         if family in _CHAINS:
             follower["chain"] = _CHAINS[family]
             stroke, effort = (stroke, effort) if family == "four_bar" else (between(15, 22), 400)

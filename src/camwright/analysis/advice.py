@@ -72,4 +72,5 @@ def _about_motion(cycle: Cycle) -> Iterator[str]:
             and move.kind in ("rise", "return")
             and (beyond := max(-move.law.extent[0], move.law.extent[1] - 1)) > 1e-4
         ):
-            yield f"Segment {number} goes {beyond * abs(move.scale) / travel.position:.4g} {travel.position_unit} beyond its ends."
+            distance = beyond * abs(move.scale) / travel.position
+            yield f"Segment {number} goes {distance:.4g} {travel.position_unit} beyond its ends."

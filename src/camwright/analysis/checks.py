@@ -58,7 +58,7 @@ class Check:
         """What is left before the limit, in the check's unit."""
         if self.value is None:
             return None
-        excess = self.value - self.limit
+        excess = 0.0 if math.isclose(self.value, self.limit, rel_tol=1e-12) else self.value - self.limit
         return {"<=": -excess, ">=": excess, "==": -abs(excess)}[self.comparison] + 0.0
 
     def as_dict(self) -> dict[str, Any]:
@@ -156,7 +156,7 @@ def widest_cut(cycle: Cycle) -> float:
 
 def cutter_check(diameter: float, largest: float) -> Check:
     if diameter <= largest + _ROUND_OFF:
-        return Check("cutter", diameter, min(largest, 1e5), True, "mm")
+        return Check("cutter", diameter, largest, True, "mm")
     message = (
         f"a cutter of {diameter:g} mm diameter is too large for a hollow or the groove. "
         f"The largest that fits is {max(math.floor(largest * 100) / 100, 0):g} mm. "
@@ -176,10 +176,9 @@ def run_checks(cycle: Cycle) -> list[Check]:
             crossing = crossing.failed(angle, message, 1.0)
         checks.insert(1, crossing)
     checks += relation_checks(cycle.spec)
-    if (diameter := cycle.spec.export.machining.cutter_diameter) is not None:
-        checks.append(
-            cutter_check(diameter, widest_cut(cycle) - 2 * (cycle.spec.export.machining.allowance or 0.0))
-        )
+    machining = cycle.spec.export.machining
+    if machining.cutter_diameter and math.isfinite(widest := widest_cut(cycle)):
+        checks.append(cutter_check(machining.cutter_diameter, widest - 2 * (machining.allowance or 0.0)))
     if cycle.train and (growth := max(cycle.steady_state(speed).growth for speed in cycle.speeds)):
         stable = growth <= 1 + 1e-6
         message = (

@@ -22,6 +22,7 @@ _FORCE_GROWTHS = (1.0, 2.0, 3.0, 5.0, 10.0)
 _WELL_BALANCED = 2e-3
 # Where the stroke is open, inertia takes at most this share of the spring's force.
 _INERTIA_SHARE = 0.3
+_OWN_RIPPLE = 0.02
 _ASSUMED_MASS = 0.5 * KILOGRAM
 _USUAL_SWING = 20 * DEGREE
 
@@ -61,6 +62,7 @@ class Task:
         self.weight_per_mass = GRAVITY * (self.gravity and not self.turns)
         # Unless told otherwise, a loader's roller travels about as far as the working ones.
         lift = max(float(np.ptp(cycle.efforts.kinematics.flanks[0].radius)) for cycle in shaft.cycles)
+        self.largest_radius = max(cycle.worst("max_radius").value for cycle in shaft.cycles)
         self.usual_stroke = _USUAL_SWING if self.turns else float(f"{lift:.2g}")
         self.arm = follower.arm_length or float(f"{max(lift / _USUAL_SWING, 100.0):.2g}")
         given = follower.inertia if self.turns else follower.mass
@@ -136,7 +138,7 @@ class Task:
             return Loader("spring", motion, stroke, self.own_mass, Spring(force - weight, rate))
         energy = float(fitter.stored_energy(torque).max())
         asked = self.balancer.stroke if whole else self.balancer.spring_stroke
-        stroke = asked * self.travel.position if asked else self._safe_stroke(fitter, torque, energy)
+        stroke = asked * self.travel.position if asked else self._safe_stroke(fitter, torque, energy, whole)
         fits = []
         for growth in _FORCE_GROWTHS:
             aim = stroke
@@ -162,11 +164,16 @@ class Task:
             )
         return Loader("spring", motion, stroke, self.own_mass, Spring(force - weight, rate))
 
-    def _safe_stroke(self, fitter: Fitter, torque: Floats, energy: float) -> float:
+    def _safe_stroke(self, fitter: Fitter, torque: Floats, energy: float, whole: bool) -> float:
         """A shorter stroke needs a greater force and has less inertia, so the loader stays on its cam."""
         rows = fitter.spring_loader(torque, energy / 1.5, energy / 1.5, 0.0)[0].rows
         inertia = self.own_mass * self.shaft.speed**2 * float(np.abs(rows[2] / (1 + rows[0])).max())
         stroke = math.sqrt(_INERTIA_SHARE * energy / (1.5 * inertia)) if inertia else math.inf
+        kinetic = self.own_mass * self.shaft.speed**2 * float(np.ptp(rows[1] * rows[2]))
+        if kinetic and not whole:
+            # No inertia loader can cancel all of this loader's own inertia, so that is kept small.
+            ripple = float(np.ptp(self.shaft.torque(fitter.angles, self.shaft.speed)))
+            stroke = min(stroke, max(math.sqrt(_OWN_RIPPLE * ripple / kinetic), self.usual_stroke / 2))
         if weight := self.own_mass * self.weight_per_mass:
             stroke = min(stroke, energy / (3 * weight))
         return float(f"{min(stroke, self.usual_stroke) / self.travel.position:.2g}") * self.travel.position

@@ -15,7 +15,8 @@ __all__ = ["sized_spec"]
 
 _USUAL_LIMITS = {"pressure_angle": 30.0, "contact_stress": 1000.0}
 _WALL = 4.0
-_GROWTHS = (1.0, 1.5, 2.0, 3.0)
+_GROWTHS = (1.0, 1.25, 1.5, 2.0, 3.0)
+_MODEST = 1.2
 _RADIUS_STEP = 0.5
 
 
@@ -109,9 +110,10 @@ def _smallest(task: Task, loader: Loader, draft: Spec) -> tuple[Spec, bool]:
     # Limits that a larger cam breaks cannot guide the search upwards, so they only judge its result.
     of_size = {"max_radius", "outer_radius", "roller_speed"}
     low = high = math.ceil((Blank.of(draft.cam).reach + _WALL) / _RADIUS_STEP)
-    largest = max(cycle.worst("max_radius").value for cycle in task.shaft.cycles)
     while left := failures(high) - of_size:
-        if high * _RADIUS_STEP > 3 * largest + 10 * loader.stroke * (task.arm if task.turns else 1):
+        if high * _RADIUS_STEP > 3 * task.largest_radius + 10 * loader.stroke * (
+            task.arm if task.turns else 1
+        ):
             return _at_radius(
                 task, loader, draft, (high if "geometry" not in left else low) * _RADIUS_STEP
             ), False
@@ -127,11 +129,20 @@ def _smallest(task: Task, loader: Loader, draft: Spec) -> tuple[Spec, bool]:
 
 
 def sized_spec(task: Task, loader: Loader, name: str) -> tuple[Spec, bool]:
-    """The spec, and whether it passes. The usual limits are dropped before a design is given up."""
+    """The spec, and whether it passes.
+
+    Roller and width grow before the cam grows much beyond the working ones. The usual limits are dropped
+    before a design is given up.
+    """
     open_sizes = task.balancer.cam.width is None or task.balancer.follower.roller_radius is None
-    tries = [(growth, True) for growth in (_GROWTHS if open_sizes else _GROWTHS[:1])] + [(1.0, False)]
-    for growth, usual_limits in tries:
-        spec, passed = _smallest(task, loader, _draft(task, loader, name, growth, usual_limits))
+    passing: list[tuple[float, Spec]] = []
+    for growth in _GROWTHS if open_sizes else _GROWTHS[:1]:
+        spec, passed = _smallest(task, loader, _draft(task, loader, name, growth, usual_limits=True))
         if passed:
-            break
-    return spec, passed
+            passing.append((Cycle(spec, 360).worst("max_radius").value, spec))
+            if passing[-1][0] <= _MODEST * task.largest_radius:
+                return spec, True
+    if passing:
+        least = min(radius for radius, _ in passing)
+        return next(spec for radius, spec in passing if radius <= _MODEST * least), True
+    return _smallest(task, loader, _draft(task, loader, name, 1.0, usual_limits=False))

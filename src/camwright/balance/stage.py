@@ -121,7 +121,8 @@ def _balanced(shaft: Shaft, balancer: Balancer) -> tuple[dict[str, Spec], dict[s
     if task.given_mass is None and any(loader.spring for loader in loaders.values()):
         key, unit = ("inertia", "kg·m²") if task.turns else ("mass", "kg")
         warnings.append(
-            f"The spring loader's {key} is assumed to be {task.own_mass / task.mass_unit:g} {unit}. Give balancer.follower.{key}."
+            f"The spring loader's {key} is assumed to be {task.own_mass / task.mass_unit:g} {unit}. "
+            f"Give balancer.follower.{key}."
         )
     if about["ripple_after_nm"] > 0.25 * about["ripple_before_nm"]:
         cure = (

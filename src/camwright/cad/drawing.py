@@ -104,9 +104,7 @@ def _face_view(sheet: _Sheet) -> None:
         (_middle_at(main, most), f"R{sheet.size(abs(most))} greatest"),
     ]
     if blank.bore_radius:
-        half = math.asin(blank.key_width / 2 / blank.bore_radius)
-        bore = blank.bore_radius * blank.key_direction * np.exp(1j * np.linspace(half, TURN - half, 200))
-        sheet.line(sheet.face(np.concatenate((bore, blank.key_corners))), 1.3)
+        sheet.line(sheet.face(blank.bore_outline()), 1.3)
         leaders.append(
             (blank.bore_radius * blank.key_direction * cmath.exp(3.8j), f"⌀{sheet.size(cam.bore)} H7")
         )
@@ -170,8 +168,8 @@ def _segment_marks(sheet: _Sheet) -> None:
     )
     points, normals = (to_cam_frame(each, angles, flank.sense) for each in (flank.point, flank.normal))
     for angle, point, normal in zip(angles, sheet.face(points), normals, strict=True):
-        sheet.line([point, point + 3 * normal], colour="0.3")
-        sheet.text(point + 7.5 * normal, f"{angle / DEGREE:.4g}°", 7, ha="center", color="0.3")
+        sheet.line([point, point - 3 * normal], colour="0.3")
+        sheet.text(point - 7.5 * normal, f"{angle / DEGREE:.4g}°", 7, ha="center", color="0.3")
 
 
 def _section(sheet: _Sheet) -> None:
@@ -238,6 +236,7 @@ def _tables(sheet: _Sheet) -> None:
             sheet.text(complex(x, 280 - 5.5 * row), cell, 8, room=30)
     sheet.line([complex(312, 277.3), complex(406, 277.3)])
     follower, hollow = cycle.mechanism.contacts[part.outlines[0].flank], cycle.worst("concave_radius").value
+    keyway = round(math.degrees(cmath.phase(part.blank.key_direction)), 4) % 360
     facts = [
         *(
             [f"and {len(cycle.motion.moves) - _MOST_ROWS} more segments"]
@@ -255,19 +254,14 @@ def _tables(sheet: _Sheet) -> None:
         f"Least concave radius: {sheet.size(hollow) if math.isfinite(hollow) else 'no hollow'}",
         f"Speed: {spec.speed:g} rpm",
         f"Phase on the shaft: {part.phase:g}°",
-        *(
-            [
-                f"Keyway: {round(math.degrees(cmath.phase(part.blank.key_direction)), 4) % 360:g}° anticlockwise from +X"
-            ]
-            if part.blank.key_width
-            else []
-        ),
+        *([f"Keyway: {keyway:g}° anticlockwise from +X"] if part.blank.key_width else []),
     ]
     for row, fact in enumerate(facts, len(rows) + 1):
         sheet.text(complex(312, 280 - 5.5 * row), fact, 8)
     notes = (
         f"1. Cut the profile from {part.stem}.step, {part.stem}.dxf or {part.stem}-arcs.dxf. Do not scale this sheet.",
-        f"2. Inspect it against {part.stem}-inspection.csv. Angles on the profile are cam angles; a chain line is the roller's centre.",
+        f"2. Inspect it against {part.stem}-inspection.csv. Angles on the profile are cam angles; "
+        "a chain line is the roller's centre.",
         "3. The tolerance is that of the files. The designer adds machining tolerance, finish and heat treatment.",
     )
     for row, note in enumerate(notes):

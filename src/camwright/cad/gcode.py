@@ -90,7 +90,8 @@ class _Writer:
         for depth in contour.depths:
             if job.compensation == "controller":  # taken up and dropped in the air, on the path's tangent
                 yield f"G0 {self.xy(first.start + first.heading * size * (0.5j * job.side - 2))}"
-                yield f"{'G41' if job.side > 0 else 'G42'} D{job.tool or 1} G1 {self.xy(first.start - first.heading * size)} {self.feed(job.feed)}"
+                offset = f"{'G41' if job.side > 0 else 'G42'} D{job.tool or 1}"
+                yield f"{offset} G1 {self.xy(first.start - first.heading * size)} {self.feed(job.feed)}"
                 yield f"G1 {self.xy(first.start)}"
             else:
                 yield f"G0 {self.xy(first.start)}"
@@ -129,7 +130,7 @@ class Cut:
 
 
 def read_gcode(text: str, cutter_radius: float) -> list[Cut]:
-    """Interpret a program as a controller would. Raises ValueError for what one would reject, or a rapid in the work."""
+    """Interpret a program as a controller would. What one would reject, or a rapid in the work, is a ValueError."""
     unit, side, motion, position, z = 1.0, 0, 0, 0j, math.inf
     cuts: dict[Arc, float] = {}
     for number, line in enumerate(text.splitlines(), 1):

@@ -116,7 +116,8 @@ def contours(part: Part, job: Job) -> list[Contour]:
         lead = min(diameter / 2, (play - job.allowance * bool(stock) - stock) / 3)
         if lead > 0.05:
             arcs = _with_leads(arcs, lead + stock + diameter / 2 - offset, job.side)
-        label = f"{'Rough' if stock else 'Finish'} {('inner flank', 'outer flank')[flank] if part.grooved else 'profile'}"
+        wall = ("inner flank", "outer flank")[flank] if part.grooved else "profile"
+        label = f"{'Rough' if stock else 'Finish'} {wall}"
         found.append(Contour(label, tuple(arcs), _depths(depth, step)))
     return found
 

@@ -130,9 +130,7 @@ def _read(path: Path, planned: Cycle, options: Options, angles: Floats) -> _Read
     else:
         reading = _from_points(measured, planned, options, angles)
     if options.tolerance and reading.about["smoothing"] > options.tolerance * 1.01:
-        remark(
-            f"No smooth curve is within the tolerance of every point; one is {reading.about['smoothing']:.3g} off."
-        )
+        remark(f"No smooth curve is within the tolerance; a point is {reading.about['smoothing']:.3g} off.")
     _remark_on_shift(reading.fit, planned, options.shift)
     return reading
 
@@ -148,7 +146,7 @@ def inspect_profile(path: Path, source: Source, options: Options) -> Inspection:
     lowest = float(reading.positions.min()) if abs(reading.positions.min()) > reading.uncertainty else 0.0
     if abs(lowest) > 0.01 * planned.cycle.motion.stroke:
         remarks.append(
-            f"This cam's lowest position is {lowest / unit:+.4g} {name} from the spec's. Check its size and units."
+            f"This cam's lowest position is {lowest / unit:+.4g} {name} from the spec's. Check its size."
         )
     wanted = planned.cycle.motion(degrees * DEGREE).position
     deviation = (reading.positions - wanted) / unit

@@ -80,9 +80,9 @@ class Rolling:
         tolerances = {"xatol": 1e-9 * self.mechanism.stroke, "fatol": 1e-9}
         found = find_root(self._gap, self.bracket, args=(angles,), tolerances=tolerances)  # type: ignore[call-overload]
         if not found.success.all():
-            radii = np.abs(self.surface.points)
+            radii, angle = np.abs(self.surface.points), angles[found.success.argmin()] / DEGREE
             raise SpecError(
-                f"the follower cannot rest on this profile at cam angle {angles[found.success.argmin()] / DEGREE:.4g}°. "
+                f"the follower cannot rest on this profile at cam angle {angle:.4g}°. "
                 f"Its radii are {radii.min():.5g} to {radii.max():.5g} mm: check the units and the spec's follower",
                 "follower",
             )

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.ndimage import maximum_filter1d
+from scipy.ndimage import maximum_filter1d, median_filter
 
 from camwright.cad.polygons import Polygon
 from camwright.inspection.smoothing import smooth
@@ -50,8 +50,9 @@ def surface_through(points: Points, tolerance: float | None) -> Surface:
 
 
 def _corners(curvatures: Floats, lengths: Floats) -> np.ndarray:
-    """Where the outline turns suddenly, by more than its scatter explains."""
-    shorter = np.minimum(lengths, np.roll(lengths, 1))
-    sudden = np.abs(curvatures - (np.roll(curvatures, 1) + np.roll(curvatures, -1)) / 2) * shorter
-    heights = sudden * shorter
-    return np.asarray((sudden > _CORNER) & (heights > 12 * np.median(heights)))
+    """Where closely spaced points turn suddenly, by more than their scatter explains."""
+    before = np.roll(lengths, 1)
+    sudden = np.abs(curvatures - median_filter(curvatures, 9, mode="wrap")) * (lengths + before) / 2
+    heights = sudden * lengths * before / (lengths + before)
+    close = lengths + before < lengths.sum() / 40
+    return np.asarray(close & (sudden > _CORNER) & (heights > 12 * np.median(heights)))

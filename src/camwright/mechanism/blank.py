@@ -4,8 +4,10 @@ import cmath
 import math
 from dataclasses import dataclass
 
+import numpy as np
+
 from camwright.spec.cam import Cam
-from camwright.units import DEGREE, TURN
+from camwright.units import DEGREE, TURN, Points
 
 __all__ = ["Blank"]
 
@@ -66,6 +68,12 @@ class Blank:
             self.key_direction * complex(*xy)
             for xy in ((foot, -half), (top, -half), (top, half), (foot, half))
         ]
+
+    def bore_outline(self) -> Points:
+        """The bore with its keyway as a closed polygon, to draw."""
+        half = math.asin(min(self.key_width / 2 / (self.bore_radius or 1.0), 1.0))
+        bore = self.bore_radius * self.key_direction * np.exp(1j * np.linspace(half, TURN - half, 120))
+        return np.concatenate((bore, self.key_corners))
 
     @property
     def bore_reach(self) -> float:

@@ -101,7 +101,9 @@ def envelope(
         failure = "the second contact stops moving towards the axis on a rise. Move it"
         reaches.append(Reach("closure", failure, -outward))
     elif name == "main":
-        failure = "a rise stops moving the contact away from the axis, a dead point. Shorten the stroke or move the pivot"
+        failure = (
+            "a rise stops moving the contact outwards, a dead point. Shorten the stroke or move the pivot"
+        )
         reaches.append(Reach("follower", failure, outward))
     return Flank(name, contact, sense, centre, point, normal, drift, stretch, turning, tuple(reaches))
 

@@ -60,12 +60,12 @@ class Spline:
     basis: Basis
     coefficients: Floats
 
-    def law(self, name: str = "bspline") -> Law:
+    def law(self, name: str = "") -> Law:
         basis = self.basis
         curve = BSpline(basis.knots, self.coefficients, basis.degree)
         knots, repeats = np.unique(basis.interior, return_counts=True)
         return Law(
-            name,
+            name or ("bspline" if basis.interior else "polynomial"),
             lambda k: np.array([curve(k, order) for order in range(4)]),
             tuple(knots[basis.degree - repeats < 4].tolist()),
             max(12 * basis.degree + 40, min(round(8 / np.diff(np.unique(basis.knots)).min()), 40_000)),

@@ -22,7 +22,9 @@ from camwright.units import RPM, Floats
 
 __all__ = ["Candidate", "Descent", "judge"]
 
-_ROUNDS = 16
+_ROUNDS = 30
+# After the solver has lost its way, its steps are held within this share of each variable's scale.
+_FIRST_REACH = 0.2
 # The true worst value may exceed the sampled one by this share before more samples are added.
 _OBJECTIVE_GAP = 2e-4
 # Limits are drawn in by this share, so that they hold between samples. Radii peak exactly at samples.
@@ -53,6 +55,10 @@ class Candidate:
             -c.margin / (abs(c.limit) or 1.0) if c.margin else math.inf for c in self.checks if not c.passed
         ]
         return 1, max(misses)
+
+    def beats(self, other: "Candidate", by: float) -> bool:
+        """Whether it is better than another by more than a share."""
+        return self.rank < (other.rank[0], other.rank[1] * (1 - by))
 
 
 def judge(spec: Spec, objective: str | None) -> Candidate | None:
@@ -131,39 +137,36 @@ class Descent:
 
     def _descend(self, x: Floats, box: tuple[Floats, Floats]) -> Candidate | None:
         self.tightening: dict[str, float] = {}
-        best, rate, stalls = None, 0.0, 0
+        best, rate, stalls, reach, refinements = None, 0.0, 0, math.inf, 0
         seek: Literal["best", "nearest"] = "best"
-        for attempt in range(_ROUNDS):
-            run, blocks, programme = self._solve(x, box, seek, rate)
-            found = self._judged(run, blocks)
-            improved = found is not None and (
-                best is None or found.rank < (best.rank[0], best.rank[1] * (1 - 1e-4))
+        for _ in range(_ROUNDS):
+            steps = reach * self.variables.scales(x)
+            run, blocks, programme = self._solve(
+                x, (np.maximum(box[0], x - steps), np.minimum(box[1], x + steps)), seek, rate
             )
-            if found and (
-                best is None
-                or found.rank < best.rank
-                or (run.converged and found.rank < (best.rank[0], best.rank[1] * (1 + 1e-4)))
-            ):
+            found = self._judged(run, blocks)
+            improved = found is not None and (best is None or found.beats(best, 1e-4))
+            if found and (best is None or found.beats(best, -1e-4 if run.converged else 0.0)):
                 best = found
-            if seek == "best" and (found is None or run.shortfall > 1e-3):
+            if found is None or (seek == "best" and run.shortfall > 1e-3):
                 # The solver lost its way. Find a feasible design first, from the better of the two points.
-                x, seek, stalls = run.x if found and improved else x, "nearest", stalls + 1
-                if stalls > 3:
+                x, seek, stalls = run.x if improved else x, "nearest", stalls + 1
+                reach = reach if improved else min(reach / 4, _FIRST_REACH)
+                if stalls > 5:
                     break
                 continue
-            if found is None:
-                break
-            x, rate = run.x, run.point.rate
+            held = bool((np.abs(run.x - x) > 0.999 * steps).any())
+            x, rate, reach = run.x, run.point.rate, reach * (2 if held else 1)
             if seek == "nearest":
                 if run.shortfall <= 1e-6:
                     seek = "best"
-                elif run.converged or not improved:
+                elif not held and (run.converged or not improved):
                     break
-                continue
-            refined = self._refine(found, run, programme, attempt)
-            rescale = run.point.bound < 0.1 * programme.bound
-            if not refined and not rescale and (run.converged or not improved):
-                break
+            elif not held:
+                refined, refinements = self._refine(found, run, programme, refinements), refinements + 1
+                rescale = run.point.bound < 0.1 * programme.bound
+                if not refined and not rescale and (run.converged or not improved):
+                    break
         return best
 
     def _judged(self, run: Run, blocks: list[Block]) -> Candidate | None:

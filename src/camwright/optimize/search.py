@@ -51,7 +51,7 @@ def _from_starts(descent: Descent, box: Box, starts: int) -> Candidate | None:
         ]
         x[variables.phases] = variables.given[variables.phases]
         found = descent.run(x, box)
-        if found and (best is None or found.rank < (best.rank[0], best.rank[1] * (1 - _SAME))):
+        if found and (best is None or found.beats(best, _SAME)):
             best = found
     return best
 

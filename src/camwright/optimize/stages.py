@@ -90,11 +90,7 @@ def _improve(spec: Spec, phase: bool, starts: int | None = None) -> Stage:
     variables = Variables(spec, phase)
     given = judge(spec, objective)
     best = search(variables, objective, starts or (spec.optimize.starts if spec.optimize else 1))
-    if (
-        given
-        and variables.admits_given()
-        and (best is None or given.rank < (best.rank[0], best.rank[1] * (1 - 1e-9)))
-    ):
+    if given and variables.admits_given() and (best is None or given.beats(best, 1e-9)):
         best = given
     if best is None:
         if given is None:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-__all__ = ["BALANCE_ROWS", "HEADLINE", "figure_rows", "number", "variable_rows"]
+__all__ = ["BALANCE_ROWS", "HEADLINE", "MEASURED", "figure_rows", "number", "variable_rows"]
 
 HEADLINE = {
     "max_contact_stress_mpa": ("Peak contact stress", "MPa"),
@@ -41,6 +41,16 @@ BALANCE_ROWS = (
     ("RMS shaft torque", "rms_{}_nm", "N·m"),
     ("Flywheel needed", "flywheel_{}_kg_m2", "kg·m²"),
 )
+
+# What a check's value is, where its name does not say.
+MEASURED = {
+    "undercut": "least convex radius",
+    "lost_contact": "least normal force",
+    "jamming": "friction fed back",
+    "cutter": "diameter",
+    "stability": "growth in a turn",
+    "power_balance": "two methods' mismatch",
+}
 
 Row = tuple[str, float | None, float | None, str]
 

@@ -9,7 +9,7 @@ from camwright.analysis.cycle import Cycle
 from camwright.analysis.measures import hertz_factor
 from camwright.pipeline import Design
 from camwright.report.charts import as_svg, house_style
-from camwright.report.labels import BALANCE_ROWS, figure_rows, number, variable_rows
+from camwright.report.labels import BALANCE_ROWS, MEASURED, figure_rows, number, variable_rows
 from camwright.report.plots import CamPlots, shaft_figure
 from camwright.report.scene import scene_of
 
@@ -92,6 +92,7 @@ def report_html(design: Design, summary: Mapping[str, Any], stamp: Mapping[str, 
             changed=changed,
             rows=figure_rows(initial.figures if initial else None, own.figures, everything=True),
             variables=variable_rows(summary),
+            measured=MEASURED,
             balance_rows=BALANCE_ROWS,
             charts=charts,
             cams=cams,

@@ -21,7 +21,8 @@ def _path(points: Iterable[complex], closed: bool = False) -> str:
 
 
 def _circle(centre: complex, radius: float) -> str:
-    return f"{_path([centre + radius])}a{radius:.2f},{radius:.2f} 0 1 0 {-2 * radius:.2f},0a{radius:.2f},{radius:.2f} 0 1 0 {2 * radius:.2f},0Z"
+    halves = (f"a{radius:.2f},{radius:.2f} 0 1 0 {across * radius:.2f},0" for across in (-2, 2))
+    return f"{_path([centre + radius])}{''.join(halves)}Z"
 
 
 def _box(start: complex, end: complex, half_width: float) -> list[complex]:
@@ -57,9 +58,9 @@ class _Scene:
         for outline in reversed(outlines(self.mechanism, self.cycle.motion)):
             style = {"main": "cam", "outer": "void", "conjugate": "cam second"}[outline.flank]
             self.shapes["cam"].append((style, _path(outline.points(self.size / 60).tolist(), closed=True)))
-        self.add("cam", "void", blank.key_corners or [0j], closed=True)
-        for centre, radius in ((0j, blank.bore_radius), *((hole, blank.hole_radius) for hole in blank.holes)):
-            self.disc("cam", "void", centre, radius)
+        self.add("cam", "void", blank.bore_outline().tolist(), closed=True)
+        for hole in blank.holes:
+            self.disc("cam", "void", hole, blank.hole_radius)
         self.add("cam", "mark", [0j, complex(0.9 * self.cycle.worst("min_radius").value)])
         self.disc("frame", "none", 0j, self.size + spec.cam.rim * (spec.closure.type == "groove"))
 

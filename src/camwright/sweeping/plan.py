@@ -94,9 +94,7 @@ class Plan:
         }
         size = math.prod(map(len, axes.values()))
         if not axes or not 0 < size <= MAX_POINTS:
-            raise SpecError(
-                f"a sweep has 1 to {MAX_POINTS:,} points and one path or more, not {size:,} and {len(axes)}"
-            )
+            raise SpecError(f"a sweep has 1 to {MAX_POINTS:,} points, not {size * bool(axes):,}")
         key = sha256(json.dumps([spec_hash(spec), axes], default=float).encode())
         plan = cls(spec_data(spec), axes, key)
         if len(set(plan.paths)) < len(plan.paths):
