@@ -1,0 +1,74 @@
+import io
+
+import numpy as np
+import openpyxl
+import pytest
+
+from camwright import SpecError
+from camwright.inputs.tables import read_table
+
+ANGLES, LIFTS = np.arange(0, 361, 22.5), np.round(12.7 * (1 - np.cos(np.radians(np.arange(0, 361, 22.5)))), 4)
+
+
+def text(separator=",", head="", row="{0}{s}{1}", x=ANGLES, y=LIFTS):
+    return head + "".join(row.format(a, b, s=separator) + "\n" for a, b in zip(x, y, strict=True))
+
+
+def workbook():
+    book, buffer = openpyxl.Workbook(), io.BytesIO()
+    for row in [["Lift of cam 7"], [], [None, "Angle [deg]", "Lift [mm]"], *([None, a, b] for a, b in zip(ANGLES, LIFTS, strict=True))]:
+        book.active.append(row)
+    book.save(buffer)
+    return buffer.getvalue()
+
+
+FORMS = {
+    "no header": text(),
+    "tabs": text("\t", "angle\tlift\n"),
+    "spaces": text("   ", "  cam angle   lift\n"),
+    "decimal commas": text(";", "Winkel;Hub\n").replace(".", ","),
+    "decimal commas and tabs": text("\t").replace(".", ","),
+    "quoted decimal commas": text(row='"{0}";"{1}"').replace(".", ",").replace(";", ","),
+    "titles and blank rows": text(head="Cam 7, measured 2024-03-01\n\n\nangle,lift\n", row="{0},{1}\n"),
+    "a row of units": text(head="angle,lift\ndeg,in\n", y=LIFTS / 25.4),
+    "units in the header": text(head="Angle (rad),Lift [inch]\n", x=np.radians(ANGLES), y=LIFTS / 25.4),
+    "units in a title": text(head="Units: inches\nangle,lift\n", y=LIFTS / 25.4),
+    "units in the cells": text(row="{0}°,{1} mm"),
+    "zeros for Z": text(row="{0},{1},0"),
+    "swapped columns": text(head="lift,angle\n", row="{1},{0}"),
+    "crank degrees": text(x=2 * ANGLES),
+    "a footer": text(head="# angle,lift\n") + "\nEnd of data\n",
+    "UTF-16": text("\t", "угол\tход\n").encode("utf-16"),
+    "a code page": text(head="Winkel (°),Hub (µm)\n", y=LIFTS * 1000).replace("\n", "\r\n").encode("cp1252"),
+    "old Mac line ends": text().replace("\n", "\r"),
+    "a workbook": workbook(),
+}
+
+
+def read(content):
+    return read_table(content if isinstance(content, bytes) else content.encode(), "t.csv").pair(("angle", "position"), ("deg", "mm"))
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_each_form_gives_the_clean_table(form):
+    assert np.array(read(FORMS[form])) == pytest.approx(np.array([ANGLES, LIFTS]))
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("", "found no table"),
+        (text().replace("45.0,", "4S.0,"), r"t\.csv:3"),
+        (text().replace("12.7", "NaN"), r"t\.csv:5: .*not a full row"),
+        (text().replace("12.7", "", 1), r"t\.csv:5"),
+        (text(head="angle,lift (kg)\n"), "wrong kind"),
+        (text().replace(".", ","), "separate columns by semicolons"),
+        (text(head="crank,lift\n"), "ambiguous"),
+        (b"PK\x03\x04broken", "cannot read this workbook"),
+        ("1,2\n" * 200_001, "more than 200,000 rows"),
+    ],
+    ids=range(9),
+)
+def test_what_cannot_be_read_names_the_cause(content, message):
+    with pytest.raises(SpecError, match=message):
+        read(content)

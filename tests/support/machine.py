@@ -1,0 +1,38 @@
+"""G-code through LinuxCNC's interpreter."""
+
+import re
+import subprocess
+
+import numpy as np
+
+from support.programs import tool
+
+
+def cutter_path(program, folder):
+    """Points of the cutter's centre below the top face, in mm, by the comment that they follow."""
+    size, unit = re.search(r"cutter diameter: ([\d.]+) (mm|inch)", program.read_text()).groups()
+    scale = 25.4 if unit == "inch" else 1
+    # Without a machine's settings, rs274 takes a tool table in inches.
+    (folder / "tools.tbl").write_text("".join(f"T{n} P{n} D{float(size) * scale / 25.4}\n" for n in (1, 2, 3)))
+    command = [tool("rs274"), "-g", "-t", "tools.tbl", program]
+    environment = {"HOME": str(folder), "PATH": "/usr/bin:/bin"}
+    done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True, timeout=60, input="")
+    assert done.returncode == 0 and "PROGRAM_END" in done.stdout, done.stderr
+    cuts, label, here = {}, "", 0j
+    for call, arguments in re.findall(r"(COMMENT|STRAIGHT_TRAVERSE|STRAIGHT_FEED|ARC_FEED)\((.*)\)", done.stdout):
+        if call == "COMMENT":
+            label = arguments[3:-1] if arguments.startswith('"- ') else label
+            continue
+        numbers = [float(number) for number in arguments.split(",")]
+        end, shares = complex(*numbers[:2]), np.linspace(0, 1, 5)
+        if call == "ARC_FEED":
+            centre, sense = complex(*numbers[2:4]), numbers[4]
+            assert abs(abs(end - centre) - abs(here - centre)) * scale < 0.005
+            sweep = sense * (sense * np.angle((end - centre) / (here - centre)) % (2 * np.pi))
+            points, depth = centre + (here - centre) * np.exp(1j * sweep * shares), numbers[5]
+        else:
+            points, depth = here + (end - here) * shares, numbers[2]
+        if depth < 0:
+            cuts[label] = np.append(cuts.get(label, []), points * scale)
+        here = end
+    return cuts
