@@ -37,11 +37,11 @@ def design_flow(spec: str, out: str = "artifacts", force: bool = False) -> Resul
     """Design the cam of a spec file, and write its record under `out`."""
     source = stages.load_spec(spec)
     with source.locating():
-        synthesized = stages.synthesize_motion(shaping_part(source.spec))
-        optimized = stages.optimize_parameters(synthesized.spec)
-        shortened = stages.minimize_phase(optimized.spec)
+        synthesized = stages.run(stages.synthesize_motion, shaping_part(source.spec))
+        optimized = stages.run(stages.optimize_parameters, synthesized.spec)
+        shortened = stages.run(stages.minimize_phase, optimized.spec)
         working = stages.check_forces(shortened, source)
-        balance = stages.design_balancer(to_balance(shortened, source))
+        balance = stages.run(stages.design_balancer, to_balance(shortened, source))
     result = stages.export_record(
         Design(source, synthesized, optimized, shortened, working, balance), out, force
     )

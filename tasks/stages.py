@@ -4,9 +4,9 @@ import errno
 from collections.abc import Callable
 from datetime import timedelta
 from pathlib import Path
-from typing import Any, cast
+from typing import Any, TypeVar, cast
 
-from prefect import get_run_logger, task
+from prefect import Task, get_run_logger, task
 from prefect.cache_policies import NO_CACHE
 from prefect.context import FlowRunContext
 from prefect.states import Completed
@@ -24,6 +24,8 @@ from camwright.spec import Source, Spec, read_source
 from camwright.summary import Result
 from camwright.tasks.artifacts import publish_design
 from camwright.tasks.progress import HOOKS
+
+T = TypeVar("T")
 
 # Faults of a busy or shared disk. A full disk, a bad spec or a failed check would only fail again.
 _PASSING_FAULTS = (errno.EAGAIN, errno.EBUSY, errno.EINTR, errno.EIO, errno.ESTALE, errno.ETIMEDOUT)
@@ -52,6 +54,11 @@ def _cached(name: str, asked_for: Callable[[Spec], object]) -> dict[str, Any]:
 
     caching = {"cache_key_fn": key, "cache_expiration": timedelta(days=90), "result_serializer": "pickle"}
     return {"name": name, "task_run_name": name, **caching, **HOOKS}
+
+
+def run(stage: Task[[Spec], T], spec: Spec) -> T:
+    """A stage's result. A stage that is skipped returns a state, which a plain call would hand on as it is."""
+    return cast(T, stage(spec, return_state=True).result())
 
 
 def _logged(stage: Stage) -> Stage:

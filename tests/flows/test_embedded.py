@@ -67,6 +67,28 @@ def test_a_failed_design_is_a_failed_run_and_an_unchanged_one_says_so(home, tmp_
     assert [path.name for path in tmp_path.glob("slider-offset/v*/cad")] == []
 
 
+FLAKY = """
+import errno, sys
+from camwright.flows.session import prefect_session
+with prefect_session():
+    from camwright.flows.design import design_flow
+    from camwright.tasks import stages
+    export, faults = stages.export, [errno.ENOSPC, errno.EBUSY]
+    def flaky(*arguments):
+        if faults:
+            raise OSError(faults.pop(0), "a fault")
+        return export(*arguments)
+    stages.export = flaky
+    print([design_flow(*sys.argv[1:], return_state=True).name for _ in range(2)])
+"""
+
+
+def test_only_a_fault_that_can_pass_is_tried_again(home, tmp_path):
+    with running([sys.executable, "-c", FLAKY, EXAMPLES["rocker-flat"], tmp_path], log := tmp_path / "log", home) as process:
+        assert process.wait(200) == 0
+    assert "['Failed', 'Completed']" in log.read_text()
+
+
 def test_a_bad_spec_never_starts_prefect(tmp_path):
     spec = write(tmp_path, example("slider-offset", {"follower.offset": 99}))
     done = run("design", spec, env={"CAMWRIGHT_HOME": str(tmp_path / "home")}, cwd=tmp_path)

@@ -21,7 +21,7 @@ _RADIUS_STEP = 0.5
 
 
 def _given(section: Any) -> dict[str, Any]:
-    return section.model_dump(exclude_unset=True, exclude_none=True, warnings=False)  # type: ignore[no-any-return]
+    return section.model_dump(exclude_unset=True, exclude_none=True)  # type: ignore[no-any-return]
 
 
 def _draft(task: Task, loader: Loader, name: str, growth: float, usual_limits: bool) -> Spec:

@@ -4,6 +4,7 @@ import json
 import signal
 import sys
 import threading
+import traceback
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, redirect_stdout
 from dataclasses import asdict
@@ -98,4 +99,8 @@ def command(as_json: bool = False) -> Iterator[Output]:
         output.note("Interrupted.")
         output.errors("error", [{"message": "interrupted"}])
         raise typer.Exit(130) from None
+    except Exception as error:  # a script must not take a fault of Camwright's for a verdict on the design
+        traceback.print_exc()
+        output.errors("error", [{"message": f"a fault in Camwright: {error!r}"}])
+        raise typer.Exit(3) from None
     raise typer.Exit(0 if output.passed else 1)

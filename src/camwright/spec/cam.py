@@ -38,9 +38,9 @@ class CamBase(Part):
     floor: Length = Field(8.0, description="Groove cam: the thickness under the groove, towards −Z")
     material: Material = Field(default_factory=Material, description="A name, or its elastic constants")
 
-    @field_validator("keyway", mode="plain", json_schema_input_type=Keyway | bool)
+    @field_validator("keyway", mode="wrap", json_schema_input_type=Keyway | bool)
     @classmethod
-    def _keyway(cls, value: Any) -> Keyway | Literal[False]:
+    def _keyway(cls, value: Any, _: Any) -> Keyway | Literal[False]:
         word = str(value).lower()
         if word in ("false", "no", "none", "off"):
             return False

@@ -119,7 +119,7 @@ def source_of(spec: Spec) -> Source:
 
 def spec_data(spec: Spec) -> dict[str, Any]:
     """Plain data that `parse_spec` turns into the same spec. Keys that were never given stay out."""
-    data = spec.model_dump(mode="json", exclude_unset=True, exclude_none=True, warnings=False)
+    data = spec.model_dump(mode="json", exclude_unset=True, exclude_none=True)
     return {"format": spec.format, **_shortened(data)}
 
 
