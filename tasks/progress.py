@@ -38,4 +38,5 @@ def _on_change(task: Any, task_run: Any, state: Any) -> None:
     tell(task.name, state.name)
 
 
+_on_change.log_on_run = False  # type: ignore[attr-defined]
 HOOKS: dict[str, Any] = {name: [_on_change] for name in ("on_running", "on_completion", "on_failure")}

@@ -44,7 +44,7 @@ def url_of(server):
 
 
 def flow_runs(server, prefix):
-    return [each for each in server.post("/flow_runs/filter").json() if each["name"].startswith(prefix)]
+    return server.post("/flow_runs/filter", json={"flow_runs": {"name": {"like_": prefix}}}).json()
 
 
 def test_a_schedule_fires_and_one_bad_spec_stops_no_other(server, tmp_path):
@@ -68,7 +68,7 @@ def test_a_schedule_fires_and_one_bad_spec_stops_no_other(server, tmp_path):
     assert "broken.yaml will fail" in log.read_text()
     assert [(each["name"], each["version"]) for each in camwright.runs(tmp_path / "out")] == [("Good Cam", 1), ("jumps", 1)]
     listed = server.post("/artifacts/filter").json()
-    artifacts = {each["key"].rpartition("-")[2]: each["data"] for each in listed if each["key"].startswith("good-cam-")}
+    artifacts = {each["key"].rpartition("-")[2]: each["data"] for each in listed if str(each["key"]).startswith("good-cam-")}
     assert artifacts["summary"].startswith("# Good Cam: PASS")
     assert "v0001/report.html" in artifacts["report"]
     assert {check["name"]: check["passed"] for check in json.loads(artifacts["checks"])}["pressure_angle"]

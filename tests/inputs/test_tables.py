@@ -35,6 +35,7 @@ FORMS = {
     "units in a title": text(head="Units: inches\nangle,lift\n", y=LIFTS / 25.4),
     "units in the cells": text(row="{0}°,{1} mm"),
     "zeros for Z": text(row="{0},{1},0"),
+    "names and notes": text(head="Point,angle,lift,note\n", row="P{0},{0},{1},as found"),
     "swapped columns": text(head="lift,angle\n", row="{1},{0}"),
     "crank degrees": text(x=2 * ANGLES),
     "a footer": text(head="# angle,lift\n") + "\nEnd of data\n",
@@ -61,13 +62,15 @@ def test_each_form_gives_the_clean_table(form):
         (text().replace("45.0,", "4S.0,"), r"t\.csv:3"),
         (text().replace("12.7", "NaN"), r"t\.csv:5: .*not a full row"),
         (text().replace("12.7", "", 1), r"t\.csv:5"),
+        (text(head="angle,lift\n").replace("0.0,", ",", 1), r"t\.csv:2"),
+        (text(head="angle,lift\n").replace("0.0,", "#DIV/0!,", 1), r"t\.csv:2"),
         (text(head="angle,lift (kg)\n"), "wrong kind"),
         (text().replace(".", ","), "separate columns by semicolons"),
         (text(head="crank,lift\n"), "ambiguous"),
         (b"PK\x03\x04broken", "cannot read this workbook"),
         ("1,2\n" * 200_001, "more than 200,000 rows"),
     ],
-    ids=range(9),
+    ids=range(11),
 )
 def test_what_cannot_be_read_names_the_cause(content, message):
     with pytest.raises(SpecError, match=message):

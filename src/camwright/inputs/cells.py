@@ -9,7 +9,7 @@ from camwright.errors import Problem, SpecError
 from camwright.inputs.quantities import split_quantity
 from camwright.inputs.text import decode, remark
 
-__all__ = ["MAX_ROWS", "Row", "is_numeric", "read_cells"]
+__all__ = ["MAX_ROWS", "Row", "has_numbers", "is_numeric", "read_cells"]
 
 MAX_ROWS = 200_000
 MAX_COLUMNS = 100
@@ -24,6 +24,11 @@ def is_numeric(cells: list[str]) -> bool:
     return len(filled) > 1 and all(map(split_quantity, filled))
 
 
+def has_numbers(cells: list[str]) -> bool:
+    """Whether two cells or more hold quantities."""
+    return sum(split_quantity(cell) is not None for cell in cells if cell) > 1
+
+
 def read_cells(content: bytes, name: str) -> tuple[list[Row], str]:
     """The rows that are not blank, each with its line number, and the delimiter ("" for a workbook)."""
     if content.startswith(b"\xd0\xcf\x11\xe0"):
@@ -36,7 +41,9 @@ def read_cells(content: bytes, name: str) -> tuple[list[Row], str]:
     if len(lines) > MAX_ROWS:
         raise SpecError([Problem(f"more than {MAX_ROWS:,} rows. Thin the table", file=name)])
     sample = [line for _, line in lines[:: max(1, len(lines) // 60)]]
-    delimiter = max(";\t| ,", key=lambda mark: sum(is_numeric(_split(line, mark)) for line in sample))
+    delimiter = max(
+        ";\t| ,", key=lambda mark: [sum(test(_split(line, mark)) for line in sample) for test in (is_numeric, has_numbers)]
+    )
     rows = [(number, _split(line, delimiter)) for number, line in lines]
     return [row for row in rows if any(row[1])], delimiter
 
@@ -70,7 +77,7 @@ def _workbook(content: bytes, name: str) -> list[Row]:
                     rows.append((number, cells))
                 if len(rows) > MAX_ROWS:
                     raise ValueError(f"it has more than {MAX_ROWS:,} rows")
-            if sum(is_numeric(cells) for _, cells in rows[:200]) > 1:
+            if sum(has_numbers(cells) for _, cells in rows[:200]) > 1:
                 sheets[sheet.title] = rows
     except Exception as error:  # a damaged workbook fails in many ways
         raise SpecError([Problem(f"cannot read this workbook: {error}", file=name)]) from None

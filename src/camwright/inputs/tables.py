@@ -2,12 +2,13 @@
 
 import re
 from dataclasses import dataclass
+from itertools import zip_longest
 from typing import Literal
 
 import numpy as np
 
 from camwright.errors import Problem, SpecError
-from camwright.inputs.cells import Row, is_numeric, read_cells
+from camwright.inputs.cells import Row, has_numbers, is_numeric, read_cells
 from camwright.inputs.quantities import DecimalMark, is_unit, parse_number, split_quantity, unit_factor
 from camwright.inputs.text import remark
 from camwright.units import Floats
@@ -109,7 +110,7 @@ class Table:
 
 def read_table(content: bytes, name: str) -> Table:
     rows, delimiter = read_cells(content, name)
-    heading, body = _heading_and_body(rows, name)
+    heading, body = _heading_and_body(_without_labels(rows, name), name)
     used = sorted({index for _, cells in body for index, cell in enumerate(cells) if cell})
     mark = _decimal_mark(body, delimiter)
     labels = _labels(heading, used, delimiter)
@@ -121,6 +122,18 @@ def read_table(content: bytes, name: str) -> Table:
     return Table(name, columns, (stated[1] or stated[2]) if stated else "")
 
 
+def _without_labels(rows: list[Row], name: str) -> list[Row]:
+    """A column of names or notes, with no number in it, is left out."""
+    data = [cells for _, cells in rows[:2000] if has_numbers(cells)]
+    if all(map(is_numeric, data)):
+        return rows
+    columns = [[cell for cell in column if cell] for column in zip_longest(*data, fillvalue="")]
+    labels = [index for index, column in enumerate(columns) if column and not any(map(split_quantity, column))]
+    for index in labels:
+        remark(f"{name}: column {index + 1} holds no numbers, and was left out.")
+    return [(line, [cell for index, cell in enumerate(cells) if index not in labels] or [""]) for line, cells in rows]
+
+
 def _heading_and_body(rows: list[Row], name: str) -> tuple[list[Row], list[Row]]:
     numeric = [is_numeric(cells) for _, cells in rows]
     if sum(numeric) < 2:
@@ -130,15 +143,16 @@ def _heading_and_body(rows: list[Row], name: str) -> tuple[list[Row], list[Row]]
     for index, (line, cells) in enumerate(rows):
         if (
             numeric[index]
-            or cells[0].startswith(("#", "//"))
+            or re.match(r"//|#(?![A-Z/0]{3,6}[!?]|N/A)", cells[0])
             or any(cells == row[1] for row in rows[: min(start, index)])
         ):
             continue
         # Next to the data, a row with some numbers is a damaged row, not a title or a footer.
         filled = [cell for cell in cells if cell]
         numbers = any(map(split_quantity, filled))
-        damaged = numbers and (index == end or (index == start - 1 and len(filled) == width))
-        if start <= index < end or damaged:
+        same_layout = len(filled) == width or (len(cells) == len(rows[start][1]) and all(map(split_quantity, filled)))
+        damaged = numbers and (index == end or (index == start - 1 and same_layout))
+        if filled and (start <= index < end or damaged):
             message = f"{' | '.join(filled)[:80]!r} is not a full row of numbers. Mend or remove it"
             raise SpecError([Problem(message, file=name, line=line)])
     return rows[:start], [row for row, keep in zip(rows, numeric, strict=True) if keep]
