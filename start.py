@@ -61,6 +61,8 @@ def install(extras: str) -> None:
         *pip, "--config-settings", "editable_mode=strict", "-e", f".{extras}"
     ):
         sys.exit("The installation failed; the messages above say why.")
+    for tree in (ROOT / "build").glob("__editable__*"):  # an installer compiles no linked source
+        succeeds(PYTHON, "-m", "compileall", "-q", tree)
     stamp.write_text(fingerprint())
 
 

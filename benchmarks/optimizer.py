@@ -36,14 +36,24 @@ def penalised(x):
 
 
 ours = best_seconds({"ours": lambda: optimize(spec)}, 5)["ours"]
-print(f"Camwright: {ours:.2f} s, stress coefficient {optimize(spec).details['after'] / hertz_factor(spec):.4f}")
+best = optimize(spec).details["after"] / hertz_factor(spec)
+print(f"Camwright: {ours:.2f} s, stress coefficient {best:.4f}")
 
 # The laws' coefficients get a box that holds the optimum and is 25 times tighter than Camwright's own.
 bounds = [(d.low, d.high) for d in variables.dimensions] + [(-4, 4)] * (variables.size - variables.count)
+
+
+def as_good(intermediate_result):
+    return intermediate_result.fun <= 1.005 * best
+
+
 with threadpool_limits(1), np.errstate(all="ignore"):
-    start = time.perf_counter()
-    found = differential_evolution(penalised, bounds, rng=1, polish=False)
-    theirs = time.perf_counter() - start
-checked = camwright.check(variables.spec_at(found.x)).final["stress_coefficient"]
-print(f"Differential evolution: {theirs:.1f} s, {found.nfev} evaluations, stress coefficient {checked:.4f}")
-print(f"Camwright is {theirs / ours:.0f} times faster")
+    for label, options in {"its own stop": {}, "within 0.5% of Camwright": {"tol": 0, "callback": as_good}}.items():
+        runs = []
+        for seed in range(3):
+            start = time.perf_counter()
+            found = differential_evolution(penalised, bounds, rng=seed, polish=False, **options)
+            runs.append((time.perf_counter() - start, found.nfev, found.fun))
+        seconds, count, value = sorted(runs)[1]
+        print(f"Differential evolution to {label}: {seconds:.1f} s, {count} evaluations, {value:.4f}")
+        print(f"  which takes {seconds / ours:.0f} times as long")

@@ -3,7 +3,7 @@
 The names in `__all__` are the public API, and stay compatible. Modules below this one may change.
 """
 
-from importlib import import_module, metadata
+from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from camwright.errors import CamwrightError, InfeasibleError, SpecError
@@ -51,7 +51,7 @@ _HOMES = {"Result": "summary", "Spec": "spec", "dump_spec": "spec"}
 def __getattr__(name: str) -> Any:
     """NumPy and pydantic load at first use, so that `camwright --help` is instant."""
     if name == "__version__":
-        return metadata.version("camwright")
+        return import_module("importlib.metadata").version("camwright")
     if name not in __all__:
         raise AttributeError(f"module 'camwright' has no attribute {name!r}")
     return getattr(import_module(f"camwright.{_HOMES.get(name, 'api')}"), name)

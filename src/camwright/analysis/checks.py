@@ -166,7 +166,10 @@ def cutter_check(diameter: float, largest: float) -> Check:
 
 
 def run_checks(cycle: Cycle) -> list[Check]:
-    checks = [_with_steps(cycle, requirement_check(cycle, each)) for each in requirements(cycle.mechanism)]
+    wanted = requirements(cycle.mechanism)
+    for speed in cycle.speeds:
+        cycle.find_worst(("facing", *(each.measure for each in wanted)), speed)
+    checks = [_with_steps(cycle, requirement_check(cycle, each)) for each in wanted]
     if checks[0].passed:  # an undercut is a crossing already
         crossing = Check("self_crossing", 0.0, 0.0, True)
         if (angle := self_crossing(cycle)) is not None:

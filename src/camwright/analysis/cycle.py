@@ -1,5 +1,6 @@
 """One spec over one turn: its forces at any angle, and the worst value of any measure."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -100,32 +101,43 @@ class Cycle:
         return float(values @ self.grid.weights / self.grid.weights.sum())
 
     def worst(self, name: str, speed: float | None = None) -> Worst:
-        key = name, speed or self.speed
-        if key not in self._worst:
-            self._worst[key] = self._find_worst(*key)
-        return self._worst[key]
+        speed = speed or self.speed
+        if (name, speed) not in self._worst:
+            self.find_worst([name], speed)
+        return self._worst[name, speed]
 
     def worst_in_range(self, name: str) -> Worst:
         pick = max if measure_named(name, self.spec).upper else min
         return pick((self.worst(name, speed) for speed in self.speeds), key=lambda worst: worst.value)
 
-    @cached_property
-    def _segment_starts(self) -> np.ndarray:
-        return np.searchsorted(self.grid.points, self.motion.starts).clip(max=len(self.grid.points) - 1)
-
-    def _find_worst(self, name: str, speed: float) -> Worst:
-        measure = measure_named(name, self.spec)
-        rows = measure.read(self.forces_at(speed=speed))
-        sign = 1.0 if measure.upper else -1.0
-        badness = rows.max(axis=0) if measure.upper else -rows.min(axis=0)
-        if len(badness) == 1:
-            return Worst(measure.show(sign * badness[0]), None, speed, ())
-        by_segment = np.maximum.reduceat(badness, self._segment_starts)
-        unbounded = np.isinf(badness)
-        index, places, heights = self.grid.crests(
-            np.where(unbounded, 0.0, badness) if unbounded.any() else badness
-        )
-        np.maximum.at(by_segment, np.searchsorted(self._segment_starts, index, side="right") - 1, heights)
-        angle = self.grid.points[unbounded.argmax()] if unbounded.any() else places[heights.argmax()]
-        shown = tuple(measure.show(sign * value) + 0.0 for value in by_segment.tolist())
-        return Worst(shown[by_segment.argmax()], float(angle), speed, shown)
+    def find_worst(self, names: Iterable[str], speed: float) -> None:
+        """Several measures are searched at once much quicker than one by one. `worst` then gives each."""
+        forces, count = self.forces_at(speed=speed), len(self.grid.points)
+        measures = {name: measure_named(name, self.spec) for name in names if (name, speed) not in self._worst}
+        badness, sampled = np.empty((len(measures), count)), []
+        for name, measure in measures.items():
+            rows = measure.read(forces)
+            if rows.shape[1] == 1:
+                value = rows.max() if measure.upper else rows.min()
+                self._worst[name, speed] = Worst(measure.show(value), None, speed, ())
+                continue
+            rows = rows if measure.upper else -rows
+            badness[len(sampled)] = rows[0] if len(rows) == 1 else rows.max(axis=0)
+            sampled.append(name)
+        if not sampled:
+            return
+        badness = badness[: len(sampled)]
+        starts = np.minimum(self.grid.points.searchsorted(self.motion.starts), count - 1)
+        by_segment = np.maximum.reduceat(badness, starts, axis=1)
+        unbounded = {row: int(badness[row].argmax()) for row in np.isinf(by_segment).any(axis=1).nonzero()[0].tolist()}
+        if unbounded:
+            badness[np.isinf(badness)] = 0.0
+        index, places, heights = self.grid.crests(badness)
+        owner, sample = np.divmod(index, count)
+        np.maximum.at(by_segment, (owner, starts.searchsorted(sample, side="right") - 1), heights)
+        highest = np.lexsort((-heights, owner))[owner.searchsorted(np.arange(len(sampled)))]
+        for row, (name, angle, values) in enumerate(zip(sampled, places[highest].tolist(), by_segment.tolist(), strict=True)):
+            measure = measures[name]
+            shown = tuple(measure.show(value if measure.upper else -value) + 0.0 for value in values)
+            angle = float(self.grid.points[unbounded[row]]) if row in unbounded else angle
+            self._worst[name, speed] = Worst(shown[values.index(max(values))], angle, speed, shown)

@@ -38,6 +38,7 @@ _OVERALL = {
 def figures(cycle: Cycle) -> dict[str, Any]:
     """At the spec's speed. None stands for a value that is undefined or unbounded."""
     spec, mechanism, torque = cycle.spec, cycle.mechanism, cycle.forces.torque
+    cycle.find_worst((*_BY_SEGMENT.values(), *_OVERALL.values()), cycle.speed)
     worst = {key: cycle.worst(measure) for key, measure in _BY_SEGMENT.items()}
     found: dict[str, Any] = {key: finite(each.value) for key, each in worst.items()}
     found |= {key: finite(cycle.worst(measure).value) for key, measure in _OVERALL.items()}

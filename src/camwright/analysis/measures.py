@@ -46,7 +46,7 @@ def _flanks(value: Callable[[Flank], Floats], outer: bool = True) -> Callable[[F
 
 
 def _both_ways(values: Floats) -> Floats:
-    return np.vstack((values, -values))
+    return np.concatenate((values, -values)).reshape(-1, values.shape[-1])
 
 
 def hertz_factor(spec: Spec) -> float:

@@ -1,5 +1,6 @@
 """The `camwright` command. Each command imports what it needs when it runs, so that `--help` is instant."""
 
+import gc
 import io
 import sys
 from typing import Annotated
@@ -48,6 +49,8 @@ def _root(
 
 
 def main() -> None:
+    # The libraries make millions of lasting objects. Searching them for garbage, and at exit, takes seconds.
+    gc.set_threshold(200_000, 20, 100)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
@@ -59,3 +62,5 @@ def main() -> None:
                 "error", [{"message": "the command line is wrong. See standard error"}]
             )
         raise
+    finally:
+        gc.freeze()

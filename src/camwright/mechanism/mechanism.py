@@ -32,7 +32,7 @@ class Mechanism:
         self.gravity = -1j * GRAVITY if spec.gravity else 0j
         self.loading = Loading(spec)
         kind = FOLLOWERS[spec.follower.type]
-        self.chain = build_chain(getattr(spec.follower, "chain", ()), kind.axis_of(spec.follower), stroke)
+        self.chain = build_chain(spec.follower.chain, kind.axis_of(spec.follower), stroke)
         swing = float(self._back(Jet(np.array([stroke]), 1.0), Pose()).value[0]) if self.chain else stroke
         self.follower = kind(spec, swing)
         self.member = self.chain[-1].output if self.chain else self.follower.axis

@@ -130,7 +130,7 @@ class Planner:
             return
         wanted = self.declared(index, 0), self.declared(index, 1)
         for k, order, value in self.conditions(index, wanted):
-            found = float((law.ends[:, int(k)] if k in (0, 1) else law(np.array([k]))[:, 0])[order])
+            found = law.ends.item(order, int(k)) if k in (0, 1) else law(np.array([k])).item(order, 0)
             if order == 0 and k in (0, 1):
                 if abs((found - value) * self.scale(index)) > 1e-5:
                     yield Problem(

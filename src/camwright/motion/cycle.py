@@ -131,5 +131,8 @@ class Motion:
 
 def distinct(angles: Floats) -> Floats:
     """Sorted edges from 0 to 2π, without near twins."""
-    inner = np.sort(angles[(angles > 1e-8) & (angles < TURN - 1e-8)])
-    return np.concatenate(([0.0], inner[np.diff(inner, prepend=0.0) > 1e-8], [TURN]))
+    edges = [0.0]
+    for angle in sorted(angles.tolist()):
+        if edges[-1] + 1e-8 < angle < TURN - 1e-8:
+            edges.append(angle)
+    return np.array([*edges, TURN])

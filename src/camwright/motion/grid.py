@@ -23,12 +23,12 @@ class Grid:
     @classmethod
     def over(cls, edges: Floats, step: float | Floats, least: int = 4) -> "Grid":
         """At least `least` steps in each piece between two edges, none longer than `step`."""
-        lengths = np.diff(edges)
-        steps = np.maximum(np.ceil(lengths / step - 1e-9).astype(np.intp), least)
-        starts = np.concatenate(([0], np.cumsum(steps + 1)[:-1]))
-        within = np.arange(int(steps.sum()) + len(steps)) - np.repeat(starts, steps + 1)
-        spacing = np.repeat((lengths - 2 * NUDGE) / steps, steps + 1)
-        return cls(np.repeat(edges[:-1] + NUDGE, steps + 1) + within * spacing, starts)
+        lengths = edges[1:] - edges[:-1]
+        counts = np.maximum(np.ceil(lengths / step - 1e-9).astype(np.intp), least) + 1
+        starts = counts.cumsum() - counts
+        within = np.arange(float(counts.sum())) - starts.astype(float).repeat(counts)
+        spacing = ((lengths - 2 * NUDGE) / (counts - 1)).repeat(counts)
+        return cls((edges[:-1] + NUDGE).repeat(counts) + within * spacing, starts)
 
     @cached_property
     def ends(self) -> Indices:
@@ -46,27 +46,30 @@ class Grid:
     def crests(self, values: Floats) -> tuple[Indices, Floats, Floats]:
         """Every local maximum of each piece: its nearest sample, its place and its height.
 
-        A parabola through three samples of the same piece gives the peak between them.
+        A parabola through three samples of the same piece gives the peak between them. `values` may have
+        several rows; the samples are then numbered through all of them.
         """
-        rising = values[1:] > values[:-1]
-        before = np.concatenate(([True], rising))
-        after = np.concatenate((~rising, [True]))
-        before[self.starts] = after[self.ends] = True
-        index = np.flatnonzero(before & after)
-        piece = np.searchsorted(self.starts, index, side="right") - 1
-        middle = np.minimum(np.maximum(index, self.starts[piece] + 1), self.ends[piece] - 1)
+        rows, values = values.reshape(-1, len(self.points)), values.ravel()
+        before, after = np.empty(rows.shape, dtype=bool), np.empty(rows.shape, dtype=bool)
+        np.greater(values[1:], values[:-1], out=before.ravel()[1:])
+        np.logical_not(before.ravel()[1:], out=after.ravel()[:-1])
+        before[:, self.starts] = after[:, self.ends] = True
+        index = (before & after).ravel().nonzero()[0]
+        own = index % len(self.points)
+        piece = self.starts.searchsorted(own, side="right") - 1
+        inward = (own == self.starts[piece]).astype(np.intp) - (own == self.ends[piece])
+        middle = index + inward
         left, centre, right = values[middle - 1], values[middle], values[middle + 1]
         bend, slope = left - 2 * centre + right, (right - left) / 2
         inside = (bend < 0) & (np.abs(slope) <= -bend)
         shift = np.divide(-slope, bend, out=np.zeros(len(index)), where=inside)
+        sampled, between = values[index], centre + slope * shift / 2
         # At a piece's end, a gain within the parabola's own error is no peak: the function just lies flat there.
-        inward = middle - index
-        third = values[index] - 3 * centre + 3 * values[middle + inward] - values[middle + 2 * inward]
-        inside &= centre + slope * shift / 2 - values[index] > 0.065 * np.abs(third)
-        shift *= inside
-        place = self.points[middle] + shift * (self.points[middle + 1] - self.points[middle])
-        height = np.where(inside, centre + slope * shift / 2, values[index])
-        return index, np.where(inside, place, self.points[index]), height
+        third = sampled - 3 * centre + 3 * values[middle + inward] - values[middle + 2 * inward]
+        inside &= between - sampled > 0.065 * np.abs(third)
+        near = self.points[own + inward]
+        place = near + shift * (self.points[own + inward + 1] - near)
+        return index, np.where(inside, place, self.points[own]), np.where(inside, between, sampled)
 
     def peak(self, values: Floats) -> float:
         return float(self.crests(values)[2].max())

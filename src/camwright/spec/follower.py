@@ -2,7 +2,7 @@
 
 import math
 from itertools import pairwise
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import Discriminator, Field, Tag, model_validator
 
@@ -136,6 +136,7 @@ class Translating(FollowerBase):
     offset: Offset = Field(0.0, description="The follower moves along +Y on the line x = offset")
     mass: Mass = Field(0.0, description="Of all that moves with the follower")
     guide: Guide = Field(default_factory=Guide, description="The follower's guide")
+    chain: ClassVar[tuple[ChainStage, ...]] = ()
 
 
 class Pivoted(FollowerBase):

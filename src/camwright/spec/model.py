@@ -99,11 +99,15 @@ class Spec(Part):
     @property
     def travel(self) -> Travel:
         """The units of the working member, in which the motion and the load are given."""
-        return ANGULAR if member_turns(self.follower) else LINEAR
+        chain = self.follower.chain
+        slides = chain[-1].type != "four_bar" if chain else self.follower.type == "translating"
+        return LINEAR if slides else ANGULAR
 
     @property
     def spring_travel(self) -> Travel:
-        return ANGULAR if _context(self)["spring_turns"] else LINEAR
+        if self.closure.at == "member":
+            return self.travel
+        return LINEAR if self.follower.type == "translating" else ANGULAR
 
     @property
     def varied_spans(self) -> set[int]:

@@ -60,7 +60,7 @@ def _limit_mistakes(spec: Spec) -> Iterator[Problem]:
         "roller_speed": (follower.contact == "roller", "it needs a roller"),
         "bearing_life": (follower.roller_rating is not None, "it needs follower.roller_rating"),
         "transmission_angle": (
-            follower.type == "coupler" or bool(getattr(follower, "chain", ())),
+            follower.type == "coupler" or bool(follower.chain),
             "it needs a chain or a coupler follower",
         ),
     }
