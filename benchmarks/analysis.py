@@ -74,7 +74,8 @@ seconds = best_seconds(
         "pylinkage: positions": partial(pylinkage_cam, "step"),
         "pylinkage: positions, velocities and accelerations": partial(pylinkage_cam, "step_with_derivatives"),
     },
-    40,
+    repeats=10,
+    calls=10,
 )
 seconds |= best_seconds(
     {"Camwright: the five-link case, whole": partial(analyse, FIVE_LINK), "mechanism: its four-bar": mechanism_four_bar}, 3

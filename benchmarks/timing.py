@@ -10,14 +10,15 @@ import psutil
 CASES = Path(__file__).parents[1] / "configs" / "cases"
 
 
-def best_seconds(jobs: Mapping[str, Callable[[], object]], repeats: int) -> dict[str, float]:
+def best_seconds(jobs: Mapping[str, Callable[[], object]], repeats: int, calls: int = 1) -> dict[str, float]:
     """The least time of each job. They take turns, so a busy machine slows all alike."""
     times: dict[str, list[float]] = {name: [] for name in jobs}
     for _ in range(repeats + 1):
         for name, job in jobs.items():
             start = time.perf_counter()
-            job()
-            times[name].append(time.perf_counter() - start)
+            for _ in range(calls):
+                job()
+            times[name].append((time.perf_counter() - start) / calls)
     return {name: min(seconds[1:]) for name, seconds in times.items()}
 
 

@@ -106,20 +106,23 @@ class Model:
         self.even_angles = even_angles(periods, 512, 32) if variables.spec.dynamics else None
         self._motion: tuple[bytes, Motion, Floats] | None = None
 
-    def shape(self, x: Floats, nudge: tuple[int, float] | None = None) -> Shape:
-        """`nudge` adds an amount to one derivative of every free law, at every site."""
+    def shape(self, x: Floats) -> Shape:
         variables, spec = self.variables, self.variables.sized(x)
         key = (x if variables.motion_varies else x[variables.count :]).tobytes()
         if self._motion is None or self._motion[0] != key:
             self._motion = key, *self.sites.motion(spec, x, whole=self.even_angles is not None)
         _, motion, rows = self._motion
-        if nudge:
-            rows = rows.copy()
-            for law in variables.laws:
-                rows[nudge[0], self.sites.slices[law.index]] += nudge[1]
         mechanism = Mechanism(spec, motion.stroke)
         even = None if self.even_angles is None else Efforts.of(mechanism.at(motion(self.even_angles)))
         return Shape(spec, motion, rows, mechanism.at(self.sites.sample(motion, rows)), even)
+
+    def nudged(self, shape: Shape, order: int, amount: float) -> Shape:
+        """With an amount added to one derivative of every free law, at every site."""
+        rows = shape.rows.copy()
+        for law in self.variables.laws:
+            rows[order, self.sites.slices[law.index]] += amount
+        kinematics = shape.kinematics.mechanism.at(self.sites.sample(shape.motion, rows))
+        return replace(shape, rows=rows, kinematics=kinematics)
 
     def geometry_blocks(self, least: float = _LEAST_REACH) -> list[Block]:
         """That the mechanism exists, and that its motion is one closed turn."""

@@ -195,7 +195,7 @@ class Programme:
                 column(index)
         if self.pointwise:
             orders = range(4 if variables.spec.limits.jerk else 3)
-            nudged = (self._point(z, self.model.shape(self._x(z), (order, _STEP))) for order in orders)
+            nudged = (self._point(z, self.model.nudged(point.shape, order, _STEP)) for order in orders)
             slopes = np.array([(self._raw(each) - base) / _STEP for each in nudged])
             for columns, sites, gradients in self.model.law_gradients(point):
                 rows = np.flatnonzero((self.site >= sites.start) & (self.site < sites.stop))

@@ -2,6 +2,7 @@
 
 import difflib
 from collections.abc import Iterator, Mapping
+from functools import cache, lru_cache
 from typing import Any, TypeVar, get_args
 
 from pydantic import BaseModel
@@ -14,10 +15,16 @@ ModelT = TypeVar("ModelT", bound=BaseModel)
 _AXES = {"x": 0, "y": 1}
 
 
+@cache
+def _field_names(section: type[BaseModel]) -> dict[str, str]:
+    """By their keys in a spec."""
+    return {field.alias or name: name for name, field in section.model_fields.items()}
+
+
 def _key(node: Any, step: str, path: str) -> Any:
     """The attribute, index or dictionary key of `node` that one step of a path names."""
     if isinstance(node, BaseModel):
-        names = {field.alias or name: name for name, field in type(node).model_fields.items()}
+        names = _field_names(type(node))
         if step in names:
             return names[step]
         near = difflib.get_close_matches(step, names, 1)
@@ -37,9 +44,10 @@ def _child(node: Any, key: Any) -> Any:
     return getattr(node, key) if isinstance(node, BaseModel) else node[key]
 
 
-def _steps(path: str) -> list[str]:
-    steps = [keyword(step) for step in path.split(".")]
-    return [*steps, "constant"] if steps[-1] == "load" else steps
+@lru_cache(maxsize=1024)
+def _steps(path: str) -> tuple[str, ...]:
+    steps = tuple(keyword(step) for step in path.split("."))
+    return (*steps, "constant") if steps[-1] == "load" else steps
 
 
 def value_at(root: BaseModel, path: str) -> Any:
@@ -92,7 +100,7 @@ def checked_at(root: BaseModel, path: str, value: object) -> float:
     return float(max(number, low))
 
 
-def _replace(node: Any, steps: list[str], value: Any, path: str) -> Any:
+def _replace(node: Any, steps: tuple[str, ...], value: Any, path: str) -> Any:
     if not steps:
         return value
     key = _key(node, steps[0], path)
