@@ -24,7 +24,12 @@ CAM = camwright.load_spec(
         "cam": {"base_radius": 45, "width": 14},
         "follower": {"type": "translating", "roller_radius": 13, "mass": 1.2},
         "closure": {"type": "spring", "preload": 150, "stiffness": 20},
-        "motion": [{"rise": 22, "over": 90, "law": "cycloidal"}, {"dwell": 90}, {"return": 22, "over": 90, "law": "cycloidal"}, {"dwell": 90}],
+        "motion": [
+            {"rise": 22, "over": 90, "law": "cycloidal"},
+            {"dwell": 90},
+            {"return": 22, "over": 90, "law": "cycloidal"},
+            {"dwell": 90},
+        ],
     }
 )
 FIVE_LINK = camwright.load_spec(CASES / "five-link.yaml")
@@ -45,7 +50,10 @@ def mechanism_four_bar():
     """The five-link case's four-bar, with velocities and accelerations."""
     first, left, right, second = mechanism.get_joints("A B C D")
     crank, coupler = mechanism.Vector((first, left), r=170.3), mechanism.Vector((left, right), r=70.7)
-    rocker, frame = mechanism.Vector((second, right), r=140.4), mechanism.Vector((first, second), r=92.2, theta=1.789)
+    rocker, frame = (
+        mechanism.Vector((second, right), r=140.4),
+        mechanism.Vector((first, second), r=92.2, theta=1.789),
+    )
     turn = 3.083 - np.radians(5) * (1 - np.cos(np.arange(3600) * STEP))
     mechanism.Mechanism(
         vectors=(crank, coupler, rocker, frame),
@@ -78,7 +86,11 @@ seconds = best_seconds(
     calls=10,
 )
 seconds |= best_seconds(
-    {"Camwright: the five-link case, whole": partial(analyse, FIVE_LINK), "mechanism: its four-bar": mechanism_four_bar}, 3
+    {
+        "Camwright: the five-link case, whole": partial(analyse, FIVE_LINK),
+        "mechanism: its four-bar": mechanism_four_bar,
+    },
+    3,
 )
 for name, value in seconds.items():
     print(f"{1000 * value:8.2f} ms  {name}")

@@ -38,12 +38,16 @@ with tempfile.TemporaryDirectory() as name:
     ours, stock = [], []
     for turn in range(6):
         # A new name each time, so that no stage comes from the cache.
-        spec = (CASES / "rocker-inertial.yaml").read_text().replace("name: rocker-inertial", f"name: run-{turn}")
+        spec = (
+            (CASES / "rocker-inertial.yaml").read_text().replace("name: rocker-inertial", f"name: run-{turn}")
+        )
         (folder / "spec.yaml").write_text(spec)
         ours.append(watched([*COMMAND, "design", "spec.yaml"], cwd=folder, env=environment))
         stock.append(watched([sys.executable, "empty.py"], cwd=folder, env=environment))
 design, empty = (median(seconds for seconds, _ in runs[1:]) for runs in (ours, stock))
-print(f"design: {design:.2f} s warm, {ours[0][0]:.1f} s the first time, {max(max(s) for _, s in ours):.0f} MB a process")
+print(
+    f"design: {design:.2f} s warm, {ours[0][0]:.1f} s the first time, {max(max(s) for _, s in ours):.0f} MB a process"
+)
 print(f"empty flow on the stock server: {empty:.2f} s; ratio {design / empty:.2f}")
 
 commands = {
@@ -52,5 +56,7 @@ commands = {
     "imports": [sys.executable, "-c", "import scipy.optimize, scipy.interpolate, pydantic, yaml"],
     "bare imports": [sys.executable, "-c", "import scipy, pydantic, yaml"],
 }
-seconds = best_seconds({k: partial(subprocess.run, c, capture_output=True, check=True) for k, c in commands.items()}, 10)
+seconds = best_seconds(
+    {k: partial(subprocess.run, c, capture_output=True, check=True) for k, c in commands.items()}, 10
+)
 print(", ".join(f"{name}: {value:.2f} s" for name, value in seconds.items()))

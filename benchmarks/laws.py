@@ -14,6 +14,9 @@ for label, options in {
     "spline of 40 coefficients": {"family": "spline"},
     "spline with a jerk bound": {"family": "spline", "jerk": 150},
 }.items():
-    jobs = {str(peak): partial(camwright.law, "optimal", velocity=peak, **options) for peak in np.linspace(1.53, 2.7, 13)}
+    jobs = {
+        str(peak): partial(camwright.law, "optimal", velocity=peak, **options)
+        for peak in np.linspace(1.53, 2.7, 13)
+    }
     seconds = best_seconds(jobs, 2).values()
     print(f"{label}: median {median(seconds):.3f} s, slowest {max(seconds):.3f} s")

@@ -48,7 +48,10 @@ def as_good(intermediate_result):
 
 
 with threadpool_limits(1), np.errstate(all="ignore"):
-    for label, options in {"its own stop": {}, "within 0.5% of Camwright": {"tol": 0, "callback": as_good}}.items():
+    for label, options in {
+        "its own stop": {},
+        "within 0.5% of Camwright": {"tol": 0, "callback": as_good},
+    }.items():
         runs = []
         for seed in range(3):
             start = time.perf_counter()

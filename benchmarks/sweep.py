@@ -14,7 +14,11 @@ with tempfile.TemporaryDirectory() as folder:
     watched([*COMMAND, "--vary", "speed=30"], **options)  # creates the database
     seconds = {}
     for workers in (1, 2):
-        seconds[workers], sizes = watched([*COMMAND, *VARY, "--workers", workers, "--out", workers], **options)
+        seconds[workers], sizes = watched(
+            [*COMMAND, *VARY, "--workers", workers, "--out", workers], **options
+        )
         quarters = ", ".join(f"{sizes[len(sizes) * share // 100]:.0f}" for share in (30, 50, 70, 90))
-        print(f"{workers} worker(s): {seconds[workers]:.1f} s; the largest process at 30, 50, 70, 90%: {quarters} MB")
+        print(
+            f"{workers} worker(s): {seconds[workers]:.1f} s; the largest process at 30, 50, 70, 90%: {quarters} MB"
+        )
 print(f"two workers are {seconds[1] / seconds[2]:.2f} times faster")

@@ -25,7 +25,9 @@ def best_seconds(jobs: Mapping[str, Callable[[], object]], repeats: int, calls: 
 def watched(command: Sequence[object], **options: object) -> tuple[float, list[float]]:
     """A command's time, and ten times a second the resident megabytes of its largest process."""
     start, sizes = time.perf_counter(), []
-    process = psutil.Popen(list(map(str, command)), stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, **options)
+    process = psutil.Popen(
+        list(map(str, command)), stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, **options
+    )
     while True:
         try:
             if process.wait(0.1):

@@ -6,6 +6,7 @@ from itertools import islice
 from typing import Any
 from urllib.parse import urlsplit
 
+import dask
 from distributed import KilledWorker, as_completed
 from prefect import task
 from prefect.cache_policies import NO_CACHE
@@ -29,6 +30,13 @@ def task_runner(workers: int, scheduler: str | None) -> DaskTaskRunner:
     """A cluster by its address, or local workers whose ports are all on loopback."""
     if scheduler:
         return DaskTaskRunner(address=scheduler)
+    # Dask's profiler, and its eager return of freed memory, slow a worker that makes many small arrays.
+    dask.config.set(
+        {
+            "distributed.worker.profile.enabled": False,
+            "distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_": 2**26,
+        }
+    )
     cluster = {
         "n_workers": workers,
         "threads_per_worker": 1,

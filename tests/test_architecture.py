@@ -13,7 +13,10 @@ LAYERS = [
     "configs", "tasks", "flows", "cli", "__main__",
 ]  # fmt: skip
 FILES = {
-    **{path: path.relative_to(ROOT / "src" / "camwright").parts[0].removesuffix(".py") for path in (ROOT / "src").rglob("*.py")},
+    **{
+        path: path.relative_to(ROOT / "src" / "camwright").parts[0].removesuffix(".py")
+        for path in (ROOT / "src").rglob("*.py")
+    },
     **{path: folder for folder in ("tasks", "flows") for path in (ROOT / folder).glob("*.py")},
 }
 
@@ -32,7 +35,9 @@ def test_imports_point_one_way(layer):
     for path in (path for path in FILES if FILES[path] == layer):
         for module in imports(path):
             package, inner, *_ = *module.split("."), "__init__"
-            assert package != "camwright" or LAYERS.index(inner) <= LAYERS.index(layer), f"{path.name}: {module}"
+            assert package != "camwright" or LAYERS.index(inner) <= LAYERS.index(layer), (
+                f"{path.name}: {module}"
+            )
             assert not package.startswith("prefect") or layer in ("tasks", "flows"), f"{path.name}: {module}"
 
 
@@ -52,6 +57,13 @@ def test_the_public_api_keeps_its_names_and_arguments():
         "sweep": "spec vary out minimize maximize",
         "verify": "record",
     }
-    assert set(camwright.__all__) == {*released, "CamwrightError", "InfeasibleError", "Result", "Spec", "SpecError"}
+    assert set(camwright.__all__) == {
+        *released,
+        "CamwrightError",
+        "InfeasibleError",
+        "Result",
+        "Spec",
+        "SpecError",
+    }
     for name, arguments in released.items():
         assert " ".join(inspect.signature(getattr(camwright, name)).parameters).startswith(arguments)

@@ -32,7 +32,9 @@ def _check_summary(result):
         assert all(FIGURES | {"span_deg"} <= segment.keys() for segment in figures["segments"])
     again = camwright.check(result.record / "design.yaml")
     assert again.passed
-    assert {key: again.final[key] for key in FIGURES} == pytest.approx({key: result.final[key] for key in FIGURES})
+    assert {key: again.final[key] for key in FIGURES} == pytest.approx(
+        {key: result.final[key] for key in FIGURES}
+    )
 
 
 def _check_outlines(record):

@@ -15,8 +15,11 @@ from camwright.spec import source_of, spec_data
 from support.specs import EXAMPLES, changed, example
 
 SEEDS = range(int(os.environ.get("FUZZ_SEEDS", "12")))
-ODD = [0, -1, 1e-9, 1e-3, 0.5, 1, 89.99, 180, 360, 1e5, 1e9, 1e300, float("nan"), float("inf"), True, "", "rest", "5 kg",
-       "1,5", "flat", "groove", "conjugate", "constant_velocity", "optimal", "harmonic", [], [1, 2], [[0, 0], [0, 0]], {}, {"type": 1}]  # fmt: skip
+ODD = [
+    0, -1, 1e-9, 1e-3, 0.5, 1, 89.99, 180, 360, 1e5, 1e9, 1e300, float("nan"), float("inf"), True,
+    "", "rest", "5 kg", "1,5", "flat", "groove", "conjugate", "constant_velocity", "optimal", "harmonic",
+    [], [1, 2], [[0, 0], [0, 0]], {}, {"type": 1},
+]  # fmt: skip
 
 
 def leaves(node, path=""):
@@ -62,7 +65,9 @@ def scrambled(draw, content):
     content = bytearray(content)
     for _ in range(draw.randint(1, 4)):
         at = draw.randrange(len(content))
-        content[at : at + draw.choice([0, 1, 1, 9])] = draw.choice([b"", *(bytes([byte]) for byte in b'\0\n\t ,;:.-e"[{&*!|9\xff')])
+        content[at : at + draw.choice([0, 1, 1, 9])] = draw.choice(
+            [b"", *(bytes([byte]) for byte in b'\0\n\t ,;:.-e"[{&*!|9\xff')]
+        )
     return bytes(content)
 
 
@@ -70,7 +75,9 @@ def scrambled(draw, content):
 def test_damaged_spec_files(seed, tmp_path):
     draw, refused = random.Random(seed), 0
     for _ in range(40):
-        (tmp_path / "spec.yaml").write_bytes(scrambled(draw, draw.choice(list(EXAMPLES.values())).read_bytes()))
+        (tmp_path / "spec.yaml").write_bytes(
+            scrambled(draw, draw.choice(list(EXAMPLES.values())).read_bytes())
+        )
         try:
             json.dumps(camwright.check(tmp_path / "spec.yaml").summary, allow_nan=False)
         except camwright.CamwrightError:
@@ -81,7 +88,11 @@ def test_damaged_spec_files(seed, tmp_path):
 @pytest.mark.parametrize("seed", SEEDS)
 def test_damaged_tables(seed, tmp_path):
     draw, angles = random.Random(seed), np.radians(np.arange(0, 360, 10))
-    columns = (50 * np.cos(angles), 50 * np.sin(angles) - 5) if seed % 2 else (np.degrees(angles), 11 - 11 * np.cos(angles))
+    columns = (
+        (50 * np.cos(angles), 50 * np.sin(angles) - 5)
+        if seed % 2
+        else (np.degrees(angles), 11 - 11 * np.cos(angles))
+    )
     clean = "".join(f"{a:.3f},{b:.3f}\n" for a, b in zip(*columns, strict=True)).encode()
     for _ in range(6):
         (tmp_path / "points.csv").write_bytes(scrambled(draw, clean))

@@ -16,7 +16,9 @@ pytestmark = pytest.mark.install
 
 
 def call(*command, cwd):
-    done = subprocess.run(list(map(str, command)), cwd=cwd, capture_output=True, encoding="utf-8", timeout=600)
+    done = subprocess.run(
+        list(map(str, command)), cwd=cwd, capture_output=True, encoding="utf-8", timeout=600
+    )
     assert done.returncode == 0, done.stderr
     return done.stdout
 
@@ -36,10 +38,16 @@ def test_the_wheel_designs_and_serves(tmp_path):
     assert {name.partition("/")[0].partition("-")[0] for name in names} == {"camwright"}
     assert {f"camwright/{path.relative_to(ROOT).as_posix()}" for path in EXAMPLES.values()} <= set(names)
     command = installed(wheel, tmp_path)
-    assert json.loads(call(command, "design", "tablet-ejector.yaml", "--json", cwd=tmp_path))["status"] == "pass"
+    assert (
+        json.loads(call(command, "design", "tablet-ejector.yaml", "--json", cwd=tmp_path))["status"] == "pass"
+    )
     serve = [command, "serve", "tablet-ejector.yaml", "--interval", 10, "--force"]
     with running(serve, log := tmp_path / "log", cwd=tmp_path) as process:
-        wait_for(lambda: (tmp_path / "artifacts" / "tablet-ejector" / "v0002").exists() or process.poll() is not None)
+        wait_for(
+            lambda: (
+                (tmp_path / "artifacts" / "tablet-ejector" / "v0002").exists() or process.poll() is not None
+            )
+        )
         process.send_signal(signal.SIGINT)
         assert process.wait(90) == 0, log.read_text()
     assert json.loads(call(command, "verify", "artifacts", "--json", cwd=tmp_path))["count"] >= 2
@@ -47,4 +55,6 @@ def test_the_wheel_designs_and_serves(tmp_path):
 
 def test_a_git_url_designs(tmp_path):
     command = installed(f"camwright @ git+{ROOT.as_uri()}", tmp_path)
-    assert json.loads(call(command, "design", "tablet-ejector.yaml", "--json", cwd=tmp_path))["status"] == "pass"
+    assert (
+        json.loads(call(command, "design", "tablet-ejector.yaml", "--json", cwd=tmp_path))["status"] == "pass"
+    )

@@ -8,8 +8,8 @@ from camwright.cad.gcode import gcode
 from camwright.cad.part import parts_of
 from camwright.cad.readback import ReadBack
 from camwright.cad.toolpath import job_of
-from support.machine import cutter_path
 from support.geometry import distances
+from support.machine import cutter_path
 from support.specs import cycle_of, example
 
 
@@ -18,7 +18,12 @@ from support.specs import cycle_of, example
 @pytest.mark.parametrize("direction", ["climb", "conventional"])
 @pytest.mark.parametrize("name", ["rocker-torque", "shuttle-balanced"])
 def test_linuxcnc_moves_the_cutter_along_the_wall(name, direction, compensation, units, tmp_path):
-    machining = {"cutter_diameter": 12.7, "direction": direction, "compensation": compensation, "depth_per_pass": 30}
+    machining = {
+        "cutter_diameter": 12.7,
+        "direction": direction,
+        "compensation": compensation,
+        "depth_per_pass": 30,
+    }
     cycle = cycle_of(example(name, {"export": {"units": units, "machining": machining}}))
     (part,) = parts_of(cycle, "cam", cycle.spec.export)
     (path := tmp_path / "cam.nc").write_text(gcode(part, job_of(part)))
@@ -27,7 +32,9 @@ def test_linuxcnc_moves_the_cutter_along_the_wall(name, direction, compensation,
     # rs274 prints four decimals, which in inches is coarser than the program.
     slack = 0.001 if units == "mm" else 0.005
     for wall in part.polygons:
-        assert distances(np.concatenate(list(cuts.values()))[::5], wall).min() == pytest.approx(6.35, abs=slack)
+        assert distances(np.concatenate(list(cuts.values()))[::5], wall).min() == pytest.approx(
+            6.35, abs=slack
+        )
     finish = cuts["Finish inner flank" if part.grooved else "Finish profile"]
     assert np.median(distances(finish[::5], part.polygons[0])) == pytest.approx(6.35, abs=slack)
     # With a clockwise spindle, climb milling goes clockwise round the outside of a part.

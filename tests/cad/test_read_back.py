@@ -49,13 +49,19 @@ def test_a_roller_on_the_files_makes_the_motion(name, rotation, tmp_path):
     data = example(name, {"cam.rotation": rotation})
     written(*parts(data), tmp_path)
     travel = np.radians(data["follower"]["arm_length"]) if "arm_length" in data["follower"] else 1
-    outlines = dxf_points(tmp_path / "cam.dxf"), dxf_points(tmp_path / "cam-arcs.dxf"), step_points(tmp_path / "cam.step")
+    outlines = (
+        dxf_points(tmp_path / "cam.dxf"),
+        dxf_points(tmp_path / "cam-arcs.dxf"),
+        step_points(tmp_path / "cam.step"),
+    )
     for points in outlines:
         assert travel * np.abs(rolled(points, data, DEGREES) - planned(data, DEGREES)).max() < 0.001
 
 
 # A load closes the same outline as a spring.
-@pytest.mark.parametrize("kind", [kind for kind in KINDS if "-load-" not in kind or kind.startswith("translating-roller")])
+@pytest.mark.parametrize(
+    "kind", [kind for kind in KINDS if "-load-" not in kind or kind.startswith("translating-roller")]
+)
 def test_every_kind_of_cam_reads_back(kind, tmp_path):
     for part in parts(random_spec(kind, seed=3)):
         written(part, tmp_path)
@@ -87,7 +93,9 @@ def _spoil_step(path, fault):
     solid = cadquery.importers.importStep(str(path)).val()
     if fault in ("gouged", "open"):
         tool = cadquery.Solid.makeCylinder(5, 40, (0, 49.99, -10) if fault == "gouged" else (0, 0, 13))
-        solid = solid.cut(tool if fault == "gouged" else cadquery.Solid.makeBox(400, 400, 9, (-200, -200, 13)))
+        solid = solid.cut(
+            tool if fault == "gouged" else cadquery.Solid.makeBox(400, 400, 9, (-200, -200, 13))
+        )
     else:
         solid = solid.mirror("YZ") if fault == "mirrored" else solid.scale(1.00005)
     solid.exportStep(str(path))
@@ -104,7 +112,9 @@ def _spoil_gcode(path, fault):
         lines[ninth] = re.sub(r"G[23] (X\S+ Y\S+).*", r"G1 \1", lines[ninth])
     text = "\n".join(lines[:ninth] if fault == "open" else lines)
     letters, factor = {"mirrored": ("XI", -1), "scaled": ("XYIJ", 1.00005)}.get(fault, ("X", 1))
-    path.write_text(re.sub(rf" ([{letters}])(-?\d+\.\d+)", lambda m: f" {m[1]}{float(m[2]) * factor:.4f}", text))
+    path.write_text(
+        re.sub(rf" ([{letters}])(-?\d+\.\d+)", lambda m: f" {m[1]}{float(m[2]) * factor:.4f}", text)
+    )
 
 
 @pytest.mark.parametrize("fault", ["mirrored", "scaled", "gouged", "open"])
@@ -112,13 +122,20 @@ def test_a_spoilt_file_is_caught(fault, tmp_path):
     (part,) = parts(example("slider-offset"))
     written(part, tmp_path)
     assert all(check.passed for check in checks(part, tmp_path).values())
-    for name, spoil in (("cam.dxf", _spoil_dxf), ("cam-arcs.dxf", _spoil_dxf), ("cam.step", _spoil_step), ("cam.nc", _spoil_gcode)):
+    for name, spoil in (
+        ("cam.dxf", _spoil_dxf),
+        ("cam-arcs.dxf", _spoil_dxf),
+        ("cam.step", _spoil_step),
+        ("cam.nc", _spoil_gcode),
+    ):
         spoil(tmp_path / name, fault)
     assert [name for name, check in checks(part, tmp_path).items() if check.passed] == []
 
 
 def test_a_miss_fails_the_run_and_leaves_nothing_to_cut(tmp_path, monkeypatch):
-    monkeypatch.setattr(shop, "write_dxf", lambda part, path: (write_dxf(part, path), _spoil_dxf(path, "scaled")))
+    monkeypatch.setattr(
+        shop, "write_dxf", lambda part, path: (write_dxf(part, path), _spoil_dxf(path, "scaled"))
+    )
     result = camwright.design(example("slider-offset"), tmp_path)
     assert [text.partition(":")[0] for text in result.failures] == ["read_back.cam.dxf"]
     assert not (result.record / "cad").exists()

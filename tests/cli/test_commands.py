@@ -16,7 +16,9 @@ SLIDER = EXAMPLES["slider-offset"]
 def test_check_prints_one_document_and_exits_by_the_verdict(tmp_path):
     code, summary = invoke_json("check", SLIDER)
     assert (code, summary["status"], summary["record"], "initial" in summary) == (0, "pass", None, False)
-    failed = invoke("check", write(tmp_path, example("slider-offset", {"speed": 2000, "name": "[bold]x[/] :cat:"})))
+    failed = invoke(
+        "check", write(tmp_path, example("slider-offset", {"speed": 2000, "name": "[bold]x[/] :cat:"}))
+    )
     assert failed.exit_code == 1
     assert "[bold]x[/] :cat:: 1 of" in failed.stdout
     assert "jumps off the cam at cam angle" in failed.stdout
@@ -35,7 +37,9 @@ def test_a_wrong_command_line_still_prints_a_document():
 
 def test_a_console_that_knows_only_ascii(tmp_path):
     spec = write(tmp_path, example("slider-offset", {"name": "凸轮"}))
-    assert json.loads(run("check", spec, "--json", env={"PYTHONIOENCODING": "ascii"}).stdout)["name"] == "凸轮"
+    assert (
+        json.loads(run("check", spec, "--json", env={"PYTHONIOENCODING": "ascii"}).stdout)["name"] == "凸轮"
+    )
     assert run("check", spec, env={"PYTHONIOENCODING": "ascii"}).returncode == 0
 
 
@@ -59,7 +63,9 @@ def test_law(tmp_path):
     assert (code, [peaks[key] for key in ("velocity", "jerk")]) == (0, pytest.approx([1.875, 60]))
     table = pd.read_csv(tmp_path / "law.csv")
     assert (list(table), len(table) >= 1001) == (["k", "position", "velocity", "acceleration", "jerk"], True)
-    assert table.velocity.to_numpy() == pytest.approx((30 * table.k**2 * (1 - table.k) ** 2).to_numpy(), abs=1e-10)
+    assert table.velocity.to_numpy() == pytest.approx(
+        (30 * table.k**2 * (1 - table.k) ** 2).to_numpy(), abs=1e-10
+    )
     assert all(name in invoke("law").stdout for name in CATALOGUE)
 
 
@@ -76,7 +82,9 @@ def test_law_optimal_beside_others(tmp_path):
 def test_inspect_writes_the_motion(designed, tmp_path):
     points = designed("slider-offset").record / "cad" / "cam-xy.csv"
     assert invoke("inspect", points, "--spec", SLIDER, "--csv", tmp_path / "motion.csv").exit_code == 0
-    assert pd.read_csv(tmp_path / "motion.csv").set_index("cam_angle_deg").position[55] == pytest.approx(11, abs=1e-3)
+    assert pd.read_csv(tmp_path / "motion.csv").set_index("cam_angle_deg").position[55] == pytest.approx(
+        11, abs=1e-3
+    )
     assert invoke("inspect", points, "--spec", SLIDER, "--csv", points).exit_code == 2
 
 

@@ -44,11 +44,22 @@ def test_the_flagship_completes_seven_tasks_and_new_export_settings_optimise_not
     assert all(name in done.stderr for name in TASKS)
     record = tmp_path / "artifacts" / "carton-folder" / "v0001"
     assert json.loads(done.stdout) == json.loads((record / "summary.json").read_bytes())
-    assert json.loads((record / "manifest.json").read_bytes())["prefect"]["flow_run_name"].startswith("design carton")
+    assert json.loads((record / "manifest.json").read_bytes())["prefect"]["flow_run_name"].startswith(
+        "design carton"
+    )
 
-    spec = write(tmp_path, example("carton-folder", {"export": {"tolerance": 0.01, "machining": {"cutter_diameter": 8}}}))
+    spec = write(
+        tmp_path,
+        example("carton-folder", {"export": {"tolerance": 0.01, "machining": {"cutter_diameter": 8}}}),
+    )
     done = run("design", spec, env={**home, "PYTHONHASHSEED": "5"}, cwd=tmp_path)
-    assert [state for _, state in history(home)[-1][1]] == ["Completed", *["Cached"] * 3, "Completed", "Cached", "Completed"]
+    assert [state for _, state in history(home)[-1][1]] == [
+        "Completed",
+        *["Cached"] * 3,
+        "Completed",
+        "Cached",
+        "Completed",
+    ]
     assert "v0002" in done.stdout
     assert "cutter diameter: 8 mm" in (record.with_name("v0002") / "cad" / "balancer.nc").read_text()
 
@@ -59,7 +70,10 @@ def test_a_failed_design_is_a_failed_run_and_an_unchanged_one_says_so(home, tmp_
     assert (first.returncode, "Traceback" in first.stderr) == (1, False)
     assert "jumps off the cam at cam angle" in first.stdout
     state, tasks = history(home)[-1]
-    assert (state, [name for name, state in tasks if state == "Skipped"]) == ("Failed", [TASKS[2], TASKS[3], TASKS[5]])
+    assert (state, [name for name, state in tasks if state == "Skipped"]) == (
+        "Failed",
+        [TASKS[2], TASKS[3], TASKS[5]],
+    )
     for cached in (tmp_path / home["CAMWRIGHT_HOME"] / "prefect" / "storage").iterdir():
         cached.write_bytes(cached.read_bytes()[:40])  # as a killed run might leave it
     second = run("design", spec, "--out", tmp_path, env=home)
@@ -84,7 +98,9 @@ with prefect_session():
 
 
 def test_only_a_fault_that_can_pass_is_tried_again(home, tmp_path):
-    with running([sys.executable, "-c", FLAKY, EXAMPLES["rocker-flat"], tmp_path], log := tmp_path / "log", home) as process:
+    with running(
+        [sys.executable, "-c", FLAKY, EXAMPLES["rocker-flat"], tmp_path], log := tmp_path / "log", home
+    ) as process:
         assert process.wait(200) == 0
     assert "['Failed', 'Completed']" in log.read_text()
 
@@ -100,10 +116,14 @@ def test_four_first_runs_at_once(tmp_path):
     command = [*COMMAND, "design", EXAMPLES["slider-offset"], "--out", tmp_path / "out", "--force"]
     with ExitStack() as stack:
         processes = [stack.enter_context(running(command, tmp_path / f"{n}.log", home)) for n in range(4)]
-        assert [process.wait(280) for process in processes] == [0] * 4, [p.read_text() for p in tmp_path.glob("*.log")]
+        assert [process.wait(280) for process in processes] == [0] * 4, [
+            p.read_text() for p in tmp_path.glob("*.log")
+        ]
     assert [each["version"] for each in camwright.runs(tmp_path / "out")] == [1, 2, 3, 4]
     assert camwright.verify(tmp_path / "out").passed
-    assert [(state, [name for name, _ in tasks]) for state, tasks in history(home)] == [("Completed", TASKS)] * 4
+    assert [(state, [name for name, _ in tasks]) for state, tasks in history(home)] == [
+        ("Completed", TASKS)
+    ] * 4
 
 
 @on_posix
@@ -114,7 +134,12 @@ def test_an_interruption_leaves_no_process(job, sign, home, tmp_path):
     with running([*COMMAND, job, spec, *options], log := tmp_path / "log", home, tmp_path) as process:
         wait_for(lambda: "synthesize" in log.read_text() or len(children(process)) > 2)
         started = children(process)
-        listening = [c.laddr.ip for p in (psutil.Process(process.pid), *started) for c in p.net_connections() if c.status == "LISTEN"]
+        listening = [
+            c.laddr.ip
+            for p in (psutil.Process(process.pid), *started)
+            for c in p.net_connections()
+            if c.status == "LISTEN"
+        ]
         assert set(listening) == {"127.0.0.1"}
         os.killpg(process.pid, getattr(signal, sign))
         assert process.wait(60) == (130 if sign == "SIGINT" else -9), log.read_text()
@@ -127,7 +152,9 @@ def test_an_interruption_leaves_no_process(job, sign, home, tmp_path):
 def test_the_ui_shows_the_history(home, tmp_path):
     run("design", write(tmp_path, example("slider-offset", {"speed": 2001})), env=home, cwd=tmp_path)
     with running([*COMMAND, "ui", "--no-browser"], log := tmp_path / "log", home) as process:
-        address = wait_for(lambda: [word.rstrip(".") for word in log.read_text().split() if word.startswith("http")])[0]
+        address = wait_for(
+            lambda: [word.rstrip(".") for word in log.read_text().split() if word.startswith("http")]
+        )[0]
         opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
         assert b"<html" in opener.open(f"{address}/").read()
         assert json.load(opener.open(f"{address}/api/flow_runs/count", b"")) == len(history(home))
@@ -139,7 +166,9 @@ def test_a_profile_or_a_file_names_the_server(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("PREFECT_HOME", str(tmp_path))
     assert configured_api_url() is None
-    (tmp_path / "profiles.toml").write_text('active = "a"\n[profiles.a]\nPREFECT_API_URL = "one"\n[profiles.b]\n')
+    (tmp_path / "profiles.toml").write_text(
+        'active = "a"\n[profiles.a]\nPREFECT_API_URL = "one"\n[profiles.b]\n'
+    )
     assert configured_api_url() == "one"
     monkeypatch.setenv("PREFECT_PROFILE", "b")
     assert configured_api_url() is None

@@ -29,7 +29,10 @@ def server(tmp_path_factory):
     folder, port = tmp_path_factory.mktemp("server"), free_port()
     command = [*PREFECT, "server", "start", "--host", "127.0.0.1", "--port", port, "--no-ui"]
     settings = {**PRIVATE, "PREFECT_HOME": str(folder), "PREFECT_SERVER_SERVICES_SCHEDULER_LOOP_SECONDS": "2"}
-    with running(command, folder / "log", settings), httpx.Client(base_url=f"http://127.0.0.1:{port}/api", trust_env=False, timeout=60) as api:
+    with (
+        running(command, folder / "log", settings),
+        httpx.Client(base_url=f"http://127.0.0.1:{port}/api", trust_env=False, timeout=60) as api,
+    ):
 
         def healthy():
             with suppress(httpx.TransportError):
@@ -56,7 +59,10 @@ def test_a_schedule_fires_and_one_bad_spec_stops_no_other(server, tmp_path):
     with running(command, log := tmp_path / "log", {"PREFECT_API_URL": url_of(server)}, tmp_path) as process:
 
         def outcomes():
-            found = {name: {each["state_name"] for each in flow_runs(server, f"design {name}")} for name in ("good", "jumps", "broken")}
+            found = {
+                name: {each["state_name"] for each in flow_runs(server, f"design {name}")}
+                for name in ("good", "jumps", "broken")
+            }
             return all(states & {"Completed", "Failed"} for states in found.values()) and found
 
         found = wait_for(outcomes, 240)
@@ -66,28 +72,42 @@ def test_a_schedule_fires_and_one_bad_spec_stops_no_other(server, tmp_path):
         wait_for(lambda: gone(started), 30)
     assert ["Completed" in states for states in found.values()] == [True, False, False]
     assert "broken.yaml will fail" in log.read_text()
-    assert [(each["name"], each["version"]) for each in camwright.runs(tmp_path / "out")] == [("Good Cam", 1), ("jumps", 1)]
+    assert [(each["name"], each["version"]) for each in camwright.runs(tmp_path / "out")] == [
+        ("Good Cam", 1),
+        ("jumps", 1),
+    ]
     listed = server.post("/artifacts/filter").json()
-    artifacts = {each["key"].rpartition("-")[2]: each["data"] for each in listed if str(each["key"]).startswith("good-cam-")}
+    artifacts = {
+        each["key"].rpartition("-")[2]: each["data"]
+        for each in listed
+        if str(each["key"]).startswith("good-cam-")
+    }
     assert artifacts["summary"].startswith("# Good Cam: PASS")
     assert "v0001/report.html" in artifacts["report"]
     assert {check["name"]: check["passed"] for check in json.loads(artifacts["checks"])}["pressure_angle"]
 
 
 def test_a_profile_sends_the_run_to_its_server(server, tmp_path):
-    (tmp_path / "profiles.toml").write_text(f'active = "shop"\n[profiles.shop]\nPREFECT_API_URL = "{url_of(server)}"\n')
+    (tmp_path / "profiles.toml").write_text(
+        f'active = "shop"\n[profiles.shop]\nPREFECT_API_URL = "{url_of(server)}"\n'
+    )
     environment = {"PREFECT_HOME": str(tmp_path), "CAMWRIGHT_HOME": str(tmp_path / "unused")}
     assert run("design", EXAMPLES["rocker-flat"], env=environment, cwd=tmp_path).returncode == 0
     (flow_run,) = flow_runs(server, "design rocker-flat")
     of_run = {"flow_runs": {"id": {"any_": [flow_run["id"]]}}}
-    assert [each["state_type"] for each in server.post("/task_runs/filter", json=of_run).json()] == ["COMPLETED"] * 7
+    assert [each["state_type"] for each in server.post("/task_runs/filter", json=of_run).json()] == [
+        "COMPLETED"
+    ] * 7
     logs = server.post("/logs/filter", json={"logs": {"flow_run_id": {"any_": [flow_run["id"]]}}}).json()
     assert any("every check passed" in each["message"] for each in logs)
     assert not (tmp_path / "unused").exists()
 
 
 def test_a_server_that_is_down_is_named(tmp_path):
-    environment = {"PREFECT_API_URL": f"http://127.0.0.1:{free_port()}/api", "PREFECT_CLIENT_MAX_RETRIES": "0"}
+    environment = {
+        "PREFECT_API_URL": f"http://127.0.0.1:{free_port()}/api",
+        "PREFECT_CLIENT_MAX_RETRIES": "0",
+    }
     done = run("design", EXAMPLES["rocker-flat"], env=environment, cwd=tmp_path)
     assert (done.returncode, "does not answer" in done.stderr, "Traceback" in done.stderr) == (2, True, False)
 
@@ -96,11 +116,15 @@ def test_prefect_yaml_deploys_to_a_work_pool(server, tmp_path):
     server.post("/work_pools/", json={"name": "camwright", "type": "process", "base_job_template": {}})
     (tmp_path / "prefect.yaml").write_bytes((ROOT / "prefect.yaml").read_bytes())
     environment = {**PRIVATE, "PREFECT_API_URL": url_of(server), "CAMWRIGHT_PROJECT": str(ROOT)}
-    with running([*PREFECT, "--no-prompt", "deploy", "--all"], log := tmp_path / "log", environment, tmp_path) as process:
+    with running(
+        [*PREFECT, "--no-prompt", "deploy", "--all"], log := tmp_path / "log", environment, tmp_path
+    ) as process:
         assert process.wait(120) == 0, log.read_text()
     deployed = server.get("/deployments/name/camwright-design/carton-folder").json()
     assert deployed["entrypoint"] == "camwright.flows.design.design_flow"
-    assert deployed["pull_steps"][0]["prefect.deployments.steps.set_working_directory"]["directory"] == str(ROOT)
+    assert deployed["pull_steps"][0]["prefect.deployments.steps.set_working_directory"]["directory"] == str(
+        ROOT
+    )
 
 
 VARY = {"cam.max_radius": "100:140:6", "limits.pressure_angle": "45:60:4"}
@@ -108,15 +132,25 @@ VARY = {"cam.max_radius": "100:140:6", "limits.pressure_angle": "45:60:4"}
 
 @pytest.fixture(scope="module")
 def serial(tmp_path_factory):
-    return (camwright.sweep(EXAMPLES["rocker-inertial"], VARY, tmp_path_factory.mktemp("serial")).folder / "sweep.csv").read_bytes()
+    return (
+        camwright.sweep(EXAMPLES["rocker-inertial"], VARY, tmp_path_factory.mktemp("serial")).folder
+        / "sweep.csv"
+    ).read_bytes()
 
 
 def sweep_command(*options):
-    return ["sweep", EXAMPLES["rocker-inertial"], *(f"--vary={path}={values}" for path, values in VARY.items()), *options]
+    return [
+        "sweep",
+        EXAMPLES["rocker-inertial"],
+        *(f"--vary={path}={values}" for path, values in VARY.items()),
+        *options,
+    ]
 
 
 def test_a_sweep_on_local_workers(server, serial, tmp_path):
-    done = run(*sweep_command("--workers", 2, "--json"), env={"PREFECT_API_URL": url_of(server)}, cwd=tmp_path)
+    done = run(
+        *sweep_command("--workers", 2, "--json"), env={"PREFECT_API_URL": url_of(server)}, cwd=tmp_path
+    )
     assert done.returncode == 0, done.stderr
     assert "24 of 24 points" in done.stderr
     assert (tmp_path / json.loads(done.stdout)["folder"] / "sweep.csv").read_bytes() == serial
@@ -132,11 +166,20 @@ def test_a_sweep_on_a_cluster_survives_the_loss_of_a_worker(server, serial, tmp_
     with ExitStack() as stack:
         stack.enter_context(running([*dask, "scheduler", "--port", port, *local], tmp_path / "scheduler.log"))
         worker = [*dask, "worker", address, "--nthreads", 1, "--no-nanny", *local]
-        workers = [stack.enter_context(running(worker, tmp_path / f"worker{n}.log", cwd=elsewhere)) for n in range(2)]
+        workers = [
+            stack.enter_context(running(worker, tmp_path / f"worker{n}.log", cwd=elsewhere)) for n in range(2)
+        ]
         wait_for(lambda: (tmp_path / "scheduler.log").read_text().count("Register worker") == 2)
         command = [*COMMAND, *sweep_command("--scheduler", address)]
-        sweep = stack.enter_context(running(command, log := tmp_path / "log", {"PREFECT_API_URL": url_of(server)}, tmp_path))
-        wait_for(lambda: any(path.stat().st_size for path in tmp_path.rglob("points.jsonl")) or sweep.poll() is not None)
+        sweep = stack.enter_context(
+            running(command, log := tmp_path / "log", {"PREFECT_API_URL": url_of(server)}, tmp_path)
+        )
+        wait_for(
+            lambda: (
+                any(path.stat().st_size for path in tmp_path.rglob("points.jsonl"))
+                or sweep.poll() is not None
+            )
+        )
         workers[0].kill()
         assert "24 of 24" not in log.read_text()
         assert sweep.wait(240) == 0, log.read_text()

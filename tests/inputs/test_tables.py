@@ -16,7 +16,12 @@ def text(separator=",", head="", row="{0}{s}{1}", x=ANGLES, y=LIFTS):
 
 def workbook():
     book, buffer = openpyxl.Workbook(), io.BytesIO()
-    for row in [["Lift of cam 7"], [], [None, "Angle [deg]", "Lift [mm]"], *([None, a, b] for a, b in zip(ANGLES, LIFTS, strict=True))]:
+    for row in [
+        ["Lift of cam 7"],
+        [],
+        [None, "Angle [deg]", "Lift [mm]"],
+        *([None, a, b] for a, b in zip(ANGLES, LIFTS, strict=True)),
+    ]:
         book.active.append(row)
     book.save(buffer)
     return buffer.getvalue()
@@ -47,7 +52,9 @@ FORMS = {
 
 
 def read(content):
-    return read_table(content if isinstance(content, bytes) else content.encode(), "t.csv").pair(("angle", "position"), ("deg", "mm"))
+    return read_table(content if isinstance(content, bytes) else content.encode(), "t.csv").pair(
+        ("angle", "position"), ("deg", "mm")
+    )
 
 
 @pytest.mark.parametrize("form", FORMS)

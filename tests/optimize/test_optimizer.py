@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
-from validation.published import OPTIMA, optimum
 
 import camwright
 from camwright.optimize.stages import minimize_phase, optimize
 from support.specs import KINDS, changed, cycle_of, example, random_spec
+from validation.published import OPTIMA, optimum
 
 
 def optimized(data):
@@ -109,15 +109,15 @@ def test_catalogue_sizes_give_the_best_of_trying_each():
 
 def test_the_gain_of_relaxing_a_limit_is_what_relaxing_it_gains():
     data = example(
-        "rocker-inertial", {"limits.relations": ["follower.arm_length + follower.roller_radius <= 250"]}
+        "rocker-inertial", {"limits.relations": ["follower.arm_length + follower.roller_radius <= 280"]}
     )
-    stage, _ = optimized(changed(data, {"limits.pressure_angle": 40}))
+    stage, _ = optimized(changed(data, {"limits.pressure_angle": 35}))
     gains = {entry["name"]: entry["gain_per_unit"] for entry in stage.details["binding"]}
     relaxed = {
-        "pressure_angle": {"limits.pressure_angle": 40.1},
+        "pressure_angle": {"limits.pressure_angle": 35.1},
         data["limits"]["relations"][0]: {
-            "limits.pressure_angle": 40,
-            "limits.relations": ["follower.arm_length + follower.roller_radius <= 250.1"],
+            "limits.pressure_angle": 35,
+            "limits.relations": ["follower.arm_length + follower.roller_radius <= 280.1"],
         },
     }
     for name, changes in relaxed.items():

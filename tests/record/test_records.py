@@ -33,7 +33,10 @@ def copied(history, tmp_path):
 
 def test_runs_lists_the_versions(history):
     code, found = invoke_json("runs", "--out", history.parent)
-    assert (code, [(each["version"], each["status"]) for each in found["records"]]) == (0, [(n, "fail") for n in (1, 2, 3)])
+    assert (code, [(each["version"], each["status"]) for each in found["records"]]) == (
+        0,
+        [(n, "fail") for n in (1, 2, 3)],
+    )
     assert "v0003" in invoke("runs", "slider-offset", "--out", history.parent).stdout
 
 
@@ -52,7 +55,9 @@ def _reseal(record):
 
 
 def _edit_manifest(record):
-    (record / "manifest.json").write_bytes((record / "manifest.json").read_bytes().replace(b'"fail"', b'"pass"'))
+    (record / "manifest.json").write_bytes(
+        (record / "manifest.json").read_bytes().replace(b'"fail"', b'"pass"')
+    )
 
 
 @pytest.mark.parametrize(
@@ -103,7 +108,11 @@ def test_only_a_change_makes_a_new_version(tmp_path, monkeypatch):
         result = camwright.design(spec, tmp_path / "out", **options)
         return result.record.name, result.summary.get("unchanged", False)
 
-    assert [version(), version(), version(force=True)] == [("v0001", False), ("v0001", True), ("v0002", False)]
+    assert [version(), version(), version(force=True)] == [
+        ("v0001", False),
+        ("v0001", True),
+        ("v0002", False),
+    ]
     load.write_text("0,10\n22,31\n")
     assert version() == ("v0003", False)
     monkeypatch.setattr(identity, "source_hash", lambda: "another")
@@ -143,7 +152,10 @@ camwright.design(sys.argv[1], sys.argv[2])
 @pytest.mark.parametrize("point", ["write_step", "write_tables", "write_manifest", "rename"])
 def test_a_killed_run_leaves_nothing_that_looks_finished(point, copied, tmp_path):
     spec = write(tmp_path, example("slider-offset"))
-    assert subprocess.run([sys.executable, "-c", KILLED, spec, copied.parent, point], timeout=200).returncode == 9
+    assert (
+        subprocess.run([sys.executable, "-c", KILLED, spec, copied.parent, point], timeout=200).returncode
+        == 9
+    )
     assert [each["version"] for each in camwright.runs(copied)] == [1, 2, 3]
     assert camwright.design(QUICK, copied.parent).record.name == "v0004"
     assert camwright.verify(copied).passed
@@ -155,7 +167,10 @@ def test_another_process_writes_the_same_bytes(designed, tmp_path):
     script = "import camwright, sys; camwright.design(*sys.argv[1:])"
     environment = {**os.environ, "PYTHONHASHSEED": "77", "TZ": "Asia/Tokyo"}
     subprocess.run([sys.executable, "-c", script, first / "spec.yaml", tmp_path], env=environment, check=True)
-    files = [json.loads((record / "manifest.json").read_bytes())["files"] for record in (first, tmp_path / "needle-bar" / "v0001")]
+    files = [
+        json.loads((record / "manifest.json").read_bytes())["files"]
+        for record in (first, tmp_path / "needle-bar" / "v0001")
+    ]
     assert [name for name in files[0] if files[0][name] != files[1][name]] == ["summary.json"]
 
 

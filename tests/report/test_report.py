@@ -1,5 +1,4 @@
 import json
-import os
 import re
 import subprocess
 from html import unescape
@@ -10,6 +9,7 @@ import pandas as pd
 import pytest
 
 import camwright
+from support.browser import chromium
 from support.files import step_solid
 from support.machine import cutter_path
 from support.programs import tool
@@ -17,7 +17,8 @@ from support.specs import example
 
 HOSTILE = "=1+1 </script><script>document.title='run'</script> it's (M30) %%c \\P $x$ кулачок 凸轮"
 PROBE = """<script>
-const found = {failed: window.failed, resources: performance.getEntriesByType("resource").length, title: document.title};
+const found = {failed: window.failed, title: document.title};
+found.resources = performance.getEntriesByType("resource").length;
 const angle = document.getElementById("angle");
 angle.value = 55;
 angle.dispatchEvent(new Event("input"));
@@ -29,31 +30,30 @@ document.body.textContent = JSON.stringify(found);
 </script>"""
 
 
-def chromium(page, folder, *options):
-    flags = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking "
-    flags += "--disable-component-update --disable-sync --window-size=1100,900"
-    flags += " --no-sandbox" * (hasattr(os, "geteuid") and os.geteuid() == 0)
-    browser = tool("chromium", "chromium-browser", "google-chrome")
-    command = [browser, *flags.split(), f"--user-data-dir={folder / 'profile'}", *options, page.as_uri()]
-    return subprocess.run(command, capture_output=True, encoding="utf-8", check=True, timeout=120).stdout
-
-
 def pdf_text(path):
-    return subprocess.run([tool("pdftotext"), path, "-"], capture_output=True, encoding="utf-8", check=True).stdout
+    return subprocess.run(
+        [tool("pdftotext"), path, "-"], capture_output=True, encoding="utf-8", check=True
+    ).stdout
 
 
 @pytest.fixture(scope="module")
 def record(tmp_path_factory):
-    data = example("slider-offset", {"name": HOSTILE, "description": HOSTILE, "cam.material": {"name": HOSTILE}})
+    data = example(
+        "slider-offset", {"name": HOSTILE, "description": HOSTILE, "cam.material": {"name": HOSTILE}}
+    )
     return camwright.design(data, tmp_path_factory.mktemp("out")).record
 
 
 def test_the_report_works_offline_and_its_slider_moves_the_mechanism(record, tmp_path):
     html = (record / "report.html").read_text("utf-8")
     assert not re.search(r"https?://", html)
-    watched = html.replace("<head>", "<head><script>failed = []; onerror = text => failed.push(text)</script>")
+    watched = html.replace(
+        "<head>", "<head><script>failed = []; onerror = text => failed.push(text)</script>"
+    )
     (page := tmp_path / "probed.html").write_text(watched.replace("</body>", f"{PROBE}</body>"), "utf-8")
-    found = json.loads(unescape(re.search(r"<body>(.*)</body>", chromium(page, tmp_path, "--dump-dom"), re.DOTALL)[1]))
+    found = json.loads(
+        unescape(re.search(r"<body>(.*)</body>", chromium(page, tmp_path, "--dump-dom"), re.DOTALL)[1])
+    )
     assert found == {
         "failed": [],
         "resources": 0,
@@ -66,9 +66,22 @@ def test_the_report_works_offline_and_its_slider_moves_the_mechanism(record, tmp
 
 
 def test_the_report_prints_in_order(designed, tmp_path):
-    chromium(designed("carton-folder").record / "report.html", tmp_path, f"--print-to-pdf={tmp_path / 'report.pdf'}")
+    chromium(
+        designed("carton-folder").record / "report.html",
+        tmp_path,
+        f"--print-to-pdf={tmp_path / 'report.pdf'}",
+    )
     text = pdf_text(tmp_path / "report.pdf")
-    headings = ("PASS", "Checks", "Before and after", "Mechanism", "Motion", "Shaft and balancer", "Limits that bind", "Assumptions")
+    headings = (
+        "PASS",
+        "Checks",
+        "Before and after",
+        "Mechanism",
+        "Motion",
+        "Shaft and balancer",
+        "Limits that bind",
+        "Assumptions",
+    )
     places = [text.index(heading) for heading in headings]
     assert places == sorted(places)
     assert "Play" not in text

@@ -16,7 +16,8 @@ load = 40
 cam = {rotation = "cw", base_radius = 45, width = 14, bore = 20}
 closure = {type = "spring", preload = 150, stiffness = 12}
 limits = {pressure_angle = 30}
-motion = [{rise = 22, over = 110, law = "cycloidal"}, {dwell = 40}, {return = 22, over = 130, law = "4-5-6-7"}, {dwell = "rest"}]
+motion = [{rise = 22, over = 110, law = "cycloidal"}, {dwell = 40},
+  {return = 22, over = 130, law = "4-5-6-7"}, {dwell = "rest"}]
 [follower]
 type = "translating"
 contact = "roller"
@@ -46,7 +47,9 @@ SAME = {
     "a code page": edited(("110", "110°")).encode("cp1252"),
     "old Mac line ends": CLEAN.replace("\n", "\r"),
     "capitals": CLEAN.upper().replace("SLIDER-OFFSET", "slider-offset"),
-    "units": edited(("600", "10 Hz"), (": 45", ": 4.5 cm"), ("1.2", "1200 g"), ("150", "0.15 kN"), ("12}", "12000 N/m}")),
+    "units": edited(
+        ("600", "10 Hz"), (": 45", ": 4.5 cm"), ("1.2", "1200 g"), ("150", "0.15 kN"), ("12}", "12000 N/m}")
+    ),
     "exponents": edited(("600", "6e2"), ("150", "1.5E+2")),
     "decimal commas": edited(("1.2", "1,2"), ("load: 40", "load: 40,0")),
     "a true minus": edited(("-8", "−8 mm")),
@@ -61,19 +64,34 @@ def test_each_form_gives_the_clean_spec(form, tmp_path):
     assert read(tmp_path, SAME[form]).model_dump() == read(tmp_path, CLEAN).model_dump()
 
 
-@pytest.mark.parametrize(("name", "encoding"), [("кулачок", "cp1251"), ("Größe", "cp1252"), ("凸轮", "utf-8"), ("007", "utf-8"), ("no", "utf-8")])
+@pytest.mark.parametrize(
+    ("name", "encoding"),
+    [("кулачок", "cp1251"), ("Größe", "cp1252"), ("凸轮", "utf-8"), ("007", "utf-8"), ("no", "utf-8")],
+)
 def test_a_name_stays_as_it_was_typed(name, encoding, tmp_path):
     assert read(tmp_path, edited(("slider-offset", name)).encode(encoding)).name == name
 
 
 def test_mistakes_are_reported_together_with_their_lines(tmp_path):
-    text = edited(("roller_radius", "roler_radius"), ("preload: 150", "preload: 150 mm"), ("600", ".nan"), ("{dwell: rest}", "{dwell: 70}"))
+    text = edited(
+        ("roller_radius", "roler_radius"),
+        ("preload: 150", "preload: 150 mm"),
+        ("600", ".nan"),
+        ("{dwell: rest}", "{dwell: 70}"),
+    )
     with pytest.raises(camwright.SpecError) as caught:
         read(tmp_path, text + "gravity: false\n")
     assert [(problem.line, problem.key) for problem in caught.value.problems] == [
         (4, "speed"), (7, "follower.roler_radius"), (8, "closure.preload"), (10, "motion"), (16, "gravity"),
     ]  # fmt: skip
-    for part in ("spec.yaml:7", "Did you mean roller_radius?", "wrong kind", "sum to 350°", "duplicate key", "not a finite"):
+    for part in (
+        "spec.yaml:7",
+        "Did you mean roller_radius?",
+        "wrong kind",
+        "sum to 350°",
+        "duplicate key",
+        "not a finite",
+    ):
         assert part in str(caught.value)
 
 
@@ -98,7 +116,9 @@ def test_a_mistake_names_its_key_and_cure(changes, message, tmp_path):
         camwright.check(write(tmp_path, example("slider-offset", changes)))
 
 
-LAUGHS = "a0: &a0 [1, 1]\n" + "".join(f"a{n + 1}: &a{n + 1} [*a{n}, *a{n}, *a{n}, *a{n}]\n" for n in range(40))
+LAUGHS = "a0: &a0 [1, 1]\n" + "".join(
+    f"a{n + 1}: &a{n + 1} [*a{n}, *a{n}, *a{n}, *a{n}]\n" for n in range(40)
+)
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,6 @@ import numpy as np
 from scipy.interpolate import BSpline
 
 
-
 def dxf_points(path, layer="PROFILE", density=4000):
     """With dxfgrabber, which shares no code with ezdxf."""
     pieces = []
@@ -20,7 +19,9 @@ def dxf_points(path, layer="PROFILE", density=4000):
             pieces.append(complex(*entity.center[:2]) + entity.radius * np.exp(1j * angles))
         elif entity.dxftype == "SPLINE":
             poles = np.array([complex(*point[:2]) for point in entity.control_points])
-            pieces.append(BSpline(entity.knots, poles, entity.degree)(np.linspace(0, entity.knots[-1], density)))
+            pieces.append(
+                BSpline(entity.knots, poles, entity.degree)(np.linspace(0, entity.knots[-1], density))
+            )
         else:
             assert entity.is_closed
             corners = np.array([complex(*point[:2]) for point in entity.points])
@@ -30,7 +31,11 @@ def dxf_points(path, layer="PROFILE", density=4000):
                 pieces.append(start + (end - start) * np.expm1(1j * turn * shares) / np.expm1(1j * turn))
     chain = [pieces.pop(0)]
     while pieces:  # end to end, since a DXF arc always runs anticlockwise
-        options = [(abs(piece[::way][0] - chain[-1][-1]), index, way) for index, piece in enumerate(pieces) for way in (1, -1)]
+        options = [
+            (abs(piece[::way][0] - chain[-1][-1]), index, way)
+            for index, piece in enumerate(pieces)
+            for way in (1, -1)
+        ]
         gap, index, way = min(options)
         assert gap < 1e-6
         chain.append(pieces.pop(index)[::way])

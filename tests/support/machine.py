@@ -13,13 +13,19 @@ def cutter_path(program, folder):
     size, unit = re.search(r"cutter diameter: ([\d.]+) (mm|inch)", program.read_text()).groups()
     scale = 25.4 if unit == "inch" else 1
     # Without a machine's settings, rs274 takes a tool table in inches.
-    (folder / "tools.tbl").write_text("".join(f"T{n} P{n} D{float(size) * scale / 25.4}\n" for n in (1, 2, 3)))
+    (folder / "tools.tbl").write_text(
+        "".join(f"T{n} P{n} D{float(size) * scale / 25.4}\n" for n in (1, 2, 3))
+    )
     command = [tool("rs274"), "-g", "-t", "tools.tbl", program]
     environment = {"HOME": str(folder), "PATH": "/usr/bin:/bin"}
-    done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True, timeout=60, input="")
+    done = subprocess.run(
+        command, cwd=folder, env=environment, capture_output=True, text=True, timeout=60, input=""
+    )
     assert done.returncode == 0 and "PROGRAM_END" in done.stdout, done.stderr
     cuts, label, here = {}, "", 0j
-    for call, arguments in re.findall(r"(COMMENT|STRAIGHT_TRAVERSE|STRAIGHT_FEED|ARC_FEED)\((.*)\)", done.stdout):
+    for call, arguments in re.findall(
+        r"(COMMENT|STRAIGHT_TRAVERSE|STRAIGHT_FEED|ARC_FEED)\((.*)\)", done.stdout
+    ):
         if call == "COMMENT":
             label = arguments[3:-1] if arguments.startswith('"- ') else label
             continue

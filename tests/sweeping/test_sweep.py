@@ -11,7 +11,11 @@ SLIDER = example("slider-offset")
 
 
 def test_each_row_is_the_check_of_its_point(tmp_path):
-    vary = {"cam.base_radius": "2 cm:6 cm:3", "motion.1.law+motion.3.law": "cycloidal,MS", "follower.offset": [0, 40]}
+    vary = {
+        "cam.base_radius": "2 cm:6 cm:3",
+        "motion.1.law+motion.3.law": "cycloidal,MS",
+        "follower.offset": [0, 40],
+    }
     found = camwright.sweep(SLIDER, vary, tmp_path)
     assert found.summary["counts"] == {"pass": 6, "fail": 4, "invalid": 2}
     changes = {"cam.base_radius": 60, "motion.1.law": "MS", "motion.3.law": "MS", "follower.offset": 0}

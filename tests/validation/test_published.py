@@ -1,4 +1,5 @@
 import pytest
+
 from validation.published import TABLES
 
 

@@ -113,7 +113,9 @@ class Cycle:
     def find_worst(self, names: Iterable[str], speed: float) -> None:
         """Several measures are searched at once much quicker than one by one. `worst` then gives each."""
         forces, count = self.forces_at(speed=speed), len(self.grid.points)
-        measures = {name: measure_named(name, self.spec) for name in names if (name, speed) not in self._worst}
+        measures = {
+            name: measure_named(name, self.spec) for name in names if (name, speed) not in self._worst
+        }
         badness, sampled = np.empty((len(measures), count)), []
         for name, measure in measures.items():
             rows = measure.read(forces)
@@ -129,14 +131,18 @@ class Cycle:
         badness = badness[: len(sampled)]
         starts = np.minimum(self.grid.points.searchsorted(self.motion.starts), count - 1)
         by_segment = np.maximum.reduceat(badness, starts, axis=1)
-        unbounded = {row: int(badness[row].argmax()) for row in np.isinf(by_segment).any(axis=1).nonzero()[0].tolist()}
+        unbounded = {
+            row: int(badness[row].argmax()) for row in np.isinf(by_segment).any(axis=1).nonzero()[0].tolist()
+        }
         if unbounded:
             badness[np.isinf(badness)] = 0.0
         index, places, heights = self.grid.crests(badness)
         owner, sample = np.divmod(index, count)
         np.maximum.at(by_segment, (owner, starts.searchsorted(sample, side="right") - 1), heights)
         highest = np.lexsort((-heights, owner))[owner.searchsorted(np.arange(len(sampled)))]
-        for row, (name, angle, values) in enumerate(zip(sampled, places[highest].tolist(), by_segment.tolist(), strict=True)):
+        for row, (name, angle, values) in enumerate(
+            zip(sampled, places[highest].tolist(), by_segment.tolist(), strict=True)
+        ):
             measure = measures[name]
             shown = tuple(measure.show(value if measure.upper else -value) + 0.0 for value in values)
             angle = float(self.grid.points[unbounded[row]]) if row in unbounded else angle

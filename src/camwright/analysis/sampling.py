@@ -15,7 +15,9 @@ __all__ = ["cycle_grid", "kinks"]
 def cycle_grid(motion: Motion, loading: Loading, samples: int) -> Grid:
     """About `samples` in a turn, and more where a segment is short or its law is intricate."""
     found = kinks(motion, loading)
-    return _grid(motion, distinct(np.concatenate((motion.edges, found))) if found.size else motion.edges, samples)
+    return _grid(
+        motion, distinct(np.concatenate((motion.edges, found))) if found.size else motion.edges, samples
+    )
 
 
 def _grid(motion: Motion, edges: Floats, samples: int) -> Grid:

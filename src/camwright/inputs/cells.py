@@ -42,7 +42,10 @@ def read_cells(content: bytes, name: str) -> tuple[list[Row], str]:
         raise SpecError([Problem(f"more than {MAX_ROWS:,} rows. Thin the table", file=name)])
     sample = [line for _, line in lines[:: max(1, len(lines) // 60)]]
     delimiter = max(
-        ";\t| ,", key=lambda mark: [sum(test(_split(line, mark)) for line in sample) for test in (is_numeric, has_numbers)]
+        ";\t| ,",
+        key=lambda mark: [
+            sum(test(_split(line, mark)) for line in sample) for test in (is_numeric, has_numbers)
+        ],
     )
     rows = [(number, _split(line, delimiter)) for number, line in lines]
     return [row for row in rows if any(row[1])], delimiter

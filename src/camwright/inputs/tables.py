@@ -128,10 +128,15 @@ def _without_labels(rows: list[Row], name: str) -> list[Row]:
     if all(map(is_numeric, data)):
         return rows
     columns = [[cell for cell in column if cell] for column in zip_longest(*data, fillvalue="")]
-    labels = [index for index, column in enumerate(columns) if column and not any(map(split_quantity, column))]
+    labels = [
+        index for index, column in enumerate(columns) if column and not any(map(split_quantity, column))
+    ]
     for index in labels:
         remark(f"{name}: column {index + 1} holds no numbers, and was left out.")
-    return [(line, [cell for index, cell in enumerate(cells) if index not in labels] or [""]) for line, cells in rows]
+    return [
+        (line, [cell for index, cell in enumerate(cells) if index not in labels] or [""])
+        for line, cells in rows
+    ]
 
 
 def _heading_and_body(rows: list[Row], name: str) -> tuple[list[Row], list[Row]]:
@@ -150,7 +155,9 @@ def _heading_and_body(rows: list[Row], name: str) -> tuple[list[Row], list[Row]]
         # Next to the data, a row with some numbers is a damaged row, not a title or a footer.
         filled = [cell for cell in cells if cell]
         numbers = any(map(split_quantity, filled))
-        same_layout = len(filled) == width or (len(cells) == len(rows[start][1]) and all(map(split_quantity, filled)))
+        same_layout = len(filled) == width or (
+            len(cells) == len(rows[start][1]) and all(map(split_quantity, filled))
+        )
         damaged = numbers and (index == end or (index == start - 1 and same_layout))
         if filled and (start <= index < end or damaged):
             message = f"{' | '.join(filled)[:80]!r} is not a full row of numbers. Mend or remove it"

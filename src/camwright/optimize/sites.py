@@ -48,7 +48,7 @@ class Sites:
             if law is None:
                 shares[index] = np.linspace(0, 1, min(count, 24) + (13 if timed_load else 1))
                 continue
-            k = np.linspace(0, 1, max(count, 32, 3 * sizes.get(index, 0), min(law.detail // 6, 200)) + 1)
+            k = np.linspace(0, 1, max(count, 48, 3 * sizes.get(index, 0), min(law.detail // 6, 200)) + 1)
             breaks = np.array(law.breaks if index not in sizes and len(law.breaks) < 20 else ())
             shares[index] = np.concatenate((k, breaks - _INSIDE, breaks + _INSIDE))
         return cls(variables, shares)

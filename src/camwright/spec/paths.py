@@ -6,10 +6,11 @@ from functools import cache, lru_cache
 from typing import Any, TypeVar, get_args
 
 from pydantic import BaseModel
+from pydantic.fields import FieldInfo
 
 from camwright.spec.fields import Unit, keyword
 
-__all__ = ["checked_at", "number_at", "replace_values", "unit_at", "value_at"]
+__all__ = ["checked_at", "marks_of", "number_at", "replace_values", "unit_at", "value_at"]
 
 ModelT = TypeVar("ModelT", bound=BaseModel)
 _AXES = {"x": 0, "y": 1}
@@ -72,14 +73,17 @@ def _marks(annotation: Any) -> Iterator[Any]:
         yield from _marks(inner)
 
 
+def marks_of(field: FieldInfo) -> list[Any]:
+    return [*field.metadata, *_marks(field.annotation)]
+
+
 def _marks_at(root: BaseModel, path: str) -> list[Any]:
     node: Any = root
     marks: list[Any] = []
     for step in _steps(path):
         key = _key(node, step, path)
         if isinstance(node, BaseModel):
-            field = type(node).model_fields[key]
-            marks = [*field.metadata, *_marks(field.annotation)]
+            marks = marks_of(type(node).model_fields[key])
         node = _child(node, key)
     return marks
 

@@ -1,0 +1,101 @@
+"""The manual's pictures, drawn from the examples by the report's own code."""
+
+import re
+import tempfile
+from pathlib import Path
+
+import camwright
+from camwright.report.page import templates
+from camwright.report.scene import scene_of
+from support.browser import chromium
+from support.specs import EXAMPLES, cycle_of, example
+
+
+def _translating(mechanism):
+    point = mechanism.follower.contact.point
+    offset = [(point.imag * 1j, point, "offset")] if point.real else []
+    return [*offset, (0j, mechanism.spec.cam.base_radius * 1j**0.45, "base_radius")]
+
+
+def _oscillating(mechanism):
+    follower, contact = mechanism.follower, mechanism.follower.contact
+    if follower.flat:
+        return [(0j, follower.pivot, "pivot_distance"), (follower.pivot, contact.point, "face_offset")]
+    return [(0j, follower.pivot, "pivot_distance"), (follower.pivot, contact.point, "arm_length")]
+
+
+def _coupler(mechanism):
+    follower = mechanism.follower
+    names = ("pivots.1", "pivots.2", "hinges.1", "hinges.2", "point")
+    return [
+        (at, at, name)
+        for at, name in zip((*follower.pivots, *follower.hinges, follower.contact.point), names, strict=True)
+    ]
+
+
+def _slider_crank(mechanism):
+    (stage,) = mechanism.chain
+    return [(stage.drive.point, stage.pin, "lever"), (stage.pin, stage.wrist, "rod_length")]
+
+
+def _four_bar(mechanism):
+    (stage,) = mechanism.chain
+    return [
+        (at, at, name)
+        for at, name in zip(
+            (*stage.hinges, stage.output.point), ("hinges.1", "hinges.2", "pivot"), strict=True
+        )
+    ]
+
+
+DRAWINGS = {
+    "translating-roller": (example("slider-offset", {"follower.offset": 24}), _translating),
+    "translating-flat": (example("valve-tappet"), _translating),
+    "oscillating-roller": (example("carton-folder"), _oscillating),
+    "oscillating-flat": (example("rocker-flat", {"follower.face_offset": 22}), _oscillating),
+    "coupler": (example("five-link"), _coupler),
+    "slider-crank": (example("tablet-ejector", {"load": 0, "follower.chain.1.lever": 70}), _slider_crank),
+    "four-bar": (example("loom-sley"), _four_bar),
+}
+
+
+def _drawing(data, dimensions):
+    cycle, environment = cycle_of(data), templates()
+    scene = scene_of(cycle)
+    left, top, width, height = map(float, scene["view"].split())
+    size = max(width, height) / 24
+    scene["view"] = f"{left - size:.1f} {top - size:.1f} {width + 6 * size:.1f} {height + 2 * size:.1f}"
+    svg = str(environment.get_template("scene.html").module.mechanism(scene))
+    css = environment.loader.get_source(environment, "report.css")[0]
+    style = "".join(re.findall(r"^\.scene .*", css, re.MULTILINE)).replace("var(--ink)", "#1c2430")
+    style = style.replace("var(--bad)", "#b3261e").replace("var(--bar)", f"{scene['bar_width']}px")
+    marks = ""
+    for start, end, label in dimensions(cycle.mechanism):
+        level = start != end and abs((end - start).imag) < size
+        at = (start + end) / 2 + size * (-3.5 - 1.1j if level else 1.3 + 0.2j)
+        at += size * {"offset": 2.5j, "face_offset": -2.2j - 2, "base_radius": -4.5 + 1.2j}.get(label, 0)
+        line = f"M{start.real:.1f},{-start.imag:.1f}L{end.real:.1f},{-end.imag:.1f}"
+        marks += f'<path d="{line}" style="stroke:#d9730d;stroke-width:2px"/>'
+        marks += (
+            f'<text x="{at.real:.1f}" y="{-at.imag:.1f}" font-size="{size:.1f}" fill="#a34e00">{label}</text>'
+        )
+    head = '<svg xmlns="http://www.w3.org/2000/svg" width="420" font-family="sans-serif"'
+    ground = f'<style>{style}</style><rect x="-2000" y="-2000" width="4000" height="4000" fill="white"/>'
+    return svg.replace("<svg", head).replace("<g ", f"{ground}<g ", 1).replace("</svg>", f"{marks}</svg>")
+
+
+def write_pictures(folder):
+    for name, (data, dimensions) in DRAWINGS.items():
+        (folder / f"{name}.svg").write_text(_drawing(data, dimensions), "utf-8")
+    with tempfile.TemporaryDirectory() as name:
+        page = camwright.design(EXAMPLES["carton-folder"], name).record / "report.html"
+        html = page.read_text("utf-8")
+        html = html[: html.index("<h2>Checks")] + html[html.index("<h2>Mechanism") :]
+        page.write_text(re.sub(r"<h2>Motion</h2>.*?</table>", "", html, count=1, flags=re.DOTALL), "utf-8")
+        chromium(
+            page,
+            Path(name),
+            "--hide-scrollbars",
+            "--window-size=1040,1290",
+            f"--screenshot={folder / 'report.png'}",
+        )
