@@ -58,7 +58,7 @@ def _cached(name: str, asked_for: Callable[[Spec], object]) -> dict[str, Any]:
 
 def run(stage: Task[[Spec], T], spec: Spec) -> T:
     """A stage's result. A stage that is skipped returns a state, which a plain call would hand on as it is."""
-    return cast(T, stage(spec, return_state=True).result())
+    return stage(spec, return_state=True).result()
 
 
 def _logged(stage: Stage) -> Stage:
@@ -123,7 +123,7 @@ def design_balancer(spec: Spec) -> Balance:
 def export_record(design: Design, out: str, force: bool) -> Result:
     context = FlowRunContext.get()
     run = context.flow_run if context else None
-    about = run and {"flow_run_id": str(run.id), "flow_run_name": run.name}
+    about = {"flow_run_id": str(run.id), "flow_run_name": run.name} if run else None
     result = export(design, Path(out), force, about)
     get_run_logger().info(
         "%s %s", "Unchanged since" if "unchanged" in result.summary else "Wrote", result.record

@@ -116,7 +116,7 @@ class Cycle:
         measures = {
             name: measure_named(name, self.spec) for name in names if (name, speed) not in self._worst
         }
-        badness, sampled = np.empty((len(measures), count)), []
+        badness, sampled = np.empty((len(measures), count)), list[str]()
         for name, measure in measures.items():
             rows = measure.read(forces)
             if rows.shape[1] == 1:
@@ -131,9 +131,7 @@ class Cycle:
         badness = badness[: len(sampled)]
         starts = np.minimum(self.grid.points.searchsorted(self.motion.starts), count - 1)
         by_segment = np.maximum.reduceat(badness, starts, axis=1)
-        unbounded = {
-            row: int(badness[row].argmax()) for row in np.isinf(by_segment).any(axis=1).nonzero()[0].tolist()
-        }
+        unbounded = {row: int(badness[row].argmax()) for row in np.isinf(by_segment).nonzero()[0].tolist()}
         if unbounded:
             badness[np.isinf(badness)] = 0.0
         index, places, heights = self.grid.crests(badness)

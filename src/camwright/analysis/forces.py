@@ -69,12 +69,12 @@ class Forces:
     @cached_property
     def spring_effort(self) -> Floats:
         """On the spring's own link."""
-        return self.spring.preload + self.spring.stiffness * self.kinematics.spring_travel.value  # type: ignore[no-any-return]
+        return np.asarray(self.spring.preload + self.spring.stiffness * self.kinematics.spring_travel.value)
 
     @cached_property
     def closing(self) -> Floats:
         """What holds the follower on the cam at a standstill."""
-        return self.efforts.static + self.spring_effort * self.kinematics.spring_travel.d1  # type: ignore[no-any-return]
+        return np.asarray(self.efforts.static + self.spring_effort * self.kinematics.spring_travel.d1)
 
     @cached_property
     def rigid_effort(self) -> Floats:
@@ -104,7 +104,9 @@ class Forces:
 
     def signed(self, rows: Floats, main: float = 1.0, second: float = 1.0) -> Floats:
         """Of a row for each flank, the loaded flank's value, times a factor for that flank."""
-        return rows[0] if len(rows) == 1 else np.where(self.normals[0] >= 0, main * rows[0], second * rows[1])
+        return np.asarray(
+            rows[0] if len(rows) == 1 else np.where(self.normals[0] >= 0, main * rows[0], second * rows[1])
+        )
 
     def _torque_of(self, normals: Floats) -> Floats:
         arms = np.array([flank.sense * cross(flank.point, flank.normal) for flank in self.kinematics.flanks])
@@ -127,9 +129,9 @@ class Forces:
     def stress_squared(self) -> Floats:
         """N/ρ on each flank; infinite on an undercut."""
         radii = np.array([flank.reduced_radius for flank in self.kinematics.flanks])
-        return np.divide(
-            np.maximum(self.normals, 0), radii, out=np.full(radii.shape, np.inf), where=radii > 0
-        )  # type: ignore[no-any-return]
+        return np.asarray(
+            np.divide(np.maximum(self.normals, 0), radii, out=np.full(radii.shape, np.inf), where=radii > 0)
+        )
 
     @cached_property
     def roller_spins(self) -> Floats:
@@ -142,4 +144,6 @@ class Forces:
             / flank.contact.radius
             for flank in kinematics.flanks
         ]
-        return self.speed * np.abs(np.array(spins) - (0.0 if angle is None else angle.d1 * velocity))
+        return np.asarray(
+            self.speed * np.abs(np.array(spins) - (0.0 if angle is None else angle.d1 * velocity))
+        )

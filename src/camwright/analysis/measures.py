@@ -61,9 +61,10 @@ def _hertz_margins(forces: Forces, limit: float, power: int = 1) -> Floats:
     """N^power/ρ ≤ limit², without its pole: 1 − r·κ ≥ N^power/(r·limit²) for a roller."""
     flanks = forces.kinematics.flanks
     sizes = [1 / flank.turning[:1] if flank.contact.normal else [flank.contact.radius] for flank in flanks]
-    return (
-        np.array([flank.reduced_radius for flank in flanks]) - forces.normals**power / limit**2
-    ) / np.array(sizes)  # type: ignore[no-any-return]
+    return np.asarray(
+        (np.array([flank.reduced_radius for flank in flanks]) - forces.normals**power / limit**2)
+        / np.array(sizes)
+    )
 
 
 def _contact_stress(forces: Forces) -> Floats:
@@ -132,7 +133,7 @@ def _hub_wall(forces: Forces) -> Floats:
 
 def _face_length(forces: Forces) -> Floats:
     places = _flanks(lambda flank: flank.along_face)(forces)
-    return places - places.min(axis=1, keepdims=True)  # type: ignore[no-any-return]
+    return np.asarray(places - places.min(axis=1, keepdims=True))
 
 
 def _bearing_life(forces: Forces) -> Floats:
@@ -146,7 +147,7 @@ def _bearing_life(forces: Forces) -> Floats:
     )
     per_minute = np.trapezoid(damage, forces.kinematics.sample.angle) / TURN
     per_roller = per_minute.sum(keepdims=True) if spec.closure.type == "groove" else per_minute
-    return (1e6 / 60 / np.maximum(per_roller, 1e-9))[:, None]  # type: ignore[no-any-return]
+    return np.asarray((1e6 / 60 / np.maximum(per_roller, 1e-9))[:, None])
 
 
 def _reactions(joint: str, forces: Forces) -> Floats:

@@ -94,7 +94,7 @@ def _solve(matrix: Floats, loads: Floats) -> Floats:
             left, right = (column + 1) % 3, (column + 2) % 3
             cofactors[row, column] = below[left] * last[right] - below[right] * last[left]
     determinant = (matrix[0] * cofactors[0]).sum(axis=0)
-    return np.einsum("rcn,rkn->ckn", cofactors, loads) / -determinant  # type: ignore[no-any-return]
+    return np.asarray(np.einsum("rcn,rkn->ckn", cofactors, loads) / -determinant)
 
 
 def _through_flank(

@@ -16,12 +16,12 @@ def needed_rates(efforts: Efforts) -> Floats:
     mechanism, travel = efforts.kinematics.mechanism, efforts.kinematics.spring_travel
     pull = -((mechanism.spec.speed * RPM) ** 2) * efforts.inertial / travel.d1
     lifted = travel.value > 1e-7 * mechanism.spring_stroke
-    return np.divide(pull, travel.value, out=np.zeros(len(pull)), where=lifted & (pull > 0))  # type: ignore[no-any-return]
+    return np.asarray(np.divide(pull, travel.value, out=np.zeros(len(pull)), where=lifted & (pull > 0)))
 
 
 def static_pulls(efforts: Efforts) -> Floats:
     """What load and weight pull off the cam, on the spring's link."""
-    return -efforts.static / efforts.kinematics.spring_travel.d1  # type: ignore[no-any-return]
+    return np.asarray(-efforts.static / efforts.kinematics.spring_travel.d1)
 
 
 def reserve_spring(mechanism: Mechanism, rate: float, pull: float) -> Spring:

@@ -53,13 +53,13 @@ class Fitter:
 
     @cached_property
     def _roughness(self) -> Floats:
-        return self.rows[3].T @ self.rows[3]  # type: ignore[no-any-return]
+        return np.asarray(self.rows[3].T @ self.rows[3])
 
     def stored_energy(self, torque: Floats) -> Floats:
         """What a loader must hold at each angle to cancel the ripple of a torque, from zero up."""
         power = (torque.mean() - torque) * (TURN / _SAMPLES)
         energy = np.cumsum(power) - power / 2
-        return energy - energy.min()  # type: ignore[no-any-return]
+        return np.asarray(energy - energy.min())
 
     def _refined(
         self, start: Floats, torque: Floats, force: float, rate: float, mass: float
@@ -145,7 +145,7 @@ class Fitter:
     def massless_position(self, torque: Floats, force: float, rate: float) -> Floats:
         """From force·s + rate·s²/2 = energy."""
         energy = self.stored_energy(torque)
-        return 2 * energy / (force + np.sqrt(force**2 + 2 * rate * energy) + 1e-300)  # type: ignore[no-any-return]
+        return 2 * energy / (force + np.sqrt(force**2 + 2 * rate * energy) + 1e-300)
 
     def spring_loader(
         self, torque: Floats, force: float, rate: float, mass: float

@@ -38,7 +38,7 @@ class Loader:
     spring: Spring | None = None
 
     def kinetic_torque(self, speed: float) -> Floats:
-        return self.mass * (speed * self.stroke) ** 2 * self.motion.rows[1] * self.motion.rows[2]  # type: ignore[no-any-return]
+        return np.asarray(self.mass * (speed * self.stroke) ** 2 * self.motion.rows[1] * self.motion.rows[2])
 
 
 def _share_to_take(static: Floats, inertial: Floats, left: Floats) -> float:

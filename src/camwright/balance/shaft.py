@@ -81,7 +81,7 @@ class Shaft:
         )
 
     def torque(self, angles: Floats, speed: float) -> Floats:
-        return self.torques(angles, speed).sum(axis=0) + self.measured(angles, speed)  # type: ignore[no-any-return]
+        return np.asarray(self.torques(angles, speed).sum(axis=0) + self.measured(angles, speed))
 
     def inertial_torque(self, angles: Floats) -> Floats:
         """The part that grows with the square of the speed, at the spec's speed."""
@@ -118,10 +118,12 @@ def least_ripple_phases(shaft: Shaft) -> list[float]:
     fixed = own[0] + shaft.measured(degrees * DEGREE, shaft.speed)
 
     def shifted(index: int, phase: Floats) -> Floats:
-        return np.interp(degrees - phase[..., None], degrees, own[index + 1], period=360)
+        return np.asarray(np.interp(degrees - phase[..., None], degrees, own[index + 1], period=360))
 
     def total(trial: Floats) -> Floats:
-        return fixed + np.sum([shifted(index, trial[index]) for index in range(len(cams))], axis=0)  # type: ignore[no-any-return]
+        return np.asarray(
+            fixed + np.sum([shifted(index, trial[index]) for index in range(len(cams))], axis=0)
+        )
 
     low, high = np.array([cam.phase_range or (cam.phase, cam.phase) for cam in cams]).T
     options = {index: np.linspace(low[index], high[index], 361) for index in free}
@@ -137,10 +139,10 @@ def least_ripple_phases(shaft: Shaft) -> list[float]:
         found.append(start)
     best = min([phases.clip(low, high), *found], key=lambda trial: np.ptp(total(trial)))
     simplex = np.vstack((best, best + np.diag(np.where(best + 1 <= high, 1.0, -1.0))))
-    polished = minimize(
+    polished = minimize(  # type: ignore[call-overload]
         lambda trial: np.ptp(total(trial.clip(low, high))),
         best,
         method="Nelder-Mead",
         options={"initial_simplex": simplex},
     )
-    return polished.x.round(2).clip(low, high).tolist()  # type: ignore[no-any-return]
+    return list(polished.x.round(2).clip(low, high).tolist())

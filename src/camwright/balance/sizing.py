@@ -3,6 +3,8 @@
 import math
 from typing import Any
 
+from pydantic import BaseModel
+
 from camwright.analysis.checks import run_checks
 from camwright.analysis.cycle import Cycle
 from camwright.balance.loaders import Loader, Task
@@ -20,8 +22,8 @@ _MODEST = 1.2
 _RADIUS_STEP = 0.5
 
 
-def _given(section: Any) -> dict[str, Any]:
-    return section.model_dump(exclude_unset=True, exclude_none=True)  # type: ignore[no-any-return]
+def _given(section: BaseModel) -> dict[str, Any]:
+    return section.model_dump(exclude_unset=True, exclude_none=True)
 
 
 def _draft(task: Task, loader: Loader, name: str, growth: float, usual_limits: bool) -> Spec:

@@ -58,14 +58,14 @@ class Arc:
         """Both ends included."""
         share = np.linspace(0, 1, math.ceil(self.length / spacing) + 1)
         along = self.length * share * np.sinc(self.turn * share / math.tau)
-        return self.start + self.heading * along * np.exp(0.5j * self.turn * share)  # type: ignore[no-any-return]
+        return np.asarray(self.start + self.heading * along * np.exp(0.5j * self.turn * share))
 
     def distances(self, points: Points) -> np.ndarray:
         """From its circle, without the centre, which may be very far away."""
         local = (points - self.start) / self.heading
         curvature = self.turn / self.length
         excess = curvature * np.abs(local) ** 2 - 2 * local.imag
-        return np.abs(excess) / (1 + np.sqrt(np.maximum(1 + curvature * excess, 0)))  # type: ignore[no-any-return]
+        return np.asarray(np.abs(excess) / (1 + np.sqrt(np.maximum(1 + curvature * excess, 0))))
 
 
 def exact_arcs(stretch: Stretch, offset: float = 0.0) -> list[Arc]:

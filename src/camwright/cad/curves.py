@@ -51,11 +51,9 @@ def _cubic(stretch: Stretch, tolerance: float) -> Cubic:
     near, normals = stretch.trace(np.array([0, step, 1 - step, 1]))
     tangents = 1j * normals[[0, -1]]
     slopes = tangents * (np.diff(near)[[0, -1]] / step / tangents).real
-    sites = np.linspace(0, 1, 9)
+    sites, ends = np.linspace(0, 1, 9), ([(1, slopes[0])], [(1, slopes[1])])
     while True:
-        spline = make_interp_spline(
-            sites, stretch.trace(sites)[0], 3, bc_type=([(1, slopes[0])], [(1, slopes[1])])
-        )
+        spline = make_interp_spline(sites, stretch.trace(sites)[0], 3, bc_type=ends)  # type: ignore[arg-type]
         probes = sites[:-1, None] + np.diff(sites)[:, None] * np.array([0.12, 0.3, 0.5, 0.7, 0.88])
         points, normals = stretch.trace(probes.ravel())
         miss = (spline(probes.ravel()) - points) / normals

@@ -44,7 +44,9 @@ def entity_points(entity: DXFGraphic, spacing: float) -> Points:
         spans = np.unique(knots[tool.degree : len(knots) - tool.degree])
         steps = min(math.ceil(np.abs(np.diff(poles)).max() / spacing), 400_000 // len(spans)) + 1
         at = np.interp(np.arange(steps * (len(spans) - 1) + 1) / steps, np.arange(len(spans)), spans)
-        return BSpline(knots, poles * weights, tool.degree)(at) / BSpline(knots, weights, tool.degree)(at)  # type: ignore[no-any-return]
+        return np.asarray(
+            BSpline(knots, poles * weights, tool.degree)(at) / BSpline(knots, weights, tool.degree)(at)
+        )
     if isinstance(entity, LWPolyline) or (isinstance(entity, Polyline) and entity.is_2d_polyline):
         rows = (
             entity.get_points("xyb")
@@ -75,4 +77,4 @@ def entity_points(entity: DXFGraphic, spacing: float) -> Points:
             [flat[:1], *(Arc(a, b).points(spacing)[1:] for a, b in pairwise(flat) if a != b)]
         )
     ocs = entity.ocs()
-    return points.real * complex(ocs.ux.x, ocs.ux.y) + points.imag * complex(ocs.uy.x, ocs.uy.y)  # type: ignore[no-any-return]
+    return np.asarray(points.real * complex(ocs.ux.x, ocs.ux.y) + points.imag * complex(ocs.uy.x, ocs.uy.y))

@@ -62,7 +62,7 @@ class Polygon:
         gaps = queries - corner - sides * np.clip(dot(queries - corner, sides) / dot(sides, sides), 0, 1)
         gap = np.where(np.abs(gaps[0]) < np.abs(gaps[1]), gaps[0], gaps[1])
         ahead = sides[0] / np.abs(sides[0]) - sides[1] / np.abs(sides[1])
-        return np.abs(gap) * np.sign(cross(gap, ahead))  # type: ignore[no-any-return]
+        return np.asarray(np.abs(gap) * np.sign(cross(gap, ahead)))
 
     @cached_property
     def _convex(self) -> Points:

@@ -101,10 +101,8 @@ class Rolling:
             return []
         centres, normals = self._placed(positions, angles)
         points = self.surface.points[::4]
-        if normals is None:
-            depths = np.abs(Polygon(centres).distances(points)) - abs(self.offset)
-        else:
-            depths = -self.surface.hull.distances(points)
+        path = Polygon(centres) if normals is None else self.surface.hull
+        depths = np.abs(path.distances(points)) - abs(self.offset)
         missed = depths > least_depth / 2
         order = np.roll(np.arange(len(points)), -int(missed.argmin()))
         found = []

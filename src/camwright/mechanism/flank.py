@@ -51,7 +51,9 @@ class Flank:
     @cached_property
     def pressure_angle(self) -> Floats:
         """Positive on a plain rise."""
-        return np.arctan2(self.sense * self.side * cross(self.drift, self.normal), self.side * self.leverage)  # type: ignore[no-any-return]
+        return np.asarray(
+            np.arctan2(self.sense * self.side * cross(self.drift, self.normal), self.side * self.leverage)
+        )
 
     @cached_property
     def reduced_radius(self) -> Floats:
@@ -59,7 +61,7 @@ class Flank:
         if self.contact.normal is not None:
             return self.stretch / self.turning
         radius = self.contact.radius
-        return radius * self.stretch / np.maximum(self.stretch + radius * self.turning, 1e-9)
+        return np.asarray(radius * self.stretch / np.maximum(self.stretch + radius * self.turning, 1e-9))
 
     @cached_property
     def radius(self) -> Floats:
@@ -69,7 +71,7 @@ class Flank:
     @property
     def along_face(self) -> Floats:
         """Where a flat face is touched, from its point of reference."""
-        return cross(self.normal, self.point - self.centre.value)  # type: ignore[no-any-return]
+        return np.asarray(cross(self.normal, self.point - self.centre.value))
 
 
 def envelope(

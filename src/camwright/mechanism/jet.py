@@ -37,7 +37,7 @@ class Jet:
     __rmul__ = __mul__
 
     def __sub__(self, other: "Jet | Number") -> "Jet":
-        return self + other * -1
+        return self.__add__(other * -1)
 
     def __rsub__(self, other: Number) -> "Jet":
         return self * -1 + other

@@ -49,7 +49,7 @@ class Outline:
 
 
 def to_cam_frame(points: Points, angles: Floats, sense: int) -> Points:
-    return points * np.exp(-1j * sense * angles)
+    return np.asarray(points * np.exp(-1j * sense * angles))
 
 
 def outlines(mechanism: Mechanism, motion: Motion, pitch: bool = False) -> list[Outline]:

@@ -45,7 +45,7 @@ class Sample:
     @cached_property
     def dwelling(self) -> Floats:
         """1 in a dwell, else 0."""
-        return ((self.velocity == 0) & (self.acceleration == 0) & (self.jerk == 0)).astype(float)  # type: ignore[no-any-return]
+        return np.asarray(((self.velocity == 0) & (self.acceleration == 0) & (self.jerk == 0)).astype(float))
 
 
 @dataclass(frozen=True)

@@ -32,7 +32,7 @@ class Grid:
 
     @cached_property
     def ends(self) -> Indices:
-        return np.append(self.starts[1:], len(self.points)) - 1
+        return np.asarray(np.append(self.starts[1:], len(self.points)) - 1)
 
     @cached_property
     def weights(self) -> Floats:

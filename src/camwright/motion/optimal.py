@@ -202,7 +202,7 @@ def _with_power(
         return np.vstack([-matrix, *capped])
 
     cost = np.append(np.zeros(len(start) - 1), 1.0)
-    result = minimize(
+    result = minimize(  # type: ignore[call-overload]
         lambda z: z[-1],
         start,
         jac=lambda _: cost,

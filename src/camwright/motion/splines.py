@@ -155,4 +155,6 @@ class LawSpace:
         """The x whose acceleration is nearest to that of another law."""
         k = (np.arange(20 * self.basis.size) + 0.5) / (20 * self.basis.size)
         rows = self.basis.rows(k, 2)
-        return np.linalg.lstsq(rows @ self.directions, law(k)[2] - rows @ self.base, rcond=None)[0]
+        return np.asarray(
+            np.linalg.lstsq(rows @ self.directions, law(k)[2] - rows @ self.base, rcond=None)[0]
+        )

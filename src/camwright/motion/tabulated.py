@@ -1,5 +1,7 @@
 """A smooth law through the rows of a table."""
 
+from typing import Any
+
 import numpy as np
 from scipy import sparse
 from scipy.interpolate import BSpline, make_interp_spline
@@ -64,7 +66,7 @@ def _interpolating(k: Floats, a: Floats, ends: Ends) -> Spline:
     """The interpolant of least jerk: each free end condition is replaced by its natural one."""
     if len(k) == 2 and not any(ends):
         return Spline(Basis(1), a)
-    conditions = [
+    conditions: Any = [
         [(order, end[order]) if order in end else (5 - order, 0.0) for order in (1, 2)] for end in ends
     ]
     curve = make_interp_spline(k, a, 5, bc_type=(conditions[0], conditions[1]))

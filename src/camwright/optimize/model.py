@@ -193,7 +193,7 @@ def _reaches(sampled: bool, point: Point, least: float) -> Floats:
     margins = [
         reach.margin for reach in point.shape.kinematics.reaches if bool(np.ndim(reach.margin)) == sampled
     ]
-    return np.array(margins or [1.0]).reshape(len(margins) or 1, -1) - least
+    return np.asarray(np.array(margins or [1.0]).reshape(len(margins) or 1, -1) - least)
 
 
 def _rate_margins(point: Point, _: float) -> Floats:
@@ -223,7 +223,7 @@ def _steps(point: Point, _: float) -> Floats:
         if before is not None and after is not None
     ]
     travel = sum(segment.lift for segment in point.shape.spec.motion) * point.shape.spec.travel.position
-    return np.array([travel, *steps])[:, None] / stroke  # type: ignore[no-any-return]
+    return np.asarray(np.array([travel, *steps])[:, None] / stroke)
 
 
 def _relation_margin(text: str, point: Point, extra: float) -> Floats:

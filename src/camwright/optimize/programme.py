@@ -123,7 +123,7 @@ class Programme:
             cost[-1] = 1.0
         else:
             cost[phases] = self.scales[phases] / self.origin[phases].sum()
-        result = minimize(
+        result = minimize(  # type: ignore[call-overload]
             lambda at: float(cost @ at),
             z,
             jac=lambda _: cost.copy(),
@@ -134,7 +134,7 @@ class Programme:
                     "type": kind,
                     "fun": lambda at, i=rows: self._margins(at)[i],
                     "jac": lambda at, i=rows: jacobian(at)[i],
-                }  # type: ignore[misc]
+                }
                 for kind, rows in groups.items()
                 if len(rows)
             ],
@@ -143,7 +143,7 @@ class Programme:
         z = np.clip(np.nan_to_num(result.x), low, high)
         margins, multipliers = self._margins(z), np.zeros(len(equal))
         used = np.concatenate(list(groups.values()))
-        multipliers[used] = np.nan_to_num(result.multipliers[: len(used)])  # type: ignore[attr-defined]
+        multipliers[used] = np.nan_to_num(result.multipliers[: len(used)])
         shortfall = float(np.where(equal, np.abs(margins), -margins)[used].max(initial=0.0))
         pushes = (next(iter(memo.values())).T @ multipliers - cost)[:-2] / self.scales
         stops = np.cumsum(sizes)[:-1]
@@ -176,7 +176,7 @@ class Programme:
         if self._last is None or self._last[0] != z.tobytes():
             point = self._point(z)
             self._last = z.tobytes(), point, self._raw(point)
-        return self._last[2] - self.offsets + self.slack * z[-1]
+        return np.asarray(self._last[2] - self.offsets + self.slack * z[-1])
 
     def _jacobian(self, z: Floats) -> Floats:
         """By forward differences. Where it can, it differences the motion itself and applies the chain rule."""

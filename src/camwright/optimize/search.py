@@ -59,7 +59,7 @@ def _from_starts(descent: Descent, box: Box, starts: int) -> Candidate | None:
 def _spread(number: int, size: int) -> Floats:
     """A low-discrepancy sequence in the unit cube, from its middle on: steps of square roots of primes."""
     primes = [n for n in range(2, 200) if all(n % d for d in range(2, n))]
-    return (0.5 + (number - 1) * np.sqrt(np.resize(primes, size))) % 1.0  # type: ignore[no-any-return]
+    return np.asarray((0.5 + (number - 1) * np.sqrt(np.resize(primes, size))) % 1.0)
 
 
 def _branches(variables: Variables, x: Floats, box: Box) -> list[Box]:
