@@ -37,7 +37,9 @@ class Jet:
     __rmul__ = __mul__
 
     def __sub__(self, other: "Jet | Number") -> "Jet":
-        return self.__add__(other * -1)
+        if isinstance(other, Jet):
+            return Jet(self.value - other.value, self.d1 - other.d1, self.d2 - other.d2)
+        return Jet(self.value - other, self.d1, self.d2)
 
     def __rsub__(self, other: Number) -> "Jet":
         return self * -1 + other
