@@ -42,7 +42,7 @@ class Jet:
         return Jet(self.value - other, self.d1, self.d2)
 
     def __rsub__(self, other: Number) -> "Jet":
-        return self * -1 + other
+        return Jet(other - self.value, -self.d1, -self.d2)
 
     def _through(self, value: Number, slope: Number, bend: Number) -> "Jet":
         """The chain rule, given a function and its derivatives at this value."""
