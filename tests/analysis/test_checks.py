@@ -36,6 +36,16 @@ def test_the_highest_speed_under_a_stress_limit():
     assert camwright.highest_speed(example("shuttle-balanced", {"limits.pressure_angle": 5})).rpm == 0
 
 
+def test_a_cam_that_is_overstressed_only_when_it_turns_slowly():
+    data = example("valve-tappet", {"cam.base_radius": 22, "speed": 2200, "limits": None})
+    at_speed, slowly = (
+        camwright.check(changed(data, {"speed": rpm})).final["max_contact_stress_mpa"] for rpm in (2200, 1)
+    )
+    data["limits"] = {"contact_stress": (at_speed + slowly) / 2}
+    assert f"reaches {slowly:.0f} MPa" in camwright.check(data).warnings[0]
+    assert camwright.highest_speed(data).rpm > 2200
+
+
 LIMITS = {
     "slider-offset": "pressure_angle pressure_angle_return max_radius outer_radius contact_stress stress_coefficient "
     "wear_coefficient normal_force inertia_share torque velocity acceleration jerk joint_reaction roller_speed "

@@ -107,22 +107,25 @@ def test_catalogue_sizes_give_the_best_of_trying_each():
     assert result.final["stress_coefficient"] == pytest.approx(min(each.values()), rel=1e-3)
 
 
-def test_the_gain_of_relaxing_a_limit_is_what_relaxing_it_gains():
-    data = example(
-        "rocker-inertial", {"limits.relations": ["follower.arm_length + follower.roller_radius <= 280"]}
+SUM = "follower.arm_length + follower.roller_radius <= {}"
+
+
+@pytest.mark.parametrize(
+    ("name", "limits", "relaxed"),
+    [
+        ("pressure_angle", {"pressure_angle": 35}, {"pressure_angle": 35.2}),
+        (SUM.format(250), {"relations": [SUM.format(250)]}, {"relations": [SUM.format(250.2)]}),
+    ],
+)
+def test_the_gain_of_relaxing_a_limit_is_what_relaxing_it_gains(name, limits, relaxed):
+    before, after = (
+        optimized(example("rocker-inertial", {f"limits.{key}": value for key, value in each.items()}))[
+            0
+        ].details
+        for each in (limits, relaxed)
     )
-    stage, _ = optimized(changed(data, {"limits.pressure_angle": 35}))
-    gains = {entry["name"]: entry["gain_per_unit"] for entry in stage.details["binding"]}
-    relaxed = {
-        "pressure_angle": {"limits.pressure_angle": 35.1},
-        data["limits"]["relations"][0]: {
-            "limits.pressure_angle": 35,
-            "limits.relations": ["follower.arm_length + follower.roller_radius <= 280.1"],
-        },
-    }
-    for name, changes in relaxed.items():
-        gained = stage.details["after"] - optimized(changed(data, changes))[0].details["after"]
-        assert gained == pytest.approx(0.1 * gains[name], rel=0.1)
+    (gain,) = (entry["gain_per_unit"] for entry in before["binding"] if entry["name"] == name)
+    assert before["after"] - after["after"] == pytest.approx(0.2 * gain, rel=0.1)
 
 
 def test_limits_in_conflict_are_named_with_the_nearest_design():

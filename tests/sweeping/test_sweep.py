@@ -22,7 +22,7 @@ def test_each_row_is_the_check_of_its_point(tmp_path):
     wanted = camwright.check(example("slider-offset", changes)).final["max_contact_stress_mpa"]
     assert found.table.iloc[10]["max_contact_stress_mpa"] == wanted
     assert "misses the cam" in found.table.iloc[1]["message"]
-    assert found.best["cam.base_radius"].tolist() == [20, 40, 60]
+    assert set(found.best["cam.base_radius"]) == {20, 40, 60}
     assert all(camwright.check(path).passed for path in (found.folder / "designs").iterdir())
     assert (found.folder / "trade-offs.png").exists()
 

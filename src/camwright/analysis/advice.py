@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 
 from camwright.analysis.cycle import Cycle
+from camwright.analysis.forces import Forces
+from camwright.analysis.measures import measure_named
 from camwright.units import DEGREE
 
 __all__ = ["advice"]
@@ -27,6 +29,7 @@ def advice(cycle: Cycle) -> Iterator[str]:
         and _USUAL_STRESS < (stress := cycle.worst("contact_stress").value) < 1e9
     ):
         yield f"The contact stress reaches {stress:.0f} MPa, which even hardened steel does not bear for long."
+    yield from _about_starting(cycle)
     least, most = cycle.worst("min_normal_force").value, cycle.worst("max_normal_force").value
     if (
         spec.closure.type in ("spring", "load")
@@ -51,6 +54,17 @@ def advice(cycle: Cycle) -> Iterator[str]:
             yield "A pivot lies within the groove cam's rim, so it must be carried from the open side."
     if spec.gravity and spec.follower.type == "oscillating" and not spec.follower.mass:
         yield "Gravity is on, but the arm has no mass and centre, so its own weight is left out."
+
+
+def _about_starting(cycle: Cycle) -> Iterator[str]:
+    """At speed, inertia relieves the nose of some of the spring's force. While the machine starts it does not."""
+    limit = cycle.spec.limits.contact_stress
+    if limit and cycle.worst("contact_stress").value <= limit:
+        stress = (
+            measure_named("contact_stress", cycle.spec).read(Forces(cycle.efforts, cycle.spring, 0.0)).max()
+        )
+        if stress > 1.01 * limit:
+            yield f"Turning slowly, as at a start, the contact stress reaches {stress:.0f} MPa, which is over the limit."
 
 
 def _about_motion(cycle: Cycle) -> Iterator[str]:

@@ -13,13 +13,13 @@ from camwright.units import RPM
 
 __all__ = ["SpeedLimit", "highest_speed", "jump_speed"]
 
-# The search covers these multiples of the spec's speed.
-_SLOWEST, _FASTEST = 0.05, 100.0
+# The search goes down from the spec's speed in steps of a tenth, and up to this multiple of it.
+_STEPS_DOWN, _FASTEST = 66, 100.0
 
 
 @dataclass(frozen=True)
 class SpeedLimit:
-    """`rpm` is None if nothing limits the speed, and 0 if a check fails however slowly the cam turns."""
+    """`rpm` is None if nothing limits the speed, and 0 if no speed up to the spec's passes."""
 
     rpm: float | None
     limited_by: tuple[str, ...]
@@ -68,7 +68,7 @@ def jump_speed(cycle: Cycle) -> float | None:
 
 
 def highest_speed(cycle: Cycle) -> SpeedLimit:
-    """Up to this speed every check passes, with the spring and the loads as they are at the spec's speed."""
+    """The first failure above the spec's speed, or else above a slower one that passes. The spring stays as it is."""
     wanted = requirements(cycle.mechanism)
 
     def failing(speed: float) -> tuple[str, ...]:
@@ -76,7 +76,9 @@ def highest_speed(cycle: Cycle) -> SpeedLimit:
         unstable = cycle.train and cycle.steady_state(speed).growth > 1 + 1e-6
         return (*names, *(["stability"] if unstable else []))
 
-    found = _first_failure(lambda speed: bool(failing(speed)), cycle, _SLOWEST * cycle.speed)
-    if found is not None and found[0] == 0:
-        found = _first_failure(lambda speed: bool(failing(speed)), cycle, _SLOWEST**3 * cycle.speed)
+    # A stress limit can fail at low speeds too, where inertia does not relieve the spring. So start from the spec's.
+    slower = (cycle.speed * 0.9**step for step in range(_STEPS_DOWN))
+    if (passing := next((speed for speed in slower if not failing(speed)), None)) is None:
+        return SpeedLimit(0.0, failing(cycle.speed))
+    found = _first_failure(lambda speed: bool(failing(speed)), cycle, passing)
     return SpeedLimit(None, ()) if found is None else SpeedLimit(found[0] / RPM, failing(found[1]))

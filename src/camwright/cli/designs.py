@@ -57,9 +57,9 @@ def speed(spec: SpecPath, as_json: AsJson = False) -> None:
                 "No check limits the speed up to 100 times the spec's. Add limits, such as contact_stress."
             )
         elif found.rpm:
-            output.line(f"Up to {found.rpm:.5g} rpm every check passes. Beyond that, {limits} fails.")
+            output.line(f"The cam allows {found.rpm:.5g} rpm. Beyond that, {limits} fails.")
         else:
-            output.verdict(False, f"{limits} fails however slowly the cam turns.")
+            output.verdict(False, f"{limits} fails, and no lower speed passes.")
 
 
 def inspect(

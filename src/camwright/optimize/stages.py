@@ -1,7 +1,7 @@
 """The stages that map a spec to a better spec: law synthesis, optimisation and phase minimisation."""
 
 from collections.abc import Callable
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any, Literal
 
 from camwright.analysis.checks import finite
@@ -90,8 +90,12 @@ def _improve(spec: Spec, phase: bool, starts: int | None = None) -> Stage:
     variables = Variables(spec, phase)
     given = judge(spec, objective)
     best = search(variables, objective, starts or (spec.optimize.starts if spec.optimize else 1))
-    if given and variables.admits_given() and (best is None or given.beats(best, 1e-9)):
-        best = given
+    kept = given is not None and variables.admits_given() and (best is None or not best.beats(given, 0.0))
+    if given and kept:
+        # Where the input is the optimum already, the search still tells which limits hold it.
+        best = (
+            replace(given, run=best.run, blocks=best.blocks) if best and best.beats(given, -1e-4) else given
+        )
     if best is None:
         if given is None:
             Cycle(spec)  # raises the reason
@@ -109,7 +113,7 @@ def _improve(spec: Spec, phase: bool, starts: int | None = None) -> Stage:
             for dimension in variables.dimensions
             for path in dimension.shares
         },
-        "laws": [law.index + 1 for law in variables.laws] if best.run else [],
+        "laws": [law.index + 1 for law in variables.laws if not kept],
     }
     if best.feasible:
         return Stage(result, "completed", {**details, "binding": binding_limits(best, variables)})
