@@ -64,7 +64,7 @@ def _about_starting(cycle: Cycle) -> Iterator[str]:
             measure_named("contact_stress", cycle.spec).read(Forces(cycle.efforts, cycle.spring, 0.0)).max()
         )
         if stress > 1.01 * limit:
-            yield f"Turning slowly, as at a start, the contact stress reaches {stress:.0f} MPa, which is over the limit."
+            yield f"Turning slowly, as at a start, the contact stress reaches {stress:.0f} MPa, over the limit."
 
 
 def _about_motion(cycle: Cycle) -> Iterator[str]:

@@ -67,7 +67,7 @@ def panels(count: int, columns: int = 2, height: float = 2.7) -> tuple[Figure, l
 
 
 def legend(axes: Axes) -> None:
-    """Level with the title where it fits, so that it hides no curve."""
+    """Level with the title where it fits, or else in room made for it, so that it hides no curve."""
     labels = axes.get_legend_handles_labels()[1]
     if (
         sum(len(label) + 7 for label in labels) + len(axes.get_title("left")) * 1.3
@@ -80,13 +80,9 @@ def legend(axes: Axes) -> None:
             "borderaxespad": 0,
         }
     else:
-        options = {
-            "loc": "best",
-            "frameon": True,
-            "framealpha": 0.85,
-            "edgecolor": "none",
-            "ncols": 1 + len(labels) // 5,
-        }
+        low, high = axes.get_ylim()
+        axes.set_ylim(low, high + 0.13 * (high - low) * -(-len(labels) // 4))
+        options = {"loc": "upper center", "ncols": 4, "borderaxespad": 0}
     if len(labels) > 1:
         axes.legend(fontsize=8, handlelength=1.6, columnspacing=1, **options)
 

@@ -112,11 +112,12 @@ class CamPlots:
 
     def _over_speeds(self, axes: Axes) -> None:
         cycle = self.cycle
-        speeds = (
-            np.array(sorted(cycle.speeds))
+        span = (
+            (min(cycle.speeds), max(cycle.speeds))
             if len(cycle.speeds) > 1
-            else cycle.speed * np.linspace(0.8, 1.2, 61)
+            else (0.8 * cycle.speed, 1.2 * cycle.speed)
         )
+        speeds = np.union1d(cycle.speeds, np.linspace(*span, 61))
         axes.plot(
             speeds / cycle.speed * cycle.spec.speed,
             [cycle.worst("residual_vibration", s).value for s in speeds],
