@@ -13,6 +13,7 @@ _USUAL_PRESSURE_ANGLE = {"translating": 30.0, "oscillating": 45.0, "coupler": 45
 _USUAL_STRESS = 1400.0
 _USUAL_TRANSMISSION_ANGLE = 30.0
 _THIN_WALL = 3.0
+_SHARP_NOSE = 1.0
 _MOST_STEPS = 12
 
 
@@ -30,6 +31,11 @@ def advice(cycle: Cycle) -> Iterator[str]:
     ):
         yield f"The contact stress reaches {stress:.0f} MPa, which even hardened steel does not bear for long."
     yield from _about_starting(cycle)
+    if limits.convex_radius is None and 0 < (nose := cycle.worst("convex_radius")).value < _SHARP_NOSE:
+        yield (
+            f"At cam angle {(nose.angle or 0.0) / DEGREE:.1f}° the cam has an edge of only {nose.value:.2g} mm radius, "
+            "which will wear or chip. Set limits.convex_radius."
+        )
     least, most = cycle.worst("min_normal_force").value, cycle.worst("max_normal_force").value
     if (
         spec.closure.type in ("spring", "load")

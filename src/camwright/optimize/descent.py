@@ -1,7 +1,9 @@
 """From one start to a local optimum that the full analysis confirms."""
 
 import math
+from collections import Counter
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -23,6 +25,7 @@ from camwright.units import RPM, Floats
 __all__ = ["Candidate", "Descent", "judge"]
 
 _ROUNDS = 30
+_STALLS = 5
 # After the solver has lost its way, its steps are held within this share of each variable's scale.
 _FIRST_REACH = 0.2
 # The true worst value may exceed the sampled one by this share before more samples are added.
@@ -46,11 +49,21 @@ class Candidate:
     def feasible(self) -> bool:
         return all(check.passed for check in self.checks)
 
+    @cached_property
+    def too_thin(self) -> set[str]:
+        """The checks that pass, but with much less in hand between the samples than the optimiser asked for."""
+        asked = {block.name: block.limit for block in self.blocks if block.soft}
+        return {
+            check.name
+            for check in self.checks
+            if check.comparison == ">=" and check.value is not None and check.value < 0.9 * asked.get(check.name, -math.inf)
+        }
+
     @property
     def rank(self) -> tuple[float, float]:
         """Feasible designs come first, by their objective; the others by their worst relative miss."""
         if self.feasible:
-            return 0, self.value
+            return 0.5 * bool(self.too_thin), self.value
         misses = [
             -c.margin / (abs(c.limit) or 1.0) if c.margin else math.inf for c in self.checks if not c.passed
         ]
@@ -137,7 +150,8 @@ class Descent:
 
     def _descend(self, x: Floats, box: tuple[Floats, Floats]) -> Candidate | None:
         self.tightening: dict[str, float] = {}
-        best, rate, stalls, reach, refinements = None, 0.0, 0, math.inf, 0
+        self.misses: Counter[str] = Counter()
+        best, rate, stalls, reach = None, 0.0, 0, math.inf
         seek: Literal["best", "nearest"] = "best"
         for _ in range(_ROUNDS):
             steps = reach * self.variables.scales(x)
@@ -152,7 +166,7 @@ class Descent:
                 # The solver lost its way. Find a feasible design first, from the better of the two points.
                 x, seek, stalls = run.x if improved else x, "nearest", stalls + 1
                 reach = reach if improved else min(reach / 4, _FIRST_REACH)
-                if stalls > 5:
+                if stalls > _STALLS:
                     break
                 continue
             held = bool((np.abs(run.x - x) > 0.999 * steps).any())
@@ -163,10 +177,14 @@ class Descent:
                 elif not held and (run.converged or not improved):
                     break
             elif not held:
-                refined, refinements = self._refine(found, run, programme, refinements), refinements + 1
                 rescale = run.point.bound < 0.1 * programme.bound
-                if not refined and not rescale and (run.converged or not improved):
+                if self._refine(found, run, programme) or rescale or (improved and not run.converged):
+                    continue
+                if run.converged or (stalls := stalls + 1) > _STALLS:
                     break
+                # Where a limit and a bound meet, the solver can fail to take any step. Start just beside there.
+                inset = 1e-3 * stalls * np.minimum(self.variables.scales(x), box[1] - box[0])
+                x, reach = np.clip(x, box[0] + inset, box[1] - inset), min(reach, 2 * _FIRST_REACH)
         return best
 
     def _judged(self, run: Run, blocks: list[Block]) -> Candidate | None:
@@ -185,10 +203,10 @@ class Descent:
         found = min(filter(None, options), key=lambda option: option.rank, default=None)
         return found and replace(found, run=run, blocks=blocks)
 
-    def _refine(self, found: Candidate, run: Run, programme: Programme, attempt: int) -> bool:
+    def _refine(self, found: Candidate, run: Run, programme: Programme) -> bool:
         """Sample where the full analysis is worse than the model. False if it is nowhere."""
         cycle, angles = found.cycle, []
-        failed = {check.name for check in found.checks if not check.passed}
+        failed = {check.name for check in found.checks if not check.passed} | found.too_thin
         if self.objective and found.value > run.point.bound * (1 + _OBJECTIVE_GAP):
             failed.add(OBJECTIVE)
         if not failed:
@@ -209,14 +227,18 @@ class Descent:
                     .margins_at(cycle.forces_at(speed=speed), limit)
                     .min(axis=0)
                 )
+                heights = -margins
                 if len(margins) > 1:
                     _, places, heights = cycle.grid.crests(-margins)
                     order = np.argsort(-heights)[:24]
                     angles.append(places[order[heights[order] > 0]])
                 if block.soft:
-                    miss = max(-float(margins.min()) / programme.scale_of(block), 0.0)
-                    stubborn = attempt >= 2 or len(margins) == 1
-                    self.tightening[block.name] += (1.5 * miss + 1e-8) * stubborn
+                    # More samples usually settle it. A limit that keeps failing is drawn in, ever faster.
+                    self.misses[block.name] += 1
+                    if self.misses[block.name] > 2 or len(margins) == 1:
+                        miss = max(float(heights.max()) / programme.scale_of(block), 0.0)
+                        growth = 3 if self.misses[block.name] > 4 else 1
+                        self.tightening[block.name] = growth * self.tightening[block.name] + 1.5 * miss + 1e-8
                     changed = True
             elif block.name in failed and block.soft:
                 self.tightening[block.name] += 1e-7

@@ -72,7 +72,7 @@ def conflict(nearest: Candidate, variables: Variables) -> tuple[list[dict[str, A
     """The checks that the nearest design still fails, and a sentence on them and on what holds it back."""
     failed = [check for check in nearest.checks if not check.passed]
     misses = [
-        f"{check.name} ({'unbounded' if check.value is None else f'{check.value:.4g}'} against {check.limit:g})"
+        f"{check.name} ({'unbounded' if check.value is None else f'{check.value:.6g}'} against {check.limit:g})"
         for check in failed
     ]
     names = {check.name for check in failed}
