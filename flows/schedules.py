@@ -5,7 +5,7 @@ from datetime import timedelta
 from pathlib import Path
 
 from prefect import serve
-from prefect.client.schemas.objects import ConcurrencyLimitConfig, ConcurrencyLimitStrategy
+from prefect.client.schemas.schedules import CronSchedule
 from prefect.deployments.runner import RunnerDeployment
 from prefect.schedules import Cron, Interval, Schedule
 from prefect.types.entrypoint import EntrypointType
@@ -18,8 +18,6 @@ __all__ = ["deployments", "schedule_of", "serve_deployments"]
 
 
 def schedule_of(cron: str | None, seconds: float | None, timezone: str | None) -> Schedule:
-    from prefect.client.schemas.schedules import CronSchedule
-
     try:
         CronSchedule(cron=cron or "* * * * *", timezone=timezone)
     except ValueError:
@@ -37,16 +35,17 @@ def schedule_of(cron: str | None, seconds: float | None, timezone: str | None) -
 def deployments(
     specs: Sequence[Path], out: Path, schedule: Schedule, force: bool = False
 ) -> list[RunnerDeployment]:
-    """Each run reads its file anew, so a bad spec fails its own runs and no others."""
+    """Each run reads its file anew, so a bad spec fails its own runs and no others.
+
+    There is no limit on a deployment's concurrency: a run that is interrupted as it starts would keep its slot
+    for ever. Runs of one spec take turns at the record's lock.
+    """
     stems = [spec.stem for spec in specs]
-    # A run that is due while the last one still goes on is dropped, not queued.
-    one_at_a_time = ConcurrencyLimitConfig(limit=1, collision_strategy=ConcurrencyLimitStrategy.CANCEL_NEW)
     return [
         RunnerDeployment.from_flow(
             design_flow,
             name=slug(spec.stem if stems.count(spec.stem) == 1 else str(spec)),
             schedule=schedule,
-            concurrency_limit=one_at_a_time,
             parameters={"spec": str(spec.resolve()), "out": str(out.resolve()), "force": force},
             tags=["camwright"],
             entrypoint_type=EntrypointType.MODULE_PATH,  # a wheel has no path from the working folder

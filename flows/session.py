@@ -1,6 +1,8 @@
 """A connection to Prefect for the length of a command, with no task state lost at its end."""
 
 import os
+import signal
+import threading
 import time
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
@@ -25,8 +27,7 @@ def prefect_session(role: Role = "run", port: int = 0, preload: Iterable[str] = 
     with ExitStack() as stack:
         url = configured_api_url()
         server = None if url else stack.enter_context(embedded_server(role, port))
-        for module in preload:
-            import_module(module)
+        _import_whole(preload)
         from prefect.settings import PREFECT_API_URL, temporary_settings
 
         # Worker processes look in the environment, and a Prefect that was imported earlier does not.
@@ -41,6 +42,21 @@ def prefect_session(role: Role = "run", port: int = 0, preload: Iterable[str] = 
         finally:
             with suppress(Exception):  # the run's own outcome matters more than its bookkeeping
                 _settle()
+
+
+def _import_whole(modules: Iterable[str]) -> None:
+    """Ctrl-C waits until they are in, because compiled libraries swallow it or take it for a broken installation."""
+    held: list[int] = []
+    numbers = (signal.SIGINT, signal.SIGTERM) if threading.current_thread() is threading.main_thread() else ()
+    handlers = {number: signal.signal(number, lambda number, _: held.append(number)) for number in numbers}
+    try:
+        for module in modules:
+            import_module(module)
+    finally:
+        for number, handler in handlers.items():
+            signal.signal(number, handler)
+    if held:
+        signal.raise_signal(held[0])
 
 
 def _require_server(url: str) -> None:

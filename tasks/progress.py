@@ -1,11 +1,14 @@
 """What the tasks tell the program that runs them."""
 
+import logging
 from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any
 from uuid import UUID
+
+from camwright.errors import CamwrightError
 
 __all__ = ["HOOKS", "Listener", "listening", "tell", "unconfirmed"]
 
@@ -38,5 +41,14 @@ def _on_change(task: Any, task_run: Any, state: Any) -> None:
     tell(task.name, state.name)
 
 
-_on_change.log_on_run = False  # type: ignore[attr-defined]
+def _worth_logging(record: logging.LogRecord) -> bool:
+    """Prefect announces each call of a hook, and shows a traceback even for a mistake in a spec."""
+    if record.exc_info and isinstance(record.exc_info[1], CamwrightError):
+        record.msg, record.args, record.exc_info = "%s", (record.exc_info[1],), None
+    return _on_change.__name__ not in str(record.msg) or record.levelno > logging.INFO
+
+
 HOOKS: dict[str, Any] = {name: [_on_change] for name in ("on_running", "on_completion", "on_failure")}
+
+for _name in ("task_runs", "flow_runs", "engine"):
+    logging.getLogger(f"prefect.{_name}").addFilter(_worth_logging)

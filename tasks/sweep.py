@@ -24,6 +24,8 @@ __all__ = ["design_batches", "task_runner"]
 
 _LARGEST_BATCH = 8
 _WORKER_SECONDS = 120
+# Ctrl-C is for the command, which then ends its workers.
+_WORKER_SET_UP = "import gc, signal\nsignal.signal(signal.SIGINT, signal.SIG_IGN)\ngc.set_threshold(50_000)"
 
 
 def task_runner(workers: int, scheduler: str | None) -> DaskTaskRunner:
@@ -44,6 +46,7 @@ def task_runner(workers: int, scheduler: str | None) -> DaskTaskRunner:
         "dashboard_address": "127.0.0.1:0",
         "scheduler_kwargs": {"dashboard": False},
         "silence_logs": 50,
+        "preload": [_WORKER_SET_UP],
     }
     return DaskTaskRunner(cluster_kwargs=cluster)
 

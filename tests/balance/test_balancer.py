@@ -112,3 +112,9 @@ def test_the_three_cam_shaft_s_tables_add_up(designed):
     assert np.ptp(total) == pytest.approx(about["ripple_after_nm"], abs=0.002 * about["ripple_before_nm"])
     assert about["ripple_after_nm"] < 0.05 * about["ripple_before_nm"]
     assert camwright.check(result.record / "balancer.yaml").passed
+
+
+def test_a_balancer_that_makes_things_worse_says_so():
+    found = balance(camwright.load_spec(example("slider-offset", {"balancer": {"loader": "inertia"}})))
+    assert found.balancer["ripple_after_nm"] > found.balancer["ripple_before_nm"]
+    assert "WORSE" in found.warnings[0]

@@ -14,7 +14,7 @@ import pytest
 import camwright
 from camwright.hosting.settings import configured_api_url
 from support.programs import COMMAND, children, gone, run, running, wait_for
-from support.specs import EXAMPLES, changed, example, write
+from support.specs import EXAMPLES, example, write
 
 TASKS = [
     "load spec", "synthesize motion law", "optimize parameters", "minimize phase angle", "kinetostatic check",
@@ -129,10 +129,12 @@ def test_four_first_runs_at_once(tmp_path):
 @on_posix
 @pytest.mark.parametrize(("job", "sign"), [("design", "SIGINT"), ("design", "SIGKILL"), ("sweep", "SIGINT")])
 def test_an_interruption_leaves_no_process(job, sign, home, tmp_path):
-    spec = write(tmp_path, changed(example("carton-folder"), {"speed": 440 + len(job + sign)}))
-    options = ["--vary", "load=30:40:50", "--workers", 1] * (job == "sweep")
+    spec = write(
+        tmp_path, example("carton-folder" if job == "design" else "starter", {"speed": 440 + len(sign)})
+    )
+    options = ["--vary", "load=30:40:150", "--workers", 1] * (job == "sweep")
     with running([*COMMAND, job, spec, *options], log := tmp_path / "log", home, tmp_path) as process:
-        wait_for(lambda: "synthesize" in log.read_text() or len(children(process)) > 2)
+        wait_for(lambda: "synthesize" in log.read_text() or "\n8 of" in log.read_text())
         started = children(process)
         listening = [
             c.laddr.ip
@@ -144,6 +146,7 @@ def test_an_interruption_leaves_no_process(job, sign, home, tmp_path):
         os.killpg(process.pid, getattr(signal, sign))
         assert process.wait(60) == (130 if sign == "SIGINT" else -9), log.read_text()
         wait_for(lambda: gone(started), 20)
+    assert "Traceback" not in log.read_text()
     assert camwright.runs(tmp_path) == []
     assert sign == "SIGKILL" or history(home)[-1][0] == "Crashed"
 

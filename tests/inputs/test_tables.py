@@ -38,6 +38,11 @@ FORMS = {
     "a row of units": text(head="angle,lift\ndeg,in\n", y=LIFTS / 25.4),
     "units in the header": text(head="Angle (rad),Lift [inch]\n", x=np.radians(ANGLES), y=LIFTS / 25.4),
     "units in a title": text(head="Units: inches\nangle,lift\n", y=LIFTS / 25.4),
+    "several units in a title": text(
+        head="Units: rad, in\nangle,lift\n", x=np.radians(ANGLES), y=LIFTS / 25.4
+    ),
+    "a unit after a comma": text(";", "Угол, рад;Ход, м\n", x=np.radians(ANGLES), y=LIFTS / 1000),
+    "bare radians": text(x=np.radians(ANGLES)),
     "units in the cells": text(row="{0}°,{1} mm"),
     "zeros for Z": text(row="{0},{1},0"),
     "names and notes": text(head="Point,angle,lift,note\n", row="P{0},{0},{1},as found"),
@@ -73,12 +78,22 @@ def test_each_form_gives_the_clean_table(form):
         (text(head="angle,lift\n").replace("0.0,", "#DIV/0!,", 1), r"t\.csv:2"),
         (text(head="angle,lift (kg)\n"), "wrong kind"),
         (text().replace(".", ","), "separate columns by semicolons"),
+        ("0;0\n10;500\n25;1.500\n", "1.500 is ambiguous"),
+        (text(head="position,lift\n"), "is no cam angle"),
         (text(head="crank,lift\n"), "ambiguous"),
         (b"PK\x03\x04broken", "cannot read this workbook"),
         ("1,2\n" * 200_001, "more than 200,000 rows"),
     ],
-    ids=range(11),
+    ids=range(13),
 )
 def test_what_cannot_be_read_names_the_cause(content, message):
     with pytest.raises(SpecError, match=message):
         read(content)
+
+
+@pytest.mark.parametrize(
+    "head", ["Units: mm, kN\nposition,force", "Force in kN\nposition,force", "Loads [kN]", "s,F (kN)"]
+)
+def test_a_force_s_unit_is_never_lost(head):
+    table = read_table(f"{head}\n0,0\n25,1.5\n".encode(), "t.csv")
+    assert np.array(table.pair(("position", "effort"), ("mm", "N"))).tolist() == [[0, 25], [0, 1500]]

@@ -189,3 +189,10 @@ def test_points_that_are_no_profile(change, message, tmp_path):
     data = example("rocker-torque")
     with pytest.raises(camwright.SpecError, match=message):
         camwright.inspect(saved(tmp_path, change(profile(data, np.arange(360.0)))), data)
+
+
+def test_a_perfect_part_on_its_limits_passes_and_a_larger_one_does_not(designed, tmp_path):
+    spec = designed("carton-folder").record / "design.yaml"
+    points = profile(spec, DEGREES)
+    assert camwright.inspect(saved(tmp_path, points), spec).failures == []
+    assert camwright.inspect(saved(tmp_path, points * 1.0001), spec).failures[0].startswith("max_radius")

@@ -90,12 +90,24 @@ def test_a_named_law_that_misses_its_conditions_is_refused():
         )
 
 
-@pytest.mark.parametrize(("step", "digits", "tolerance"), [(5, 12, 0.001), (1, 3, 0.02), (0.25, 4, 0.01)])
+@pytest.mark.parametrize(
+    ("step", "digits", "tolerance"), [(5, 12, 0.001), (1, 3, 0.02), (0.25, 4, 0.01), (2, 1, 0.06)]
+)
 def test_a_table_gives_the_law_that_it_was_made_from(step, digits, tolerance):
     angles = np.arange(0, 120 + step / 2, step)
     table = np.column_stack((angles, np.round(20 * LAWS["cycloidal"](angles / 120), digits))).tolist()
     rest = [{"dwell": 40}, {"return": 20, "over": 120, "law": "cycloidal"}, {"dwell": "rest"}]
     law = motion_of({"rise": 20, "over": 120, "law": {"table": table}}, *rest).moves[0].law
     k = np.linspace(0, 1, 977)
-    assert 20 * law(k)[0] == pytest.approx(20 * LAWS["cycloidal"](k), abs=0.001)
+    assert 20 * law(k)[0] == pytest.approx(20 * LAWS["cycloidal"](k), abs=max(0.001, 0.5 * 10.0**-digits))
     assert law.peaks.acceleration == pytest.approx(2 * np.pi, rel=tolerance)
+
+
+@pytest.mark.parametrize("tolerance", [0.002, 0.05, 0.5])
+def test_a_smoothed_table_meets_its_dwell_exactly(tolerance):
+    table = [[angle, round(25 * float(LAWS["cycloidal"](angle / 80)), 3)] for angle in range(81)]
+    rest = [{"dwell": 40}, {"return": 25, "over": 80, "law": "cycloidal"}, {"dwell": "rest"}]
+    assert (
+        motion_of({"rise": 25, "over": 80, "law": {"table": table, "tolerance": tolerance}}, *rest).joints
+        == ()
+    )

@@ -157,3 +157,28 @@ def test_residual_vibration_can_be_a_limit():
     )
     assert (stage.status, result.failures) == ("completed", [])
     assert result.final["dynamics"]["residual_vibration"] == pytest.approx(0.02, rel=0.02)
+
+
+def flat_tappet(goal, **changes):
+    data = example("slider-offset", {"speed": 200, "gravity": False, "load": None, "cam.width": 15})
+    return data | {
+        "follower": {"type": "translating", "contact": "flat", "mass": 2},
+        "closure": {"type": "spring", "preload": 200, "stiffness": 8},
+        "limits": {"contact_stress": 400, "max_radius": 102},
+        "optimize": {"minimize": goal, "vary": {"cam.base_radius": [20, 80]}, "laws": {"degree": 9}},
+        "minimize_phase": {"segments": [1, 3], "equal": True},
+        **changes,
+    }
+
+
+def test_the_least_phase_does_not_depend_on_where_the_optimiser_left_off():
+    """The least stress ends where a bound and a limit meet, from which SLSQP alone takes no step."""
+    angles = [optimum(flat_tappet(goal)) for goal in ("contact_stress", "wear", "cam_size", "peak_torque")]
+    assert max(angles) < min(60, 1.001 * min(angles))
+
+
+def test_a_nose_keeps_its_radius_between_samples_and_gets_a_warning():
+    data = flat_tappet("wear", closure={"type": "conjugate"}, limits={"max_radius": 102})
+    result = camwright.check(minimize_phase(optimize(camwright.load_spec(data)).spec).spec)
+    assert 0.09 <= result.final["min_convex_radius_mm"] < 0.2
+    assert any("limits.convex_radius" in text for text in result.warnings)

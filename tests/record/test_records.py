@@ -81,6 +81,11 @@ def test_verify_names_the_damage(damage, problem, copied):
     assert invoke("runs", copied).exit_code == 0
 
 
+def test_a_renamed_copy_among_the_records_is_verified(copied):
+    (shutil.copytree(copied / "v0001", copied / "v0001 - Copy") / "design.yaml").write_text("")
+    assert camwright.verify(copied.parent).problems == ("slider-offset/v0001 - Copy: changed: design.yaml",)
+
+
 def test_diff_shows_inputs_results_and_the_distance(history):
     code, found = invoke_json("diff", history / "v0001", history / "v0003")
     assert (code, found["inputs"]) == (0, [{"key": "cam.base_radius", "before": 45, "after": 48}])

@@ -100,6 +100,8 @@ def test_mistakes_are_reported_together_with_their_lines(tmp_path):
     [
         ({"motion.3.return": 20}, "motion: the follower does not return"),
         ({"speed": "1,200"}, "ambiguous"),
+        ({"cam.material": {"modulus": 210}}, "as in 210 GPa"),
+        ({"follower.roller_diameter": 26}, "Did you mean roller_radius"),
         ({"format": 2}, "Upgrade"),
         ({"motion.1.law": "cycloidl"}, r"motion\.1\.law.*Did you mean cycloidal"),
         ({"optimize.vary": {"cam.base_radius": [60, 40]}}, "bounds are reversed"),
@@ -144,3 +146,15 @@ def test_a_written_spec_reads_back_the_same(name, tmp_path):
     spec = camwright.load_spec(EXAMPLES[name])
     assert read(tmp_path, camwright.dump_spec(spec)).model_dump() == spec.model_dump()
     assert yaml.safe_load(camwright.dump_spec(spec))["format"] == 1
+
+
+def test_a_material_that_is_taken_as_steel_says_so(tmp_path):
+    spec = write(tmp_path, example("slider-offset", {"cam.material": {"name": "PA6"}}))
+    assert "PA6 is computed as steel" in camwright.check(spec).warnings[0]
+
+
+def test_constant_loads_on_rise_and_return(tmp_path):
+    spec = camwright.load_spec(example("slider-offset", {"load": {"rise": "0.5 kN", "return": 0}}))
+    assert camwright.check(read(tmp_path, camwright.dump_spec(spec))).final[
+        "mean_torque_nm"
+    ] == pytest.approx(11 / 6.283185)

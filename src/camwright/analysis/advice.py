@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from camwright.analysis.cycle import Cycle
 from camwright.analysis.forces import Forces
 from camwright.analysis.measures import measure_named
@@ -19,6 +21,13 @@ _MOST_STEPS = 12
 
 def advice(cycle: Cycle) -> Iterator[str]:
     yield from _about_motion(cycle)
+    yield from _about_contact(cycle)
+    yield from _about_starting(cycle)
+    yield from _about_closure(cycle)
+    yield from _about_layout(cycle)
+
+
+def _about_contact(cycle: Cycle) -> Iterator[str]:
     spec, limits = cycle.spec, cycle.spec.limits
     usual = _USUAL_PRESSURE_ANGLE[spec.follower.type]
     if limits.pressure_angle is None and (angle := cycle.worst("pressure_angle").value) > usual:
@@ -30,12 +39,15 @@ def advice(cycle: Cycle) -> Iterator[str]:
         and _USUAL_STRESS < (stress := cycle.worst("contact_stress").value) < 1e9
     ):
         yield f"The contact stress reaches {stress:.0f} MPa, which even hardened steel does not bear for long."
-    yield from _about_starting(cycle)
     if limits.convex_radius is None and 0 < (nose := cycle.worst("convex_radius")).value < _SHARP_NOSE:
         yield (
             f"At cam angle {(nose.angle or 0.0) / DEGREE:.1f}° the cam has an edge of only {nose.value:.2g} mm radius, "
             "which will wear or chip. Set limits.convex_radius."
         )
+
+
+def _about_closure(cycle: Cycle) -> Iterator[str]:
+    spec, limits = cycle.spec, cycle.spec.limits
     least, most = cycle.worst("min_normal_force").value, cycle.worst("max_normal_force").value
     if (
         spec.closure.type in ("spring", "load")
@@ -43,8 +55,22 @@ def advice(cycle: Cycle) -> Iterator[str]:
         and 0 <= least <= 0.02 * most
     ):
         yield f"The normal force falls to {least:.3g} N: little holds the follower on the cam."
+    inertia = cycle.speed**2 * float(np.abs(cycle.efforts.inertial).max())
+    if (
+        spec.closure.reserve
+        and not spec.closure.stiffness
+        and np.ptp(cycle.forces.closing - cycle.efforts.static) > 30 * inertia > 0
+    ):
+        yield (
+            "The sized spring is far stronger than inertia needs, because the motion slows down just above its lowest "
+            "position. Give preload and stiffness, or smooth a table law with a larger tolerance."
+        )
     if spec.closure.type == "groove" and least < 0 < most:
         yield "The roller changes flank in the groove, and reverses its spin each time. A conjugate pair avoids that."
+
+
+def _about_layout(cycle: Cycle) -> Iterator[str]:
+    spec, limits = cycle.spec, cycle.spec.limits
     if cycle.efforts.kinematics.pose.transmissions and limits.transmission_angle is None:
         angle = cycle.worst("transmission_angle").value
         if angle < _USUAL_TRANSMISSION_ANGLE:

@@ -85,7 +85,10 @@ def requirement_check(cycle: Cycle, requirement: Requirement, speed: float | Non
         where = "" if angle is None else f" at cam angle {angle:.1f}°"
         where += f" and {worst.speed / RPM:.5g} rpm" if len(cycle.speeds) > 1 else ""
         what = _FAILURES.get(name, f"{name.replace('_', ' ')} is too {'high' if measure.upper else 'low'}")
-        value = f"{worst.value:.5g} {measure.unit}".strip() if math.isfinite(worst.value) else "unbounded"
+        digits = 5 if abs(excess) > 1e-4 * abs(limit) else 11
+        value = (
+            f"{worst.value:.{digits}g} {measure.unit}".strip() if math.isfinite(worst.value) else "unbounded"
+        )
         label = requirement.measure.replace("_", " ")
         message = f"{what}{where} ({label} {value}, limit {limit:g}). {requirement.cure}."
     return Check(

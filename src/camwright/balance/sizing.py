@@ -112,13 +112,14 @@ def _smallest(task: Task, loader: Loader, draft: Spec) -> tuple[Spec, bool]:
     # Limits that a larger cam breaks cannot guide the search upwards, so they only judge its result.
     of_size = {"max_radius", "outer_radius", "roller_speed"}
     low = high = math.ceil((Blank.of(draft.cam).reach + _WALL) / _RADIUS_STEP)
+    tried = []
     while left := failures(high) - of_size:
+        tried.append((len(left) + 100 * ("geometry" in left), high))
         if high * _RADIUS_STEP > 3 * task.largest_radius + 10 * loader.stroke * (
             task.arm if task.turns else 1
         ):
-            return _at_radius(
-                task, loader, draft, (high if "geometry" not in left else low) * _RADIUS_STEP
-            ), False
+            # Size does not cure it, so show the smallest cam that fails no more checks than a large one.
+            return _at_radius(task, loader, draft, min(tried)[1] * _RADIUS_STEP), False
         low, high = high, math.ceil(high * 1.3)
     while high - low > 1:
         middle = (low + high) // 2
@@ -144,6 +145,8 @@ def sized_spec(task: Task, loader: Loader, name: str) -> tuple[Spec, bool]:
             passing.append((Cycle(spec, 360).worst("max_radius").value, spec))
             if passing[-1][0] <= _MODEST * task.largest_radius:
                 return spec, True
+        elif "lost_contact" in _failures(spec):  # which no roller or width cures
+            break
     if passing:
         least = min(radius for radius, _ in passing)
         return next(spec for radius, spec in passing if radius <= _MODEST * least), True

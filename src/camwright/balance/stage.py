@@ -1,6 +1,7 @@
 """The balancing stage: choose the phases, design the loaders' cams, and measure what is left."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -20,6 +21,15 @@ __all__ = ["Balance", "balance"]
 
 # Weights of the loader's jerk in the fit, tried in turn until its cam can be made.
 _SMOOTHINGS = (1e-10, 1e-7, 1e-5, 1e-3)
+# More than this share of the ripple left gets a warning.
+_NOTABLE = 0.05
+_WHY = {
+    "inertia": "An inertia loader cancels only what grows with speed, and all of that only where rise and return "
+    "hold the same kinetic energy. Try loader: spring or both.",
+    "spring": "Try a shorter stroke or a lighter loader.",
+    "both": "An inertia loader cancels all only where rise and return hold the same kinetic energy. For one speed, "
+    "loader: spring does better.",
+}
 _GOOD_LAWS = "Use harmonic (without dwells), poly345, cycloidal or modified_sine"
 
 
@@ -117,24 +127,34 @@ def _balanced(shaft: Shaft, balancer: Balancer) -> tuple[dict[str, Spec], dict[s
     }
     for loader in reversed(loaders.values()):
         about |= _about_loader(task, loader)
-    warnings = []
-    if task.given_mass is None and any(loader.spring for loader in loaders.values()):
-        key, unit = ("inertia", "kg·m²") if task.turns else ("mass", "kg")
+    warnings = list(_warnings(task, list(loaders.values()), about))
+    if not all(passed for _, passed in sized.values()):
         warnings.append(
-            f"The spring loader's {key} is assumed to be {task.own_mass / task.mass_unit:g} {unit}. "
-            f"Give balancer.follower.{key}."
-        )
-    if about["ripple_after_nm"] > 0.25 * about["ripple_before_nm"]:
-        cure = (
-            "An inertia loader cancels only what grows with speed; try"
-            if balancer.loader == "inertia"
-            else "Try a shorter stroke, or"
-        )
-        warnings.append(
-            f"The balancer leaves {about['ripple_after_nm']:.3g} of {about['ripple_before_nm']:.3g} N·m of ripple. "
-            f"{cure} loader: {'both' if balancer.loader == 'spring' else 'spring'}."
+            "No balancing cam passes its checks. Shorten the stroke, lighten the loader, or relax its limits."
         )
     return cams, about, warnings
+
+
+def _warnings(task: Task, loaders: list[Loader], about: dict[str, Any]) -> Iterator[str]:
+    kind = task.balancer.loader
+    if task.given_mass is None and any(loader.spring for loader in loaders):
+        key, unit = ("inertia", "kg·m²") if task.turns else ("mass", "kg")
+        assumed = f"{task.own_mass / task.mass_unit:g} {unit}"
+        yield f"The spring loader's {key} is assumed to be {assumed}. Give balancer.follower.{key}."
+    rows = [
+        row
+        for row in about["speeds"]
+        if row["speed_share"] == 1 or (kind == "both" and row["speed_share"] < 1)
+    ]
+    worst = max(rows, key=lambda row: row["ripple_after_nm"] / (row["ripple_before_nm"] + 1e-12))
+    before, after = worst["ripple_before_nm"], worst["ripple_after_nm"]
+    if after > _NOTABLE * before:
+        outcome = "makes the ripple WORSE, from" if after > before else "lowers the ripple only from"
+        weight = " Its own weight adds to the torque, unless balancer.gravity is false." * bool(
+            task.weight_per_mass and kind == "inertia"
+        )
+        speed = worst["speed_rpm"]
+        yield f"At {speed:g} rpm the balancer {outcome} {before:.3g} to {after:.3g} N·m. {_WHY[kind]}{weight}"
 
 
 def _before_and_after(before: Shaft, after: Shaft) -> dict[str, Any]:

@@ -10,6 +10,7 @@ import typer
 import camwright
 from camwright.cli import designs, laws, records, services, specs
 from camwright.cli.output import Output
+from camwright.errors import Problem
 
 __all__ = ["app", "main"]
 
@@ -58,9 +59,7 @@ def main() -> None:
         app(prog_name="camwright")
     except SystemExit as stop:
         if stop.code == 2 and "--json" in sys.argv and not Output.started:
-            Output(as_json=True).errors(
-                "error", [{"message": "the command line is wrong. See standard error"}]
-            )
+            Output(as_json=True).errors("error", [Problem("the command line is wrong. Try --help")])
         raise
     finally:
         gc.freeze()

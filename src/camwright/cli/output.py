@@ -5,7 +5,7 @@ import signal
 import sys
 import threading
 import traceback
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, redirect_stdout
 from dataclasses import asdict
 from pathlib import Path
@@ -68,39 +68,52 @@ class Output:
     def note(self, text: str) -> None:
         print(text, file=sys.stderr, flush=True)
 
-    def errors(self, status: str, errors: Sequence[Mapping[str, Any]]) -> None:
-        self.document({"status": status, "errors": errors})
-
-
-def _problems(error: Exception) -> Sequence[Problem]:
-    if isinstance(error, OSError):
-        return [Problem(error.strerror or str(error), file=str(error.filename or ""))]
-    return error.problems if isinstance(error, SpecError) else [Problem(str(error))]
+    def errors(self, status: str, problems: Sequence[Problem]) -> None:
+        for problem in problems:
+            self.note(f"error: {problem}")
+        self.document({"status": status, "errors": [asdict(problem) for problem in problems]})
 
 
 @contextmanager
 def command(as_json: bool = False) -> Iterator[Output]:
     """Turns the errors that are meant for the user into messages and exit codes."""
     output, Output.started = Output(as_json), True
+    signals: list[int] = []
+
+    def interrupt(number: int, _: object) -> None:
+        signals.append(number)
+        raise KeyboardInterrupt
+
     if threading.current_thread() is threading.main_thread():
-        signal.signal(signal.SIGTERM, signal.default_int_handler)
+        for number in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(number, interrupt)
     try:
         with redirect_stdout(sys.stderr):  # whatever a library prints
             yield output
     except BrokenPipeError:
         raise
-    except (CamwrightError, OSError) as error:
-        failed = isinstance(error, InfeasibleError | DamagedRecordError)
-        for problem in _problems(error):
-            output.note(f"error: {problem}")
-        output.errors("fail" if failed else "error", [asdict(problem) for problem in _problems(error)])
-        raise typer.Exit(1 if failed else 2) from None
-    except KeyboardInterrupt:
-        output.note("Interrupted.")
-        output.errors("error", [{"message": "interrupted"}])
-        raise typer.Exit(130) from None
-    except Exception as error:  # a script must not take a fault of Camwright's for a verdict on the design
-        traceback.print_exc()
-        output.errors("error", [{"message": f"a fault in Camwright: {error!r}"}])
-        raise typer.Exit(3) from None
+    except BaseException as error:
+        # Libraries turn an interruption into errors of their own.
+        stopped = signals or not isinstance(error, Exception)
+        raise typer.Exit(_report(output, KeyboardInterrupt() if stopped else error)) from None
     raise typer.Exit(0 if output.passed else 1)
+
+
+def _report(output: Output, error: BaseException) -> int:
+    """Returns the exit code."""
+    if isinstance(error, KeyboardInterrupt):
+        code, problems = 130, [Problem("interrupted")]
+    elif isinstance(error, SpecError):
+        code, problems = 2, list(error.problems)
+    elif isinstance(error, CamwrightError):
+        code, problems = (
+            1 if isinstance(error, InfeasibleError | DamagedRecordError) else 2,
+            [Problem(str(error))],
+        )
+    elif isinstance(error, OSError):
+        code, problems = 2, [Problem(error.strerror or str(error), file=str(error.filename or ""))]
+    else:  # a script must not take this for a verdict on the design
+        traceback.print_exception(error)
+        code, problems = 3, [Problem(f"a fault in Camwright: {error!r}")]
+    output.errors("fail" if code == 1 else "error", problems)
+    return code

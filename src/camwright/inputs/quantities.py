@@ -28,6 +28,7 @@ _SPELLINGS = {
     **{"n": "N", "kn": "kN", "mpa": "MPa", "gpa": "GPa", "hz": "Hz", "h": "hour", "ft": "foot"},
     **{"nm": "(N*m)", "nmm": "(N*mm)", "knm": "(kN*m)", "kgm": "kg*m", "kgcm": "kg*cm", "kgmm": "kg*mm"},
     **{"мм": "mm", "град": "deg", "н": "N", "кг": "kg", "мпа": "MPa", "об": "revolution", "мин": "min"},
+    **{"кн": "kN", "нм": "(N*m)", "м": "m", "рад": "rad", "kgf": "kgf", "dan": "daN"},
 }
 
 
@@ -116,7 +117,8 @@ def unit_factor(given: str, wanted: str, speed: float | None = None) -> float:
     try:
         size, powers = _root(source)
     except ValueError:
-        raise ValueError(f"unknown unit {given!r}. Give the value in {wanted or 'no unit'}") from None
+        cure = f"Give the value in {wanted}" if wanted else "Give a plain number"
+        raise ValueError(f"unknown unit {given!r}. {cure}") from None
     target_size, target_powers = _root(target)
     if target == "rpm" and powers == {"second": -1}:
         size, powers = size * math.tau, target_powers

@@ -1,6 +1,7 @@
 """Rows of cells to named columns of numbers in known units."""
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import zip_longest
 from typing import Literal
@@ -11,7 +12,7 @@ from camwright.errors import Problem, SpecError
 from camwright.inputs.cells import Row, has_numbers, is_numeric, read_cells
 from camwright.inputs.quantities import DecimalMark, is_unit, parse_number, split_quantity, unit_factor
 from camwright.inputs.text import remark
-from camwright.units import Floats
+from camwright.units import DEGREE, TURN, Floats
 
 __all__ = ["Column", "Role", "Table", "read_table"]
 
@@ -37,11 +38,11 @@ class Column:
 
 @dataclass(frozen=True)
 class Table:
-    """`length_unit` is what a title row states for the lengths, if it does."""
+    """`stated_units` are those that title rows name. They serve columns that have none of their own."""
 
     file: str
     columns: tuple[Column, ...]
-    length_unit: str = ""
+    stated_units: tuple[str, ...] = ()
 
     def refusal(self, message: str) -> SpecError:
         return SpecError([Problem(message, file=self.file)])
@@ -70,6 +71,12 @@ class Table:
             first, second = first or others.pop(0), second or others.pop(0)
         if roles[0] == "position" and re.search("cam.?angle|crank", first.name.lower()):
             raise self.refusal(f"the column {first.name!r} is no position. Write over: cam_angle")
+        if roles[0] == "angle" and re.fullmatch(
+            "position|lift|stroke|travel|hub|weg|ход", first.name.lower()
+        ):
+            raise self.refusal(
+                f"the column {first.name!r} is no cam angle. Rename it, or write over: position"
+            )
         x, y = self._converted(first, units[0]), self._converted(second, units[1])
         return (self._cam_degrees(first, x) if roles[0] == "angle" else x), y
 
@@ -89,7 +96,15 @@ class Table:
         return columns
 
     def _converted(self, column: Column, unit: str) -> Floats:
-        given = column.unit or (self.length_unit if unit == "mm" else "")
+        factors = {}
+        for stated in () if column.unit else self.stated_units:
+            with suppress(ValueError):
+                factors[unit_factor(stated, unit)] = stated
+        if len(factors) > 1:
+            raise self.refusal(
+                f"the titles name both {' and '.join(factors.values())}. Put a unit in each column's name"
+            )
+        given = column.unit or "".join(factors.values())
         try:
             return column.values * (unit_factor(given, unit) if given else 1.0)
         except ValueError as error:
@@ -97,7 +112,11 @@ class Table:
 
     def _cam_degrees(self, column: Column, angles: Floats) -> Floats:
         extent = float(np.ptp(angles))
-        two_turns = 720 - 1.5 * float(np.abs(np.diff(angles)).max()) <= extent <= 720 + 1e-6
+        step = float(np.abs(np.diff(angles)).max())
+        if not column.unit and max(TURN - 1.5 * step, 5.7) < extent < 1.001 * TURN and extent % 0.25:
+            remark(f"{self.file}: the angles end near 2π, and were read as radians.")
+            return angles / max(DEGREE, extent / 360)
+        two_turns = 720 - 1.5 * step <= extent <= 720 + 1e-6
         if extent > 360 + 1e-6 and (two_turns or "crank" in column.name.lower()):
             remark(f"{self.file}: the angles were read as crank degrees, two to one degree of the cam.")
             return angles / 2
@@ -113,13 +132,26 @@ def read_table(content: bytes, name: str) -> Table:
     heading, body = _heading_and_body(_without_labels(rows, name), name)
     used = sorted({index for _, cells in body for index, cell in enumerate(cells) if cell})
     mark = _decimal_mark(body, delimiter)
+    if mark is None and delimiter == ";":
+        _refuse_thousands(body, name)
     labels = _labels(heading, used, delimiter)
     columns = tuple(
         _column(body, index, label, mark, name) for index, label in zip(used, labels, strict=True)
     )
-    titles = " ".join(" ".join(cells) for _, cells in heading)
-    stated = re.search(r"\bunits?\W+(?:in\s+)?(mm|cm|m|in)\b|\b(inch(?:es)?)\b", titles, re.IGNORECASE)
-    return Table(name, columns, (stated[1] or stated[2]) if stated else "")
+    return Table(name, columns, _stated_units(heading))
+
+
+def _stated_units(heading: list[Row]) -> tuple[str, ...]:
+    """From titles such as `Units: mm, kN`, `Force in kN` or `Lift table (inches)`."""
+    words = []
+    for _, cells in heading:
+        title = " ".join(cells)
+        if listed := re.search(r"\b(?:units?|einheit(?:en)?)\b(?:\W+in(?=\s+\w))?(.*)", title, re.IGNORECASE):
+            words += re.findall(r"[\w°·*]+", listed[1])
+        else:
+            words += re.findall(r"(?:\bin\s+|(?=\binch))([\w°·*]+)", title, re.IGNORECASE)
+            words += re.findall(r"[(\[]([\w°·*]+)[)\]]", title) if sum(map(bool, cells)) == 1 else []
+    return tuple(word for word in words if is_unit(word) or re.search("[·*]", word))
 
 
 def _without_labels(rows: list[Row], name: str) -> list[Row]:
@@ -177,6 +209,15 @@ def _decimal_mark(body: list[Row], delimiter: str) -> DecimalMark | None:
     return "," if delimiter == ";" and "," in cells and "." not in cells else None
 
 
+def _refuse_thousands(body: list[Row], name: str) -> None:
+    """Where semicolons separate, 1.500 among whole numbers is likely to mean 1500."""
+    if any(cell.isdecimal() and len(cell) > 2 for _, cells in body for cell in cells[1:]):
+        for line, cell in ((line, cell) for line, cells in body for cell in cells):
+            if re.fullmatch(r"[+-]?\d{1,3}\.\d{3}", cell):
+                message = f"{cell} is ambiguous. Write {cell.replace('.', '')} or {cell}0"
+                raise SpecError([Problem(message, file=name, line=line)])
+
+
 def _labels(heading: list[Row], used: list[int], delimiter: str) -> list[tuple[str, str]]:
     """Each column's name and unit, from a header row and perhaps a row of units under it."""
     texts = [""] * len(used)
@@ -199,6 +240,8 @@ def _labels(heading: list[Row], used: list[int], delimiter: str) -> list[tuple[s
 def _name_and_unit(label: str) -> tuple[str, str]:
     if bracket := re.search(r"[(\[]\s*([^)\]]*?)\s*[)\]]", label):
         return label[: bracket.start()].strip(), "" if bracket[1] in ("-", "1") else bracket[1]
+    if after_comma := re.fullmatch(r"(.+), *([^\W\d]{1,4})", label):
+        return after_comma[1], after_comma[2]
     suffix = re.fullmatch(r"(?:(.*?)(?:[\s_,/]+(?:in\s+)?|(?=°)))?((?:\w+[·*])?[^\s_,/]+)", label)
     if suffix and (is_unit(suffix[2]) or re.search("[·*]", suffix[2])) and (suffix[1] or len(suffix[2]) > 1):
         return (suffix[1] or suffix[2]).replace("_", " "), suffix[2]

@@ -42,7 +42,7 @@ def read_measured(
     if is_dxf(content, name):
         return _in_order(drawn_outline(content, name, layer, usual_layer, unit), name)
     table = read_table(content, name)
-    table = replace(table, length_unit=units or table.length_unit)
+    table = replace(table, stated_units=(units,)) if units else table
     kind = kind or _kind_of(table)
     if kind == "xy":
         x, y = table.pair(("x", "y"), ("mm", "mm"))
@@ -84,9 +84,6 @@ def _kind_of(table: Table) -> Kind:
 
 
 def _radians(degrees: Floats, table: Table) -> Floats:
-    if 0.9 * TURN < np.ptp(degrees) < 1.001 * TURN:
-        remark(f"{table.file}: the angles end near 2π, and were read as radians.")
-        return degrees
     if np.ptp(degrees) > 362:
         raise table.refusal(f"the angles cover {np.ptp(degrees):g}°. Give one turn, or crank degrees to 720")
     return degrees * DEGREE

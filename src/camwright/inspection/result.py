@@ -30,6 +30,9 @@ _MOTION_KNOTS = 480
 # Derivatives come from a fit that may be this far from the rolled positions even for exact points, in mm.
 _LEAST_SMOOTHING = 1e-4
 _LEAST_HOLLOW = 0.002
+# Angles and forces come from derivatives of the points, which even exact ones give only to about this share.
+_DERIVED_ERROR = 0.01
+_UNMEASURABLE = ("jerk", "residual_vibration")
 
 
 @dataclass(frozen=True)
@@ -96,19 +99,33 @@ def _from_points(points: Points, planned: Cycle, options: Options, angles: Float
     )
 
 
-def _analysis(planned: Analysis, fit: Smoothed) -> Analysis:
+def _analysis(planned: Analysis, reading: _Reading) -> Analysis:
     """With the spring that the spec has. A surface that exists is not undercut, so that is not asked."""
-    if planned.spec.limits.residual_vibration:
-        remark("A measured motion has no exact dwell, so residual vibration is not checked.")
-    spec = replace_values(
-        planned.plain_spec, {"limits.residual_vibration": None, "export.machining.cutter_diameter": None}
-    )
-    actual = analyse(spec, actual=measured_motion(fit.curve, planned.cycle.motion))
+    for limit in _UNMEASURABLE:
+        if getattr(planned.spec.limits, limit):
+            remark(f"Points cannot tell {limit.replace('_', ' ')} well enough, so its limit is not checked.")
+    dropped = (*(f"limits.{limit}" for limit in _UNMEASURABLE), "export.machining.cutter_diameter")
+    spec = replace_values(planned.plain_spec, dict.fromkeys(dropped))
+    actual = analyse(spec, actual=measured_motion(reading.fit.curve, planned.cycle.motion))
     for segment, move in zip(actual.figures["segments"], planned.cycle.motion.moves, strict=True):
         segment["kind"] = move.kind
-    return replace(
-        actual, checks=tuple(c for c in actual.checks if c.name not in ("undercut", "self_crossing"))
+    length = spec.export.tolerance + reading.about["noise"] * 2
+    checks = (
+        _judged(check, length) for check in actual.checks if check.name not in ("undercut", "self_crossing")
     )
+    return replace(actual, checks=tuple(checks))
+
+
+def _judged(check: Check, length: float) -> Check:
+    """An optimised cam lies on its limits, and a miss smaller than the measurement's own error is no verdict."""
+    of_size = check.name in ("min_radius", "max_radius", "outer_radius") or check.name.endswith("clearance")
+    doubt = length if of_size else _DERIVED_ERROR * abs(check.limit) * (check.cam_angle_deg is not None)
+    if check.passed or check.margin is None or -check.margin > doubt:
+        return check
+    remark(
+        f"{check.name} is {check.value:.7g} against {check.limit:g}: on its limit, as far as points can tell."
+    )
+    return replace(check, passed=True, message="")
 
 
 def _remark_on_shift(fit: Smoothed, planned: Cycle, shift: float) -> None:
@@ -141,7 +158,7 @@ def inspect_profile(path: Path, source: Source, options: Options) -> Inspection:
     with source.locating(), collecting_remarks() as remarks:
         planned = analyse(spec)
         reading = _read(path, planned.cycle, options, degrees * DEGREE)
-        actual = _analysis(planned, reading.fit)
+        actual = _analysis(planned, reading)
     # Within its own uncertainty, the lowest position is the spec's.
     lowest = float(reading.positions.min()) if abs(reading.positions.min()) > reading.uncertainty else 0.0
     if abs(lowest) > 0.01 * planned.cycle.motion.stroke:

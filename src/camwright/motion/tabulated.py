@@ -19,10 +19,10 @@ _MAX_SIZE = 400
 
 
 def resolution(values: Floats) -> float:
-    """The last digit of a table that was evidently rounded; 0 for a short or exact one."""
+    """The last digit of a table that was evidently rounded; 0 for a short, coarse or exact one."""
     for digits in range(9):
         if np.abs(values - np.round(values, digits)).max() < 1e-11:
-            return 10.0**-digits if digits >= 2 and len(values) >= 20 else 0.0
+            return 10.0**-digits if len(values) >= 12 and 10.0**-digits <= 0.0125 * np.ptp(values) else 0.0
     return 0.0
 
 
@@ -58,6 +58,8 @@ def spline_through(k: Floats, a: Floats, ends: Ends, tolerance: float, scatter: 
         middle = (low + high) / 2
         coefficients, close = fit(middle)
         low, high, best = (middle, high, coefficients) if close else (low, middle, best)
+    # The solver leaves the end conditions a little off, which would be a step at the joint.
+    best = best + np.linalg.lstsq(rows / norms[:, None], targets[basis.size :] - fixed @ best, rcond=None)[0]
     best[[0, -1]] = a[[0, -1]]
     return Spline(basis, best)
 

@@ -56,7 +56,9 @@ class Candidate:
         return {
             check.name
             for check in self.checks
-            if check.comparison == ">=" and check.value is not None and check.value < 0.9 * asked.get(check.name, -math.inf)
+            if check.comparison == ">="
+            and check.value is not None
+            and check.value < 0.9 * asked.get(check.name, -math.inf)
         }
 
     @property

@@ -158,9 +158,9 @@ class Programme:
         )
 
     def _x(self, z: Floats) -> Floats:
-        """Within round-off of a bound, the bound itself."""
+        """Within round-off of zero or a bound, exactly that."""
         x = self.origin + z[:-2] * self.scales
-        for bound in self.box:
+        for bound in (0.0, *self.box):
             x = np.where(np.abs(x - bound) < 1e-10 * self.scales, bound, x)
         return x
 

@@ -116,7 +116,9 @@ def _improve(spec: Spec, phase: bool, starts: int | None = None) -> Stage:
         "laws": [law.index + 1 for law in variables.laws if not kept],
     }
     if best.feasible and best.run and not best.run.converged:
-        details["message"] = "The optimiser stopped before it converged, so a better design may exist. Try optimize.starts."
+        details["message"] = (
+            "The optimiser stopped before it converged, so a better design may exist. Try optimize.starts."
+        )
     if best.feasible:
         return Stage(result, "completed", {**details, "binding": binding_limits(best, variables)})
     failed, message = conflict(best, variables)

@@ -154,6 +154,9 @@ def verify_all(path: Path) -> Verification:
         raise SpecError(f"{path} holds no record. Name one, such as artifacts/NAME/v0001")
     if records == [path]:
         return verify(path)
+    # A copy under another name looks like a record to a reader, so it is verified too.
+    for folder in {record.parent for record in records}:
+        records += sorted({each.parent for each in folder.glob(f"[!.]*/{NAME}")} - set(records))
     found = {record.relative_to(path).as_posix(): verify(record) for record in records}
     problems = tuple(f"{name}: {text}" for name, each in found.items() for text in each.problems)
     notes = tuple(f"{name}: {text}" for name, each in found.items() for text in each.notes)

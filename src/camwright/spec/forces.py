@@ -29,8 +29,11 @@ _CLOSURE_KEYS = {
 }
 
 
-def _is_quantity(text: str) -> bool:
-    return split_quantity(text) is not None and not re.search(r"\.\w{3,4}$", text.rstrip("0123456789"))
+def _is_constant(value: Any) -> bool:
+    """A quantity, and not rows or the name of a file."""
+    if not isinstance(value, str):
+        return isinstance(value, int | float)
+    return split_quantity(value) is not None and not re.search(r"\.\w{3,4}$", value.rstrip("0123456789"))
 
 
 class Closure(Part):
@@ -80,7 +83,7 @@ class Load(Part):
     """The force or moment on the working member that resists a rise."""
 
     over: Annotated[Literal["position", "cam_angle"], Keyword] = Field(
-        "position", description="What the first column of the tables is"
+        "position", description="What the first column of the tables is; needed with any table"
     )
     constant: Annotated[float, Field(ge=-1e9, le=1e9), EFFORT] = Field(0.0, description="Added to the tables")
     table: Rows | None = Field(None, description="Rows or a file; it acts all the time")
@@ -95,9 +98,11 @@ class Load(Part):
             raise ValueError("say what the table is over: {over: position, table: [...]} or over: cam_angle")
         if not isinstance(data, dict):
             return {"constant": data}
-        if "over" not in data and any(data.get(key) is not None for key in ("table", "rise", "return")):
+        if "over" not in data and not all(
+            _is_constant(data.get(key) or 0) for key in ("table", "rise", "return")
+        ):
             raise ValueError("say what the table is over: add over: position or over: cam_angle")
-        return data
+        return {"over": "position", **data} if data.keys() - {"constant"} else data
 
     @field_validator("table", "rise", "return_", mode="before")
     @classmethod
@@ -105,7 +110,7 @@ class Load(Part):
         if value is None:
             return None
         by_angle = info.data.get("over") == "cam_angle"
-        if isinstance(value, int | float) or (isinstance(value, str) and _is_quantity(value)):
+        if _is_constant(value):
             value = [[0, value], [360 if by_angle else 1e5, value]]
         return table_rows(value, "angle" if by_angle else "position", "effort", EFFORT)
 

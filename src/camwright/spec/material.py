@@ -2,8 +2,9 @@
 
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator, Field, field_validator
 
+from camwright.inputs.text import remark
 from camwright.spec.fields import Part, Unit, keyword, plain_text
 
 # Typical Young's modulus in MPa and Poisson's ratio.
@@ -37,7 +38,18 @@ class Material(Part):
             data = {"name": data}
         if isinstance(data, dict) and (known := MATERIALS.get(keyword(str(data.get("name"))))):
             return {"modulus": known[0], "poisson": known[1], **data}
+        if isinstance(data, dict) and "name" in data and "modulus" not in data:
+            remark(
+                f"The material {data['name']!s:.60} is computed as steel. Give its modulus if it is not one."
+            )
         return data
+
+    @field_validator("modulus")
+    @classmethod
+    def _not_in_gigapascals(cls, modulus: float) -> float:
+        if modulus < 700:
+            raise ValueError(f"{modulus:g} MPa is softer than any cam. Write its unit, as in {modulus:g} GPa")
+        return modulus
 
     @property
     def compliance(self) -> float:

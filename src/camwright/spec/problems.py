@@ -50,6 +50,7 @@ def _message(error: ErrorDetails, holder: type[BaseModel]) -> str:
     if kind == "extra_forbidden":
         keys = [field.alias or name for name, field in holder.model_fields.items()]
         near = difflib.get_close_matches(last, keys, 1)
+        near = [radius] if (radius := last.replace("diameter", "radius")) in keys else near
         return (
             f"unknown key. Did you mean {near[0]}?" if near else f"unknown key. Use one of {', '.join(keys)}"
         )
