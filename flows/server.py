@@ -46,8 +46,8 @@ def _migrate() -> None:
         marker.write_text(version)
 
 
-def _stop_with_parent(started: list[Any]) -> None:
-    while os.read(0, 1):
+def _stop_with_parent(pipe: int, started: list[Any]) -> None:
+    while os.read(pipe, 1):
         pass
     for server in started:
         server.should_exit = True
@@ -58,7 +58,10 @@ def _stop_with_parent(started: list[Any]) -> None:
 def main(role: str, port: int) -> None:
     parent, sys.stdout = sys.stdout, sys.stderr
     listener, started = _listen(port, parent), list[Any]()
-    threading.Thread(target=_stop_with_parent, args=(started,), daemon=True).start()
+    # On Windows, a read that waits on standard input itself can block the loading of compiled modules.
+    pipe = os.dup(0)
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    threading.Thread(target=_stop_with_parent, args=(pipe, started), daemon=True).start()
     os.environ["PREFECT_SERVER_DATABASE_MIGRATE_ON_START"] = "false"
     os.environ["PREFECT_SERVER_UI_ENABLED"] = str(role != "run")
     os.environ["PREFECT_SERVER_UI_API_URL"] = "/api"

@@ -4,14 +4,12 @@ import math
 from collections.abc import Iterator, Sequence
 from itertools import islice
 from typing import Any
-from urllib.parse import urlsplit
 
 import dask
 from distributed import KilledWorker, as_completed
 from prefect import task
 from prefect.cache_policies import NO_CACHE
 from prefect.context import FlowRunContext
-from prefect.settings import PREFECT_API_URL
 from prefect_dask.task_runners import DaskTaskRunner
 
 from camwright.errors import CamwrightError
@@ -71,11 +69,8 @@ def design_batches(plan: Plan, indices: Sequence[int]) -> Iterator[list[Row]]:
     if not isinstance(runner, DaskTaskRunner):
         yield from (design_batch(plan, batch, source_hash(), batch[0] + 1) for batch in _batches(indices, 1))
         return
-    # Another machine cannot reach a Prefect server on this one's loopback, so there Dask runs the bare function.
-    tracked = not runner.address or urlsplit(PREFECT_API_URL.value() or "").hostname not in (
-        "127.0.0.1",
-        "localhost",
-    )
+    # A cluster's machines may not reach the Prefect server, so there Dask runs the bare function.
+    tracked = not runner.address
     try:
         client: Any = runner.client
         client.wait_for_workers(1, _WORKER_SECONDS)
