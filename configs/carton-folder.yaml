@@ -23,6 +23,7 @@ motion:
 limits:
   pressure_angle: 30
   contact_stress: 420
+  torque: 22
   max_radius: 90
   clearance: 8
   jerk: 3e7              # deg/s³

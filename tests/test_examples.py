@@ -68,6 +68,7 @@ def test_an_example_is_designed_and_its_files_are_accepted(name, designed, tmp_p
 def test_the_flagship_uses_every_stage(designed):
     summary = designed("carton-folder").summary
     assert [stage["status"] for stage in summary["stages"].values()] == ["completed"] * 4
+    assert summary["warnings"] == []
     assert summary["cams"]["balancer"]["final"]["max_radius_mm"] < 1.2 * summary["final"]["max_radius_mm"]
     assert summary["balancer"]["ripple_after_nm"] < 0.01 * summary["balancer"]["ripple_before_nm"]
 

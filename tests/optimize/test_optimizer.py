@@ -159,6 +159,11 @@ def test_residual_vibration_can_be_a_limit():
     assert result.final["dynamics"]["residual_vibration"] == pytest.approx(0.02, rel=0.02)
 
 
+def test_the_press_gets_the_phase_that_a_wide_search_finds():
+    """From its stress-optimal laws alone it stops at 43°. Eight starts find 34.6°."""
+    assert optimum(example("book-block-press")) < 34.8
+
+
 def flat_tappet(goal, **changes):
     data = example("slider-offset", {"speed": 200, "gravity": False, "load": None, "cam.width": 15})
     return data | {

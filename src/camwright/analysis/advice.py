@@ -9,7 +9,7 @@ from camwright.analysis.forces import Forces
 from camwright.analysis.measures import measure_named
 from camwright.units import DEGREE
 
-__all__ = ["advice"]
+__all__ = ["advice", "starting_stress"]
 
 _USUAL_PRESSURE_ANGLE = {"translating": 30.0, "oscillating": 45.0, "coupler": 45.0}
 _USUAL_STRESS = 1400.0
@@ -88,15 +88,21 @@ def _about_layout(cycle: Cycle) -> Iterator[str]:
         yield "Gravity is on, but the arm has no mass and centre, so its own weight is left out."
 
 
-def _about_starting(cycle: Cycle) -> Iterator[str]:
+def starting_stress(cycle: Cycle) -> float:
     """At speed, inertia relieves the nose of some of the spring's force. While the machine starts it does not."""
+    return float(
+        measure_named("contact_stress", cycle.spec).read(Forces(cycle.efforts, cycle.spring, 0.0)).max()
+    )
+
+
+def _about_starting(cycle: Cycle) -> Iterator[str]:
     limit = cycle.spec.limits.contact_stress
-    if limit and cycle.worst("contact_stress").value <= limit:
-        stress = (
-            measure_named("contact_stress", cycle.spec).read(Forces(cycle.efforts, cycle.spring, 0.0)).max()
-        )
-        if stress > 1.01 * limit:
-            yield f"Turning slowly, as at a start, the contact stress reaches {stress:.0f} MPa, over the limit."
+    if (
+        limit
+        and cycle.worst("contact_stress").value <= limit
+        and (stress := starting_stress(cycle)) > 1.01 * limit
+    ):
+        yield f"Turning slowly, as at a start, the contact stress reaches {stress:.0f} MPa, over the limit."
 
 
 def _about_motion(cycle: Cycle) -> Iterator[str]:

@@ -5,6 +5,7 @@ from typing import Any
 
 from pydantic import BaseModel
 
+from camwright.analysis.advice import starting_stress
 from camwright.analysis.checks import run_checks
 from camwright.analysis.cycle import Cycle
 from camwright.balance.loaders import Loader, Task
@@ -96,9 +97,13 @@ def _at_radius(task: Task, loader: Loader, draft: Spec, radius: float | None) ->
 
 def _failures(spec: Spec) -> set[str]:
     try:
-        return {check.name for check in run_checks(Cycle(spec, 1440)) if not check.passed}
+        cycle = Cycle(spec, 1440)
     except GeometryError:
         return {"geometry"}
+    overstressed = starting_stress(cycle) > (spec.limits.contact_stress or math.inf)
+    return {check.name for check in run_checks(cycle) if not check.passed} | (
+        {"contact_stress"} if overstressed else set()
+    )
 
 
 def _smallest(task: Task, loader: Loader, draft: Spec) -> tuple[Spec, bool]:

@@ -92,9 +92,13 @@ def judge(spec: Spec, objective: str | None) -> Candidate | None:
 
 
 class Descent:
-    """It keeps the samples and speeds that it had to add, for later starts."""
+    """It keeps the samples and speeds that it had to add, for later starts.
 
-    def __init__(self, variables: Variables, objective: str | None) -> None:
+    To `polish` is to improve a design that may have no room to move, so the solver is not pressed if it stalls.
+    """
+
+    def __init__(self, variables: Variables, objective: str | None, polish: bool = False) -> None:
+        self.stalls, self.iterations = (0, 40) if polish else (_STALLS, 200)
         self.variables, self.objective = variables, objective
         dynamics = variables.spec.dynamics
         self.speeds = (
@@ -148,7 +152,7 @@ class Descent:
             self.tightening.setdefault(
                 block.name, _TIGHTENING if block.measure and block.soft and block.name not in _EXACT else 0.0
             )
-        return programme.solve(blocks, self.tightening), blocks, programme
+        return programme.solve(blocks, self.tightening, self.iterations), blocks, programme
 
     def _descend(self, x: Floats, box: tuple[Floats, Floats]) -> Candidate | None:
         self.tightening: dict[str, float] = {}
@@ -168,7 +172,7 @@ class Descent:
                 # The solver lost its way. Find a feasible design first, from the better of the two points.
                 x, seek, stalls = run.x if improved else x, "nearest", stalls + 1
                 reach = reach if improved else min(reach / 4, _FIRST_REACH)
-                if stalls > _STALLS:
+                if stalls > self.stalls:
                     break
                 continue
             held = bool((np.abs(run.x - x) > 0.999 * steps).any())
@@ -179,10 +183,12 @@ class Descent:
                 elif not held and (run.converged or not improved):
                     break
             elif not held:
+                if not self.stalls and not run.converged:
+                    break
                 rescale = run.point.bound < 0.1 * programme.bound
                 if self._refine(found, run, programme) or rescale or (improved and not run.converged):
                     continue
-                if run.converged or (stalls := stalls + 1) > _STALLS:
+                if run.converged or (stalls := stalls + 1) > self.stalls:
                     break
                 # Where a limit and a bound meet, the solver can fail to take any step. Start just beside there.
                 inset = 1e-3 * stalls * np.minimum(self.variables.scales(x), box[1] - box[0])

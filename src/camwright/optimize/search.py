@@ -20,12 +20,12 @@ _SAME = 1e-5
 Box = tuple[Floats, Floats]
 
 
-def search(variables: Variables, objective: str | None, starts: int) -> Candidate | None:
+def search(variables: Variables, objective: str | None, starts: int, polish: bool) -> Candidate | None:
     """Branch and bound: sizes vary freely first, then are held below and above the catalogue gap they fell in."""
     with threadpool_limits(1):  # threads only slow matrices this small, and could change the last digits
-        descent = Descent(variables, objective)
+        descent = Descent(variables, objective, polish)
         box = variables.low, variables.high
-        root = _from_starts(descent, box, starts)
+        root = descent.run(variables.given, box) if polish else _from_starts(descent, box, starts)
         order, best = count(), None
         queue = [(root.rank, next(order), root, box)] if root else []
         while queue and (best is None or (queue[0][0] < best.rank and next(order) < 2 * _MAX_BRANCHES)):

@@ -80,7 +80,7 @@ def _synthesize(spec: Spec) -> Stage:
     return Stage(with_laws_pinned(spec, only_tables=bool(changing)), "completed", {"laws": laws})
 
 
-def _improve(spec: Spec, phase: bool, starts: int | None = None) -> Stage:
+def _improve(spec: Spec, phase: bool, polish: bool = False) -> Stage:
     from camwright.optimize.descent import judge
     from camwright.optimize.explain import binding_limits, conflict
     from camwright.optimize.search import search
@@ -89,7 +89,9 @@ def _improve(spec: Spec, phase: bool, starts: int | None = None) -> Stage:
     objective = None if phase or spec.optimize is None else _OBJECTIVES[spec.optimize.minimize]
     variables = Variables(spec, phase)
     given = judge(spec, objective)
-    best = search(variables, objective, starts or (spec.optimize.starts if spec.optimize else 1))
+    # Laws that were shaped for another objective can lead to a poor optimum, so phases get a fresh start too.
+    starts = max(spec.optimize.starts, 2 if phase else 1) if spec.optimize else 1
+    best = search(variables, objective, starts, polish)
     kept = given is not None and variables.admits_given() and (best is None or not best.beats(given, 0.0))
     if given and kept:
         # Where the input is the optimum already, the search still tells which limits hold it.
@@ -133,7 +135,9 @@ def _minimize_phase(spec: Spec) -> Stage:
         # Whatever the shortest phases leave free is spent on the objective again.
         vary = {path: variable for path, variable in spec.optimize.vary.items() if path not in paths}
         if vary or spec.optimize.laws:
-            polished = _improve(replace_values(result, {"optimize.vary": vary}), phase=False, starts=1).spec
+            polished = _improve(
+                replace_values(result, {"optimize.vary": vary}), phase=False, polish=True
+            ).spec
             result = replace_values(polished, {"optimize": spec.optimize})
     gained = sum(number_at(spec, path) - number_at(result, path) for path in paths)
     details = {
