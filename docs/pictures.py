@@ -73,7 +73,10 @@ def _drawing(data, dimensions):
     for start, end, label in dimensions(cycle.mechanism):
         level = start != end and abs((end - start).imag) < size
         at = (start + end) / 2 + size * (-3.5 - 1.1j if level else 1.3 + 0.2j)
-        at += size * {"offset": 2.5j, "face_offset": -2.2j - 2, "base_radius": -4.5 + 1.2j}.get(label, 0)
+        at += size * {"offset": 2.5j, "face_offset": -2.2j - 2, "base_radius": -6 + 0.6j, "lever": 3}.get(
+            label, 0
+        )
+        at += size * (0.7j - 1) * label.startswith("hinges")
         line = f"M{start.real:.1f},{-start.imag:.1f}L{end.real:.1f},{-end.imag:.1f}"
         marks += f'<path d="{line}" style="stroke:#d9730d;stroke-width:2px"/>'
         marks += (
