@@ -1,13 +1,12 @@
 """One spec through the seven stages."""
 
-from pathlib import Path
 from typing import cast
 
 from prefect import flow
-from prefect.runtime import flow_run
 from prefect.states import Failed
 
 from camwright.errors import CamwrightError
+from camwright.flows.naming import run_name
 from camwright.pipeline import Design, shaping_part, to_balance
 from camwright.summary import Result
 from camwright.tasks import stages
@@ -26,13 +25,7 @@ class DesignFailedError(CamwrightError):
         return " ".join(self.result.failures)
 
 
-def _run_name() -> str:
-    return (
-        f"design {Path(flow_run.parameters['spec']).stem} {flow_run.scheduled_start_time:%Y-%m-%d %H:%M:%S}"
-    )
-
-
-@flow(name="camwright-design", flow_run_name=_run_name, persist_result=False)
+@flow(name="camwright-design", flow_run_name=lambda: run_name("design"), persist_result=False)
 def design_flow(spec: str, out: str = "artifacts", force: bool = False) -> Result:
     """Design the cam of a spec file, and write its record under `out`."""
     source = stages.load_spec(spec)

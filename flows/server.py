@@ -11,7 +11,7 @@ from typing import Any, TextIO
 
 from filelock import FileLock
 
-from camwright.hosting.settings import home
+from camwright.hosting.settings import prefect_folder
 
 _LINGER_SECONDS = 2.0
 
@@ -34,7 +34,7 @@ def _migrate() -> None:
 
     from prefect.server.database import provide_database_interface
 
-    folder = home() / "prefect"
+    folder = prefect_folder()
     database, marker, version = folder / "prefect.db", folder / "schema-version", metadata.version("prefect")
     with FileLock(folder / "migration.lock"):
         if database.exists() and marker.exists() and marker.read_text() == version:
@@ -65,7 +65,7 @@ def main(role: str, port: int) -> None:
     os.environ["PREFECT_SERVER_DATABASE_MIGRATE_ON_START"] = "false"
     os.environ["PREFECT_SERVER_UI_ENABLED"] = str(role != "run")
     os.environ["PREFECT_SERVER_UI_API_URL"] = "/api"
-    gc.disable()  # a quarter of the start-up would go to searching new modules for garbage
+    gc.disable()  # searching newly imported modules for garbage only slows the start
     import uvicorn
     from prefect.server.api.server import create_app
 

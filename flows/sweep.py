@@ -4,8 +4,8 @@ from pathlib import Path
 from typing import Any
 
 from prefect import flow, get_run_logger
-from prefect.runtime import flow_run
 
+from camwright.flows.naming import run_name
 from camwright.spec import read_source
 from camwright.sweeping.journal import open_journal
 from camwright.sweeping.plan import Plan
@@ -17,11 +17,7 @@ from camwright.tasks.sweep import design_batches
 __all__ = ["sweep_flow"]
 
 
-def _run_name() -> str:
-    return f"sweep {Path(flow_run.parameters['spec']).stem} {flow_run.scheduled_start_time:%Y-%m-%d %H:%M:%S}"
-
-
-@flow(name="camwright-sweep", flow_run_name=_run_name, persist_result=False)
+@flow(name="camwright-sweep", flow_run_name=lambda: run_name("sweep"), persist_result=False)
 def sweep_flow(
     spec: str,
     vary: dict[str, str | list[Any]],

@@ -68,10 +68,12 @@ def _logged(stage: Stage) -> Stage:
     if "objective" in about:
         before, after = number(about["before"]), number(about["after"])
         logger.info("%s: from %s to %s %s", about["objective"], before, after, about["unit"])
-    for law in about["laws"] if "objective" not in about and "laws" in about else ():
-        logger.info(
-            "Segment %(segment)d, %(law)s: peak velocity %(velocity).4f, acceleration %(acceleration).4f", law
-        )
+    else:
+        for law in about.get("laws", ()):
+            logger.info(
+                "Segment %(segment)d, %(law)s: peak velocity %(velocity).4f, acceleration %(acceleration).4f",
+                law,
+            )
     if "message" in about:
         logger.warning("%s", about["message"])
     return stage
@@ -122,8 +124,8 @@ def design_balancer(spec: Spec) -> Balance:
 @task(**_plain("export"), retries=2, retry_delay_seconds=[1, 5], retry_condition_fn=_may_pass)
 def export_record(design: Design, out: str, force: bool) -> Result:
     context = FlowRunContext.get()
-    run = context.flow_run if context else None
-    about = {"flow_run_id": str(run.id), "flow_run_name": run.name} if run else None
+    flow_run = context.flow_run if context else None
+    about = {"flow_run_id": str(flow_run.id), "flow_run_name": flow_run.name} if flow_run else None
     result = export(design, Path(out), force, about)
     get_run_logger().info(
         "%s %s", "Unchanged since" if "unchanged" in result.summary else "Wrote", result.record

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from camwright.analysis.checks import Check
     from camwright.analysis.result import Analysis
 
-__all__ = ["FORMAT", "Result", "summarise"]
+__all__ = ["FORMAT", "Result", "binding_name", "summarise"]
 
 FORMAT = 1
 
@@ -75,3 +75,8 @@ def summarise(
     if others:
         summary["cams"] = {stem: {"name": cam.spec.name, "final": cam.figures} for stem, cam in others}
     return summary
+
+
+def binding_name(entry: Mapping[str, Any]) -> str:
+    """An entry of a stage's `binding`, as a sentence names it."""
+    return str(entry["name"]) if entry["kind"] == "limit" else f"the {entry['kind']} of {entry['name']}"

@@ -5,7 +5,7 @@ from typing import Any
 
 from camwright.cli.output import Output
 from camwright.report.labels import BALANCE_ROWS, figure_rows, number, variable_rows
-from camwright.summary import Result
+from camwright.summary import Result, binding_name
 
 __all__ = ["show_analysis", "show_design"]
 
@@ -45,10 +45,7 @@ def show_analysis(output: Output, result: Result) -> None:
 
 
 def _binding(stage: Mapping[str, Any]) -> str:
-    names = [
-        entry["name"] if entry["kind"] == "limit" else f"the {entry['kind']} of {entry['name']}"
-        for entry in stage["binding"][:4]
-    ]
+    names = [binding_name(entry) for entry in stage["binding"][:4]]
     return f"The {stage['objective'].replace('_', ' ')} is held by {', '.join(names)}."
 
 
@@ -62,8 +59,8 @@ def show_design(output: Output, result: Result) -> None:
     output.line()
     shown = ((label, number(before), number(after), unit) for label, before, after, unit in rows)
     output.table(("", "Before", "After", "Unit"), shown, "lrrl")
-    for index, stage in enumerate(stage for stage in summary["stages"].values() if stage.get("binding")):
-        output.line("\n" * (not index) + _binding(stage))
+    if held := [_binding(stage) for stage in summary["stages"].values() if stage.get("binding")]:
+        output.line("\n".join(["", *held]))
     _verdict(output, result)
     if summary.get("unchanged"):
         output.note("The spec is unchanged, so there is no new version. --force makes one.")

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from camwright.errors import CamwrightError
-from camwright.hosting.settings import embedded_settings, home
+from camwright.hosting.settings import embedded_settings, prefect_folder
 
 __all__ = ["Embedded", "Role", "embedded_server"]
 
@@ -45,7 +45,7 @@ def _failure(log: Path) -> CamwrightError:
 @contextmanager
 def embedded_server(role: Role = "run", port: int = 0) -> Iterator[Embedded]:
     """Points this process's environment at a new server on loopback. Port 0 takes any free one."""
-    log = home() / "prefect" / "server.log"
+    log = prefect_folder() / "server.log"
     log.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
     os.environ.update(embedded_settings())
     # In a process group of its own it survives Ctrl-C long enough to record how the run ended.

@@ -6,7 +6,7 @@ import tomllib
 from pathlib import Path
 from typing import Any
 
-__all__ = ["configured_api_url", "embedded_settings", "home", "keep_private"]
+__all__ = ["configured_api_url", "embedded_settings", "keep_private", "prefect_folder"]
 
 _PRIVATE = {
     "PREFECT_SERVER_ANALYTICS_ENABLED": "false",
@@ -22,14 +22,14 @@ def keep_private() -> None:
         os.environ.setdefault(name, value)
 
 
-def home() -> Path:
-    """Camwright's own folder."""
-    return Path(os.environ.get("CAMWRIGHT_HOME") or "~/.camwright").expanduser().resolve()
+def prefect_folder() -> Path:
+    """The embedded server's state, within Camwright's own folder."""
+    return Path(os.environ.get("CAMWRIGHT_HOME") or "~/.camwright").expanduser().resolve() / "prefect"
 
 
 def embedded_settings() -> dict[str, str]:
     """They keep the embedded server's state apart from any other use of Prefect."""
-    folder = home() / "prefect"
+    folder = prefect_folder()
     no_proxy = ",".join(filter(None, (os.environ.get("no_proxy") or os.environ.get("NO_PROXY"), "127.0.0.1")))
     return {
         **_PRIVATE,

@@ -10,6 +10,7 @@ from camwright.errors import Problem, SpecError
 from camwright.inputs.quantities import unit_factor
 from camwright.inputs.tables import Table, read_table
 from camwright.inputs.text import read_bytes, remark
+from camwright.inspection.drawings import drawn_outline, is_dxf
 from camwright.units import DEGREE, TURN, Floats, Points, Travel
 
 __all__ = ["Kind", "Lift", "read_measured"]
@@ -32,8 +33,6 @@ def read_measured(
     path: Path, travel: Travel, kind: Kind | None, units: str | None, layer: str | None, usual_layer: str
 ) -> Points | Lift:
     """Points are in mm and in the order of the outline. `units` is for lengths that state none of their own."""
-    from camwright.inspection.drawings import drawn_outline, is_dxf
-
     content, name = read_bytes(path), str(path)
     try:
         unit = unit_factor(units, "mm") if units else None

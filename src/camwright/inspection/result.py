@@ -11,6 +11,7 @@ from camwright.analysis.checks import Check
 from camwright.analysis.columns import cycle_columns, table_angles
 from camwright.analysis.cycle import Cycle
 from camwright.analysis.result import Analysis, analyse
+from camwright.cad.dxf import PROFILE_LAYERS
 from camwright.errors import SpecError
 from camwright.inputs.text import collecting_remarks, remark
 from camwright.inspection.measured import measured_motion
@@ -140,7 +141,7 @@ def _read(path: Path, planned: Cycle, options: Options, angles: Floats) -> _Read
     spec = planned.spec
     if options.flank not in planned.mechanism.contacts:
         raise SpecError(f"a cam closed by a {spec.closure.type} has no {options.flank} flank", "closure.type")
-    usual_layer = "PROFILE_OUTER" if options.flank == "outer" else "PROFILE"
+    usual_layer = PROFILE_LAYERS[1 if options.flank == "outer" else 0]
     measured = read_measured(path, spec.travel, options.kind, options.units, options.layer, usual_layer)
     if isinstance(measured, Lift):
         reading = _from_lift(measured, planned, options, angles)

@@ -9,6 +9,7 @@ from camwright.optimize.model import OBJECTIVE
 from camwright.optimize.variables import Variables
 from camwright.spec import number_at
 from camwright.spec.relations import parse_relation
+from camwright.summary import binding_name
 
 __all__ = ["binding_limits", "conflict"]
 
@@ -77,7 +78,7 @@ def conflict(nearest: Candidate, variables: Variables) -> tuple[list[dict[str, A
     ]
     names = {check.name for check in failed}
     holding = [
-        entry["name"] if entry["kind"] == "limit" else f"the {entry['kind']} of {entry['name']}"
+        binding_name(entry)
         for entry in binding_limits(nearest, variables)
         if entry["name"] not in names and entry["gain_per_unit"] != 0
     ]

@@ -10,29 +10,43 @@ from pydantic.fields import FieldInfo
 
 from camwright.spec.fields import Unit, keyword
 
-__all__ = ["checked_at", "marks_of", "number_at", "replace_values", "unit_at", "value_at"]
+__all__ = [
+    "checked_at",
+    "field_names",
+    "list_index",
+    "marks_of",
+    "number_at",
+    "replace_values",
+    "unit_at",
+    "value_at",
+]
 
 ModelT = TypeVar("ModelT", bound=BaseModel)
 _AXES = {"x": 0, "y": 1}
 
 
 @cache
-def _field_names(section: type[BaseModel]) -> dict[str, str]:
+def field_names(section: type[BaseModel]) -> dict[str, str]:
     """By their keys in a spec."""
     return {field.alias or name: name for name, field in section.model_fields.items()}
+
+
+def list_index(step: str) -> int:
+    """Paths count a list's items from 1, and call a point's two x and y. Any other step gives −1."""
+    return _AXES.get(step, int(step) - 1 if step.isdecimal() else -1)
 
 
 def _key(node: Any, step: str, path: str) -> Any:
     """The attribute, index or dictionary key of `node` that one step of a path names."""
     if isinstance(node, BaseModel):
-        names = _field_names(type(node))
+        names = field_names(type(node))
         if step in names:
             return names[step]
         near = difflib.get_close_matches(step, names, 1)
         hint = f"Did you mean {near[0]}?" if near else f"Its keys are {', '.join(names)}"
         raise ValueError(f"{path} is not in the spec: there is no {step}. {hint}")
     if isinstance(node, tuple):
-        index = _AXES.get(step, int(step) - 1 if step.isdecimal() else -1)
+        index = list_index(step)
         if 0 <= index < len(node):
             return index
         raise ValueError(f"{path} is not in the spec: {step} is not a number from 1 to {len(node)}")

@@ -9,6 +9,7 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from camwright.errors import Problem, SpecError
+from camwright.spec.paths import field_names
 
 __all__ = ["explain", "models_in"]
 
@@ -48,7 +49,7 @@ def _locate(root: type[BaseModel], location: tuple[int | str, ...]) -> tuple[str
 def _message(error: ErrorDetails, holder: type[BaseModel]) -> str:
     kind, last = error["type"], str(error["loc"][-1]) if error["loc"] else ""
     if kind == "extra_forbidden":
-        keys = [field.alias or name for name, field in holder.model_fields.items()]
+        keys = field_names(holder)
         near = difflib.get_close_matches(last, keys, 1)
         near = [radius] if (radius := last.replace("diameter", "radius")) in keys else near
         return (

@@ -18,6 +18,7 @@ from camwright.record.identity import sha256, spec_hash
 from camwright.report.labels import HEADLINE
 from camwright.spec import Spec, parse_spec, spec_data
 from camwright.spec.fields import keyword
+from camwright.spec.paths import list_index
 
 __all__ = ["FIGURES", "MAX_POINTS", "Plan", "values_of"]
 
@@ -62,7 +63,7 @@ def values_of(text: str) -> list[Any]:
 
 def _put(node: Any, steps: list[str], value: Any, path: str) -> None:
     if isinstance(node, list):
-        index = {"x": 0, "y": 1}.get(steps[0], int(steps[0]) - 1 if steps[0].isdecimal() else -1)
+        index = list_index(steps[0])
         if not 0 <= index < len(node):
             raise SpecError(f"{steps[0]} is not a number from 1 to {len(node)}", path)
         key: Any = index
