@@ -1,6 +1,9 @@
 """Designs on a schedule: one deployment for each spec."""
 
+import signal
+import threading
 from collections.abc import Sequence
+from contextlib import ExitStack
 from datetime import timedelta
 from pathlib import Path
 
@@ -56,4 +59,11 @@ def deployments(
 
 def serve_deployments(served: Sequence[RunnerDeployment], limit: int) -> None:
     """Until the process is interrupted, which pauses the schedules."""
-    serve(*served, limit=limit, print_starting_message=False, query_seconds=3, prefetch_seconds=3)
+    with ExitStack() as stack:
+        if threading.current_thread() is threading.main_thread():
+            # Only over the default handler does asyncio answer Ctrl-C by cancelling. An exception from any
+            # other can be taken for one run's failure, which the runner outlives.
+            stack.callback(
+                signal.signal, signal.SIGINT, signal.signal(signal.SIGINT, signal.default_int_handler)
+            )
+        serve(*served, limit=limit, print_starting_message=False, query_seconds=3, prefetch_seconds=3)
