@@ -14,7 +14,7 @@ from timing import CASES, best_seconds
 
 import camwright
 from camwright.analysis.cycle import Cycle
-from camwright.analysis.result import analyse
+from camwright.verdict.cam import analyse
 
 STEP = 2 * np.pi / 3600
 CAM = camwright.load_spec(

@@ -13,7 +13,7 @@ import yaml
 from timing import CASES, watched
 
 import camwright
-from camwright.analysis.result import analyse
+from camwright.verdict.cam import analyse
 
 barrel = yaml.safe_load((CASES / "barrel-slider.yaml").read_text())
 disc = barrel | {"cam": {"base_radius": 50, "width": 16, "bore": 30}}

@@ -10,8 +10,8 @@ import time
 import numpy as np
 
 import camwright
-from camwright.analysis.condition import Condition
 from camwright.analysis.cycle import Cycle
+from camwright.kinetostatics.condition import LoadCase
 from camwright.measures import MEASURES
 from camwright.optimize.stages import optimize
 
@@ -63,7 +63,7 @@ def on_a_grid(spec):
     cycle, stress, force = Cycle(spec), 0.0, np.inf
     speeds = cycle.duty.high.speed * np.r_[0, np.linspace(0.3, 1, 71)]
     for load, stiffness in itertools.product((0, 1), np.linspace(0.8, 1.2, 9)):
-        forces = cycle.forces_at(None, Condition.batch((speed, load, 1, 1, stiffness) for speed in speeds))
+        forces = cycle.forces_at(None, LoadCase.batch((speed, load, 1, 1, stiffness) for speed in speeds))
         stress, force = (
             max(stress, MEASURES["contact_stress"].read(forces).max()),
             min(force, forces.normal.min()),

@@ -8,8 +8,8 @@ from threadpoolctl import threadpool_limits
 from timing import CASES, best_seconds
 
 import camwright
-from camwright.analysis.condition import Condition
 from camwright.analysis.spring import needed_rates, sizing_duty
+from camwright.kinetostatics.condition import LoadCase
 from camwright.measures import MEASURES
 from camwright.optimize.model import Model
 from camwright.optimize.sites import Sites
@@ -19,7 +19,7 @@ from camwright.units import RPM
 
 spec = camwright.load_spec(CASES / "rocker-inertial.yaml")
 variables, duty = Variables(spec, with_phase=False), sizing_duty(spec)
-model = Model(variables, Sites.even(variables, 0.0), [Condition(spec.speed * RPM)], 0.0)
+model = Model(variables, Sites.even(variables, 0.0), [LoadCase(spec.speed * RPM)], 0.0)
 stress = MEASURES["stress_coefficient"]
 blocks = model.blocks(model.shape(variables.given).kinematics.mechanism)
 blocks = [block for block in blocks if block.name != "spring_rate"]

@@ -14,7 +14,7 @@ from prefect.artifacts import create_image_artifact, create_markdown_artifact, c
 
 from camwright.pipeline import Design
 from camwright.record.identity import sha256
-from camwright.report.digest import Digest, Table
+from camwright.report.digest import Digest, TextTable
 from camwright.report.plots import CamPlots
 from camwright.report.svg import sheet
 from camwright.results import Result
@@ -39,7 +39,7 @@ def _literal(text: str) -> str:
     return re.sub(r"[\\`*_{}\[\]()<>#+!|~&:@$]", lambda match: f"&#{ord(match[0])};", " ".join(text.split()))
 
 
-def _table(table: Table) -> str:
+def _table(table: TextTable) -> str:
     rule = ["--:" if side == "r" else "---" for side in table.align]
     lines = [table.heads, rule, *([_literal(cell) for cell in row] for row in table.rows)]
     return "\n".join(f"| {' | '.join(line)} |" for line in lines) if table else ""

@@ -13,7 +13,7 @@ from prefect.states import Completed
 
 from camwright import progress
 from camwright.balance.stage import Balance
-from camwright.optimize.stages import Stage
+from camwright.optimize.stages import StageResult
 from camwright.pipeline import Design, Step
 from camwright.record.export import export
 from camwright.record.identity import spec_hash
@@ -51,7 +51,7 @@ def _task(step: Step[..., Any]) -> Any:
     def work(*given: Any, **named: Any) -> Any:
         with progress.listening(sparsely(partial(get_run_logger().info, "%s"))):
             found = step.work(*given, **named)
-        if isinstance(found, Stage | Balance) and found.status == "skipped":
+        if isinstance(found, StageResult | Balance) and found.status == "skipped":
             return Completed(name="Skipped", data=found)
         _log(found)
         return found
@@ -79,7 +79,7 @@ def _log(found: object) -> None:
     match found:
         case Source():
             logger.info("Read %s, with %d other files", found.spec.name, len(found.files))
-        case Stage():
+        case StageResult():
             about = found.as_dict()
             if "objective" in about:
                 before, after = number(about["before"]), number(about["after"])

@@ -11,7 +11,7 @@ from spec import key_cases
 from spec.test_every_key import sections
 
 import camwright
-from camwright.inputs.inches import Units
+from camwright.messages import Units
 from camwright.pipeline import run_stages
 from camwright.spec import Spec, parse_spec, read_source, source_of, spec_data
 from camwright.spec.fields import Unit, reading

@@ -19,13 +19,13 @@ from camwright.summary import summarise
 
 if TYPE_CHECKING:
     from camwright.analysis.cycle import Cycle
-    from camwright.analysis.speed import SpeedLimit
     from camwright.inspection.result import Inspection
     from camwright.motion.law import Law
     from camwright.pipeline import Design
     from camwright.record.verification import Verification
     from camwright.sweeping.results import Sweep
     from camwright.units import Floats
+    from camwright.verdict.speed import SpeedLimit
 
 PathLike = str | os.PathLike[str]
 SpecLike = PathLike | Spec | Mapping[str, Any]
@@ -58,7 +58,7 @@ def load_spec(spec: SpecLike) -> Spec:
 
 def check(spec: SpecLike) -> Result:
     """Analyse a spec as it is written: nothing is optimised or balanced, and no file is made."""
-    from camwright.analysis.result import analyse_shaft
+    from camwright.verdict.cam import analyse_shaft
 
     source = _source(spec)
     with source.locating():

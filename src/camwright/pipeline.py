@@ -5,18 +5,18 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Generic, ParamSpec, Protocol, TypeVar
 
-from camwright.analysis.checks import Check
 from camwright.analysis.cycle import Cycle
-from camwright.analysis.figures import figures
-from camwright.analysis.result import Analysis, analyse, analyse_shaft
 from camwright.balance.shaft import Shaft
 from camwright.balance.stage import Balance, balance
 from camwright.mechanism.mechanism import GeometryError
-from camwright.optimize.stages import Stage, minimize_phase, optimize, synthesize
+from camwright.optimize.stages import StageResult, minimize_phase, optimize, synthesize
 from camwright.preflight import preflight
 from camwright.spec import Source, Spec, read_source, replace_values
 from camwright.summary import Result, machine_of, summarise
-from camwright.timing.machine import Machine
+from camwright.timing.cyclogram import Cyclogram
+from camwright.verdict.cam import Analysis, analyse, analyse_shaft
+from camwright.verdict.checks import Check
+from camwright.verdict.figures import figures
 
 __all__ = ["STEPS", "Design", "Step", "run_pipeline", "run_stages"]
 
@@ -31,9 +31,9 @@ class Design:
     """`working` holds the analyses of the spec's own cam and the others on its shaft."""
 
     source: Source
-    synthesized: Stage
-    optimized: Stage
-    shortened: Stage
+    synthesized: StageResult
+    optimized: StageResult
+    shortened: StageResult
     working: Mapping[str, Analysis]
     balance: Balance
 
@@ -67,7 +67,7 @@ class Design:
         return Shaft.of(self.balance.spec)
 
     @cached_property
-    def machine(self) -> Machine | None:
+    def machine(self) -> Cyclogram | None:
         """The working members with their interlocks and tools, if the spec asks for their timing."""
         return machine_of(self.balance.spec, self.working)
 
@@ -149,7 +149,7 @@ def _load(spec: Source | str) -> Source:
     return source
 
 
-def _check(shaped: Stage, source: Source) -> dict[str, Analysis]:
+def _check(shaped: StageResult, source: Source) -> dict[str, Analysis]:
     return analyse_shaft(_with_sections(shaped.spec, source.spec, _AFTERWARDS))
 
 

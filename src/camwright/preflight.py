@@ -2,11 +2,11 @@
 
 from camwright.analysis.cycle import Cycle
 from camwright.analysis.requirements import requirements
-from camwright.analysis.result import shaft_specs
 from camwright.errors import keys_under
 from camwright.mechanism.mechanism import GeometryError
 from camwright.spec import Source
-from camwright.timing.machine import require_positions
+from camwright.timing.cyclogram import require_positions
+from camwright.verdict.cam import shaft_specs
 
 __all__ = ["preflight"]
 

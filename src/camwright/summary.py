@@ -6,15 +6,15 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from camwright.inputs.inches import Units
+from camwright.messages import Units
 from camwright.results import Result
 from camwright.spec.fields import units_of
 
 if TYPE_CHECKING:
-    from camwright.analysis.checks import Check
-    from camwright.analysis.result import Analysis
     from camwright.spec import Spec
-    from camwright.timing.machine import Machine
+    from camwright.timing.cyclogram import Cyclogram
+    from camwright.verdict.cam import Analysis
+    from camwright.verdict.checks import Check
 
 __all__ = ["FORMAT", "Result", "binding_name", "machine_of", "summarise"]
 
@@ -35,7 +35,7 @@ def _assumptions(cams: Mapping[str, Analysis]) -> list[str]:
     return [*said, *(f"{', '.join(names)}: {text}" for text, names in stems.items() if text not in said)]
 
 
-def machine_of(spec: Spec, cams: Mapping[str, Analysis]) -> Machine | None:
+def machine_of(spec: Spec, cams: Mapping[str, Analysis]) -> Cyclogram | None:
     """The cams in the spec's phases. None unless it asks for their timing, and all of them are there."""
     shaft = spec.shaft
     if (
@@ -44,9 +44,9 @@ def machine_of(spec: Spec, cams: Mapping[str, Analysis]) -> Machine | None:
         or len(cams) <= len(shaft.cams)
     ):
         return None
-    from camwright.timing.machine import Machine
+    from camwright.timing.cyclogram import Cyclogram
 
-    return Machine.of(spec, [cam.cycle for cam in cams.values()])
+    return Cyclogram.of(spec, [cam.cycle for cam in cams.values()])
 
 
 def summarise(
@@ -54,7 +54,7 @@ def summarise(
     checks: Iterable[Check] = (),
     warnings: Iterable[str] = (),
     made: bool = False,
-    machine: Machine | None = None,
+    machine: Cyclogram | None = None,
     stated: Spec | None = None,
 ) -> dict[str, Any]:
     """`cams` are by the stem of their files, the spec's own first. Other cams' checks bear that stem.
@@ -62,15 +62,15 @@ def summarise(
     No tolerance is derived for a cam that fails, or that is `made` already. The `machine` is by default the
     one that the first cam's spec describes. `stated` is the spec as it was written, if its laws have been pinned.
     """
-    from camwright.analysis.parts_list import parts_list
-    from camwright.analysis.result import shaft_specs
-    from camwright.analysis.table_notes import table_notes
-    from camwright.tolerance.bearable import tolerance_of
+    from camwright.tolerance.allowable import tolerance_of
+    from camwright.verdict.cam import shaft_specs
+    from camwright.verdict.parts_list import parts_list
+    from camwright.verdict.table_notes import table_notes
 
     borne = {stem: tolerance_of(cam.cycle) for stem, cam in cams.items() if cam.passed and not made}
     (_, own), *others = cams.items()
     if machine is None and (machine := machine_of(own.spec, cams)):
-        from camwright.timing.machine import require_positions
+        from camwright.timing.cyclogram import require_positions
 
         require_positions(own.spec)
     if machine is None and own.spec.shaft and (own.spec.shaft.interlocks or own.spec.shaft.tools):

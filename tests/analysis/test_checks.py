@@ -1,7 +1,7 @@
 import pytest
 
 import camwright
-from camwright.analysis.forces import Forces
+from camwright.kinetostatics.forces import Forces
 from support.specs import changed, example
 
 

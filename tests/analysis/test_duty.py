@@ -7,7 +7,7 @@ import pytest
 
 import camwright
 from camwright.analysis.columns import cycle_columns
-from camwright.analysis.condition import Condition
+from camwright.kinetostatics.condition import LoadCase
 from camwright.measures import MEASURES
 from camwright.optimize.stages import minimize_phase, optimize
 from camwright.pipeline import run_stages
@@ -95,7 +95,7 @@ def test_no_condition_inside_the_duty_is_worse_than_the_one_found(kind, dynamics
     @holds(8, speeds=numbers(0.4, 1.2, (12, 1)), others=numbers(-0.7, 1.7, (12, 4)))
     def none_is_worse(speeds, others):
         shares = np.clip(np.hstack([speeds, others]), 0, 1)
-        forces = cycle.forces_at(None, Condition.batch(low + shares * (high - low)))
+        forces = cycle.forces_at(None, LoadCase.batch(low + shares * (high - low)))
         for name in ("contact_stress", "min_normal_force", "torque"):
             measure, found = MEASURES[name], cycle.worst_in_duty(name)
             tried = measure.badness(measure.read(forces), cycle.grid.points, cycle.grid.weights)

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import assume
 from hypothesis import strategies as st
 
-from camwright.analysis.elimination import Elimination
+from camwright.kinetostatics.elimination import Elimination
 from support.properties import holds, numbers
 
 

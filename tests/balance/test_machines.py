@@ -5,8 +5,8 @@ import pytest
 from timing.machines import LIFT, PICK, timed
 
 import camwright
-from camwright.analysis.condition import Duty
 from camwright.balance.stage import balance
+from camwright.kinetostatics.condition import DutyRange
 from camwright.optimize.stages import synthesize
 from support.specs import barrel_spec, changed, example, random_spec
 
@@ -89,7 +89,7 @@ def test_the_balancing_cam_holds_over_the_duty():
     worst = {check["name"]: check["condition"] for check in camwright.check(cam).summary["checks"]}
     assert worst["lost_contact"]["speed_rpm"] == pytest.approx(1.1 * cam.speed)
     assert worst["lost_contact"]["spring"] == 0.9
-    assert (worst["contact_stress"]["spring"], Duty.of(cam).high.mass) == (1.1, 1.15)
+    assert (worst["contact_stress"]["spring"], DutyRange.of(cam).high.mass) == (1.1, 1.15)
 
 
 def test_a_timed_machine_is_balanced_at_the_speed_that_is_found():

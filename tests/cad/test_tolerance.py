@@ -5,10 +5,10 @@ import pytest
 from inspection.cut import saved, surface
 
 import camwright
-from camwright.analysis.result import analyse
 from camwright.inspection.measured import measured_motion
 from camwright.pipeline import run_stages
 from camwright.spec import read_source
+from camwright.verdict.cam import analyse
 from support.geometry import planned, rolled
 from support.properties import holds, numbers
 from support.specs import changed, cycle_of, example, random_spec, write

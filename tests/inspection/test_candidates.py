@@ -10,10 +10,10 @@ import pytest
 
 import camwright
 from camwright.inputs.text import collecting_remarks
-from camwright.inspection.likeness import Radii
 from camwright.inspection.loops import points_of
 from camwright.inspection.matching import Wanted
 from camwright.inspection.options import Options, axis_of
+from camwright.inspection.plausibility import Radii
 from camwright.inspection.reading import read_measured
 from support.specs import changed
 

@@ -7,8 +7,8 @@ from scipy.interpolate import make_interp_spline
 
 from camwright.inspection.curves import bulged, divided, spline
 from camwright.inspection.exact import exact_motion
+from camwright.inspection.follower_tip import FollowerTip
 from camwright.inspection.loops import loops_among, points_of
-from camwright.inspection.seat import Seat
 from camwright.mechanism.outline import to_cam_frame
 from support.geometry import rolled
 from support.properties import holds, numbers
@@ -26,7 +26,7 @@ def test_a_spline_through_a_profile_returns_its_motion(kind):
         points = np.append(points, points[0])[:: -flank.sense]
         fit = make_interp_spline(at, np.column_stack((points.real, points.imag)), 5, bc_type="periodic")
         curves = list(spline(fit.t, fit.c @ [1, 1j], np.ones(len(fit.c)), 5))
-        seat = Seat(cycle.mechanism, flank.name, probe, np.abs(points).max())
+        seat = FollowerTip(cycle.mechanism, flank.name, probe, np.abs(points).max())
         motion = exact_motion(seat, curves, cycle.motion.starts)
         for row, right, share in zip(
             motion(ANGLES),
@@ -53,7 +53,9 @@ def test_corners_and_hollows_are_ridden_as_by_plain_geometry(name, rotation, rad
     corners = size * radii * np.exp(2j * np.pi * (np.arange(14) + shifts) / 14)
     (loop,) = loops_among(list(bulged(np.append(corners, corners[0]), np.array(bulges, float))))
     fine = divided(np.append(points_of(loop), loop[0].points[0]), 0.02)
-    motion = exact_motion(Seat(cycle.mechanism, "main", 0.0, np.abs(fine).max()), loop, cycle.motion.starts)
+    motion = exact_motion(
+        FollowerTip(cycle.mechanism, "main", 0.0, np.abs(fine).max()), loop, cycle.motion.starts
+    )
     found = motion.positions(ANGLES) / cycle.spec.travel.position
     assert found - found.min() == pytest.approx(rolled(fine, data, np.degrees(ANGLES)), abs=1e-4)
     assert motion.corners

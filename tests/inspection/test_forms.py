@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 from camwright import SpecError
-from camwright.inspection.likeness import Radii
 from camwright.inspection.loops import points_of
 from camwright.inspection.matching import Wanted
 from camwright.inspection.options import Options
+from camwright.inspection.plausibility import Radii
 from camwright.inspection.reading import read_measured
 
 # A disc of radius 35.5 whose centre is at 5,2.

@@ -3,7 +3,7 @@ import pytest
 
 import camwright
 from camwright.analysis.columns import cycle_columns
-from camwright.analysis.outline_faults import first_crossing
+from camwright.verdict.outline_faults import first_crossing
 from support.specs import KINDS, changed, cycle_of, example, random_spec
 
 DEGREES = np.arange(0, 360, 0.25)

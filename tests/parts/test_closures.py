@@ -10,9 +10,9 @@ from scipy.interpolate import CubicSpline
 
 import camwright
 from camwright.analysis.columns import cycle_columns
-from camwright.analysis.result import analyse
 from camwright.parts.coils import STOCK_WIRES
 from camwright.spec import dump_spec
+from camwright.verdict.cam import analyse
 from support.properties import holds, numbers
 from support.specs import barrel_spec, changed, cycle_of, random_spec
 

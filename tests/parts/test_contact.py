@@ -9,14 +9,16 @@ from scipy import integrate, optimize, special
 
 import camwright
 from camwright.analysis.columns import cycle_columns
-from camwright.parts.contact import Bodies, Patch, Seat
+from camwright.parts.contact import Bodies, ContactGeometry, Patch
 from support.specs import barrel_spec, changed, cycle_of, random_spec
 
 MODULUS = 210e3 / 2 / 0.91
 
 
 def patch(force, radius, width=1e4, crown=None, tilt=0.0):
-    return Patch(Seat(Bodies(MODULUS, width, crown, tilt), np.array([radius])), np.array([float(force)]))
+    return Patch(
+        ContactGeometry(Bodies(MODULUS, width, crown, tilt), np.array([radius])), np.array([float(force)])
+    )
 
 
 def failures(data):

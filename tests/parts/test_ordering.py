@@ -4,11 +4,11 @@ import pytest
 from parts.specs import AIR, ANCHORS, COILED, RATED, ROCKER, ROLLED, SLIDER
 
 import camwright
-from camwright.analysis.parts_list import parts_list
-from camwright.analysis.result import analyse
 from camwright.optimize.stages import minimize_phase, optimize
 from camwright.pipeline import run_stages
 from camwright.spec import parse_spec, source_of, spec_data
+from camwright.verdict.cam import analyse
+from camwright.verdict.parts_list import parts_list
 from support.specs import changed, example, write
 
 

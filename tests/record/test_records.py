@@ -10,9 +10,9 @@ from pathlib import Path
 import pytest
 
 import camwright
-from camwright.analysis.checks import Check
 from camwright.cad.shop import HandOff
 from camwright.record import disk, export, identity
+from camwright.verdict.checks import Check
 from support.programs import invoke, invoke_json
 from support.specs import ROOT, changed, example, write
 

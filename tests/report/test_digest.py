@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 
 import camwright
-from camwright.analysis.condition import Condition
 from camwright.cli.output import Output
 from camwright.cli.views import show_design, show_sweep
-from camwright.inputs.inches import METRIC
+from camwright.kinetostatics.condition import LoadCase
+from camwright.messages import METRIC
 from camwright.pipeline import run_stages
 from camwright.report.page import report_html
 from camwright.report.plots import CamPlots
@@ -75,7 +75,7 @@ def test_bands_reach_the_checked_values_and_hold_every_condition_of_a_rigid_trai
     )
     rigid = cycle_of(example("slider-offset", {"duty": "usual"}))
     low, high = CamPlots(rigid, METRIC).bands["normal_force_n"]
-    between = rigid.forces_at(np.arange(1440) * 0.25 * DEGREE, Condition(433 * RPM, 0.4, 1.07, 0.95)).normal
+    between = rigid.forces_at(np.arange(1440) * 0.25 * DEGREE, LoadCase(433 * RPM, 0.4, 1.07, 0.95)).normal
     assert np.all((low[:-1] <= between) & (between <= high[:-1]))
 
 

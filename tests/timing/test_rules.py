@@ -12,7 +12,7 @@ from camwright.preflight import preflight
 from camwright.report.charts import as_svg, house_style
 from camwright.report.timing import timing_figures
 from camwright.spec import source_of
-from camwright.timing.machine import Machine
+from camwright.timing.cyclogram import Cyclogram
 from support.geometry import distances
 from support.properties import holds, numbers
 from support.specs import EXAMPLES, changed, random_spec
@@ -34,7 +34,7 @@ def checked(data):
 
 def machine(data):
     spec = camwright.load_spec(data)
-    return Machine.of(spec, [Cycle(cam, 360) for cam in (spec, *spec.shaft_cams)])
+    return Cyclogram.of(spec, [Cycle(cam, 360) for cam in (spec, *spec.shaft_cams)])
 
 
 @st.composite

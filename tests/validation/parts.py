@@ -5,8 +5,8 @@ from functools import cache, partial
 import numpy as np
 
 from camwright.analysis.columns import cycle_columns
-from camwright.parts.coils import Coil, Wire, wire_of
-from camwright.parts.contact import SHEAR_DEPTH, Bodies, Patch, Seat
+from camwright.parts.coils import Wire, WoundCoil, wire_of
+from camwright.parts.contact import SHEAR_DEPTH, Bodies, ContactGeometry, Patch
 from camwright.parts.materials import Hardness, Strength, treatments
 from camwright.parts.oil import Oil, viscosity_at
 from support.specs import cycle_of
@@ -91,20 +91,20 @@ def _film():
     """The crown is that which gives the ellipse's ratio of 9.14."""
     radius, modulus = np.array([5.109]), 200e3 / 2 / 0.91
     crowns = np.linspace(100, 250, 301)
-    ratios = [np.divide(*Seat(Bodies(modulus, 99, crown), radius).axes).item() for crown in crowns]
-    seat = Seat(Bodies(modulus, 99, np.interp(9.14, ratios, crowns)), radius)
+    ratios = [np.divide(*ContactGeometry(Bodies(modulus, 99, crown), radius).axes).item() for crown in crowns]
+    seat = ContactGeometry(Bodies(modulus, 99, np.interp(9.14, ratios, crowns)), radius)
     return 1e3 * Oil(0.04e-6, 2.3e-2).film(Patch(seat, np.array([4513.0])), 6252.0).item()
 
 
 def _springs():
-    coil = Coil(wire_of("music_wire", 2.5), 28.5, 13)
+    coil = WoundCoil(wire_of("music_wire", 2.5), 28.5, 13)
     yield "Shigley, problem 10-3: rate (N/mm)", "1.314", lambda: coil.rate
     yield "The same: tensile strength (MPa)", "1936", lambda: coil.wire.tensile_strength
     yield "The same: force at yield (N)", "167.9", lambda: coil.wire.allowed_stress / coil.stress(1.0)
     yield "Shigley, problem 10-4: stress at 130 N (MPa)", "674.7", lambda: coil.stress(130)
     diameter = 0.092 * INCH
     wire = Wire(diameter, wire_of("music_wire", diameter).tensile_strength, 11.75e6 * PSI, 0.45)
-    small = Coil(wire, 9 / 16 * INCH - diameter, 21)
+    small = WoundCoil(wire, 9 / 16 * INCH - diameter, 21)
     yield "Shigley, example 10-4 (recalled): rate (lbf/in)", "48.1", lambda: small.rate * INCH / LBF
     yield "The same: safety by Gerber", "1.205", lambda: small.fatigue_safety(5 * LBF, 35 * LBF), 1e-3
     yield "The same: surge (Hz)", "281", lambda: small.surge

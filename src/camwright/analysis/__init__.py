@@ -1,1 +1,1 @@
-"""Forces, stresses, figures and checks of a design as it is written."""
+"""A cam, or a whole shaft, over one turn and over its duty: the worst value of any measure."""

@@ -6,15 +6,15 @@ from functools import cached_property
 
 import numpy as np
 
-from camwright.analysis.condition import Condition, Duty
 from camwright.analysis.duty import Crests, DutySearch
-from camwright.analysis.elastic import Response, Train, even_angles
-from camwright.analysis.forces import Efforts, Forces
 from camwright.analysis.requirements import Requirement, requirements
-from camwright.analysis.sampling import cycle_grid
 from camwright.analysis.spring import closing_spring, rate_lacking
 from camwright.analysis.winding import with_coil_wound
 from camwright.analysis.worst import Worst, worst_values
+from camwright.kinetostatics.condition import DutyRange, LoadCase
+from camwright.kinetostatics.elastic import Response, Train, even_angles
+from camwright.kinetostatics.forces import Efforts, Forces
+from camwright.kinetostatics.sampling import cycle_grid
 from camwright.measures import Measure, measure_named
 from camwright.mechanism.jet import cross
 from camwright.mechanism.loads import Spring
@@ -48,7 +48,7 @@ class Cycle:
         if spec.closure.to_wind:
             spec = with_coil_wound(spec, lambda ideal: Cycle(ideal, 1440))
         self.spec, self.speed = spec, spec.speed * RPM
-        self.nominal, self.duty = Condition(self.speed), Duty.of(spec)
+        self.nominal, self.duty = LoadCase(self.speed), DutyRange.of(spec)
         planned = build_motion(spec)
         self.motion = actual or planned
         self.mechanism = Mechanism(spec, planned.stroke)
@@ -72,10 +72,10 @@ class Cycle:
     def _close(self, spring: Spring) -> None:
         """All that follows from the spring."""
         self.spring = spring
-        self._responses: dict[Condition, Response] = {}
-        self._worst: defaultdict[Condition, dict[object, Worst]] = defaultdict(dict)
-        self._crests: dict[tuple[object, Duty], Crests] = {}
-        self._growth: dict[Duty, float] = {}
+        self._responses: dict[LoadCase, Response] = {}
+        self._worst: defaultdict[LoadCase, dict[object, Worst]] = defaultdict(dict)
+        self._crests: dict[tuple[object, DutyRange], Crests] = {}
+        self._growth: dict[DutyRange, float] = {}
         for name in ("forces", "_screen"):
             vars(self).pop(name, None)
         if dynamics := self.spec.dynamics:
@@ -98,16 +98,16 @@ class Cycle:
     def efforts_at(self, angles: Floats) -> Efforts:
         return Efforts.of(self.mechanism.at(self.motion(angles)))
 
-    def _condition(self, at: Condition | float | None) -> Condition:
-        return self.nominal if at is None else at if isinstance(at, Condition) else Condition(at)
+    def _condition(self, at: LoadCase | float | None) -> LoadCase:
+        return self.nominal if at is None else at if isinstance(at, LoadCase) else LoadCase(at)
 
-    def response(self, condition: Condition) -> Response:
+    def response(self, condition: LoadCase) -> Response:
         assert self.train is not None
         if np.ndim(condition.speed) or len(self._responses) > 64:
             return Response(self.train, condition)
         return self._responses.setdefault(condition, Response(self.train, condition))
 
-    def forces_at(self, angles: Floats | None = None, at: Condition | float | None = None) -> Forces:
+    def forces_at(self, angles: Floats | None = None, at: LoadCase | float | None = None) -> Forces:
         """At any cam angles (default: the grid's), under a condition or a batch of them."""
         forces = Forces(
             self.efforts if angles is None else self.efforts_at(angles), self.spring, self._condition(at)
@@ -125,10 +125,10 @@ class Cycle:
     def mean(self, values: Floats) -> float:
         return float(values @ self.grid.weights / self.grid.weights.sum())
 
-    def worst(self, name: str, at: Condition | float | None = None) -> Worst:
+    def worst(self, name: str, at: LoadCase | float | None = None) -> Worst:
         return self.worst_of([measure_named(name)], at)[0]
 
-    def worst_of(self, measures: Iterable[Measure], at: Condition | float | None = None) -> list[Worst]:
+    def worst_of(self, measures: Iterable[Measure], at: LoadCase | float | None = None) -> list[Worst]:
         """Several are searched at once much quicker than one by one."""
         condition = self._condition(at)
         nominal, own = self._worst[self.nominal], self._worst[condition]
@@ -143,7 +143,7 @@ class Cycle:
     def worst_in_duty(self, name: str) -> Worst:
         return self.worst_over([measure_named(name)])[0]
 
-    def worst_over(self, measures: Iterable[Measure], duty: Duty | None = None) -> list[Worst]:
+    def worst_over(self, measures: Iterable[Measure], duty: DutyRange | None = None) -> list[Worst]:
         """Over a duty; by default over the spec's, and its nominal condition."""
         if duty is None and self.duty.low == self.duty.high == self.nominal:
             return self.worst_of(measures)
@@ -161,7 +161,7 @@ class Cycle:
             for measure, each in zip(measures, crests, strict=True)
         ]
 
-    def crests(self, measures: list[Measure], duty: Duty | None = None) -> list[Crests]:
+    def crests(self, measures: list[Measure], duty: DutyRange | None = None) -> list[Crests]:
         """For each measure, the conditions of a duty under which it may be worst."""
         duty = duty or self.duty
         if duty.low == duty.high:
@@ -175,7 +175,7 @@ class Cycle:
                 self._growth[duty] = max(self._growth.get(duty, 0.0), search.growth)
         return [self._crests.get(key, Crests([])) for key in keys]
 
-    def growth(self, duty: Duty | None = None) -> float:
+    def growth(self, duty: DutyRange | None = None) -> float:
         """Of a free vibration in one turn, at the worst over a duty. Zero where it cannot grow."""
         if self.train is None or self.train.constant:
             return 0.0
@@ -196,7 +196,7 @@ class Cycle:
         train = Train(self.efforts_at(angles), self.spring, self.train.dynamics)
         return train.efforts, train, np.full(len(angles), TURN / len(angles))
 
-    def screened(self, conditions: Condition) -> Forces:
+    def screened(self, conditions: LoadCase) -> Forces:
         """At fewer samples, to compare many conditions by."""
         efforts, train, _ = self._screen
         forces = Forces(efforts, self.spring, conditions)

@@ -14,9 +14,9 @@ from itertools import product
 
 import numpy as np
 
-from camwright.analysis.condition import Condition, Duty
-from camwright.analysis.elastic import Train
-from camwright.analysis.forces import Forces
+from camwright.kinetostatics.condition import DutyRange, LoadCase
+from camwright.kinetostatics.elastic import Train
+from camwright.kinetostatics.forces import Forces
 from camwright.measures import Measure
 from camwright.units import Floats
 
@@ -33,8 +33,8 @@ _CRESTS, _CLOSE, _CLOSER = 5, 2e-3, np.linspace(-1, 1, 9)
 class Crests:
     """Conditions that are worse than their neighbours: those that may be the worst of all, and a few `lower` ones."""
 
-    highest: list[Condition]
-    lower: list[Condition] = field(default_factory=list)
+    highest: list[LoadCase]
+    lower: list[LoadCase] = field(default_factory=list)
 
 
 def _ratios(first: float, last: float, damping: float) -> Floats:
@@ -54,11 +54,11 @@ def _edge(start: Floats, axis: int, end: float, train: Train | None) -> Floats:
     ends[1, axis] = end
     values = [np.linspace(low, end, 5 if axis == _SPEED else 3 if train else 2)]
     if train and axis == _SPEED:
-        for frequency, damping in train.modes(Condition(*start)):
+        for frequency, damping in train.modes(LoadCase(*start)):
             slowest = max(low, 16 * frequency / len(train.mass))
             values.append(frequency / _ratios(frequency / end, frequency / slowest, damping))
     elif train and start[_SPEED] > 16 * train.frequency / len(train.mass):
-        own = np.array([train.frequency_under(Condition(*row)) / start[_SPEED] for row in ends])
+        own = np.array([train.frequency_under(LoadCase(*row)) / start[_SPEED] for row in ends])
         ratios = _ratios(own.min(), own.max(), train.dynamics.damping)
         if axis == _MASS:
             values.append(low * (own[0] / ratios) ** 2)
@@ -70,7 +70,7 @@ def _edge(start: Floats, axis: int, end: float, train: Train | None) -> Floats:
     return rows
 
 
-def _edges(duty: Duty, train: Train | None) -> Iterator[Floats]:
+def _edges(duty: DutyRange, train: Train | None) -> Iterator[Floats]:
     ends = [sorted({*pair}) for pair in zip(duty.low, duty.high, strict=True)]
     axes = [axis for axis in ((_SPEED, _MASS, _STIFFNESS) if train else (_SPEED,)) if len(ends[axis]) > 1]
     for axis in axes or [_SPEED]:
@@ -81,7 +81,7 @@ def _edges(duty: Duty, train: Train | None) -> Iterator[Floats]:
             yield _edge(np.array(start, dtype=float), axis, ends[axis][-1], train if axes else None)
 
 
-def _reversing(duty: Duty, screen: Callable[[Condition], Forces]) -> Iterator[Floats]:
+def _reversing(duty: DutyRange, screen: Callable[[LoadCase], Forces]) -> Iterator[Floats]:
     """Lines up the load's axis, close together where the rigid effort changes sign, however narrow that is."""
     low, high = duty.low, duty.high
     speeds = np.unique(np.linspace(low.speed, high.speed, 3)).tolist() if low.load < high.load else []
@@ -101,9 +101,9 @@ class DutySearch:
 
     def __init__(
         self,
-        duty: Duty,
+        duty: DutyRange,
         train: Train | None,
-        screen: Callable[[Condition], Forces],
+        screen: Callable[[LoadCase], Forces],
         weights: Floats,
         of_reversal: bool = False,
     ) -> None:
@@ -122,7 +122,7 @@ class DutySearch:
         for batch in np.array_split(
             distinct, min(math.ceil(len(distinct) * len(self.weights) / _BATCH), len(distinct))
         ):
-            forces = self.screen(Condition.batch(batch))
+            forces = self.screen(LoadCase.batch(batch))
             self.growth = max(self.growth, forces.vibration.growth() if forces.vibration else 0.0)
             worst = (
                 m.badness(m.read(forces), forces.sample.angle, self.weights).max(axis=-1) for m in measures
@@ -152,7 +152,7 @@ class DutySearch:
             for number, (index, lower) in enumerate(hopes)
         ]
 
-    def _hopes(self, values: Floats) -> tuple[list[int], list[Condition]]:
+    def _hopes(self, values: Floats) -> tuple[list[int], list[LoadCase]]:
         """The screened crests that could be the highest, and the conditions of a few others."""
         before, after, close = values[self.before], values[self.after], _CLOSE * abs(values.max())
         hope = values + (values - np.minimum(before, after)) / 2
@@ -161,7 +161,7 @@ class DutySearch:
         # Conditions that differ only in what the measure ignores are one crest.
         index = index[np.sort(np.unique(np.array([values, hope])[:, index], axis=1, return_index=True)[1])]
         hopeful = hope[index] >= values.max() - close
-        lower = [Condition(*row) for row in self.rows[index[~hopeful][:_CRESTS]].tolist()]
+        lower = [LoadCase(*row) for row in self.rows[index[~hopeful][:_CRESTS]].tolist()]
         return index[hopeful][: 2 * _CRESTS].tolist(), lower
 
     def _around(self, index: list[int]) -> Floats:
@@ -173,9 +173,9 @@ class DutySearch:
         return np.asarray(middle + np.abs(_CLOSER)[:, None] * (sides - middle))
 
 
-def _ranked(lines: list[tuple[Floats, Floats]], lower: list[Condition], close: float) -> Crests:
+def _ranked(lines: list[tuple[Floats, Floats]], lower: list[LoadCase], close: float) -> Crests:
     """From lines of conditions with a measure's heights along them."""
-    found: dict[Condition, float] = {}
+    found: dict[LoadCase, float] = {}
     for line, height in lines:
         top = int(height.argmax()) if height.max() > height[len(height) // 2] else len(height) // 2
         found[_vertex(line, height, top)] = height[top]
@@ -185,9 +185,9 @@ def _ranked(lines: list[tuple[Floats, Floats]], lower: list[Condition], close: f
     return Crests(ranked[:count], ranked[count:] + lower)
 
 
-def _vertex(rows: Floats, heights: Floats, top: int) -> Condition:
+def _vertex(rows: Floats, heights: Floats, top: int) -> LoadCase:
     """Of the parabola through the highest of some conditions in a line and its neighbours."""
-    condition, axis = Condition(*rows[top].tolist()), int(np.ptp(rows, axis=0).argmax())
+    condition, axis = LoadCase(*rows[top].tolist()), int(np.ptp(rows, axis=0).argmax())
     if not 0 < top < len(rows) - 1:
         return condition
     (left, _, right), (fall, _, rise) = (

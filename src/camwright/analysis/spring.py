@@ -7,8 +7,8 @@ from functools import cache
 
 import numpy as np
 
-from camwright.analysis.condition import Duty
-from camwright.analysis.forces import Efforts, Forces
+from camwright.kinetostatics.condition import DutyRange
+from camwright.kinetostatics.forces import Efforts, Forces
 from camwright.measures.measure import Measure, row
 from camwright.mechanism.loads import Spring
 from camwright.motion.grid import Grid
@@ -29,7 +29,7 @@ __all__ = [
 ]
 
 
-def needed_rates(efforts: Efforts, duty: Duty) -> Floats:
+def needed_rates(efforts: Efforts, duty: DutyRange) -> Floats:
     """At each sample, the rate at which a spring with no preload just holds inertia: J·ω²·(−q″/q)."""
     mechanism, travel, hardest = efforts.mechanism, efforts.kinematics.spring_travel, duty.hardest
     pull = -(hardest.speed**2 * hardest.mass / hardest.spring) * efforts.inertial / travel.d1
@@ -39,15 +39,15 @@ def needed_rates(efforts: Efforts, duty: Duty) -> Floats:
     return np.asarray(np.divide(pull, travel.value, out=np.zeros(len(pull)), where=lifted & (pull > 0)))
 
 
-def static_pulls(efforts: Efforts, duty: Duty) -> Floats:
+def static_pulls(efforts: Efforts, duty: DutyRange) -> Floats:
     """The most that load and weight pull off the cam, on the spring's link, over the spring's least factor."""
     static = Forces(efforts, Spring(), duty.corners).static.min(axis=0)
     return np.asarray(-static / efforts.kinematics.spring_travel.d1 / duty.low.spring)
 
 
-def sizing_duty(spec: Spec) -> Duty:
+def sizing_duty(spec: Spec) -> DutyRange:
     """What a spring is sized for: the duty, at its highest speed or the spec's own."""
-    duty, speed = Duty.of(spec), spec.speed * RPM
+    duty, speed = DutyRange.of(spec), spec.speed * RPM
     top = max(speed, duty.high.speed) if spec.duty else speed
     return duty.at_speeds(top, top)
 

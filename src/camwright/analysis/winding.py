@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from camwright.errors import SpecError
 from camwright.measures.spring import USUAL_SAFETY, usual_surge
-from camwright.parts.coils import Coil, Task, wind
+from camwright.parts.coils import CoilTask, WoundCoil, wind
 from camwright.spec import Spec, replace_values
 from camwright.units import KILOGRAM, TURN
 
@@ -25,14 +25,14 @@ def with_ideal_spring(spec: Spec, mass: float) -> Spec:
     return replace_values(spec, {"closure.coil": None, "closure.mass": spec.closure.mass + mass / KILOGRAM})
 
 
-def _coil_for(spec: Spec, ideal: Cycle, softer: bool) -> Coil:
+def _coil_for(spec: Spec, ideal: Cycle, softer: bool) -> WoundCoil:
     asked, reserve, limits = spec.closure.coil, spec.closure.reserve, spec.limits
     assert asked is not None
     spring, stroke, duty = ideal.spring, ideal.mechanism.spring_stroke, ideal.duty
     lead = (reserve or 0.0) * stroke
     preload = max(spring.preload - lead * spring.stiffness, 0.0)
     frequency = max(ideal.speed, duty.high.speed) / TURN * spec.lobes
-    task = Task(
+    task = CoilTask(
         max(_MORE_RATE * spring.stiffness, preload / (5 * stroke), 0.02) if reserve else spring.stiffness,
         preload,
         ideal.mechanism.squeeze,

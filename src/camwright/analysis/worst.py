@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from camwright.analysis.condition import Condition
-from camwright.analysis.forces import Forces
+from camwright.kinetostatics.condition import LoadCase
+from camwright.kinetostatics.forces import Forces
 from camwright.measures import Measure
 from camwright.motion.grid import Grid
 from camwright.units import Floats
@@ -26,7 +26,7 @@ class Worst:
 
     value: float
     angle: float | None
-    condition: Condition
+    condition: LoadCase
     segments: tuple[float, ...]
 
 

@@ -17,7 +17,7 @@ from camwright.spec.duty import USUAL
 from camwright.spec.gravity import weight_of
 from camwright.units import ANGULAR, DEGREE, GRAVITY, KILOGRAM, KILOGRAM_SQUARE_METRE, LINEAR, Floats
 
-__all__ = ["SPEED_SHARES", "Loader", "Task"]
+__all__ = ["SPEED_SHARES", "BalancingTask", "Loader"]
 
 SPEED_SHARES = (0.5, 0.6, 0.7, 0.8, 0.9, 1.0, 1.1, 1.2)
 # A spring loader's force grows over its stroke by this share of the preload. A steeper spring is tried
@@ -71,7 +71,7 @@ def _layout(working: Spec, loader: LoaderFollower) -> tuple[float, str]:
     return direction if loader.direction is None else loader.direction, loader.rises or rises
 
 
-class Task:
+class BalancingTask:
     """What one balancer has to cancel, and what its spec fixes."""
 
     def __init__(self, shaft: Shaft, balancer: Balancer) -> None:

@@ -8,7 +8,7 @@ from scipy.optimize import minimize
 
 from camwright.balance.shaft import Shaft
 from camwright.progress import report
-from camwright.timing.machine import Machine
+from camwright.timing.cyclogram import Cyclogram
 from camwright.units import DEGREE, NEWTON_METRE, Floats
 
 __all__ = ["least_ripple_phases"]
@@ -33,7 +33,7 @@ class _Ripple:
         }
         self.curves = {index: self.shifted(index, self.options[index]) for index in self.free}
         ruled = shaft.settings.interlocks or shaft.settings.tools
-        self.machine = Machine.of(shaft.spec, shaft.cycles) if ruled else None
+        self.machine = Cyclogram.of(shaft.spec, shaft.cycles) if ruled else None
 
     def shifted(self, index: int, phase: Floats) -> Floats:
         return np.asarray(

@@ -7,9 +7,9 @@ from functools import cached_property
 import numpy as np
 
 from camwright.analysis.cycle import Cycle
-from camwright.analysis.sampling import kinks
 from camwright.balance.results import Torque
-from camwright.mechanism.loads import Curve
+from camwright.kinetostatics.sampling import kinks
+from camwright.mechanism.loads import PiecewiseLinear
 from camwright.motion.cycle import distinct
 from camwright.motion.grid import Grid
 from camwright.spec import Spec
@@ -50,9 +50,9 @@ class Shaft:
         return 1 if self.table else math.gcd(*(cycle.spec.lobes for cycle in self.cycles))
 
     @cached_property
-    def table(self) -> Curve | None:
+    def table(self) -> PiecewiseLinear | None:
         return (
-            Curve.of(self.settings.torque, DEGREE, NEWTON_METRE, periodic=True)
+            PiecewiseLinear.of(self.settings.torque, DEGREE, NEWTON_METRE, periodic=True)
             if self.settings.torque
             else None
         )

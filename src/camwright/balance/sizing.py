@@ -6,9 +6,8 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from camwright.analysis.checks import run_checks
 from camwright.analysis.cycle import Cycle
-from camwright.balance.loaders import Loader, Task
+from camwright.balance.loaders import BalancingTask, Loader
 from camwright.errors import keys_under
 from camwright.mechanism.blank import Blank
 from camwright.mechanism.mechanism import GeometryError
@@ -19,6 +18,7 @@ from camwright.spec.kinds import CONTACTS
 from camwright.spec.material import Material
 from camwright.spec.roller import Roller
 from camwright.units import KILOGRAM
+from camwright.verdict.checks import run_checks
 
 __all__ = ["sized_spec"]
 
@@ -33,7 +33,7 @@ def _given(section: BaseModel) -> dict[str, Any]:
     return section.model_dump(exclude_unset=True, exclude_none=True)
 
 
-def _roller(task: Task, growth: float) -> dict[str, Any]:
+def _roller(task: BalancingTask, growth: float) -> dict[str, Any]:
     """As the spec gives it; or else like the working one, from its series if it has one."""
     working, own = task.shaft.spec.follower, task.balancer.follower
     drag = {"friction": {"roller": working.friction.roller}} if working.friction.roller else {}
@@ -54,7 +54,7 @@ def _roller(task: Task, growth: float) -> dict[str, Any]:
     }
 
 
-def _coil(task: Task) -> dict[str, Any]:
+def _coil(task: BalancingTask) -> dict[str, Any]:
     """Of the working coil's kind, unless the balancer has a closure of its own."""
     own, working = task.balancer.closure, task.shaft.spec.closure.coil
     if own and own.kind.sprung:
@@ -65,7 +65,7 @@ def _coil(task: Task) -> dict[str, Any]:
     return {"coil": kind} if kind and not task.turns else {}
 
 
-def _lives(task: Task, cam: dict[str, Any], follower: dict[str, Any]) -> dict[str, float]:
+def _lives(task: BalancingTask, cam: dict[str, Any], follower: dict[str, Any]) -> dict[str, float]:
     """The working cam's, where there are data. They are never dropped."""
     limits, roller = task.shaft.spec.limits, follower.get("roller")
     known = {
@@ -75,7 +75,7 @@ def _lives(task: Task, cam: dict[str, Any], follower: dict[str, Any]) -> dict[st
     return {key: hours for key, rated in known.items() if rated and (hours := getattr(limits, key))}
 
 
-def _with_parts(task: Task, loader: Loader, draft: Spec) -> Spec:
+def _with_parts(task: BalancingTask, loader: Loader, draft: Spec) -> Spec:
     """With its coil wound. The loader's mass includes that and a catalogue roller."""
     if draft.closure.to_wind:
         roomy = replace_values(draft, {"cam.max_radius": None, "cam.base_radius": 10 * task.largest_radius})
@@ -89,7 +89,7 @@ def _with_parts(task: Task, loader: Loader, draft: Spec) -> Spec:
     )
 
 
-def _draft(task: Task, loader: Loader, name: str, growth: float, usual_limits: bool) -> Spec:
+def _draft(task: BalancingTask, loader: Loader, name: str, growth: float, usual_limits: bool) -> Spec:
     """`growth` enlarges the roller and the width, where the spec leaves them open."""
     working, balancer, travel = task.shaft.spec, task.balancer, task.travel
     cam = {key: value for key, value in _given(working.cam).items() if key in ("bore", "keyway", "material")}
@@ -155,7 +155,7 @@ def _draft(task: Task, loader: Loader, name: str, growth: float, usual_limits: b
     return spec.model_copy(update={"units": "inch"}) if working.units == "inch" else spec
 
 
-def _at_radius(task: Task, loader: Loader, draft: Spec, radius: float | None) -> Spec:
+def _at_radius(task: BalancingTask, loader: Loader, draft: Spec, radius: float | None) -> Spec:
     """With this base radius (None: the given size), and a pivot to suit."""
     values: dict[str, object] = {} if radius is None else {"cam.base_radius": radius}
     distance = task.balancer.follower.pivot_distance
@@ -189,7 +189,7 @@ def _failures(spec: Spec) -> set[str]:
     )
 
 
-def _smallest(task: Task, loader: Loader, draft: Spec) -> tuple[Spec, bool]:
+def _smallest(task: BalancingTask, loader: Loader, draft: Spec) -> tuple[Spec, bool]:
     if task.balancer.cam.base_radius or task.balancer.cam.max_radius:
         spec = _at_radius(task, loader, draft, None)
         return spec, not _failures(spec)
@@ -219,7 +219,7 @@ def _smallest(task: Task, loader: Loader, draft: Spec) -> tuple[Spec, bool]:
     return _at_radius(task, loader, draft, high * _RADIUS_STEP), False
 
 
-def sized_spec(task: Task, loader: Loader, name: str) -> tuple[Spec, bool]:
+def sized_spec(task: BalancingTask, loader: Loader, name: str) -> tuple[Spec, bool]:
     """The spec, and whether it passes.
 
     Roller and width grow before the cam grows much beyond the working ones. The usual limits are dropped

@@ -8,7 +8,7 @@ from threadpoolctl import threadpool_limits
 
 from camwright.analysis.cycle import Cycle
 from camwright.balance.loader_law import knocks
-from camwright.balance.loaders import SPEED_SHARES, Loader, Task
+from camwright.balance.loaders import SPEED_SHARES, BalancingTask, Loader
 from camwright.balance.phasing import least_ripple_phases
 from camwright.balance.results import AtSpeed, Balancing, LoaderFigures, Phasing
 from camwright.balance.shaft import Shaft
@@ -16,7 +16,7 @@ from camwright.balance.sizing import sized_spec
 from camwright.errors import InfeasibleError
 from camwright.spec import Spec, replace_values
 from camwright.spec.balancer import Balancer
-from camwright.timing.machine import phases_of
+from camwright.timing.cyclogram import phases_of
 from camwright.units import DEGREE, KILOGRAM, RPM
 
 __all__ = ["Balance", "balance"]
@@ -106,7 +106,7 @@ def _refuse_knocks(shaft: Shaft) -> None:
 def _balanced(shaft: Shaft, balancer: Balancer) -> tuple[dict[str, Spec], Balancing, list[str]]:
     if balancer.loader != "spring":
         _refuse_knocks(shaft)
-    task, attempts = Task(shaft, balancer), []
+    task, attempts = BalancingTask(shaft, balancer), []
     for smoothing in _SMOOTHINGS:
         loaders = dict(zip(("balancer", "balancer-spring"), task.loaders(smoothing), strict=False))
         sized = {
@@ -140,7 +140,7 @@ def _balanced(shaft: Shaft, balancer: Balancer) -> tuple[dict[str, Spec], Balanc
     return cams, about, warnings
 
 
-def _warnings(task: Task, loaders: list[Loader], about: Balancing) -> Iterator[str]:
+def _warnings(task: BalancingTask, loaders: list[Loader], about: Balancing) -> Iterator[str]:
     kind = task.balancer.loader
     if task.given_mass is None and any(loader.spring for loader in loaders):
         key, unit = ("inertia", "kg·m²") if task.turns else ("mass", "kg")
@@ -158,7 +158,7 @@ def _warnings(task: Task, loaders: list[Loader], about: Balancing) -> Iterator[s
         yield f"At {speed:g} rpm the balancer {outcome} {before:.3g} to {after:.3g} N·m. {_WHY[kind]}{weight}"
 
 
-def _figures(task: Task, loader: Loader) -> LoaderFigures:
+def _figures(task: BalancingTask, loader: Loader) -> LoaderFigures:
     travel, own = task.travel, loader.mass / task.mass_unit
     stroke, inertia = (loader.stroke / travel.position, travel.position_unit), own if task.turns else None
     if spring := loader.spring:

@@ -8,7 +8,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from camwright.mechanism.outline import Outline, Stretch
+from camwright.mechanism.outline import Outline, OutlinePiece
 from camwright.units import Points
 
 __all__ = ["Arc", "exact_arcs", "fit_arcs"]
@@ -90,7 +90,7 @@ class Arc:
         return np.asarray(np.abs(excess) / (1 + np.sqrt(np.maximum(1 + curvature * excess, 0))))
 
 
-def exact_arcs(stretch: Stretch, offset: float = 0.0) -> list[Arc]:
+def exact_arcs(stretch: OutlinePiece, offset: float = 0.0) -> list[Arc]:
     """A circular stretch in pieces of at most a third of a turn, which every reader takes."""
     points, normals = stretch.trace(np.linspace(0, 1, 13))
     sweep = float(np.angle(normals[1:] / normals[:-1]).sum())

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.interpolate import make_interp_spline
 
 from camwright.cad.arcs import Arc, exact_arcs
-from camwright.mechanism.outline import Outline, Stretch
+from camwright.mechanism.outline import Outline, OutlinePiece
 from camwright.units import Floats, Points
 
 __all__ = ["Cubic", "Curve", "fit_curves"]
@@ -45,7 +45,7 @@ def fit_curves(outline: Outline, tolerance: float) -> list[Curve]:
     return curves
 
 
-def _cubic(stretch: Stretch, tolerance: float) -> Cubic:
+def _cubic(stretch: OutlinePiece, tolerance: float) -> Cubic:
     """Through points of the curve with its end tangents, halving each span that misses."""
     step = 1e-5
     near, normals = stretch.trace(np.array([0, step, 1 - step, 1]))

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from camwright.cad.legends import Legend, Stamp
-from camwright.cad.part import Part
+from camwright.cad.part import Disc
 from camwright.cad.sheet.layout import Sheet
 from camwright.cad.sheet.marks import HEIGHT, Box
 from camwright.cad.sheet.page import Callout, Page
@@ -35,7 +35,7 @@ def _middle_at(polygon: Points, radius: float) -> complex:
     return complex(same[np.abs(same - same.mean()).argmin()])
 
 
-def _callouts(part: Part, legend: Legend) -> list[Callout]:
+def _callouts(part: Disc, legend: Legend) -> list[Callout]:
     """With their tips in the cam's frame. Those that may point anywhere take the emptiest quarter."""
     main, found = part.polygons[0], legend.bore_callouts()
     for radius, word in ((np.abs(main).min(), "least"), (np.abs(main).max(), "greatest")):
@@ -57,7 +57,7 @@ def _callouts(part: Part, legend: Legend) -> list[Callout]:
     return found
 
 
-def _face(sheet: Sheet, part: Part, centre: complex, reach: float) -> None:
+def _face(sheet: Sheet, part: Disc, centre: complex, reach: float) -> None:
     page, factor = sheet.page, sheet.factor
     for outline in part.outlines:
         page.line(centre + factor * outline.points(reach / 80), "OUTLINE", closed=True)
@@ -68,7 +68,7 @@ def _face(sheet: Sheet, part: Part, centre: complex, reach: float) -> None:
         page.circle(centre, factor * part.outer_radius, "OUTLINE")
 
 
-def _segment_marks(sheet: Sheet, part: Part, centre: complex) -> None:
+def _segment_marks(sheet: Sheet, part: Disc, centre: complex) -> None:
     """Where the follower touches as each segment starts. The table has the angles that find no room here."""
     angles = part.cycle.motion.starts[: len(part.spec.motion)]
     flanks = part.cycle.efforts_at(angles).kinematics.flanks
@@ -85,7 +85,7 @@ def _segment_marks(sheet: Sheet, part: Part, centre: complex) -> None:
             sheet.page.line([point, middle + 3.5 * (point - middle) / abs(point - middle)])
 
 
-def _section(sheet: Sheet, part: Part, left: complex) -> None:
+def _section(sheet: Sheet, part: Disc, left: complex) -> None:
     """Along the Y axis. Keyway and bolt holes are left to the face view. `left` is where the axis leaves its back."""
     page, cam, factor = sheet.page, part.spec.cam, sheet.factor
     back, hub = -cam.floor * part.grooved, cam.hub.length if cam.hub else 0.0
@@ -117,14 +117,14 @@ def _section(sheet: Sheet, part: Part, left: complex) -> None:
     hub_diameter(sheet, part, left)
 
 
-def _facts(part: Part, legend: Legend) -> Iterator[tuple[str, str]]:
+def _facts(part: Disc, legend: Legend) -> Iterator[tuple[str, str]]:
     given, radius = part.spec.follower, part.cycle.mechanism.contacts[part.outlines[0].flank].radius
     yield "Follower", f"{given.type}, {given.contact}" + f" ⌀{legend.size(2 * radius)}" * bool(radius)
     if part.grooved:
         yield "Groove width", legend.size(part.groove_width)
 
 
-def drawing_of(part: Part, stamp: Stamp) -> Sheet:
+def drawing_of(part: Disc, stamp: Stamp) -> Sheet:
     legend, cam = Legend(part), part.spec.cam
     notes = (
         f"Cut the profile from {part.stem}.step, {part.stem}.dxf or {part.stem}-arcs.dxf, and inspect it against "

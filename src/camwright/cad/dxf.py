@@ -15,11 +15,11 @@ from ezdxf.entities.spline import Spline
 
 from camwright.cad.arcs import Arc
 from camwright.cad.curves import Curve, fit_curves
-from camwright.cad.part import Part, Piece
+from camwright.cad.part import Disc, Piece
 
 __all__ = [
     "PROFILE_LAYERS",
-    "Plan",
+    "DxfDrawing",
     "dated_alike",
     "dxf_file",
     "literal",
@@ -44,7 +44,7 @@ _MILLIMETRES, _INCHES = 4, 1
 _OPTIONS = threading.Lock()
 
 
-class Plan:
+class DxfDrawing:
     """Takes millimetres and draws in the part's units."""
 
     def __init__(self, part: Piece, version: str) -> None:
@@ -157,14 +157,14 @@ def save(document: Drawing, path: Path) -> None:
 
 
 @contextmanager
-def dxf_file(part: Piece, path: Path, version: str = "R2010") -> Iterator[Plan]:
+def dxf_file(part: Piece, path: Path, version: str = "R2010") -> Iterator[DxfDrawing]:
     """What is drawn within the block is saved at its end."""
     with dated_alike():
-        yield (sheet := Plan(part, version))
+        yield (sheet := DxfDrawing(part, version))
         save(sheet.document, path)
 
 
-def _draw_curves(sheet: Plan, part: Part) -> None:
+def _draw_curves(sheet: DxfDrawing, part: Disc) -> None:
     for layer, curves in zip(PROFILE_LAYERS, part.curves, strict=False):
         sheet.curves(curves, layer)
     if part.pitch:
@@ -172,7 +172,7 @@ def _draw_curves(sheet: Plan, part: Part) -> None:
     sheet.marks()
 
 
-def _draw_polylines(sheet: Plan, part: Part) -> None:
+def _draw_polylines(sheet: DxfDrawing, part: Disc) -> None:
     add = sheet.space.add_polyline2d if part.export.r12 else sheet.space.add_lwpolyline
     for layer, arcs in zip(PROFILE_LAYERS, part.arcs, strict=False):
         add(
@@ -185,13 +185,13 @@ def _draw_polylines(sheet: Plan, part: Part) -> None:
         sheet.marks()
 
 
-def write_dxf(part: Part, path: Path) -> None:
+def write_dxf(part: Disc, path: Path) -> None:
     with dxf_file(part, path) as sheet:
         _draw_curves(sheet, part)
         sheet.blank()
 
 
-def write_arcs_dxf(part: Part, path: Path) -> None:
+def write_arcs_dxf(part: Disc, path: Path) -> None:
     with dxf_file(part, path, "R12" if part.export.r12 else "R2010") as sheet:
         _draw_polylines(sheet, part)
         sheet.blank()

@@ -6,11 +6,11 @@ from pathlib import Path
 import numpy as np
 from scipy.interpolate import CubicHermiteSpline, CubicSpline
 
-from camwright.analysis.checks import Check, wheel_check
-from camwright.cad.part import Part
+from camwright.cad.part import Disc
 from camwright.cad.points import read_csv, write_csv
 from camwright.spec.export import Grinding
 from camwright.units import DEGREE, TURN, Floats, Points
+from camwright.verdict.checks import Check, wheel_check
 
 __all__ = ["grinding_error", "grinding_paths", "write_grinding"]
 
@@ -18,16 +18,16 @@ _STEPS = (1.0, 0.5, 0.25, 0.1, 0.05, 0.02, 0.01)
 _SAMPLES = 4001
 
 
-def grinding_paths(part: Part, folder: Path) -> list[Path]:
+def grinding_paths(part: Disc, folder: Path) -> list[Path]:
     """One for each flank."""
     return [folder / f"{stem}-grinding.csv" for stem in part.flank_stems]
 
 
-def _columns(part: Part) -> list[str]:
+def _columns(part: Disc) -> list[str]:
     return ["cam_angle_deg", *(f"wheel_{name}_{part.export.unit_suffix}" for name in ("distance", "x", "y"))]
 
 
-def write_grinding(part: Part, flank: int, wheel: Grinding, path: Path) -> Check | None:
+def write_grinding(part: Disc, flank: int, wheel: Grinding, path: Path) -> Check | None:
     """The wheel's centre lies on the machine's +X. Returns the failed check if the flank cannot be ground so."""
     if not (fit := wheel_check(wheel.wheel_diameter, part.room)).passed:
         return fit
@@ -57,7 +57,7 @@ def _angles(step: float) -> Floats:
     return np.linspace(0, TURN, round(360 / step) + 1)
 
 
-def _distance_by_angle(part: Part, flank: int, radius: float) -> CubicHermiteSpline | None:
+def _distance_by_angle(part: Disc, flank: int, radius: float) -> CubicHermiteSpline | None:
     """Of the wheel's centre from the axis, through close points and exact slopes. None if the angle turns back."""
     sense = part.cycle.mechanism.sense
     traced = [stretch.trace(np.linspace(0, 1, _SAMPLES)[:-1]) for stretch in part.outlines[flank].stretches]
@@ -85,7 +85,7 @@ def _through(angles: Floats, distances: Floats) -> CubicSpline:
     return CubicSpline(angles, np.append(distances[:-1], distances[0]), bc_type="periodic")
 
 
-def grinding_error(part: Part, flank: int, radius: float, path: Path) -> float:
+def grinding_error(part: Disc, flank: int, radius: float, path: Path) -> float:
     """In mm, the worst gap or gouge of a wheel that follows a periodic cubic spline through the rows."""
     degrees, *lengths = read_csv(path, _columns(part))
     distances, x, y = (each * part.export.unit_length for each in lengths)

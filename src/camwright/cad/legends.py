@@ -6,13 +6,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from camwright.analysis.ordered import material_figures
 from camwright.cad.part import Piece
 from camwright.cad.sheet.dxf import write_sheet_dxf
-from camwright.cad.sheet.layout import Sheet, Table, Title, written
+from camwright.cad.sheet.layout import Sheet, SheetTable, Title, written
 from camwright.cad.sheet.page import Callout, Frame
 from camwright.cad.sheet.pdf import write_pdf
 from camwright.units import DEGREE
+from camwright.verdict.part_figures import material_figures
 
 __all__ = ["Legend", "Stamp", "write_sheet"]
 
@@ -133,7 +133,7 @@ class Legend:
         if ordered.case_depth_mm:
             yield "Case depth", f"at least {self.size(ordered.case_depth_mm, 2)} on the finished profile"
 
-    def _motion(self) -> Table:
+    def _motion(self) -> SheetTable:
         turns, moves = self.spec.travel.turns, self.cycle.motion.moves
         rows = [
             (
@@ -150,7 +150,7 @@ class Legend:
             for move in moves[: len(self.spec.motion)]
         ]
         title = "Motion" + f" of each of {self.spec.lobes} lobes" * (self.spec.lobes > 1)
-        return Table(title, (17, 15, 15, 15, 36), rows, ("Segment", "From", "Over", "Travel", "Law"))
+        return SheetTable(title, (17, 15, 15, 15, 36), rows, ("Segment", "From", "Over", "Travel", "Law"))
 
     def title(self, stamp: Stamp, kind: str, suffix: str | None = None) -> Title:
         """A piece that has no spec of its own takes the number with a suffix, by default from its stem."""
@@ -197,8 +197,8 @@ class Legend:
             *spec.drawing.notes,
         ]
         tables = [
-            Table("Making", (35, 69), list(self._making())),
-            Table("Running", (35, 69), running),
+            SheetTable("Making", (35, 69), list(self._making())),
+            SheetTable("Running", (35, 69), running),
             self._motion(),
         ]
         return Sheet(self.paper, self.inch, self.title(stamp, "Part drawing"), tables, every)

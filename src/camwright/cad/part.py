@@ -9,7 +9,6 @@ from functools import cached_property
 
 import numpy as np
 
-from camwright.analysis.checks import widest_cut
 from camwright.analysis.cycle import Cycle
 from camwright.cad.arcs import Arc, fit_arcs
 from camwright.cad.curves import Curve, fit_curves
@@ -20,8 +19,9 @@ from camwright.spec import Spec
 from camwright.spec.drawing import Demands
 from camwright.spec.export import Export
 from camwright.units import DEGREE, Points
+from camwright.verdict.checks import widest_cut
 
-__all__ = ["Part", "Piece", "parts_of"]
+__all__ = ["Disc", "Piece", "parts_of"]
 
 # Splines cost little, so they take only this share of the tolerance.
 _SPLINE_SHARE = 0.05
@@ -130,7 +130,7 @@ class Piece(ABC):
 
 
 @dataclass(frozen=True)
-class Part(Piece):
+class Disc(Piece):
     """A disc. `outlines` are its cut surfaces: one, or a groove's inner and outer flank."""
 
     outlines: tuple[Outline, ...]
@@ -216,15 +216,15 @@ class Part(Piece):
             yield self.turn * hole + self.blank.hole_radius * _CIRCLE[::5], "OUTLINE"
 
 
-def parts_of(cycle: Cycle, stem: str, export: Export, phase: float = 0.0) -> list[Part]:
+def parts_of(cycle: Cycle, stem: str, export: Export, phase: float = 0.0) -> list[Disc]:
     """One disc, or the two of a conjugate pair."""
     cut, name = outlines(cycle.mechanism, cycle.motion), cycle.spec.name
     rolls = cycle.spec.follower.touch.rolls
     paths = outlines(cycle.mechanism, cycle.motion, pitch=True) if rolls else [None, None]
     # A groove's outer flank is cut in the same piece as its inner one.
-    first = Part(
+    first = Disc(
         stem, name, cycle, export, phase, tuple(each for each in cut if each.flank != "conjugate"), paths[0]
     )
     if len(first.outlines) == len(cut):
         return [first]
-    return [first, Part(f"{stem}-conjugate", f"{name} conjugate", cycle, export, phase, (cut[1],), paths[1])]
+    return [first, Disc(f"{stem}-conjugate", f"{name} conjugate", cycle, export, phase, (cut[1],), paths[1])]

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from camwright.analysis.columns import table_angles
-from camwright.cad.part import Part, Piece
+from camwright.cad.part import Disc, Piece
 from camwright.mechanism.outline import to_cam_frame
 from camwright.units import DEGREE, Floats
 
@@ -37,7 +37,7 @@ def position_unit(part: Piece) -> tuple[str, float]:
     return part.export.unit_suffix, part.export.unit_length
 
 
-def write_points(part: Part, folder: Path) -> None:
+def write_points(part: Disc, folder: Path) -> None:
     """In the cam's frame and the export's units."""
     unit, suffix = part.export.unit_length, part.export.unit_suffix
     degrees = table_angles(part.export.step)

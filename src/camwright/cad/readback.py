@@ -11,20 +11,20 @@ import numpy as np
 from ezdxf.filemanagement import readfile
 from ezdxf.lldxf.const import DXFError
 
-from camwright.analysis.checks import Check, finite
 from camwright.cad.dxf import PROFILE_LAYERS
 from camwright.cad.dxf_reader import layer_points
 from camwright.cad.grinding import grinding_error
 from camwright.cad.machining.job import Job
-from camwright.cad.machining.machine import Machine
+from camwright.cad.machining.mill import Mill
 from camwright.cad.machining.proof import Proof
 from camwright.cad.machining.reading import read_program
-from camwright.cad.part import Part, Piece
+from camwright.cad.part import Disc, Piece
 from camwright.cad.polygons import Polygon, join
 from camwright.mechanism.jet import dot
 from camwright.mechanism.outline import to_cam_frame
 from camwright.spec.export import Grinding
 from camwright.units import TURN, Points
+from camwright.verdict.checks import Check, finite
 
 __all__ = ["SETUP_CHECK", "ReadBack", "file_check", "program_checks"]
 
@@ -58,7 +58,7 @@ class ProgramProof(Protocol):
     def setup_faults(self) -> Iterable[str]: ...
 
 
-def _require_cutter(machine: Machine, job: Job, unit: float) -> None:
+def _require_cutter(machine: Mill, job: Job, unit: float) -> None:
     """The operator takes the cutter that the header names. On a drum, its size alone decides the stock."""
     # The settings follow all of the user's text, so the last such line is theirs.
     sizes = [found[1] for line in machine.comments if (found := _CUTTER.match(line))]
@@ -72,7 +72,7 @@ def program_checks(
     path: Path,
     piece: Piece,
     job: Job,
-    prove: Callable[[Machine], ProgramProof],
+    prove: Callable[[Mill], ProgramProof],
     tolerance: float,
     top: float = 0.0,
 ) -> list[Check]:
@@ -105,7 +105,7 @@ def program_checks(
 class ReadBack:
     """Each method gives the check of one file: its worst error in mm against the export's tolerance."""
 
-    def __init__(self, part: Part) -> None:
+    def __init__(self, part: Disc) -> None:
         self.part = part
 
     def dxf(self, path: Path) -> Check:

@@ -7,7 +7,6 @@ from pathlib import Path
 
 import numpy as np
 
-from camwright.analysis.checks import Check, finite
 from camwright.analysis.columns import table_angles
 from camwright.cad.part import Piece
 from camwright.cad.points import position_unit, read_csv, write_csv
@@ -15,6 +14,7 @@ from camwright.motion.cycle import distinct
 from camwright.motion.grid import NUDGE
 from camwright.spec.export import Servo
 from camwright.units import DEGREE, Floats
+from camwright.verdict.checks import Check, finite
 
 __all__ = ["ServoTable", "servo_tables"]
 

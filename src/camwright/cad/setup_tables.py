@@ -6,13 +6,13 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from camwright.analysis.ordered import spring_figures
 from camwright.cad.legends import Legend
 from camwright.cad.part import Piece
 from camwright.cad.schematic import Schematic
-from camwright.cad.sheet.layout import Table
-from camwright.inputs.inches import Units
+from camwright.cad.sheet.layout import SheetTable
+from camwright.messages import Units
 from camwright.units import DEGREE, Travel
+from camwright.verdict.part_figures import spring_figures
 
 __all__ = ["Setup"]
 
@@ -84,7 +84,7 @@ class Setup:
         if self.spec.closure.kind.second:
             yield "Play between the flanks", self.size(mechanism.clearance)
 
-    def _spring(self) -> Iterator[Table]:
+    def _spring(self) -> Iterator[SheetTable]:
         if not self.spec.closure.kind.sprung:
             return
         cycle, travel = self.piece.cycle, self.spec.spring_travel
@@ -111,14 +111,14 @@ class Setup:
         way = ("pushing ", "pulling ")[strut.sense > 0] if strut else ""
         what = "Cylinder" if ordered.cylinder else "Spring"
         title = f"{what}, {way}on the {cycle.mechanism.spring_axis.link}"
-        yield Table(title, (32, 24, 24, 24), rows, ("", "Lowest", "As drawn", "Highest"))
+        yield SheetTable(title, (32, 24, 24, 24), rows, ("", "Lowest", "As drawn", "Highest"))
         if coil:
             sizes = (
                 f"wire ⌀{self.size(coil.wire_diameter_mm)}, outside ⌀{self.size(coil.outer_diameter_mm, 2)}"
             )
             lengths = f"{self.size(coil.free_length_mm, 2)} free, {self.size(coil.solid_length_mm, 2)} solid"
             material = coil.material.replace("_", " ")
-            yield Table(
+            yield SheetTable(
                 "Coil",
                 (32, 72),
                 [("Sizes", f"{sizes}, {coil.total_coils:g} coils of {material}"), ("Length", lengths)],
@@ -127,9 +127,9 @@ class Setup:
             pressure = f"{cylinder.pressure_mpa / self.units.size('MPa'):.3g} {self.units.name('MPa')}"
             rod = self.spec.closure.rod
             bore = self.size(cylinder.bore_mm) + f", with a rod of {self.size(rod)}" * bool(rod)
-            yield Table("Air", (32, 72), [("Bore", bore), ("Pressure", pressure)])
+            yield SheetTable("Air", (32, 72), [("Bore", bore), ("Pressure", pressure)])
 
-    def tables(self, shaft: Sequence[Piece]) -> list[Table]:
+    def tables(self, shaft: Sequence[Piece]) -> list[SheetTable]:
         points = [
             (str(number), name, self.size(point.real), self.size(point.imag))
             for number, (name, point) in enumerate(self.points, 1)
@@ -144,10 +144,10 @@ class Setup:
             )
             cams.append((piece.stem, f"{piece.phase:g}°", f"{round(-sense * piece.phase, 4) % 360:g}°", key))
         return [
-            Table("Points", (8, 52, 22, 22), points, ("", "", *self.axes)),
-            Table("Follower", (44, 60), list(self._follower())),
+            SheetTable("Points", (8, 52, 22, 22), points, ("", "", *self.axes)),
+            SheetTable("Follower", (44, 60), list(self._follower())),
             *self._spring(),
-            Table(
+            SheetTable(
                 f"Cams on the shaft, which turns {self.piece.turning} seen from +Z",
                 (36, 17, 19, 32),
                 cams,

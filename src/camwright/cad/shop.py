@@ -8,7 +8,6 @@ from itertools import count
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 
-from camwright.analysis.checks import Check
 from camwright.analysis.cycle import Cycle
 from camwright.cad.assembly import write_machine
 from camwright.cad.barrel import drawing as drum_drawing
@@ -17,16 +16,16 @@ from camwright.cad.barrel.development import development_error, write_developmen
 from camwright.cad.barrel.drum import Drum
 from camwright.cad.barrel.points import point_files
 from camwright.cad.barrel.program import Milling, millings
-from camwright.cad.barrel.proof import Proof
+from camwright.cad.barrel.proof import DrumProof
 from camwright.cad.drawing import drawing_of
 from camwright.cad.dxf import write_arcs_dxf, write_dxf
 from camwright.cad.grinding import grinding_paths, write_grinding
 from camwright.cad.legends import Stamp, write_sheet
 from camwright.cad.machining.dialects import dialect_of
 from camwright.cad.machining.job import Job, job_of
-from camwright.cad.machining.machine import Machine
+from camwright.cad.machining.mill import Mill
 from camwright.cad.machining.program import program
-from camwright.cad.part import Part, Piece, parts_of
+from camwright.cad.part import Disc, Piece, parts_of
 from camwright.cad.points import write_points
 from camwright.cad.readback import ReadBack, file_check, program_checks
 from camwright.cad.servo import servo_tables
@@ -34,6 +33,7 @@ from camwright.cad.setup import write_setup
 from camwright.cad.sheet.layout import Sheet
 from camwright.cad.solid import solid_of, write_assembly, write_step, write_stl
 from camwright.spec.export import Export
+from camwright.verdict.checks import Check
 
 # isort: split
 import cadquery as cq
@@ -101,7 +101,7 @@ class _Files(ABC, Generic[P]):
                 self.result.warnings += table.remarks() if check.passed and self.piece.export.servo else []
 
 
-class _DiscFiles(_Files[Part]):
+class _DiscFiles(_Files[Disc]):
     pieces = staticmethod(parts_of)
 
     def solid(self) -> cq.Shape:
@@ -197,10 +197,10 @@ class _DrumFiles(_Files[Drum]):
                 yield from self._program_checks(milling, path, [each.file_name for each in programs])
 
     def _program_checks(self, milling: Milling, path: Path, order: list[str]) -> list[Check]:
-        drum, proofs = self.piece, list[Proof]()
+        drum, proofs = self.piece, list[DrumProof]()
 
-        def prove(machine: Machine) -> Proof:
-            proofs.append(Proof(drum, milling.job, machine, milling.finishes, order))
+        def prove(machine: Mill) -> DrumProof:
+            proofs.append(DrumProof(drum, milling.job, machine, milling.finishes, order))
             return proofs[0]
 
         checks = program_checks(path, drum, milling.job, prove, milling.tolerance, drum.outer_radius)

@@ -13,7 +13,7 @@ import numpy as np
 
 from camwright.cad.arcs import Arc
 from camwright.cad.curves import Curve
-from camwright.cad.part import Part, Piece
+from camwright.cad.part import Disc, Piece
 from camwright.errors import CamwrightError
 from camwright.units import Floats, Points
 
@@ -119,7 +119,7 @@ def mounted(part: Piece, body: cq.Shape) -> cq.Shape:
     return body.Solids()[0] if len(body.Solids()) == 1 else body
 
 
-def solid_of(part: Part) -> cq.Shape:
+def solid_of(part: Disc) -> cq.Shape:
     """The cut surfaces run from z = 0 to the cam's width. A groove's floor and a hub lie below z = 0."""
     cam, wires = part.spec.cam, [_wire(curves) for curves in part.curves]
     if not part.grooved and not cam.hub:

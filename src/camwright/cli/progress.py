@@ -10,7 +10,7 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemaining
 from rich.text import Text
 
 from camwright import progress
-from camwright.inputs.inches import METRIC, Units
+from camwright.messages import METRIC, Units
 from camwright.tasks.progress import listening, sparsely
 
 __all__ = ["counting_points", "following_search", "following_stages"]

@@ -9,7 +9,7 @@ import typer
 
 import camwright
 from camwright.cli.output import AsJson, Out, Output, command
-from camwright.inputs.inches import METRIC, Units
+from camwright.messages import METRIC, Units
 
 Record = Annotated[
     Path, typer.Argument(metavar="RECORD", help="A record's folder, such as artifacts/NAME/v0001.")

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from camwright.cli.output import Output
-from camwright.report.digest import Digest, Table
+from camwright.report.digest import Digest, TextTable
 from camwright.report.labels import NAMED
 from camwright.results import Result
 from camwright.spec import Spec
@@ -14,7 +14,7 @@ __all__ = ["show_analysis", "show_design", "show_inspection", "show_sweep"]
 _MOST_POINTS, _LINE = 15, 100
 
 
-def _tables(output: Output, *tables: Table) -> None:
+def _tables(output: Output, *tables: TextTable) -> None:
     for table in filter(None, tables):
         output.table(table.heads, table.rows, table.align)
         output.line()

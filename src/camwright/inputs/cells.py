@@ -16,7 +16,17 @@ from camwright.inputs.notation import sample_of, without_brackets, without_label
 from camwright.inputs.quantities import split_quantity
 from camwright.inputs.text import decode
 
-__all__ = ["COMMENT", "MAX_ROWS", "Exact", "Formula", "Row", "Sheet", "is_number", "letter", "read_sheets"]
+__all__ = [
+    "COMMENT",
+    "MAX_ROWS",
+    "Exact",
+    "Formula",
+    "Row",
+    "Worksheet",
+    "is_number",
+    "letter",
+    "read_sheets",
+]
 
 MAX_ROWS = 200_000
 MAX_COLUMNS = 100
@@ -50,7 +60,7 @@ class Row:
 
 
 @dataclass(frozen=True)
-class Sheet:
+class Worksheet:
     """The rows that are not blank. A text file has no `title`, and a workbook no `delimiter`."""
 
     rows: list[Row]
@@ -77,7 +87,7 @@ def is_number(cell: str) -> bool:
     return parts is not None and (not parts[1] or _is_unit(parts[1]))
 
 
-def read_sheets(content: bytes, name: str, delimiters: str = ";\t| ,") -> list[Sheet]:
+def read_sheets(content: bytes, name: str, delimiters: str = ";\t| ,") -> list[Worksheet]:
     """Of a text's `delimiters`, the one that gives the most numbers is taken, and the first among equals."""
     refuse_foreign(content, name, "Save the table as CSV, text or .xlsx")
     if content.startswith(b"\xd0\xcf\x11\xe0"):
@@ -103,7 +113,7 @@ def read_sheets(content: bytes, name: str, delimiters: str = ";\t| ,") -> list[S
     delimiter = max(delimiters, key=lambda mark: _fit([_row(*line, mark).cells for line in sample]))
     rows = [_row(*line, delimiter) for line in lines]
     rows = [row for row in rows if any(row.cells)]
-    return [Sheet(_evenly_tabbed(rows) if delimiter == "\t" else rows, delimiter)]
+    return [Worksheet(_evenly_tabbed(rows) if delimiter == "\t" else rows, delimiter)]
 
 
 def _evenly_tabbed(rows: list[Row]) -> list[Row]:
@@ -161,7 +171,7 @@ def _unquoted(cell: str) -> str:
     return cell[1:-1].strip() if len(cell) > 1 and cell[0] == cell[-1] and cell[0] == '"' else cell
 
 
-def _workbook(content: bytes) -> list[Sheet]:
+def _workbook(content: bytes) -> list[Worksheet]:
     import openpyxl
 
     archive = zipfile.ZipFile(io.BytesIO(content))
@@ -193,7 +203,7 @@ def _workbook(content: bytes) -> list[Sheet]:
             Row(row, [found.get(index, "") for index in range(max(found) + 1)], ", ".join(found.values()))
             for row, found in by_row.items()
         ]
-        sheets.append(Sheet(rows, title=sheet.title, hidden=sheet.sheet_state != "visible"))
+        sheets.append(Worksheet(rows, title=sheet.title, hidden=sheet.sheet_state != "visible"))
     return sheets
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from camwright.errors import Problem, SpecError
-from camwright.inputs.cells import COMMENT, Formula, Row, Sheet, is_number
+from camwright.inputs.cells import COMMENT, Formula, Row, Worksheet, is_number
 from camwright.inputs.labels import CRANK, NamedUnit, is_unit, name_and_unit, tells_a_role, units_in
 from camwright.inputs.unit_names import tidy
 
@@ -39,7 +39,7 @@ class Layout:
     of_crank: bool
 
 
-def lay_out(sheet: Sheet, file: str) -> Layout | None:
+def lay_out(sheet: Worksheet, file: str) -> Layout | None:
     """None if the sheet has no table."""
     rows = [row for row in sheet.rows if not _RULE.fullmatch(row.text)]
     found = [
@@ -99,7 +99,7 @@ def lay_out(sheet: Sheet, file: str) -> Layout | None:
 
 
 def lay_out_list(
-    sheet: Sheet, file: str, numbers_under: Callable[[Mapping[int, str]], list[int]]
+    sheet: Worksheet, file: str, numbers_under: Callable[[Mapping[int, str]], list[int]]
 ) -> Layout | None:
     """Of a list of named things. Its header is the first row under which the caller finds columns of numbers.
 

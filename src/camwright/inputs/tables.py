@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from camwright.errors import Problem, SpecError
-from camwright.inputs.cells import Sheet, read_sheets
+from camwright.inputs.cells import Worksheet, read_sheets
 from camwright.inputs.choices import Choices
 from camwright.inputs.column_units import Converted, Evidence
 from camwright.inputs.columns import Column, columns_of
@@ -247,7 +247,7 @@ def read_table(
     return found.narrowed() if choices.columns else found
 
 
-def _sheet_called(sheets: list[Sheet], choices: Choices, name: str) -> Sheet:
+def _sheet_called(sheets: list[Worksheet], choices: Choices, name: str) -> Worksheet:
     titles = [sheet.title for sheet in sheets if sheet.title]
     wanted = str(choices.sheet).strip().lower()
     called = [sheet for sheet in sheets if sheet.title and sheet.title.strip().lower() == wanted]
@@ -282,7 +282,7 @@ def _telling_sheet(
     return named[0]
 
 
-def _table(sheet: Sheet, name: str, choices: Choices) -> Table | None:
+def _table(sheet: Worksheet, name: str, choices: Choices) -> Table | None:
     layout = lay_out(sheet, name)
     if layout is None:
         return None

@@ -13,8 +13,8 @@ import numpy as np
 
 from camwright.inspection.contours import Contour
 from camwright.inspection.drawings import DrawnBody
-from camwright.inspection.likeness import Radii
 from camwright.inspection.matching import ALIKE, FITS, Match, Wanted, best_axis
+from camwright.inspection.plausibility import Radii
 from camwright.units import TURN, Points
 
 __all__ = ["CamCandidate", "Round", "about", "candidates_of", "rounds_of"]

@@ -17,10 +17,10 @@ from camwright.inputs.choices import flag
 from camwright.inputs.text import remark
 from camwright.inspection.axes import CamCandidate, Round, about, candidates_of, rounds_of
 from camwright.inspection.contours import Contour, contours_of
-from camwright.inspection.drawings import Drawing
-from camwright.inspection.likeness import LEAST_COVER, Radii
+from camwright.inspection.drawings import DrawnGeometry
 from camwright.inspection.matching import ALIKE, FITS, Wanted, best_axis
 from camwright.inspection.options import Options, axis_of
+from camwright.inspection.plausibility import LEAST_COVER, Radii
 from camwright.units import DEGREE, Points
 
 __all__ = ["choose", "refuse_off_origin"]
@@ -37,7 +37,7 @@ _LEAST_WIDTH = 0.75
 class _Survey:
     """A drawing's contours, to be judged under any options."""
 
-    def __init__(self, drawing: Drawing, wanted: Wanted) -> None:
+    def __init__(self, drawing: DrawnGeometry, wanted: Wanted) -> None:
         self.wanted, self.contours, self.rounds = wanted, list[Contour](), list[Round]()
         for body in (body for body in drawing.bodies if body.curves):
             self.contours += (contours := contours_of(body))
@@ -163,7 +163,7 @@ def _refusal(message: str, file: str) -> SpecError:
     return SpecError([Problem(message, file=file)])
 
 
-def choose(drawing: Drawing, wanted: Wanted, options: Options, file: str) -> CamCandidate:
+def choose(drawing: DrawnGeometry, wanted: Wanted, options: Options, file: str) -> CamCandidate:
     survey = _Survey(drawing, wanted)
     found, chosen = survey.candidates(options), survey.chosen(options)
     if not found:
@@ -190,7 +190,7 @@ def _why_open(found: Sequence[CamCandidate], survey: _Survey) -> str:
     return f"{spec} none of the file's contours fits it"
 
 
-def _why_none(drawing: Drawing, survey: _Survey, options: Options) -> str:
+def _why_none(drawing: DrawnGeometry, survey: _Survey, options: Options) -> str:
     layers = sorted({curve.layer for body in drawing.bodies for curve in body.curves})
     names, named, axis = ", ".join(layers), survey.named(options), options.axis
     count = (

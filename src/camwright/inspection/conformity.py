@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from camwright.analysis.checks import Check
 from camwright.analysis.cycle import Cycle
 from camwright.inspection.following import Following
 from camwright.inspection.options import Options
@@ -15,6 +14,7 @@ from camwright.mechanism.jet import dot
 from camwright.mechanism.outline import to_cam_frame
 from camwright.spec.drawing import Demands
 from camwright.units import DEGREE, Floats
+from camwright.verdict.checks import Check
 
 __all__ = ["Conformity", "conformity"]
 

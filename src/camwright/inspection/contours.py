@@ -9,8 +9,8 @@ import numpy as np
 from camwright.cad.polygons import signed_area
 from camwright.inspection.curves import Curve
 from camwright.inspection.drawings import DrawnBody
-from camwright.inspection.likeness import LEAST_COVER, Radii
 from camwright.inspection.loops import Loop, loops_among, loops_as_drawn, points_of
+from camwright.inspection.plausibility import LEAST_COVER, Radii
 from camwright.units import Floats, Points
 
 __all__ = ["Contour", "contours_of"]

@@ -29,7 +29,7 @@ from camwright.inspection.curves import Curve, arc, bulged, spline
 from camwright.inspection.dxf_text import mended
 from camwright.units import TURN, Points
 
-__all__ = ["Drawing", "DrawnBody", "is_dxf", "read_dxf"]
+__all__ = ["DrawnBody", "DrawnGeometry", "is_dxf", "read_dxf"]
 
 _BINARY = b"AutoCAD Binary DXF"
 _MOST_CURVES = 20_000
@@ -60,7 +60,7 @@ class DrawnBody:
 
 
 @dataclass(frozen=True)
-class Drawing:
+class DrawnGeometry:
     """Curves in a file's own unit, which has this name and so many millimetres if the file states it."""
 
     format: str
@@ -72,7 +72,7 @@ def is_dxf(content: bytes, name: str) -> bool:
     return name.lower().endswith(".dxf") or content.startswith(_BINARY) or b"SECTION" in content[:200].split()
 
 
-def read_dxf(content: bytes, name: str) -> Drawing:
+def read_dxf(content: bytes, name: str) -> DrawnGeometry:
     logging.getLogger("ezdxf").setLevel(logging.ERROR)
     try:
         if content.startswith(_BINARY):
@@ -93,7 +93,9 @@ def read_dxf(content: bytes, name: str) -> Drawing:
         kinds = ", ".join(sorted({entity.dxftype() for entity in document.modelspace()})) or "nothing"
         cure = "Draw the outline in the XY plane, of lines, arcs, splines or polylines"
         raise SpecError([Problem(f"this DXF's model space holds {kinds}. {cure}", file=name)])
-    return Drawing("dxf", (DrawnBody(tuple(curves)),), _UNITS[code - 1] if 0 < code <= len(_UNITS) else None)
+    return DrawnGeometry(
+        "dxf", (DrawnBody(tuple(curves)),), _UNITS[code - 1] if 0 < code <= len(_UNITS) else None
+    )
 
 
 def _flat(vectors: Iterable[Vec3]) -> Points:

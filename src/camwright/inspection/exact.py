@@ -12,9 +12,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from camwright.inspection.curves import Curve, arc, divided
-from camwright.inspection.seat import Seat
+from camwright.inspection.follower_tip import FollowerTip
 from camwright.mechanism.jet import Jet, dot
-from camwright.motion.cycle import Joint
+from camwright.motion.cycle import Discontinuity
 from camwright.motion.grid import NUDGE
 from camwright.units import TURN, Floats, Indices
 
@@ -66,7 +66,7 @@ class ExactMotion:
     edges: Floats
     touched: Indices
     breaks: Floats
-    joints: tuple[Joint, ...] = ()
+    joints: tuple[Discontinuity, ...] = ()
     corners: tuple[float, ...] = ()
 
     def __call__(self, angles: Floats) -> Floats:
@@ -78,7 +78,7 @@ class ExactMotion:
         return np.asarray(self(angles)[0])
 
 
-def exact_motion(seat: Seat, outline: Sequence[Curve], starts: Floats) -> ExactMotion:
+def exact_motion(seat: FollowerTip, outline: Sequence[Curve], starts: Floats) -> ExactMotion:
     """`outline` runs anticlockwise, in mm. A break that all but lies on one of the `starts` is moved onto it."""
     pieces = list(_with_corners(list(_smooth_pieces(outline, seat.size / 1000))))
     pieces.append(pieces[0].between(0, 0))
@@ -120,7 +120,7 @@ def _with_corners(pieces: list[Curve]) -> Iterator[Curve]:
             yield replace(fan, points=np.full(len(fan.points), piece.points[-1]))
 
 
-def _touching(seat: Seat, pieces: list[Curve]) -> tuple[Floats, np.ndarray, np.ndarray]:
+def _touching(seat: FollowerTip, pieces: list[Curve]) -> tuple[Floats, np.ndarray, np.ndarray]:
     """The motion at each sample, whether the contact's shape can touch it, and whether the mechanism gets there."""
     points = np.concatenate([piece.points for piece in pieces])
     tangents = np.concatenate([piece.tangents for piece in pieces])
@@ -172,7 +172,7 @@ def _cells(samples: Floats, valid: np.ndarray, seams: np.ndarray, sense: int) ->
     return cells, np.append(numbers, numbers[past])
 
 
-def _first_met(cells: _Cells, seat: Seat) -> tuple[Floats, Indices]:
+def _first_met(cells: _Cells, seat: FollowerTip) -> tuple[Floats, Indices]:
     """The cam angles from which each cell carries the follower. It also serves a narrow gap after it."""
     grid = np.unique(np.clip(np.concatenate(([0, TURN], cells.starts[0], cells.ends[0])), 0, TURN))
     grid = np.concatenate(([0.0], grid[1:-1][np.diff(grid)[:-1] > _NARROWEST], [TURN]))
@@ -205,7 +205,7 @@ def _with_crossings(cells: _Cells, edges: Floats, touched: Indices, jumps: Indic
     return edges
 
 
-def _joints(motion: ExactMotion, seat: Seat) -> tuple[Joint, ...]:
+def _joints(motion: ExactMotion, seat: FollowerTip) -> tuple[Discontinuity, ...]:
     angles = np.append(0.0, motion.breaks)
     after = motion(angles + NUDGE)
     steps, distance = after - motion(angles - NUDGE), seat.reach(after[0])[0]
@@ -213,4 +213,4 @@ def _joints(motion: ExactMotion, seat: Seat) -> tuple[Joint, ...]:
     velocities = np.where(np.abs(steps[1] * distance.d1) > _KINK * distance.value, steps[1], 0.0)
     accelerations = np.where(np.abs(steps[2]) > _LEAST_STEP * peak, steps[2], 0.0)
     found = zip(angles.tolist(), velocities.tolist(), accelerations.tolist(), strict=True)
-    return tuple(Joint(*joint) for joint in found if any(joint[1:]))
+    return tuple(Discontinuity(*joint) for joint in found if any(joint[1:]))

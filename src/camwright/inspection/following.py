@@ -6,19 +6,19 @@ from typing import Literal
 
 import numpy as np
 
-from camwright.analysis.table_notes import fit_notes
 from camwright.cad.polygons import Polygon
 from camwright.inputs.text import remark
 from camwright.inspection.exact import CORNER_RADIUS, exact_motion
+from camwright.inspection.follower_tip import FollowerTip
 from camwright.inspection.measured import measured_motion
 from camwright.inspection.rolling import ANGLES, Hollow, hollows, rolled
-from camwright.inspection.seat import Seat
 from camwright.inspection.smoothing import Smoothed, smooth
 from camwright.inspection.surface import Surface
-from camwright.motion.cycle import Joint, Motion, Move
+from camwright.motion.cycle import Discontinuity, Motion, Move
 from camwright.motion.splines import Spline
 from camwright.motion.table.fit import fit_turn
 from camwright.units import DEGREE, TURN, Floats, Travel
+from camwright.verdict.table_notes import fit_notes
 
 __all__ = ["Following", "following_lift", "following_surface"]
 
@@ -53,7 +53,7 @@ def _fitted(fit: Smoothed, planned: Motion) -> Motion:
     def rows(angles: Floats) -> Floats:
         return np.array([fit.curve(angles / TURN, order)[:, 0] / TURN**order for order in range(4)])
 
-    joints = [Joint(TURN * step.place, 0.0, float(step.second[0]) / TURN**2) for step in fit.steps]
+    joints = [Discontinuity(TURN * step.place, 0.0, float(step.second[0]) / TURN**2) for step in fit.steps]
     joints.sort(key=lambda joint: joint.angle)
     return measured_motion(rows, planned, tuple(joint.angle for joint in joints), tuple(joints))
 
@@ -87,7 +87,7 @@ def following_lift(
     )
 
 
-def following_surface(surface: Surface, seat: Seat, planned: Motion) -> Following:
+def following_surface(surface: Surface, seat: FollowerTip, planned: Motion) -> Following:
     # The member's travel for one millimetre of surface.
     gain = 1 / float(np.abs(seat.reach(np.linspace(0, planned.stroke, 9))[0].d1).mean())
     resting: Callable[[Floats], Floats]
@@ -129,7 +129,7 @@ def _remark_on_corners(corners: tuple[float, ...]) -> None:
 
 
 def _on_points(
-    surface: Surface, seat: Seat, planned: Motion, gain: float
+    surface: Surface, seat: FollowerTip, planned: Motion, gain: float
 ) -> tuple[Motion, Callable[[Floats], Floats]]:
     positions = rolled(seat, surface.polygon, ANGLES)
 

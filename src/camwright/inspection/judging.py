@@ -2,12 +2,12 @@
 
 from dataclasses import replace
 
-from camwright.analysis.checks import Check
-from camwright.analysis.result import Analysis, analyse
 from camwright.inputs.text import remark
 from camwright.inspection.following import Following
 from camwright.measures import MEASURES
 from camwright.spec import replace_values
+from camwright.verdict.cam import Analysis, analyse
+from camwright.verdict.checks import Check
 
 __all__ = ["judged_analysis"]
 

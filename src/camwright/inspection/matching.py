@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from camwright.inspection.likeness import LENGTH_UNITS, Radii, fitting_unit
+from camwright.inspection.plausibility import LENGTH_UNITS, Radii, fitting_unit
 from camwright.units import DEGREE, TURN, Floats, Points
 
 __all__ = ["ALIKE", "FITS", "Match", "Wanted", "best_axis"]

@@ -6,7 +6,7 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from camwright.motion.cycle import Joint, Motion, Move, Sample
+from camwright.motion.cycle import Discontinuity, Motion, Move, Sample
 from camwright.motion.law import Law
 from camwright.units import TURN, Floats
 
@@ -19,14 +19,14 @@ _CLEARLY_MOVING = 0.05
 @dataclass(frozen=True)
 class _Measured(Motion):
     planned: Motion
-    steps: tuple[Joint, ...]
+    steps: tuple[Discontinuity, ...]
 
     @cached_property
     def headings(self) -> list[float]:
         return self.planned.headings
 
     @cached_property
-    def joints(self) -> tuple[Joint, ...]:
+    def joints(self) -> tuple[Discontinuity, ...]:
         return self.steps
 
     def sample(self, angles: Floats, rows: Floats, heading: Floats) -> Sample:
@@ -42,7 +42,7 @@ def measured_motion(
     rows: Callable[[Floats], Floats],
     planned: Motion,
     breaks: tuple[float, ...] = (),
-    joints: tuple[Joint, ...] = (),
+    joints: tuple[Discontinuity, ...] = (),
 ) -> Motion:
     """`rows` gives the position and its derivatives by cam angle. It is split where the planned segments meet."""
     moves = []

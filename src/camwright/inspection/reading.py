@@ -15,14 +15,14 @@ from camwright.inputs.tables import Choices, Table, read_table, turns_back
 from camwright.inputs.text import read_bytes, remark
 from camwright.inspection.candidates import choose, refuse_off_origin
 from camwright.inspection.curves import chords
-from camwright.inspection.drawings import Drawing, is_dxf, read_dxf
-from camwright.inspection.likeness import LEAST_COVER, Radii
+from camwright.inspection.drawings import DrawnGeometry, is_dxf, read_dxf
 from camwright.inspection.loops import Loop
 from camwright.inspection.matching import Wanted
 from camwright.inspection.options import Kind, Options
+from camwright.inspection.plausibility import LEAST_COVER, Radii
 from camwright.units import DEGREE, TURN, Floats, Points, Travel
 
-__all__ = ["Lift", "Origin", "Profile", "read_measured"]
+__all__ = ["MeasuredLift", "MeasuredProfile", "Origin", "read_measured"]
 
 _LEAST_POINTS = 12
 _WIDEST_GAP = 31 * DEGREE
@@ -53,7 +53,7 @@ class Origin:
 
 
 @dataclass(frozen=True)
-class Lift:
+class MeasuredLift:
     """Positions of the working member at ascending cam angles within one turn."""
 
     angles: Floats
@@ -62,14 +62,16 @@ class Lift:
 
 
 @dataclass(frozen=True)
-class Profile:
+class MeasuredProfile:
     """Curves or measured points, in mm and anticlockwise about the axis."""
 
     outline: Loop | Points
     origin: Origin
 
 
-def read_measured(path: Path, options: Options, travel: Travel, wanted: Wanted) -> Profile | Lift:
+def read_measured(
+    path: Path, options: Options, travel: Travel, wanted: Wanted
+) -> MeasuredProfile | MeasuredLift:
     """Of several contours, the one that fits what is `wanted`."""
     content, name = read_bytes(path), str(path)
     refuse_foreign(content, name, "Give the cam as DXF, STEP, or a table of points or lifts")
@@ -95,7 +97,7 @@ def _assumed(**stated: bool) -> tuple[str, ...]:
     return tuple(name for name, is_stated in stated.items() if not is_stated)
 
 
-def _drawn(drawing: Drawing, name: str, options: Options, wanted: Wanted) -> Profile:
+def _drawn(drawing: DrawnGeometry, name: str, options: Options, wanted: Wanted) -> MeasuredProfile:
     if options.columns or options.sheet:
         raise _refusal("a drawing has no columns or sheets. Choose its contour with --layer", name)
     if options.kind not in (None, "xy"):
@@ -114,13 +116,15 @@ def _drawn(drawing: Drawing, name: str, options: Options, wanted: Wanted) -> Pro
     chosen = choose(drawing, replace(wanted, scale=scale), options, name)
     contour, axis = chosen.contour, chosen.axis
     assumed = _assumed(units=bool(drawing.unit or options.units), axis=options.axis is not None)
-    return Profile(
+    return MeasuredProfile(
         tuple(curve.mapped(scale, 1j * scale, -scale * axis) for curve in contour.loop),
         Origin(drawing.format, units, scale, assumed, axis, contour.layer, body=contour.body.number),
     )
 
 
-def _tabulated(table: Table, options: Options, travel: Travel, wanted: Wanted) -> Profile | Lift:
+def _tabulated(
+    table: Table, options: Options, travel: Travel, wanted: Wanted
+) -> MeasuredProfile | MeasuredLift:
     kind = options.kind or _kind_of(table)
     metric = travel.position_unit if kind == "lift" else "mm"
     unit, size = options.length_unit if metric == "mm" else (metric, 1.0)
@@ -140,7 +144,7 @@ def _tabulated(table: Table, options: Options, travel: Travel, wanted: Wanted) -
     assumed = _assumed(units=not lengths.assumed, axis=kind == "lift" or options.axis is not None)
     origin = Origin(kind, lengths.unit, scale, assumed, None if kind == "lift" else axis, table=readings[-1])
     if kind == "lift":
-        return Lift(first * DEGREE, second * travel.position, origin)
+        return MeasuredLift(first * DEGREE, second * travel.position, origin)
     if kind == "polar" and second.min() <= 0:
         raise table.refusal("a radius is not above zero. For a lift table, give --kind lift")
     if kind == "polar" and np.ptp(first) > 362:
@@ -148,7 +152,7 @@ def _tabulated(table: Table, options: Options, travel: Travel, wanted: Wanted) -
     points = first + 1j * second if kind == "xy" else second * np.exp(1j * DEGREE * first)
     if kind == "xy" and options.axis is None and len(np.unique(points)) >= _LEAST_POINTS:
         refuse_off_origin(np.asarray(points / scale), replace(wanted, scale=scale), table.file)
-    return Profile(_in_order(points - axis * scale, table.file), origin)
+    return MeasuredProfile(_in_order(points - axis * scale, table.file), origin)
 
 
 def _kind_of(table: Table) -> Kind:

@@ -7,34 +7,34 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from camwright.analysis.checks import Check
 from camwright.analysis.columns import cycle_columns, table_angles
 from camwright.analysis.cycle import Cycle
-from camwright.analysis.result import analyse
 from camwright.errors import Problem, SpecError
 from camwright.inputs.text import collecting_remarks, remark
 from camwright.inspection.conformity import conformity
+from camwright.inspection.follower_tip import FollowerTip
 from camwright.inspection.following import Following, following_lift, following_surface
 from camwright.inspection.judging import judged_analysis
-from camwright.inspection.likeness import (
+from camwright.inspection.loops import points_of
+from camwright.inspection.matching import Wanted
+from camwright.inspection.options import Options
+from camwright.inspection.plausibility import (
     LENGTH_UNITS,
-    Finding,
+    Discrepancy,
     Radii,
     fitting_unit,
     motion_findings,
     profile_findings,
 )
-from camwright.inspection.loops import points_of
-from camwright.inspection.matching import Wanted
-from camwright.inspection.options import Options
-from camwright.inspection.reading import Lift, Origin, Profile, read_measured
+from camwright.inspection.reading import MeasuredLift, MeasuredProfile, Origin, read_measured
 from camwright.inspection.rolling import ANGLES
-from camwright.inspection.seat import Seat
 from camwright.inspection.surface import surface_of
 from camwright.mechanism.outline import to_cam_frame
 from camwright.spec import Source
 from camwright.summary import Result, summarise
 from camwright.units import DEGREE, Floats, Travel
+from camwright.verdict.cam import analyse
+from camwright.verdict.checks import Check
 
 __all__ = ["Inspection", "inspect_profile"]
 
@@ -129,7 +129,7 @@ def inspect_profile(path: Path, source: Source, options: Options) -> Inspection:
     return Inspection(summary, pd.DataFrame(columns))
 
 
-def _examined(path: Path, planned: Cycle, options: Options) -> tuple[Origin, Following, list[Finding]]:
+def _examined(path: Path, planned: Cycle, options: Options) -> tuple[Origin, Following, list[Discrepancy]]:
     """Read the file, rest the follower on it, and compare it with the spec's cam."""
     flanks, travel = (
         {flank.name: flank for flank in planned.efforts.kinematics.flanks},
@@ -144,9 +144,9 @@ def _examined(path: Path, planned: Cycle, options: Options) -> tuple[Origin, Fol
     radii = Radii.of(to_cam_frame(curve, planned.grid.points, flank.sense))
     cam = planned.spec.cam
     measured = read_measured(path, options, travel, Wanted(radii, cam.bore, cam.width))
-    unit = travel.position_unit if isinstance(measured, Lift) else "mm"
+    unit = travel.position_unit if isinstance(measured, MeasuredLift) else "mm"
     options = replace(options, tolerance=options.tolerance_for(unit))
-    if isinstance(measured, Lift):
+    if isinstance(measured, MeasuredLift):
         units = LENGTH_UNITS if travel.position_unit in LENGTH_UNITS else _ANGLE_UNITS
         ratio = float(np.ptp(measured.positions)) / planned.motion.stroke
         findings = list(_other_unit("stroke", ratio, units, measured.origin, path, options))
@@ -161,7 +161,7 @@ def _examined(path: Path, planned: Cycle, options: Options) -> tuple[Origin, Fol
         planned.motion(ANGLES).position / travel.position,
     )
     if not any(each.fails for each in findings):  # one cause is enough
-        of_profile = isinstance(measured, Profile)
+        of_profile = isinstance(measured, MeasuredProfile)
         findings += motion_findings(
             actual, wanted, travel.position_unit, options.shift, of_profile, clockwise
         )
@@ -169,14 +169,14 @@ def _examined(path: Path, planned: Cycle, options: Options) -> tuple[Origin, Fol
 
 
 def _on_profile(
-    profile: Profile, wanted: Radii, planned: Cycle, path: Path, options: Options
-) -> tuple[Following, list[Finding]]:
+    profile: MeasuredProfile, wanted: Radii, planned: Cycle, path: Path, options: Options
+) -> tuple[Following, list[Discrepancy]]:
     mechanism, outline = planned.mechanism, profile.outline
     radii = Radii.of(points_of(outline) if isinstance(outline, tuple) else outline)
     findings = list(
         _other_unit("size", radii.size / wanted.size, LENGTH_UNITS, profile.origin, path, options)
     )
-    seat = Seat(mechanism, options.flank, options.probe_radius, float(radii.values.max()))
+    seat = FollowerTip(mechanism, options.flank, options.probe_radius, float(radii.values.max()))
     to_pitch = 0.0 if seat.flat else seat.offset
     findings = findings or list(profile_findings(radii, wanted, to_pitch, options, mechanism.sense < 0))
     turn = complex(np.exp(-1j * mechanism.sense * options.shift * DEGREE))
@@ -192,7 +192,7 @@ def _on_profile(
 
 def _other_unit(
     what: str, ratio: float, units: dict[str, float], origin: Origin, path: Path, options: Options
-) -> Iterator[Finding]:
+) -> Iterator[Discrepancy]:
     """A file that fits the spec in another unit is refused, unless the user has named this one."""
     if unit := fitting_unit(ratio, origin.scale, units):
         message = (
@@ -202,10 +202,10 @@ def _other_unit(
         if not set(options.units) - {"crank_deg", "cam_deg"}:
             message += f". If the cam is as it was read, give {origin.units_flag(origin.units)}"
             raise SpecError([Problem(message, file=str(path))])
-        yield Finding(what, f"{message}.", fails=True)
+        yield Discrepancy(what, f"{message}.", fails=True)
 
 
-def _failures(findings: Iterable[Finding]) -> Iterator[Check]:
+def _failures(findings: Iterable[Discrepancy]) -> Iterator[Check]:
     return (Check(each.name, 1.0, 0.0, False, message=each.message) for each in findings if each.fails)
 
 

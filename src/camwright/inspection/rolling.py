@@ -7,7 +7,7 @@ import numpy as np
 from scipy.optimize.elementwise import find_root
 
 from camwright.cad.polygons import Polygon
-from camwright.inspection.seat import Seat
+from camwright.inspection.follower_tip import FollowerTip
 from camwright.mechanism.jet import dot
 from camwright.units import DEGREE, TURN, Floats, Points
 
@@ -27,7 +27,7 @@ class Hollow:
     y_mm: float
 
 
-def rolled(seat: Seat, surface: Polygon, angles: Floats) -> Floats:
+def rolled(seat: FollowerTip, surface: Polygon, angles: Floats) -> Floats:
     """The working member's positions, from the spec's lowest."""
 
     def gap(positions: Floats, angles: Floats) -> Floats:
@@ -46,7 +46,7 @@ def rolled(seat: Seat, surface: Polygon, angles: Floats) -> Floats:
 
 
 def hollows(
-    seat: Seat, surface: Polygon, resting: Callable[[Floats], Floats], least_depth: float
+    seat: FollowerTip, surface: Polygon, resting: Callable[[Floats], Floats], least_depth: float
 ) -> tuple[Hollow, ...]:
     """`resting` gives the positions at any cam angles. A knife edge bridges nothing."""
     if not seat.flat and seat.offset * seat.outside <= 0:

@@ -7,7 +7,7 @@ from scipy import sparse
 from scipy.interpolate import BSpline
 from scipy.sparse.linalg import splu
 
-from camwright.inspection.steps import Step, find_steps
+from camwright.inspection.steps import DerivativeStep, find_steps
 from camwright.units import Floats
 
 __all__ = ["Smoothed", "smooth"]
@@ -24,7 +24,7 @@ class Smoothed:
     spline: "BSpline[np.float64]"
     tolerance: float
     noise: float
-    steps: tuple[Step, ...] = ()
+    steps: tuple[DerivativeStep, ...] = ()
 
     def curve(self, at: Floats, order: int = 0) -> Floats:
         return np.asarray(self.spline(at, order) + sum(step(at, order) for step in self.steps))
@@ -33,7 +33,7 @@ class Smoothed:
 class _Smoother:
     """Least squares with a penalty on the fourth derivative, whose weight is given as a length."""
 
-    def __init__(self, at: Floats, values: Floats, size: int, steps: tuple[Step, ...]) -> None:
+    def __init__(self, at: Floats, values: Floats, size: int, steps: tuple[DerivativeStep, ...]) -> None:
         values = values - sum(step(at) for step in steps)
         self.steps, self.slopes = steps, sum(step(at, 1) for step in steps)
         self.at, self.values, self.size = at, values, size

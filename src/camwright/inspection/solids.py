@@ -11,7 +11,7 @@ import numpy as np
 from camwright.cad.solid import read_shapes
 from camwright.errors import Problem, SpecError
 from camwright.inspection.curves import Curve, arc, chords, sites, traced
-from camwright.inspection.drawings import Drawing, DrawnBody
+from camwright.inspection.drawings import DrawnBody, DrawnGeometry
 from camwright.mechanism.jet import Jet, cross
 from camwright.units import Floats
 
@@ -35,7 +35,7 @@ _UNITS = (
 )
 
 
-def read_solid(path: Path, content: bytes) -> Drawing:
+def read_solid(path: Path, content: bytes) -> DrawnGeometry:
     """Solids are numbered in the file's order. Faces that belong to none are one more body."""
     unit = next((unit for pattern, unit in _UNITS if re.search(pattern, content, re.IGNORECASE)), ("mm", 1.0))
     try:
@@ -50,7 +50,7 @@ def read_solid(path: Path, content: bytes) -> Drawing:
     if not any(body.curves for body in bodies):
         lacks = "side walls with level edges, as a disc cam has" if bodies else "solid"
         raise SpecError([Problem(f"this STEP file holds no {lacks}", file=str(path))])
-    return Drawing("step", tuple(bodies), unit)
+    return DrawnGeometry("step", tuple(bodies), unit)
 
 
 def _body(shapes: list[cq.Face], number: int, unit: float) -> DrawnBody:

@@ -13,7 +13,7 @@ from scipy.interpolate import BSpline
 
 from camwright.units import Floats
 
-__all__ = ["Step", "find_steps"]
+__all__ = ["DerivativeStep", "find_steps"]
 
 # Bernoulli's polynomials B0 to B4. −B(n+1)/(n+1)! has a unit step in its nth derivative between two periods.
 _BERNOULLI = ([1], [1, -1 / 2], [1, -1, 1 / 6], [1, -3 / 2, 1 / 2, 0], [1, -2, 1, 0, -1 / 30])
@@ -25,7 +25,7 @@ _FAR_BETTER, _LEAST_STEP = 12.0, 0.1
 
 
 @dataclass(frozen=True)
-class Step:
+class DerivativeStep:
     """At a `place` in the period 1, each column's `second` and `third` derivative step by so much."""
 
     place: float
@@ -40,12 +40,12 @@ class Step:
         return np.asarray(second * self.second + third * self.third)
 
 
-def find_steps(at: Floats, values: Floats, fit: "BSpline[np.float64]") -> tuple[Step, ...]:
+def find_steps(at: Floats, values: Floats, fit: "BSpline[np.float64]") -> tuple[DerivativeStep, ...]:
     """They are sought where the third derivative of a smooth `fit` stands out."""
     order = np.argsort(at)
     at, values = at[order], values[order]
     jerks, peak = np.linalg.norm(fit(at, 3), axis=1), np.linalg.norm(fit(at, 2), axis=1).max()
-    usual, steps = 3 * np.quantile(jerks, 0.7), list[Step]()
+    usual, steps = 3 * np.quantile(jerks, 0.7), list[DerivativeStep]()
     for _ in range(_MOST_STEPS if len(at) > 8 * _WINDOWS[0] else 0):
         if jerks[index := int(jerks.argmax())] <= usual:
             break
@@ -61,7 +61,7 @@ def find_steps(at: Floats, values: Floats, fit: "BSpline[np.float64]") -> tuple[
     return tuple(steps)
 
 
-def _step_near(at: Floats, values: Floats, index: int, size: int) -> tuple[float, int, Step]:
+def _step_near(at: Floats, values: Floats, index: int, size: int) -> tuple[float, int, DerivativeStep]:
     """The step that best fits `size` values on each side of one, and how much better than no step."""
     near = np.arange(index - size, index + size + 1) % len(at)
     offsets = (at[near] - at[index] + 0.5) % 1 - 0.5
@@ -79,7 +79,9 @@ def _step_near(at: Floats, values: Floats, index: int, size: int) -> tuple[float
         misses = ((terms @ sizes - left) ** 2).sum(axis=(1, 2))
         place, reach = float(places[best := misses.argmin()]), reach / 12
     smooth_miss = float(((left - basis @ (basis.T @ left)) ** 2).sum())
-    step = Step(float(at[index] + place * span) % 1, sizes[best, 0] / span**2, sizes[best, 1] / span**3)
+    step = DerivativeStep(
+        float(at[index] + place * span) % 1, sizes[best, 0] / span**2, sizes[best, 1] / span**3
+    )
     # A step may hide anywhere in a wide gap.
     even = np.diff(offsets).min() > 0 and np.diff(offsets).max() < span / 2
     return even * smooth_miss / max(float(misses[best]), 1e-300), size, step

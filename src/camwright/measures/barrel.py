@@ -13,9 +13,9 @@ from camwright.measures.measure import Figure, Limit, Measure, Need, row
 
 if TYPE_CHECKING:
     from camwright.analysis.cycle import Cycle
-    from camwright.analysis.forces import Forces
     from camwright.analysis.worst import Worst
-    from camwright.mechanism.barrel import Barrel, BarrelFlank
+    from camwright.kinetostatics.forces import Forces
+    from camwright.mechanism.barrel import BarrelFlank, BarrelSurface
     from camwright.units import Floats
 
 __all__ = ["MEASURES"]
@@ -62,7 +62,9 @@ def _groove_wall(rows: Floats, _: Floats, weights: Floats) -> Floats:
 
 def _end_wall(forces: Forces) -> Floats:
     mechanism = forces.mechanism
-    back, _ = cast("Barrel", mechanism.kind).ends(mechanism.follower.radius, mechanism.contact_travel.imag)
+    back, _ = cast("BarrelSurface", mechanism.kind).ends(
+        mechanism.follower.radius, mechanism.contact_travel.imag
+    )
     return np.array([[-back - mechanism.follower.radius]])
 
 

@@ -13,8 +13,8 @@ from camwright.measures.shape import RADII, SIZE, of_flanks
 
 if TYPE_CHECKING:
     from camwright.analysis.cycle import Cycle
-    from camwright.analysis.forces import Forces
     from camwright.analysis.worst import Worst
+    from camwright.kinetostatics.forces import Forces
     from camwright.units import Floats
 
 __all__ = ["MEASURES", "clearance"]

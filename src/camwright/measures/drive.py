@@ -13,7 +13,7 @@ from camwright.units import NEWTON_METRE, WATT, Floats
 
 if TYPE_CHECKING:
     from camwright.analysis.cycle import Cycle
-    from camwright.analysis.forces import Forces
+    from camwright.kinetostatics.forces import Forces
 
 __all__ = ["JAMMING", "LOCKING", "MEASURES", "reactions"]
 

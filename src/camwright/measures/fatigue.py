@@ -20,8 +20,8 @@ from camwright.units import TURN, Floats
 
 if TYPE_CHECKING:
     from camwright.analysis.cycle import Cycle
-    from camwright.analysis.forces import Forces
     from camwright.analysis.worst import Worst
+    from camwright.kinetostatics.forces import Forces
     from camwright.spec import Spec
 
 __all__ = ["CASE_DEPTH", "MEASURES", "USUAL_LIFE", "cheapest_treatment", "outlasts_the_data"]

@@ -12,8 +12,8 @@ from camwright.units import DEGREE, RPM, Floats
 
 if TYPE_CHECKING:
     from camwright.analysis.cycle import Cycle
-    from camwright.analysis.forces import Forces
     from camwright.analysis.worst import Worst
+    from camwright.kinetostatics.forces import Forces
 
 __all__ = ["MEASURES", "film", "film_ratio"]
 

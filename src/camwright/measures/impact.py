@@ -15,7 +15,7 @@ from camwright.measures.measure import Figure, Limit, Measure, Need
 from camwright.units import TURN, Floats, Indices
 
 if TYPE_CHECKING:
-    from camwright.analysis.forces import Forces
+    from camwright.kinetostatics.forces import Forces
 
 __all__ = ["MEASURES", "sign_changes"]
 

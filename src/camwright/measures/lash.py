@@ -9,7 +9,7 @@ import numpy as np
 from camwright.measures.measure import Figure, Limit, Measure, Need
 
 if TYPE_CHECKING:
-    from camwright.analysis.forces import Forces
+    from camwright.kinetostatics.forces import Forces
     from camwright.units import Floats
 
 __all__ = ["MEASURES", "at_crossings"]

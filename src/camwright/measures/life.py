@@ -15,8 +15,8 @@ from camwright.units import RPM, Floats
 
 if TYPE_CHECKING:
     from camwright.analysis.cycle import Cycle
-    from camwright.analysis.forces import Forces
     from camwright.analysis.worst import Worst
+    from camwright.kinetostatics.forces import Forces
     from camwright.spec import Spec
 
 __all__ = ["MEASURES"]

@@ -11,8 +11,8 @@ import numpy as np
 
 if TYPE_CHECKING:
     from camwright.analysis.cycle import Cycle
-    from camwright.analysis.forces import Forces
     from camwright.analysis.worst import Worst
+    from camwright.kinetostatics.forces import Forces
     from camwright.spec import Spec
     from camwright.units import Floats, Travel
 

@@ -14,8 +14,8 @@ from camwright.units import DEGREE, Floats
 
 if TYPE_CHECKING:
     from camwright.analysis.cycle import Cycle
-    from camwright.analysis.forces import Forces
     from camwright.analysis.worst import Worst
+    from camwright.kinetostatics.forces import Forces
     from camwright.mechanism.flank import Flank
 
 __all__ = ["MEASURES", "RADII", "SIZE", "SMOOTHER", "UNDERCUT", "of_flanks"]

@@ -9,14 +9,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from camwright.measures.measure import Limit, Measure, Must, Need
-from camwright.parts.coils import Coil
+from camwright.parts.coils import WoundCoil
 from camwright.parts.cylinders import STOCK_BORES, piston_area, stock_bore
 from camwright.units import TURN, Floats
 
 if TYPE_CHECKING:
     from camwright.analysis.cycle import Cycle
-    from camwright.analysis.forces import Forces
     from camwright.analysis.worst import Worst
+    from camwright.kinetostatics.forces import Forces
     from camwright.spec import Spec
 
 __all__ = ["MEASURES", "USUAL_SAFETY", "usual_surge"]
@@ -40,7 +40,7 @@ def usual_surge(spec: Spec) -> float:
 def _of_coil(
     name: str,
     unit: str,
-    value: Callable[[Coil, Forces], Any],
+    value: Callable[[WoundCoil, Forces], Any],
     where: Callable[[Spec], object] = bool,
     **more: Any,
 ) -> Measure:
@@ -59,7 +59,7 @@ def _of_coil(
     )
 
 
-def _force(coil: Coil, forces: Forces, share: float) -> Any:
+def _force(coil: WoundCoil, forces: Forces, share: float) -> Any:
     """At a share of the stroke."""
     return forces.condition.spring * (coil.preload + coil.rate * forces.mechanism.squeeze * share)
 
@@ -69,7 +69,7 @@ def _is_confined(spec: Spec) -> bool:
     return bool(spec.closure.anchors or (coil and (coil.max_diameter or coil.min_bore or coil.max_length)))
 
 
-def _room(coil: Coil, forces: Forces) -> float:
+def _room(coil: WoundCoil, forces: Forces) -> float:
     room = forces.mechanism.coil_room
     return float(
         max(

@@ -10,8 +10,8 @@ from camwright.measures.measure import Figure, Limit, Measure, Need, row
 
 if TYPE_CHECKING:
     from camwright.analysis.cycle import Cycle
-    from camwright.analysis.forces import Forces
     from camwright.analysis.worst import Worst
+    from camwright.kinetostatics.forces import Forces
     from camwright.units import Floats, Points
 
 __all__ = ["MEASURES"]

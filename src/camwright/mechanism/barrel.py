@@ -19,16 +19,16 @@ from typing import cast
 
 import numpy as np
 
-from camwright.mechanism.cams import CamKind
+from camwright.mechanism.cams import CamSurface
 from camwright.mechanism.flank import Flank, FlankName, by_angle
 from camwright.mechanism.followers import Contact, Follower
 from camwright.mechanism.jet import Number, dot
-from camwright.mechanism.linkage import Axis, Joint, Link, Placement, Reach, point_of
+from camwright.mechanism.linkage import AssemblyCondition, Axis, Joint, Link, Placement, point_of
 from camwright.spec import Spec, follower
 from camwright.spec.forces import Closure
 from camwright.units import DEGREE, KILOGRAM, KILOGRAM_SQUARE_METRE, Floats, Points
 
-__all__ = ["Barrel", "BarrelFlank", "Path", "Section"]
+__all__ = ["BarrelFlank", "BarrelSurface", "Path", "Section"]
 
 # How far an end cam's core stands above its face, in mm, so that all of the face is cut from the blank.
 _PROUD = 1.0
@@ -170,7 +170,7 @@ class BarrelFlank(Flank):
         return found | ({"pitch": (pitch.real, pitch.imag, self.path.centre.imag)} if self.side > 0 else {})
 
 
-class Barrel(CamKind, name="barrel"):
+class BarrelSurface(CamSurface, name="barrel"):
     """The groove runs from `floor` out to `radius`. The roller's centre is at z = 0 in its lowest position."""
 
     def __init__(self, spec: Spec) -> None:
@@ -214,27 +214,27 @@ class Barrel(CamKind, name="barrel"):
         stretch = np.minimum(stretch, np.maximum(corner, _UNTOUCHED * corner))
         drift = centre.d1 + np.zeros_like(centre.value)
         reaches = (
-            Reach(
+            AssemblyCondition(
                 "cam.width",
                 "the groove is as deep as the drum's radius. Enlarge the drum",
                 self.floor / self.radius,
             ),
-            Reach(
+            AssemblyCondition(
                 "follower",
                 "the roller leaves the groove, far from the drum's centre plane. Move the follower or its pivot",
                 1 - (centre.value.real**2 + self.floor**2) / self.radius**2,
             ),
-            Reach(
+            AssemblyCondition(
                 "cam.width",
                 "the roller's crown lies outside the drum. Make the flank deeper than half the roller's width",
                 min(self._under_crown / self.radius, 1.0),
             ),
-            Reach(
+            AssemblyCondition(
                 "follower",
                 "a rise stops moving the roller along the drum, a dead point",
                 drift.imag / np.abs(drift),
             ),
-            Reach(
+            AssemblyCondition(
                 "motion",
                 "the roller would overtake the drum's surface",
                 1 - self.sense * np.real(path.velocity) / max(self.floor, 1e-3),
@@ -296,7 +296,7 @@ class Arm(_OnDrum, model=follower.Oscillating, cam="barrel"):
         arm, sense, self.boss = given.arm_length or 0.0, self.axis.sense, given.pivot_radius
         height = given.pivot[1] if given.pivot else arm * math.sin(swing / 2)
         self.seats = (
-            Reach(
+            AssemblyCondition(
                 "follower.pivot", "the arm is too short to reach z = 0. Lengthen it", 1 - (height / arm) ** 2
             ),
         )

@@ -9,12 +9,12 @@ from camwright.mechanism.linkage import Placement
 from camwright.spec import Spec
 from camwright.units import Floats
 
-__all__ = ["CAMS", "CamKind"]
+__all__ = ["CAMS", "CamSurface"]
 
-CAMS: dict[str, type["CamKind"]] = {}
+CAMS: dict[str, type["CamSurface"]] = {}
 
 
-class CamKind(ABC):
+class CamSurface(ABC):
     """By its `name` in a spec. `sense` is +1 if it turns anticlockwise, and a second flank has `clearance`.
 
     `width` is that over which the follower bears on it.
@@ -41,7 +41,7 @@ class CamKind(ABC):
     def assumptions(self) -> list[str]: ...
 
 
-class Disc(CamKind, name="disc"):
+class DiscSurface(CamSurface, name="disc"):
     def flank(
         self, name: FlankName, contact: Contact, carrier: Placement, rates: tuple[Floats, Floats]
     ) -> Flank:

@@ -8,12 +8,12 @@ import numpy as np
 
 from camwright.mechanism.jet import Jet, cross, dot
 from camwright.mechanism.linkage import (
+    AssemblyCondition,
     Axis,
     Joint,
     Link,
     Placement,
     Pose,
-    Reach,
     elbow,
     link_of,
     point_of,
@@ -76,7 +76,9 @@ class LeverSlider(_SliderStage):
         sine = travel * (1 / self.lever) + math.sin(self.start)
         margin = 1 - sine.value**2
         pose.placements["slider"] = self.output.place(travel)
-        pose.reaches.append(Reach(self.key, "the lever is too short for the stroke. Lengthen it", margin))
+        pose.reaches.append(
+            AssemblyCondition(self.key, "the lever is too short for the stroke. Lengthen it", margin)
+        )
         pose.transmissions[self.name] = np.sqrt(np.maximum(margin, 0))
         return sine.clipped(-_EDGE, _EDGE).arcsin() - self.start
 
@@ -112,9 +114,13 @@ class SliderCrank(_SliderStage):
         rod = slider.origin.value - pin.value
         pose.transmit(self.name, rod, 1j * self.along)
         pose.reaches += [
-            Reach(self.key, "the rod cannot reach the line of slide. Lengthen it", self.rest_margin),
-            Reach(self.key, "lever and rod come into line, a dead point. Lengthen the lever", margin),
-            Reach(
+            AssemblyCondition(
+                self.key, "the rod cannot reach the line of slide. Lengthen it", self.rest_margin
+            ),
+            AssemblyCondition(
+                self.key, "lever and rod come into line, a dead point. Lengthen the lever", margin
+            ),
+            AssemblyCondition(
                 self.key,
                 "the slider turns back. Change start_angle or offset",
                 np.sign(turn.d1) * np.abs(dot(rod, self.along)) / self.rod_length,
@@ -152,8 +158,10 @@ class FourBar(Stage):
         turn = ((first - pivot) * (1 / (first_rest - pivot))).phase() * self.drive.sense
         pose.transmit(self.name, second.value - first.value, second.value - self.output.point)
         pose.reaches += [
-            Reach(self.key, "the four-bar reaches a dead point and cannot follow. Move its hinges", margin),
-            Reach(
+            AssemblyCondition(
+                self.key, "the four-bar reaches a dead point and cannot follow. Move its hinges", margin
+            ),
+            AssemblyCondition(
                 self.key,
                 "rod and rocker come into line, a dead point. Move the rocker's pivot",
                 np.sign(turn.d1) * pose.transmissions[self.name],

@@ -8,7 +8,7 @@ import numpy as np
 
 from camwright.mechanism.followers import Contact
 from camwright.mechanism.jet import Jet, Number, cross, dot, times
-from camwright.mechanism.linkage import Placement, Reach
+from camwright.mechanism.linkage import AssemblyCondition, Placement
 from camwright.units import Floats, Points
 
 __all__ = ["Flank", "FlankName", "by_angle", "envelope", "to_cam_frame"]
@@ -35,7 +35,7 @@ class Flank:
     drift: Points
     stretch: Floats
     turning: Floats
-    reaches: tuple[Reach, ...]
+    reaches: tuple[AssemblyCondition, ...]
 
     @property
     def side(self) -> int:
@@ -139,16 +139,18 @@ def envelope(
         drift = centre.d1 + 1j * spin.d1 * (point - centre.value)
         outward = dot(normal, drift) / (np.abs(drift) + 1e-12)
         reaches = [
-            Reach("motion", "the flat face would turn as fast as the cam. Give the move more angle", lag)
+            AssemblyCondition(
+                "motion", "the flat face would turn as fast as the cam. Give the move more angle", lag
+            )
         ]
     if name == "conjugate":
         failure = "the second contact stops moving towards the axis on a rise. Move it"
-        reaches.append(Reach("closure", failure, -outward))
+        reaches.append(AssemblyCondition("closure", failure, -outward))
     elif name == "main":
         failure = (
             "a rise stops moving the contact outwards, a dead point. Shorten the stroke or move the pivot"
         )
-        reaches.append(Reach("follower", failure, outward))
+        reaches.append(AssemblyCondition("follower", failure, outward))
     return Flank(name, contact, sense, centre, point, normal, drift, stretch, turning, tuple(reaches))
 
 

@@ -10,12 +10,12 @@ import numpy as np
 
 from camwright.mechanism.jet import Jet, cross, dot
 from camwright.mechanism.linkage import (
+    AssemblyCondition,
     Axis,
     Joint,
     Link,
     Placement,
     Pose,
-    Reach,
     direction_of,
     elbow,
     link_of,
@@ -54,7 +54,7 @@ class Follower(ABC):
     contact: Contact
     links: tuple[Link, ...]
     joints: tuple[Joint, ...]
-    seats: tuple[Reach, ...] = ()
+    seats: tuple[AssemblyCondition, ...] = ()
     boss = 0.0
 
     def __init_subclass__(cls, model: type[follower.FollowerBase] | None = None, cam: str = "disc") -> None:
@@ -106,12 +106,12 @@ class Translating(Follower, model=follower.Translating):
         self.joints = (Joint.guide(self.carrier, point, along, given.guide),)
         least = abs(complex(offset, height)) * math.copysign(1, height) - self.radius
         self.seats = (
-            Reach(
+            AssemblyCondition(
                 "follower.offset",
                 "the follower's line misses the cam. Reduce the offset or enlarge the cam",
                 square,
             ),
-            Reach(
+            AssemblyCondition(
                 self.size_key,
                 "the cam is too small for the stroke. Enlarge it",
                 min(least, height) / self.known_distance,
@@ -161,8 +161,8 @@ class Oscillating(Follower, model=follower.Oscillating):
                 f"needs {self.known_distance:g} mm. Change the cam's size, arm_length or the pivot"
             )
         self.seats = (
-            Reach(self.size_key, failure, 1 - ratio**2),
-            Reach(
+            AssemblyCondition(self.size_key, failure, 1 - ratio**2),
+            AssemblyCondition(
                 self.size_key,
                 "the cam is too small for the swing. Enlarge it or shorten the arm",
                 least / pivot,
@@ -229,7 +229,7 @@ class Coupler(Follower, model=follower.Coupler):
             Joint("second_pivot", "pin", "second", pivots[1]),
         )
         self.seats = (
-            Reach(
+            AssemblyCondition(
                 "follower.point",
                 "the roller covers the cam's axis. Move it out",
                 1 - self.radius / abs(point),
@@ -256,7 +256,7 @@ class Coupler(Follower, model=follower.Coupler):
         pose.placements["second"] = Placement.between((self.pivots[1], self.hinges[1]), pivot, second)
         pose.transmissions["coupler"] = np.sqrt(np.clip(margin, 0, 1))
         failure = "coupler and second link come into line, a dead point. Move the hinges or shorten the rise"
-        pose.reaches.append(Reach("follower.hinges", failure, margin))
+        pose.reaches.append(AssemblyCondition("follower.hinges", failure, margin))
 
     def conjugate(self, closure: Closure) -> Contact:
         point = point_of(closure.point) if closure.point else self._opposite()

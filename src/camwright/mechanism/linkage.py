@@ -14,12 +14,12 @@ from camwright.spec import chain
 from camwright.units import DEGREE, KILOGRAM, KILOGRAM_SQUARE_METRE, NEWTON_METRE
 
 __all__ = [
+    "AssemblyCondition",
     "Axis",
     "Joint",
     "Link",
     "Placement",
     "Pose",
-    "Reach",
     "direction_of",
     "elbow",
     "link_of",
@@ -129,7 +129,7 @@ class Placement:
 
 
 @dataclass(frozen=True)
-class Reach:
+class AssemblyCondition:
     """A condition without which the mechanism does not exist. It holds where `margin` is positive."""
 
     key: str
@@ -145,7 +145,7 @@ class Pose:
     """
 
     placements: dict[str, Placement] = field(default_factory=dict)
-    reaches: list[Reach] = field(default_factory=list)
+    reaches: list[AssemblyCondition] = field(default_factory=list)
     transmissions: dict[str, Number] = field(default_factory=dict)
 
     def transmit(self, name: str, rod: Number, lever: Number) -> None:

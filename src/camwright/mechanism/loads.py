@@ -12,7 +12,7 @@ from camwright.spec import Spec
 from camwright.spec.fields import Rows
 from camwright.units import DEGREE, TURN, Floats
 
-__all__ = ["Curve", "Loading", "Spring"]
+__all__ = ["Loading", "PiecewiseLinear", "Spring"]
 
 
 @dataclass(frozen=True)
@@ -46,7 +46,7 @@ class Spring:
 
 
 @dataclass(frozen=True)
-class Curve:
+class PiecewiseLinear:
     """Straight lines between the rows of a table. Two rows at one place make a step."""
 
     x: Floats
@@ -54,7 +54,9 @@ class Curve:
     period: float | None
 
     @classmethod
-    def of(cls, rows: Rows, x_unit: float, y_unit: float, periodic: bool, lobes: int = 1) -> "Curve":
+    def of(
+        cls, rows: Rows, x_unit: float, y_unit: float, periodic: bool, lobes: int = 1
+    ) -> "PiecewiseLinear":
         x, y = np.array(rows).T
         x, y = x * x_unit, y * y_unit
         if periodic and x[-1] < x[0] + TURN / lobes:
@@ -76,7 +78,7 @@ class Loading:
         self.by_angle = load.over == "cam_angle"
         unit = DEGREE if self.by_angle else self.travel.position
         self.curves = {
-            key: Curve.of(rows, unit, self.travel.effort, self.by_angle, spec.lobes)
+            key: PiecewiseLinear.of(rows, unit, self.travel.effort, self.by_angle, spec.lobes)
             for key, rows in (("table", load.table), ("rise", load.rise), ("return", load.return_))
             if rows
         }

@@ -16,12 +16,12 @@ from camwright.mechanism.chain import build_chain
 from camwright.mechanism.flank import Flank, FlankName
 from camwright.mechanism.followers import FOLLOWERS, Contact
 from camwright.mechanism.jet import Jet, cross, dot, stacked
-from camwright.mechanism.linkage import LEAST_REACH, Pose, Reach, point_of
+from camwright.mechanism.linkage import LEAST_REACH, AssemblyCondition, Pose, point_of
 from camwright.mechanism.loads import Loading
 from camwright.mechanism.strut import Strut
 from camwright.motion.cycle import Sample
 from camwright.parts.coils import Room
-from camwright.parts.contact import Bodies, Seat
+from camwright.parts.contact import Bodies, ContactGeometry
 from camwright.parts.cylinders import piston_area
 from camwright.spec import Spec
 from camwright.spec.gravity import weight_of
@@ -235,9 +235,9 @@ class Kinematics:
         return stacked([flank.reduced_radius for flank in self.flanks])
 
     @cached_property
-    def seat(self) -> Seat:
+    def seat(self) -> ContactGeometry:
         """An undercut counts as a sharp edge."""
-        return Seat(self.mechanism.bodies, np.maximum(self.reduced_radii, 1e-3))
+        return ContactGeometry(self.mechanism.bodies, np.maximum(self.reduced_radii, 1e-3))
 
     @cached_property
     def drags(self) -> Floats:
@@ -284,7 +284,7 @@ class Kinematics:
         return np.asarray(self.reduced_radii * lag - mechanism.sense * self.slips / 2)
 
     @property
-    def reaches(self) -> list[Reach]:
+    def reaches(self) -> list[AssemblyCondition]:
         """Everything that must hold for the mechanism to exist, causes before their effects."""
         flanks = (reach for flank in self.flanks for reach in flank.reaches)
         mechanism = self.mechanism
@@ -294,7 +294,9 @@ class Kinematics:
             found.append(mechanism.strut.reach(rate, mechanism.coil is not None))
         if column := mechanism.air_column:
             failure = "the piston sweeps more than the air's volume. Add a reservoir"
-            found.append(Reach("closure.volume", failure, 0.99 - mechanism.spring_stroke / column))
+            found.append(
+                AssemblyCondition("closure.volume", failure, 0.99 - mechanism.spring_stroke / column)
+            )
         return found
 
     def require_assembly(self) -> None:

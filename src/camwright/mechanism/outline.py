@@ -12,11 +12,11 @@ from camwright.motion.cycle import Motion
 from camwright.motion.grid import NUDGE
 from camwright.units import Floats, Points
 
-__all__ = ["Outline", "Stretch", "outlines", "to_cam_frame"]
+__all__ = ["Outline", "OutlinePiece", "outlines", "to_cam_frame"]
 
 
 @dataclass(frozen=True)
-class Stretch:
+class OutlinePiece:
     """A piece of an outline along which the curvature is continuous.
 
     `trace` maps parameters from 0 to 1 to points and to unit normals that point out of the material.
@@ -36,7 +36,7 @@ class Outline:
     """
 
     flank: FlankName
-    stretches: tuple[Stretch, ...]
+    stretches: tuple[OutlinePiece, ...]
 
     def points(self, spacing: float) -> Points:
         """A closed polygon on the curve with sides of at most about this length, its first point not repeated."""
@@ -64,12 +64,12 @@ def outlines(mechanism: Mechanism, motion: Motion, pitch: bool = False) -> list[
         def flank_at(angles: Floats, index: int = index) -> Flank:
             return mechanism.at(motion(angles)).flanks[index]
 
-        stretches: list[Stretch] = []
+        stretches: list[OutlinePiece] = []
         for start, end in pairwise(edges):
             if round(start, 9) in corners and not pitch:
                 stretches += _corner(flank_at, start)
             dwell = motion.moves[motion.index_at(np.array([(start + end) / 2]))[0]].law is None
-            stretches.append(Stretch(_tracer(flank_at, start, end, pitch), 0j if dwell else None))
+            stretches.append(OutlinePiece(_tracer(flank_at, start, end, pitch), 0j if dwell else None))
         found.append(Outline(name, tuple(stretches)))
     return found
 
@@ -86,7 +86,7 @@ def _tracer(
     return trace
 
 
-def _corner(flank_at: Callable[[Floats], Flank], angle: float) -> list[Stretch]:
+def _corner(flank_at: Callable[[Floats], Flank], angle: float) -> list[OutlinePiece]:
     """Where the velocity steps up, the contact runs round the roller or along the face."""
     angles = np.array([angle - NUDGE, angle + NUDGE])
     flank = flank_at(angles)
@@ -96,10 +96,12 @@ def _corner(flank_at: Callable[[Floats], Flank], angle: float) -> list[Stretch]:
     if abs(points[1] - points[0]) < 1e-7:
         return []
     if flank.contact.normal is not None:
-        return [Stretch(lambda t: (points[0] + t * (points[1] - points[0]), np.full(len(t), normals[0])))]
+        return [
+            OutlinePiece(lambda t: (points[0] + t * (points[1] - points[0]), np.full(len(t), normals[0])))
+        ]
 
     def trace(parameters: Floats) -> tuple[Points, Points]:
         rotor = np.exp(1j * parameters * np.angle(normals[1] / normals[0]))
         return centres[0] + (points[0] - centres[0]) * rotor, normals[0] * rotor
 
-    return [Stretch(trace, complex(centres[0]))]
+    return [OutlinePiece(trace, complex(centres[0]))]

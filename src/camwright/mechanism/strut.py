@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from camwright.mechanism.jet import Jet, Number, dot
-from camwright.mechanism.linkage import Axis, Reach
+from camwright.mechanism.linkage import AssemblyCondition, Axis
 
 __all__ = ["Strut"]
 
@@ -41,7 +41,7 @@ class Strut:
         span = self.span(coordinate)
         return ((span * span.conjugate()).real.clipped(1e-12, np.inf) ** 0.5 - self.length) * self.sense
 
-    def reach(self, rate: Number, pushes: bool) -> Reach:
+    def reach(self, rate: Number, pushes: bool) -> AssemblyCondition:
         """`rate` is that of its travel by the link's own coordinate."""
         lever = abs(self.moving - self.axis.point) if self.axis.sense else 1.0
         failure = (
@@ -49,4 +49,4 @@ class Strut:
             if pushes
             else "the spring or cylinder passes a dead point, and stops closing the contact"
         )
-        return Reach("closure.anchors", f"{failure}. Move them", rate / max(lever, 1e-9))
+        return AssemblyCondition("closure.anchors", f"{failure}. Move them", rate / max(lever, 1e-9))

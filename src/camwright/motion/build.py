@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from camwright.errors import InfeasibleError, Problem, SpecError
-from camwright.inputs.inches import Units
+from camwright.messages import Units
 from camwright.motion.cycle import Motion, Move
 from camwright.motion.law import Law
 from camwright.motion.laws import fixed_law, is_solved_for, solved_spline

@@ -9,7 +9,7 @@ import numpy as np
 from camwright.motion.law import Law
 from camwright.units import TURN, Floats, Indices
 
-__all__ = ["Joint", "Motion", "Move", "Sample", "distinct"]
+__all__ = ["Discontinuity", "Motion", "Move", "Sample", "distinct"]
 
 
 @dataclass(frozen=True)
@@ -52,7 +52,7 @@ class Sample:
 
 
 @dataclass(frozen=True)
-class Joint:
+class Discontinuity:
     """A place where the velocity or the acceleration steps, and by how much."""
 
     angle: float
@@ -114,7 +114,7 @@ class Motion:
         return Sample(angles, rows[0], rows[1], rows[2], rows[3], rising, heading)
 
     @cached_property
-    def joints(self) -> tuple[Joint, ...]:
+    def joints(self) -> tuple[Discontinuity, ...]:
         """Every step in velocity or acceleration, between segments and within laws."""
         moves = [move for move in self.moves if move.span > 1e-9]
         ends = [(move.gains * move.law.ends)[1:3].tolist() if move.law else [[0.0] * 2] * 2 for move in moves]
@@ -131,7 +131,7 @@ class Motion:
             for order, share in ((1, 1e-6), (2, 1e-4))
         )
         return tuple(
-            Joint(
+            Discontinuity(
                 float(angle),
                 velocity if abs(velocity) > slow else 0.0,
                 acceleration if abs(acceleration) > gentle else 0.0,

@@ -4,7 +4,6 @@ import math
 from dataclasses import dataclass
 from functools import cached_property
 
-from camwright.analysis.checks import Check, run_checks
 from camwright.analysis.cycle import Cycle
 from camwright.analysis.requirements import requirements
 from camwright.errors import CamwrightError
@@ -14,8 +13,9 @@ from camwright.optimize.sqp import Solution, Stop
 from camwright.optimize.variables import Variables
 from camwright.spec import Spec
 from camwright.units import Floats
+from camwright.verdict.checks import Check, run_checks
 
-__all__ = ["Candidate", "Run", "judge"]
+__all__ = ["Candidate", "SolverRun", "judge"]
 
 # A normalised law may run backwards by round-off only.
 _BACKWARDS = 1e-6
@@ -24,7 +24,7 @@ _GRAZE = 1e-2
 
 
 @dataclass(frozen=True)
-class Run:
+class SolverRun:
     """Where the solver ended on a programme."""
 
     x: Floats
@@ -52,8 +52,8 @@ class Candidate:
     goal: Goal
     value: float
     backwards: tuple[int, ...]
-    run: Run | None = None
-    unrounded: Run | None = None
+    run: SolverRun | None = None
+    unrounded: SolverRun | None = None
 
     @property
     def feasible(self) -> bool:

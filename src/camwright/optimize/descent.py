@@ -19,14 +19,14 @@ from enum import Enum
 
 import numpy as np
 
-from camwright.analysis.condition import Condition, Duty
 from camwright.analysis.cycle import Cycle
-from camwright.analysis.elastic import Train
 from camwright.analysis.requirements import Requirement
 from camwright.analysis.spring import given_spring, needed_rates, sizing_duty, with_least_rate
+from camwright.kinetostatics.condition import DutyRange, LoadCase
+from camwright.kinetostatics.elastic import Train
 from camwright.measures import MEASURES
 from camwright.optimize import sqp
-from camwright.optimize.candidate import Candidate, Run, judge
+from camwright.optimize.candidate import Candidate, SolverRun, judge
 from camwright.optimize.goal import Goal
 from camwright.optimize.model import OBJECTIVE, SELF_CROSSING, Block, Model
 from camwright.optimize.programme import Box, Programme
@@ -35,7 +35,7 @@ from camwright.optimize.variables import Variables
 from camwright.progress import report
 from camwright.units import RPM, Floats
 
-__all__ = ["Descent", "End", "Outcome"]
+__all__ = ["Descent", "Outcome", "Termination"]
 
 _ROUNDS, _STEPS = 24, 150
 # The true objective may be worse than the model's by this share.
@@ -46,7 +46,7 @@ _EXACT = ("min_radius", "max_radius", "outer_radius")
 _MOST_CONDITIONS = 8
 
 
-class End(Enum):
+class Termination(Enum):
     """Why a descent stopped."""
 
     CONFIRMED = "the full analysis confirms the model's optimum"
@@ -60,15 +60,15 @@ class Outcome:
     """`best` is the best design met on the way, or the nearest to feasible."""
 
     best: Candidate | None
-    end: End
+    end: Termination
 
 
 class Descent:
     """It keeps the sites and conditions that it had to add, for later starts and other goals."""
 
     def __init__(self, variables: Variables) -> None:
-        self.variables, self.duty = variables, Duty.of(variables.spec)
-        self.conditions = [Condition(variables.spec.speed * RPM)]
+        self.variables, self.duty = variables, DutyRange.of(variables.spec)
+        self.conditions = [LoadCase(variables.spec.speed * RPM)]
         self.more: list[Requirement] = []
         self.woken: frozenset[str] = frozenset()
         self.periods = 0.0
@@ -84,7 +84,7 @@ class Descent:
     def run(self, goal: Goal, x: Floats, box: Box, rate: float = 0.0, rounds: int = _ROUNDS) -> Outcome:
         with np.errstate(all="ignore"):  # trial steps may be far outside the geometry's domain
             if (start := self.begin(x, box)) is None:
-                return Outcome(None, End.UNASSEMBLED)
+                return Outcome(None, Termination.UNASSEMBLED)
             return self._exchange(goal, start, box, rate, rounds)
 
     def begin(self, x: Floats, box: Box) -> Floats | None:
@@ -110,18 +110,18 @@ class Descent:
             x, rate, missed = run.x, run.rate, self.refine(found, run)
             if run.solution.stop is sqp.Stop.INFEASIBLE:
                 if not found.sound and run.solution.misses.max() > 1e-4 and number > 2:
-                    return Outcome(best, End.INFEASIBLE)
+                    return Outcome(best, Termination.INFEASIBLE)
                 # The solver then ends less exactly on the other limits.
                 self.tightening |= {
                     name: max(by, _TIGHTENING) for name, by in self.tightening.items() if name in _EXACT
                 }
             if not missed and run.converged:
-                return Outcome(best, End.CONFIRMED)
+                return Outcome(best, Termination.CONFIRMED)
             if not run.converged:
                 if (unconverged := unconverged + 1) > (4 if missed else 1):
                     break
                 scales, curvature = self.variables.scales(x), self.curvature()
-        return Outcome(best, End.UNSETTLED)
+        return Outcome(best, Termination.UNSETTLED)
 
     def model(self) -> Model:
         return Model(self.variables, self.sites, self.conditions, self.periods)
@@ -182,7 +182,7 @@ class Descent:
         programme.tighten(self.tightening)
         return programme
 
-    def _solve(self, programme: Programme, curvature: sqp.Curvature, number: int) -> Run:
+    def _solve(self, programme: Programme, curvature: sqp.Curvature, number: int) -> SolverRun:
         goal = programme.goal
 
         def tell(at: sqp.Values) -> None:
@@ -194,9 +194,9 @@ class Descent:
 
         tolerance = 2e-7 if goal.held_at is None else 1e-4
         solution = sqp.solve(programme, np.zeros(len(programme.low)), curvature, tolerance, _STEPS, tell)
-        return Run(programme.snapped(solution.at.z, 2e-8), programme, solution)
+        return SolverRun(programme.snapped(solution.at.z, 2e-8), programme, solution)
 
-    def judge(self, run: Run) -> Candidate | None:
+    def judge(self, run: SolverRun) -> Candidate | None:
         """A spring is as weak as its reserve allows, unless the design needs the stiffer one that was found."""
         spec, goal = self.variables.spec_at(run.x), run.programme.goal
         options = [judge(spec, goal, self.variables)]
@@ -206,7 +206,7 @@ class Descent:
             (replace(each, run=run) for each in options if each), key=lambda each: each.rank, default=None
         )
 
-    def refine(self, found: Candidate, run: Run) -> bool:
+    def refine(self, found: Candidate, run: SolverRun) -> bool:
         """False if the model missed nothing that matters."""
         cycle, programme = found.cycle, run.programme
         bound = programme.bound_at(run.solution.at.z)
@@ -218,7 +218,7 @@ class Descent:
         self.woken |= woken
         if "self_crossing" in failed and not self.more:
             self.more.append(SELF_CROSSING)
-        angles, conditions = [_reversals(cycle, index) for index in found.backwards], list[Condition]()
+        angles, conditions = [_reversals(cycle, index) for index in found.backwards], list[LoadCase]()
         if failed and cycle.spec.closure.sized:
             _, places, heights = cycle.grid.crests(needed_rates(cycle.efforts, sizing_duty(cycle.spec)))
             angles.append(places[heights > run.rate * (1 + 1e-6)])
@@ -243,7 +243,7 @@ class Descent:
         changed = new or woken or before != (len(self.sites.k), self.periods, self.tightening)
         return bool((failed or found.backwards or slack) and (changed or not found.sound))
 
-    def _set_off(self, run: Run, index: int, least: float, failed: bool, under: list[Condition]) -> bool:
+    def _set_off(self, run: SolverRun, index: int, least: float, failed: bool, under: list[LoadCase]) -> bool:
         """Draw a block in by what more sites do not cure. True if an integral's limit could be let out instead."""
         block, solution, starts = run.programme.blocks[index], run.solution, run.programme.starts
         if block.standing == "objective" and not block.gathered:
@@ -263,7 +263,7 @@ class Descent:
             ) + 1e-8
         return False
 
-    def _binding(self, run: Run) -> list[Condition]:
+    def _binding(self, run: SolverRun) -> list[LoadCase]:
         """The conditions that bind, and as many of the nearest others as there is room for."""
         least, programme = np.full(len(self.conditions), np.inf), run.programme
         blocks = np.split(run.solution.at.margins, programme.starts[1:])
@@ -273,7 +273,7 @@ class Descent:
         kept = (least < 3e-4) | (least.argsort().argsort() < _MOST_CONDITIONS)
         return [condition for condition, keep in zip(self.conditions, kept, strict=True) if keep]
 
-    def _at_first_speed(self, conditions: list[Condition], cycle: Cycle) -> list[Condition]:
+    def _at_first_speed(self, conditions: list[LoadCase], cycle: Cycle) -> list[LoadCase]:
         """Where the speed is a variable, the model's conditions are those at the speed that it started from."""
         factor = self.duty.high.speed / cycle.duty.high.speed
         return [replace(each, speed=each.speed * factor) for each in conditions]
@@ -292,12 +292,12 @@ def _reversals(cycle: Cycle, index: int) -> Floats:
     return np.asarray(move.start + move.span * places[heights > 1e-9])
 
 
-def _offenders(cycle: Cycle, block: Block, limit: float) -> tuple[list[Condition], Floats, float]:
+def _offenders(cycle: Cycle, block: Block, limit: float) -> tuple[list[LoadCase], Floats, float]:
     """The conditions and the angles at which the full analysis breaks a block, worst first, and its least margin."""
     assert block.measure is not None
     measure, grid, (crests,) = block.measure, cycle.grid, cycle.crests([block.measure])
     conditions = list(dict.fromkeys([*crests.highest, *crests.lower, cycle.nominal]))
-    forces = cycle.forces_at(None, Condition.batch(conditions))
+    forces = cycle.forces_at(None, LoadCase.batch(conditions))
     if measure.gather:
         margins = measure.gathered_margins(measure.read(forces), grid.points, grid.weights, limit)
     else:

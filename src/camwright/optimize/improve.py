@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 
 from threadpoolctl import threadpool_limits
 
-from camwright.analysis.checks import finite
 from camwright.analysis.cycle import Cycle
 from camwright.analysis.winding import with_coil_wound, with_ideal_spring
 from camwright.errors import CamwrightError, InfeasibleError
@@ -18,6 +17,7 @@ from camwright.optimize.search import search, smoothed, with_best_roller
 from camwright.optimize.sqp import Stop
 from camwright.optimize.variables import Variables
 from camwright.spec import Spec, number_at, parse_spec, replace_values, spec_data
+from camwright.verdict.checks import finite
 
 __all__ = ["COIL_LIMITS", "Improvement", "improve", "without_coil"]
 

@@ -10,9 +10,6 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from camwright.analysis.condition import Condition
-from camwright.analysis.elastic import Response, Train, even_angles
-from camwright.analysis.forces import Efforts, Forces
 from camwright.analysis.requirements import Requirement, requirements
 from camwright.analysis.spring import (
     given_spring,
@@ -23,6 +20,9 @@ from camwright.analysis.spring import (
     sizing_duty,
     static_pulls,
 )
+from camwright.kinetostatics.condition import LoadCase
+from camwright.kinetostatics.elastic import Response, Train, even_angles
+from camwright.kinetostatics.forces import Efforts, Forces
 from camwright.measures import MEASURES, Measure
 from camwright.mechanism.loads import Spring
 from camwright.mechanism.mechanism import Kinematics, Mechanism
@@ -65,7 +65,7 @@ class Shape:
 class Point:
     """A shape with its spring's rate, under a batch of conditions."""
 
-    def __init__(self, shape: Shape, rate: float, conditions: Condition, weights: Floats) -> None:
+    def __init__(self, shape: Shape, rate: float, conditions: LoadCase, weights: Floats) -> None:
         self.shape, self.rate, self.conditions, self.weights = shape, rate, conditions, weights
 
     @cached_property
@@ -137,9 +137,9 @@ class Model:
     """`periods` is how many times an elastic train swings in a turn. With none, the train is taken as rigid."""
 
     def __init__(
-        self, variables: Variables, sites: Sites, conditions: Sequence[Condition], periods: float
+        self, variables: Variables, sites: Sites, conditions: Sequence[LoadCase], periods: float
     ) -> None:
-        self.variables, self.sites, self.conditions = variables, sites, Condition.batch(conditions)
+        self.variables, self.sites, self.conditions = variables, sites, LoadCase.batch(conditions)
         self.even_angles = even_angles(periods, sites.least_even, 20) if periods else None
         # How many derivatives of the motion, and rows of the vibration, the margins may depend on.
         self.orders, self.vibrations = 4, 3
@@ -197,7 +197,7 @@ class Model:
         ]
 
 
-def _sped_up(conditions: Condition, spec: Spec, factor: float) -> Condition:
+def _sped_up(conditions: LoadCase, spec: Spec, factor: float) -> LoadCase:
     """A range of speeds that the spec states stays as it is."""
     stated = (spec.duty and spec.duty.speeds) or (spec.dynamics and spec.dynamics.speeds)
     own = np.isclose(conditions.speed * factor, spec.speed * RPM) if stated else True

@@ -4,10 +4,8 @@ from collections.abc import Iterator
 from copy import copy
 from dataclasses import dataclass, replace
 
-from camwright.analysis.checks import Check, Cure
-from camwright.analysis.cures import rounded, with_cures
 from camwright.analysis.requirements import Requirement, requirements
-from camwright.inputs.inches import Units
+from camwright.messages import Units
 from camwright.optimize.candidate import Candidate
 from camwright.optimize.descent import Descent
 from camwright.optimize.explain import Binding, binding_limits
@@ -17,6 +15,8 @@ from camwright.optimize.variables import Variables
 from camwright.spec import Spec, replace_values
 from camwright.spec.paths import checked_at, unit_name_at
 from camwright.summary import binding_name
+from camwright.verdict.checks import Check, Cure
+from camwright.verdict.cures import rounded, with_cures
 
 __all__ = ["Conflict", "conflict"]
 

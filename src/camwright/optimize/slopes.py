@@ -13,8 +13,8 @@ from typing import Protocol
 import numpy as np
 from scipy import sparse
 
-from camwright.analysis.elastic import Response, interpolated
-from camwright.analysis.forces import Efforts, Forces
+from camwright.kinetostatics.elastic import Response, interpolated
+from camwright.kinetostatics.forces import Efforts, Forces
 from camwright.optimize.model import Block, Model, Point, Shape
 from camwright.units import Floats, Indices
 

@@ -26,7 +26,7 @@ from scipy import sparse
 from camwright.optimize.quadratic import solve_quadratic
 from camwright.units import Floats, Indices
 
-__all__ = ["FEASIBLE", "Curvature", "Problem", "Slopes", "Solution", "Stop", "Values", "solve"]
+__all__ = ["FEASIBLE", "Curvature", "NonlinearProgramme", "Slopes", "Solution", "Stop", "Values", "solve"]
 
 FEASIBLE = 1e-7
 _FIRST_RADIUS, _LARGEST_RADIUS, _LEAST_RADIUS = 0.3, 1.5, 1e-7
@@ -64,7 +64,7 @@ class Slopes(Protocol):
         """The change of every margin."""
 
 
-class Problem(Protocol):
+class NonlinearProgramme(Protocol):
     """The margins come in groups, each from its entry in `starts`, with a price for a miss.
 
     A `free` variable is not held by the trust region. `known` is the curvature of the cost, if it has any.
@@ -131,7 +131,7 @@ class _Step:
 
 
 class _Search:
-    def __init__(self, problem: Problem, z: Floats, curvature: Curvature) -> None:
+    def __init__(self, problem: NonlinearProgramme, z: Floats, curvature: Curvature) -> None:
         self.problem, self.curvature, self.radius = problem, curvature, _FIRST_RADIUS
         self.at = problem.values(z)
         self.slopes = problem.slopes(self.at)
@@ -266,7 +266,7 @@ def _verdict(search: _Search, foreseen: float, tolerance: float) -> Stop | None:
 
 
 def solve(
-    problem: Problem,
+    problem: NonlinearProgramme,
     z: Floats,
     curvature: Curvature,
     tolerance: float,

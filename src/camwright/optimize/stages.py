@@ -6,18 +6,18 @@ from collections.abc import Callable
 from dataclasses import asdict, dataclass, replace
 from typing import TYPE_CHECKING, Any, Literal, Protocol
 
-from camwright.analysis.checks import run_checks
 from camwright.analysis.cycle import Cycle
 from camwright.mechanism.mechanism import GeometryError
 from camwright.motion.build import build_motion, with_laws_pinned
 from camwright.motion.law import Peaks
 from camwright.spec import Spec, number_at, replace_values
-from camwright.timing.machine import Machine
+from camwright.timing.cyclogram import Cyclogram
+from camwright.verdict.checks import run_checks
 
 if TYPE_CHECKING:
     from camwright.optimize.improve import Improvement
 
-__all__ = ["SOLVER_SETTINGS", "Finding", "Stage", "minimize_phase", "optimize", "synthesize"]
+__all__ = ["SOLVER_SETTINGS", "Finding", "StageResult", "minimize_phase", "optimize", "synthesize"]
 
 # The share of the speed that the timing may give for smooth laws and a round number.
 _GIVEN_UP = 3e-3
@@ -40,13 +40,13 @@ class Finding(Protocol):
 
 
 @dataclass(frozen=True)
-class Stage:
+class StageResult:
     """A stage's spec and findings, and those for the shaft's other cams. If infeasible, the nearest design."""
 
     spec: Spec
     status: Status = "skipped"
     findings: tuple[Finding, ...] = ()
-    cams: tuple[Stage, ...] | None = None
+    cams: tuple[StageResult, ...] | None = None
 
     @property
     def messages(self) -> list[str]:
@@ -96,13 +96,13 @@ class _Gain:
         return asdict(self)
 
 
-def _for_every_cam(stage: Callable[[Spec], Stage], spec: Spec) -> Stage:
+def _for_every_cam(stage: Callable[[Spec], StageResult], spec: Spec) -> StageResult:
     """Apply a stage to the spec's own cam and to the others on its shaft."""
     if spec.shaft is None:
         return stage(spec)
     own, *others = each = [stage(cam) for cam in spec.lone_cams]
     statuses = {cam.status for cam in each}
-    return Stage(
+    return StageResult(
         spec.with_cams([cam.spec for cam in each]),
         "infeasible" if "infeasible" in statuses else "completed" if "completed" in statuses else "skipped",
         own.findings,
@@ -110,26 +110,26 @@ def _for_every_cam(stage: Callable[[Spec], Stage], spec: Spec) -> Stage:
     )
 
 
-def synthesize(spec: Spec) -> Stage:
+def synthesize(spec: Spec) -> StageResult:
     """Find every law and check the joints. Laws that were solved for are written out as coefficients."""
     return _for_every_cam(_synthesize, spec)
 
 
-def optimize(spec: Spec) -> Stage:
+def optimize(spec: Spec) -> StageResult:
     """A cam whose speed or angles the timing will choose is left to that."""
 
-    def stage(cam: Spec) -> Stage:
+    def stage(cam: Spec) -> StageResult:
         if not _has_choices(cam):
-            return Stage(cam)
+            return StageResult(cam)
         later = spec.shaft and (spec.shaft.maximize or (_has_ranges(cam) and not cam.minimize_phase))
-        return Stage(cam) if later else _staged(_improve(cam))
+        return StageResult(cam) if later else _staged(_improve(cam))
 
     return _for_every_cam(stage, spec)
 
 
-def minimize_phase(spec: Spec) -> Stage:
+def minimize_phase(spec: Spec) -> StageResult:
     """Each cam's least phase angles, and then the timing of the whole machine."""
-    each = _for_every_cam(lambda cam: _minimize_phase(cam) if cam.minimize_phase else Stage(cam), spec)
+    each = _for_every_cam(lambda cam: _minimize_phase(cam) if cam.minimize_phase else StageResult(cam), spec)
     if not _needs_timing(each.spec):
         return each
     from camwright.optimize.timing_parts import time_with_parts
@@ -140,7 +140,7 @@ def minimize_phase(spec: Spec) -> Stage:
         return replace(each, status="completed", findings=(_Kept(),))
     before = {path: (number_at(spec, path), after) for path, (_, after) in timing.changes.items()}
     status: Status = "completed" if timing.feasible else "infeasible"
-    return Stage(timing.spec, status, (replace(timing, changes=before),))
+    return StageResult(timing.spec, status, (replace(timing, changes=before),))
 
 
 def _has_choices(cam: Spec) -> bool:
@@ -184,10 +184,10 @@ def _holds(spec: Spec, limits: bool) -> bool:
         for segment, span in zip(cam.motion, cam.spans, strict=True)
         if segment.range and not cam.minimize_phase
     ) and all(cam.phase_range[0] <= cam.phase <= cam.phase_range[1] for cam in others if cam.phase_range)
-    return limits_hold and within and Machine.of(spec, cycles).passed
+    return limits_hold and within and Cyclogram.of(spec, cycles).passed
 
 
-def _synthesize(spec: Spec) -> Stage:
+def _synthesize(spec: Spec) -> StageResult:
     moves = enumerate(build_motion(spec).moves[: len(spec.motion)], 1)
     laws = _Laws({number: (move.law.name, move.law.peaks) for number, move in moves if move.law})
     # A law that depends on a span or a lift that will still change has to be solved for again.
@@ -196,7 +196,7 @@ def _synthesize(spec: Spec) -> Stage:
         or _has_ranges(spec)
         or any(p.startswith("motion.") for p in (spec.optimize.vary if spec.optimize else ()))
     )
-    return Stage(with_laws_pinned(spec, only_tables=bool(changing)), "completed", (laws,))
+    return StageResult(with_laws_pinned(spec, only_tables=bool(changing)), "completed", (laws,))
 
 
 def _improve(spec: Spec, phase: bool = False, polish: bool = False) -> Improvement:
@@ -205,11 +205,11 @@ def _improve(spec: Spec, phase: bool = False, polish: bool = False) -> Improveme
     return improve(spec, phase, polish)
 
 
-def _staged(found: Improvement, *more: Finding) -> Stage:
-    return Stage(found.spec, "infeasible" if found.conflict else "completed", (found, *more))
+def _staged(found: Improvement, *more: Finding) -> StageResult:
+    return StageResult(found.spec, "infeasible" if found.conflict else "completed", (found, *more))
 
 
-def _minimize_phase(spec: Spec) -> Stage:
+def _minimize_phase(spec: Spec) -> StageResult:
     assert spec.minimize_phase is not None
     found = _improve(spec, phase=True)
     result, paths = found.spec, [f"motion.{number}.over" for number in spec.minimize_phase.segments]

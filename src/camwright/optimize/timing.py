@@ -13,23 +13,23 @@ from dataclasses import replace
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from camwright.analysis.cures import rounded
 from camwright.errors import InfeasibleError, SpecError
 from camwright.motion.build import build_motion
 from camwright.optimize.goal import Goal
 from camwright.optimize.search import GIVE
 from camwright.optimize.timing_cam import FASTEST, TimedCam, at_speed
 from camwright.optimize.timing_findings import Timing, conflicting, explained
-from camwright.optimize.timing_schedule import Plan, Schedule
+from camwright.optimize.timing_schedule import Schedule, Timetable
 from camwright.optimize.timing_search import Aim, Found, Search, Start
 from camwright.progress import report
 from camwright.spec import Spec, replace_values
+from camwright.timing.cyclogram import phases_of
 from camwright.timing.events import stretches
-from camwright.timing.machine import phases_of
 from camwright.timing.member import Member
 from camwright.timing.order import Order
 from camwright.timing.rules import Rule, rules_of
 from camwright.units import DEGREE, Floats
+from camwright.verdict.cures import rounded
 
 __all__ = ["time_machine"]
 
@@ -117,7 +117,7 @@ class _Timer:
         ranges = [_ranges(cam, own) for cam, own in zip(self.cams, self.ranges, strict=True)]
         return Schedule(Order(self.rules, members), members, ranges, demands)
 
-    def _start(self, plan: Plan, designs: Sequence[Spec]) -> Start:
+    def _start(self, plan: Timetable, designs: Sequence[Spec]) -> Start:
         xs = []
         for cam, design, spans in zip(self.cams, designs, plan.spans, strict=True):
             xs.append(x := cam.start_from(design))

@@ -11,12 +11,12 @@ from camwright.analysis.requirements import Requirement
 from camwright.errors import InfeasibleError
 from camwright.mechanism.mechanism import GeometryError, Mechanism
 from camwright.optimize import sqp
-from camwright.optimize.candidate import Candidate, Run
+from camwright.optimize.candidate import Candidate, SolverRun
 from camwright.optimize.descent import Descent
 from camwright.optimize.goal import Goal
 from camwright.optimize.model import Block, Model, Point, Shape
 from camwright.optimize.programme import Box
-from camwright.optimize.variables import Dimension, Variables
+from camwright.optimize.variables import DesignVariable, Variables
 from camwright.progress import report
 from camwright.spec import Spec, replace_values
 from camwright.timing.member import Member, play_of
@@ -71,7 +71,7 @@ class TimedCam(Descent):
 
     def __init__(self, spec: Spec, room: float | None) -> None:
         self.written, self.play = spec, 0.0
-        more = [Dimension("speed", {"speed": 1.0}, spec.speed / _REACH, min(spec.speed * _REACH, 1e6))]
+        more = [DesignVariable("speed", {"speed": 1.0}, spec.speed / _REACH, min(spec.speed * _REACH, 1e6))]
         try:
             cycle = Cycle(spec, 720)
             self.play = play_of(cycle)
@@ -79,7 +79,7 @@ class TimedCam(Descent):
             cycle = None
         if room and spec.dynamics:
             most = min(room, spec.limits.position_error or math.inf)
-            more.append(Dimension(ERROR, {ERROR: 1.0}, 1e-4 * most, most))
+            more.append(DesignVariable(ERROR, {ERROR: 1.0}, 1e-4 * most, most))
             error = 1.2 * cycle.worst("position_error").value if cycle else most
             spec = replace_values(spec, {ERROR: float(np.clip(error, 1e-3 * most, most))})
         self.errs = len(more) > 1
@@ -127,7 +127,7 @@ class TimedCam(Descent):
             )
         return start
 
-    def refine(self, found: Candidate, run: Run) -> bool:
+    def refine(self, found: Candidate, run: SolverRun) -> bool:
         self.play, bound = play_of(found.cycle), found.cycle.spec.limits.position_error or 0.0
         blocks = run.programme.blocks
         blocks[:] = [replace(b, limit=bound) if b.name == "position_error" else b for b in blocks]
@@ -146,7 +146,7 @@ class TimedCam(Descent):
             programme = self.programme(FASTEST, x, box, variables.scales(x), rate)
             start = np.zeros(len(programme.low))
             solution = sqp.solve(programme, start, self.curvature(), 1e-3, 6, lambda _: None)
-            run = Run(programme.x(solution.at.z), programme, solution)
+            run = SolverRun(programme.x(solution.at.z), programme, solution)
             x, rate, before = run.x, run.rate, x[0]
             if (
                 solution.stop is not sqp.Stop.EXHAUSTED

@@ -4,7 +4,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import zip_longest
 
-from camwright.analysis.checks import Check, finite
 from camwright.optimize.candidate import judge
 from camwright.optimize.explain import Achievement, Binding, binding_limits
 from camwright.optimize.timing_cam import ERROR
@@ -12,6 +11,7 @@ from camwright.optimize.timing_search import Found, Search
 from camwright.spec import Spec, number_at
 from camwright.timing.rules import Rule
 from camwright.units import DEGREE
+from camwright.verdict.checks import Check, finite
 
 __all__ = ["Timing", "conflicting", "explained"]
 

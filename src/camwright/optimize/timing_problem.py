@@ -11,7 +11,7 @@ import numpy as np
 from scipy import sparse
 
 from camwright.optimize import sqp
-from camwright.optimize.candidate import Run
+from camwright.optimize.candidate import SolverRun
 from camwright.optimize.programme import Box, Evaluation, Programme
 from camwright.optimize.timing_cam import TimedCam
 from camwright.timing.order import Order
@@ -148,7 +148,7 @@ class Joint:
         parts = [each.slopes(part) for each, part in zip(self.programmes, at.parts, strict=True)]
         return _Slopes(self, parts, self._rule_slopes(at))
 
-    def runs(self, solution: sqp.Solution) -> list[Run]:
+    def runs(self, solution: sqp.Solution) -> list[SolverRun]:
         """Each cam's part of a solution."""
         assert isinstance(solution.at, _Values)
         misses = np.split(solution.misses, np.cumsum([len(each.starts) for each in self.programmes]))
@@ -156,7 +156,7 @@ class Joint:
         for index, (programme, part) in enumerate(zip(self.programmes, solution.at.parts, strict=True)):
             pushes = solution.pushes[self.columns[index]]
             own = sqp.Solution(part, solution.stop, misses[index], multipliers[index], pushes)
-            runs.append(Run(programme.snapped(part.z, 1e-9), programme, own))
+            runs.append(SolverRun(programme.snapped(part.z, 1e-9), programme, own))
         return runs
 
     def rule_gains(self, solution: sqp.Solution) -> dict[int, float]:

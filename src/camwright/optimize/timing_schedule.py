@@ -15,14 +15,14 @@ from camwright.timing.member import Member
 from camwright.timing.order import Order
 from camwright.units import DEGREE, Floats
 
-__all__ = ["Plan", "Schedule"]
+__all__ = ["Schedule", "Timetable"]
 
 # In degrees: a miss that is the solver's own error.
 _MET = 1e-5
 
 
 @dataclass(frozen=True)
-class Plan:
+class Timetable:
     """Angles in degrees. `miss` is by how much the worst rule is broken; `turns` tell one order from another."""
 
     phases: Floats
@@ -62,11 +62,11 @@ class Schedule:
             self.demands[spans] = demands[index]
         self.lags = order.between(angles)
 
-    def nearest(self) -> Plan:
+    def nearest(self) -> Timetable:
         """The least change to the timing as it is written; if the rules cannot all hold, the least miss."""
         return self._solve(1.0, 0.0) or self._least_miss()
 
-    def quickest(self, most: float) -> Plan | None:
+    def quickest(self, most: float) -> Timetable | None:
         """With time for the moves at the highest speed, up to `most`."""
         return self._solve(1e-3, most)
 
@@ -78,16 +78,16 @@ class Schedule:
                 rules = others
         return list(rules)
 
-    def _least_miss(self) -> Plan:
+    def _least_miss(self) -> Timetable:
         plan = self._solve(1e-3, 0.0, missing=True)
         written = np.split(np.clip(self.given, *self.ranges.T), self.firsts[1:-1])
-        return plan or Plan(
+        return plan or Timetable(
             np.array([each[0] for each in written]), [each[1:] for each in written], 0, 360, ()
         )
 
     def _solve(
         self, change_price: float, most: float, rules: Sequence[int] | None = None, missing: bool = False
-    ) -> Plan | None:
+    ) -> Timetable | None:
         """The variables are the angles, the size of each one's change, the turns, the share of `most`, and the miss."""
         order, size, count = self.order, len(self.given), len(self.order.starts)
         kept = np.isin(order.rule, order.rule if rules is None else rules)
@@ -118,7 +118,7 @@ class Schedule:
             return None
         chosen = np.where(np.abs(found.x[:size] - self.given) < 1e-7, self.given, found.x[:size])
         each = np.split(np.clip(chosen, *self.ranges.T), self.firsts[1:-1])
-        return Plan(
+        return Timetable(
             np.array([own[0] for own in each]),
             [own[1:] for own in each],
             most * float(found.x[-2]),

@@ -17,7 +17,7 @@ from camwright.optimize.programme import Box
 from camwright.optimize.timing_cam import TimedCam
 from camwright.optimize.timing_problem import Joint
 from camwright.progress import report
-from camwright.timing.machine import Machine
+from camwright.timing.cyclogram import Cyclogram
 from camwright.timing.member import Member
 from camwright.timing.order import Order
 from camwright.timing.rules import Rule
@@ -63,7 +63,7 @@ class Found:
 
     aim: Aim
     cams: list[Candidate]
-    machine: Machine
+    machine: Cyclogram
     at: Start
     gains: dict[int, float]
     pushes: Floats
@@ -187,7 +187,7 @@ class Search:
         members = tuple(Member.of(cam.cycle, phase) for cam, phase in zip(cams, phases.tolist(), strict=True))
         at = Start([run.x for run in runs], [run.rate for run in runs], phases)
         pushes = solution.pushes[1 : 1 + len(cams)]
-        return Found(aim, cams, Machine(members, self.rules, ()), at, joint.rule_gains(solution), pushes)
+        return Found(aim, cams, Cyclogram(members, self.rules, ()), at, joint.rule_gains(solution), pushes)
 
     def _refine(self, found: Found) -> bool:
         """False if the models missed nothing that matters."""

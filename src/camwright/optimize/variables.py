@@ -13,14 +13,14 @@ from camwright.spec import Spec, number_at, replace_values
 from camwright.spec.rules import is_rounded
 from camwright.units import Floats
 
-__all__ = ["Dimension", "Variables"]
+__all__ = ["DesignVariable", "Variables"]
 
 # How far a law's coefficient may go, in units of normalised root-mean-square acceleration.
 _LAW_RANGE = 100.0
 
 
 @dataclass(frozen=True)
-class Dimension:
+class DesignVariable:
     """One variable. It sets each of its spec paths to itself times that path's share."""
 
     name: str
@@ -54,7 +54,7 @@ def _set_by_coil(spec: Spec, path: str) -> bool:
     return path in fixed and spec.closure.wound is not None
 
 
-def _dimensions(spec: Spec, with_phase: bool, timed: bool) -> tuple[list[Dimension], int]:
+def _dimensions(spec: Spec, with_phase: bool, timed: bool) -> tuple[list[DesignVariable], int]:
     """The dimensions, and how many of the last ones are phase angles."""
     phases = []
     if with_phase and (goal := spec.minimize_phase):
@@ -72,11 +72,11 @@ def _dimensions(spec: Spec, with_phase: bool, timed: bool) -> tuple[list[Dimensi
             )
             low, high = max(goal.min_angle / least, ranges[:, 0].max()), min(360.0, ranges[:, 1].min())
             name = "minimize_phase.min_angle" if low == goal.min_angle / least else "the segments' range"
-            phases.append(Dimension(name, shares, float(low), float(max(low, high)), step=step))
+            phases.append(DesignVariable(name, shares, float(low), float(max(low, high)), step=step))
     taken = {path for phase in phases for path in phase.shares}
     round_to = spec.optimize.round_to if spec.optimize else None
     varied = [
-        Dimension(
+        DesignVariable(
             path,
             {path: 1.0},
             *variable.extent,
@@ -90,7 +90,7 @@ def _dimensions(spec: Spec, with_phase: bool, timed: bool) -> tuple[list[Dimensi
     for number, segment in enumerate(spec.motion if timed else (), 1):
         path = f"motion.{number}.{'dwell' if segment.kind == 'dwell' else 'over'}"
         if segment.range and segment.dwell != "rest" and path not in taken:
-            varied.append(Dimension(path, {path: 1.0}, *segment.range))
+            varied.append(DesignVariable(path, {path: 1.0}, *segment.range))
     return [*varied, *phases], len(phases)
 
 
@@ -101,7 +101,7 @@ class Variables:
     """
 
     def __init__(
-        self, spec: Spec, with_phase: bool, timed: bool = False, more: Sequence[Dimension] = ()
+        self, spec: Spec, with_phase: bool, timed: bool = False, more: Sequence[DesignVariable] = ()
     ) -> None:
         self.spec, self.with_phase = spec, with_phase
         dimensions, phase_count = _dimensions(spec, with_phase, timed)

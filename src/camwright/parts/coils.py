@@ -9,7 +9,7 @@ import numpy as np
 
 from camwright.parts.tables import rows_of
 
-__all__ = ["SEATINGS", "STOCK_WIRES", "Coil", "Room", "Task", "Wire", "wind", "wire_of"]
+__all__ = ["SEATINGS", "STOCK_WIRES", "CoilTask", "Room", "Wire", "WoundCoil", "wind", "wire_of"]
 
 STOCK_WIRES = (
     0.5, 0.6, 0.7, 0.8, 0.9, 1.0, 1.1, 1.2, 1.4, 1.6, 1.8, 2.0, 2.2, 2.5, 2.8, 3.0,
@@ -58,7 +58,7 @@ def wire_of(material: str, diameter: float, peened: bool = False) -> Wire | None
 
 
 @dataclass(frozen=True)
-class Coil:
+class WoundCoil:
     """A `travel` is its compression from the `installed_length`."""
 
     wire: Wire
@@ -141,7 +141,7 @@ class Room:
 
 
 @dataclass(frozen=True)
-class Task:
+class CoilTask:
     """The preload is `preload` + `lead`·rate. Where no coil has the rate, others are tried by factors of `step`.
 
     Its forces may be `strongest` times their own.
@@ -157,13 +157,13 @@ class Task:
     step: float = 1.0
 
 
-def _candidates(wires: list[Wire], task: Task, room: Room, rate: float) -> Coil:
+def _candidates(wires: list[Wire], task: CoilTask, room: Room, rate: float) -> WoundCoil:
     """Every wire at every usual index, with the coils for this rate and lengths in round numbers."""
     columns = np.array([[w.diameter, w.tensile_strength, w.shear_modulus, w.static_share] for w in wires])
     diameter, strength, modulus, share = np.repeat(columns, _INDICES, axis=0).T
     wire, step = Wire(diameter, strength, modulus, share, wires[0].peened), np.where(diameter < 2.5, 0.1, 0.5)
     means = np.round(np.round(diameter * np.tile(np.linspace(4, 12, _INDICES), len(wires)) / step) * step, 1)
-    coil = Coil(wire, means, np.maximum(np.floor(4 * Coil(wire, means, 1.0).rate / rate) / 4, 3.0))
+    coil = WoundCoil(wire, means, np.maximum(np.floor(4 * WoundCoil(wire, means, 1.0).rate / rate) / 4, 3.0))
     squeeze = np.ceil(10 * (task.preload / coil.rate + task.lead) + 1e-6) / 10
     if room.installed_length:
         return replace(
@@ -173,7 +173,7 @@ def _candidates(wires: list[Wire], task: Task, room: Room, rate: float) -> Coil:
     return replace(coil, free_length=free, installed_length=free - squeeze)
 
 
-def _misses(coil: Coil, task: Task, room: Room) -> tuple[Size, Size]:
+def _misses(coil: WoundCoil, task: CoilTask, room: Room) -> tuple[Size, Size]:
     """By what share each candidate misses the worst of what it must meet, and of what it should."""
     least, most = (task.strongest * (coil.preload + coil.rate * travel) for travel in (0, task.stroke))
     fatigue, allowed = coil.fatigue_safety(least, most), coil.wire.allowed_stress
@@ -198,8 +198,8 @@ def _misses(coil: Coil, task: Task, room: Room) -> tuple[Size, Size]:
 
 
 def _best_at(
-    wires: list[Wire], task: Task, room: Room, rate: float
-) -> tuple[tuple[float, float], Coil] | None:
+    wires: list[Wire], task: CoilTask, room: Room, rate: float
+) -> tuple[tuple[float, float], WoundCoil] | None:
     """With its misses."""
     coils = _candidates(wires, task, room, rate)
     index = coils.mean_diameter / coils.wire.diameter
@@ -210,17 +210,17 @@ def _best_at(
     at = np.lexsort((coils.mass, should, must, ~fits))[0]
     sizes = coils.mean_diameter, coils.active_coils, coils.free_length, coils.installed_length
     picked = (round(float(np.broadcast_to(each, fits.shape)[at]), 9) for each in sizes)
-    return (must[at], should[at]), Coil(wires[at // _INDICES], *picked)
+    return (must[at], should[at]), WoundCoil(wires[at // _INDICES], *picked)
 
 
-def wind(material: str, peened: bool, task: Task, room: Room) -> Coil | None:
+def wind(material: str, peened: bool, task: CoilTask, room: Room) -> WoundCoil | None:
     """The lightest of stock wire that does all of a task; else the nearest, whose checks then say what it lacks.
 
     None if no wire gives the rate.
     """
     wires = [wire for diameter in STOCK_WIRES if (wire := wire_of(material, diameter, peened))]
     rates = task.rate * task.step ** np.arange(40) if task.step != 1 else [task.rate / (1 + _RATE_STEP / 2)]
-    best: tuple[tuple[float, float], Coil] | None = None
+    best: tuple[tuple[float, float], WoundCoil] | None = None
     for misses, coil in filter(None, (_best_at(wires, task, room, rate) for rate in rates)):
         # One that is further from the rate has to be clearly better.
         if best is None or misses <= (0.9 * best[0][0], 0.5 * best[0][1]):

@@ -12,7 +12,7 @@ import numpy as np
 
 from camwright.units import Floats
 
-__all__ = ["SHEAR_DEPTH", "Bodies", "Patch", "Seat"]
+__all__ = ["SHEAR_DEPTH", "Bodies", "ContactGeometry", "Patch"]
 
 # Shear peaks this many half-widths under a line, and less deep under an ellipse.
 SHEAR_DEPTH = 0.786
@@ -57,7 +57,7 @@ class Bodies:
 
 
 @dataclass(frozen=True)
-class Seat:
+class ContactGeometry:
     """Bodies with these reduced radii in the direction of rolling."""
 
     bodies: Bodies
@@ -76,7 +76,7 @@ class Seat:
 class Patch:
     """The contact under a `force`, which is not negative."""
 
-    seat: Seat
+    seat: ContactGeometry
     force: Floats
 
     @cached_property

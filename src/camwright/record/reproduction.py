@@ -13,20 +13,20 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
-from camwright.analysis.result import analyse_shaft
 from camwright.balance.results import AtSpeed
 from camwright.balance.stage import Balance
 from camwright.cad.readback import SETUP_CHECK
 from camwright.cad.shop import read_back_cad
 from camwright.errors import InfeasibleError, SpecError
-from camwright.optimize.stages import Stage
+from camwright.optimize.stages import StageResult
 from camwright.pipeline import Design, run_stages
 from camwright.record.contents import Change, Profile, Record, Values, changes, flat, results
 from camwright.record.export import design_parts
 from camwright.record.finding import one_record
-from camwright.record.merit import Better, better_design
+from camwright.record.ranking import Better, better_design
 from camwright.record.verification import verify
 from camwright.spec import read_source
+from camwright.verdict.cam import analyse_shaft
 
 __all__ = ["Answer", "Reproduction", "reproduce"]
 
@@ -129,7 +129,7 @@ def _recorded_design(record: Record) -> Design:
     source = read_source(record.folder / "design.yaml")
     specs = {stem: record.folder / f"{stem}.yaml" for stem in record.summary.get("cams", {})}
     with source.locating():
-        working, stage = analyse_shaft(source.spec), Stage(source.spec)
+        working, stage = analyse_shaft(source.spec), StageResult(source.spec)
     balancing = {stem: read_source(path).spec for stem, path in specs.items() if stem not in working}
     return Design(source, stage, stage, stage, working, Balance(source.spec, balancing))
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from camwright.analysis.condition import Condition
 from camwright.analysis.cycle import Cycle
+from camwright.kinetostatics.condition import LoadCase
 from camwright.measures import MEASURES
 from camwright.units import DEGREE, NEWTON_METRE, Floats
 
@@ -13,7 +13,7 @@ _PLOTTED = ("contact_stress", "normal_force", "min_normal_force", "torque", "pos
 _BETWEEN = 9
 
 
-def _conditions(cycle: Cycle) -> Condition:
+def _conditions(cycle: Cycle) -> LoadCase:
     """The duty's corners, the crests that the checks found, and for an elastic train some speeds between."""
     duty = cycle.duty
     measures = [MEASURES[name] for name in _PLOTTED if MEASURES[name].applies(cycle.spec)]
@@ -22,7 +22,7 @@ def _conditions(cycle: Cycle) -> Condition:
     if cycle.train:
         speeds = np.linspace(0.7 * duty.high.speed, duty.high.speed, _BETWEEN).clip(duty.low.speed).tolist()
         rows += [(speed, *tuple(end)[1:]) for speed in speeds for end in (duty.hardest, duty.high)]
-    return Condition.batch(dict.fromkeys((tuple(cycle.nominal), *rows)))
+    return LoadCase.batch(dict.fromkeys((tuple(cycle.nominal), *rows)))
 
 
 def duty_bands(cycle: Cycle, degrees: Floats, nominal: dict[str, Floats]) -> dict[str, tuple[Floats, Floats]]:

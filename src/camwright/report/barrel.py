@@ -10,8 +10,8 @@ from matplotlib.figure import Figure
 
 from camwright.analysis.columns import cycle_columns
 from camwright.analysis.cycle import Cycle
-from camwright.inputs.inches import METRIC, Units
-from camwright.mechanism.barrel import Barrel, BarrelFlank
+from camwright.mechanism.barrel import BarrelFlank, BarrelSurface
+from camwright.messages import METRIC, Units
 from camwright.report.scene import Scene
 from camwright.units import DEGREE, TURN, Floats, Points
 
@@ -28,7 +28,7 @@ class _Drum:
 
     def __init__(self, cycle: Cycle, step: float) -> None:
         self.angles = np.linspace(0, TURN, round(360 / step) + 1)
-        self.kind = kind = cast("Barrel", cycle.mechanism.kind)
+        self.kind = kind = cast("BarrelSurface", cycle.mechanism.kind)
         self.flanks = cast("tuple[BarrelFlank, ...]", cycle.efforts_at(self.angles).kinematics.flanks)
         self.back, self.front = kind.ends(
             cycle.mechanism.follower.radius, cycle.mechanism.contact_travel.imag

@@ -18,7 +18,7 @@ from camwright.spec.fields import units_of
 from camwright.spec.paths import unit_name_at
 from camwright.summary import binding_name
 
-__all__ = ["Digest", "Failure", "Table"]
+__all__ = ["Digest", "Failure", "TextTable"]
 
 _SIGNS = {"<=": "≤", ">=": "≥", "==": "="}
 _PROOF = re.compile(r"^(\S+\.)?(read_back\.|power_balance$|self_crossing$)")
@@ -28,7 +28,7 @@ _LISTED = re.compile(r" (?:Alone, this would pass|Any one of these would make it
 
 
 @dataclass(frozen=True)
-class Table:
+class TextTable:
     """`align` has an l or an r for each column."""
 
     heads: Sequence[str]
@@ -36,7 +36,7 @@ class Table:
     rows: Sequence[Sequence[str]]
 
     @classmethod
-    def of(cls, heads: Sequence[str], align: str, rows: Iterable[Sequence[str]]) -> "Table":
+    def of(cls, heads: Sequence[str], align: str, rows: Iterable[Sequence[str]]) -> "TextTable":
         """Without the columns in which there is nothing."""
         rows = list(rows)
         kept = [i for i in range(len(heads)) if any(row[i] not in ("", "–") for row in rows)]
@@ -50,9 +50,9 @@ class Table:
         return bool(self.rows)
 
     @property
-    def halves(self) -> tuple["Table", "Table"]:
+    def halves(self) -> tuple["TextTable", "TextTable"]:
         half = (len(self.rows) + 1) // 2
-        return Table(self.heads, self.align, self.rows[:half]), Table(
+        return TextTable(self.heads, self.align, self.rows[:half]), TextTable(
             self.heads, self.align, self.rows[half:]
         )
 
@@ -161,7 +161,7 @@ class Digest:
         share = 100 * check.margin / abs(check.limit)
         return f"{round(share, 1) + 0.0:g}%" if check.passed or share < -0.05 else f"{share:.1g}%"
 
-    def checks(self, which: Iterable[Check] | None = None) -> Table:
+    def checks(self, which: Iterable[Check] | None = None) -> TextTable:
         ranged = bool(self.spec.duty or (self.spec.dynamics and self.spec.dynamics.speeds))
         nominal = Condition(round(self.result.speed_rpm, 6))
         rows = (
@@ -177,11 +177,11 @@ class Digest:
             )
             for check in (self.result.checks if which is None else which)
         )
-        return Table.of(
+        return TextTable.of(
             ("Check", "Value", "Limit", "Unit", "Margin", "At", "Worst under", ""), "lrrlrrll", rows
         )
 
-    def figures(self, everything: bool = True, compared: bool = False, stem: str = "") -> Table:
+    def figures(self, everything: bool = True, compared: bool = False, stem: str = "") -> TextTable:
         """Of the spec's own cam, or of the one with this stem."""
         final = (self.summary["cams"][stem] if stem else self.summary)["final"]
         initial = self.summary.get("initial") if compared else None
@@ -194,10 +194,10 @@ class Digest:
             for row in figure_rows(initial, final, everything)
         )
         value = "After" if initial else "Nominal" if "duty" in final else "Value"
-        return Table.of(("Figure", "Before", value, "Worst in duty", "Unit"), "lrrrl", rows)
+        return TextTable.of(("Figure", "Before", value, "Worst in duty", "Unit"), "lrrrl", rows)
 
     @property
-    def lives(self) -> Table:
+    def lives(self) -> TextTable:
         """Of every cam, at the worst of its duty."""
         rows = (
             (whose + row.label, number(row.worst if "duty" in cam["final"] else row.after, 3))
@@ -205,9 +205,9 @@ class Digest:
             for row in figure_rows(None, cam["final"], everything=True)
             if row.unit == "h"
         )
-        return Table.of(("Life", "Hours"), "lr", rows)
+        return TextTable.of(("Life", "Hours"), "lr", rows)
 
-    def parts(self, brief: bool = False) -> Table:
+    def parts(self, brief: bool = False) -> TextTable:
         """In `brief`, only the names of those that were chosen or sized."""
         several, text = "cams" in self.summary, self.units.text
         rows = (
@@ -221,7 +221,7 @@ class Digest:
             for each in self.result.parts
             if not (brief and (each.designation == "not chosen" or each.part in _PLAIN_PARTS))
         )
-        return Table.of(("For", "Part", "Count", "To order", "Details"), "llrll", rows)
+        return TextTable.of(("For", "Part", "Count", "To order", "Details"), "llrll", rows)
 
     def unit_at(self, path: str) -> str:
         """Of a spec path, or of the check that a limit makes."""
@@ -232,16 +232,16 @@ class Digest:
         return next((check.unit for check in checks if check.name == path), measured)
 
     @property
-    def variables(self) -> Table:
+    def variables(self) -> TextTable:
         rows = (
             (path, self.shown(before, unit, 6), self.shown(after, unit, 6), self.units.name(unit))
             for path, before, after in variable_rows(self.summary)
             for unit in (self.unit_at(path),)
         )
-        return Table.of(("Varied", "Before", "After", "Unit"), "lrrl", rows)
+        return TextTable.of(("Varied", "Before", "After", "Unit"), "lrrl", rows)
 
     @property
-    def what_if(self) -> Table:
+    def what_if(self) -> TextTable:
         columns = {
             "Peak stress": ("max_contact_stress_mpa", "MPa"),
             "Least force": ("min_normal_force_n", "N"),
@@ -256,10 +256,10 @@ class Digest:
             for case in self.result.what_if
         )
         heads = (f"{label} ({self.units.name(unit)})" for label, (_, unit) in columns.items())
-        return Table.of(("What if", *heads, "Then fails"), "lrrrl", rows)
+        return TextTable.of(("What if", *heads, "Then fails"), "lrrrl", rows)
 
     @property
-    def segments(self) -> Table:
+    def segments(self) -> TextTable:
         rows = (
             (
                 f"{index} {each['kind']}",
@@ -276,10 +276,10 @@ class Digest:
         named = dict.fromkeys(("From", "Over", "Pressure angle"), "deg")
         named |= {"Normal force": "N", "Stress": "MPa", "Torque": "N·m"}
         heads = (f"{label} ({self.units.name(unit)})" for label, unit in named.items())
-        return Table.of(("Segment", "Law", *heads), "llrrrrrr", rows)
+        return TextTable.of(("Segment", "Law", *heads), "llrrrrrr", rows)
 
     @property
-    def interlocks(self) -> Table:
+    def interlocks(self) -> TextTable:
         rows = (
             (
                 rule.name,
@@ -289,9 +289,9 @@ class Digest:
             )
             for rule in self.result.interlocks
         )
-        return Table.of(("Rule", "Demands", "Room in timing (deg)", ""), "llrl", rows)
+        return TextTable.of(("Rule", "Demands", "Room in timing (deg)", ""), "llrl", rows)
 
-    def balance(self, count: int | None = None) -> Table:
+    def balance(self, count: int | None = None) -> TextTable:
         balancer = self.summary.get("balancer")
         rows = (
             (
@@ -302,7 +302,7 @@ class Digest:
             for label, key, unit in BALANCE_ROWS[:count]
             if balancer
         )
-        return Table.of(("Shaft", "Without balancer", "With balancer", "Unit"), "lrrl", rows)
+        return TextTable.of(("Shaft", "Without balancer", "With balancer", "Unit"), "lrrl", rows)
 
     @property
     def searches(self) -> list[Mapping[str, Any]]:
@@ -319,7 +319,7 @@ class Digest:
         names = [*names[:4], f"and {len(names) - 4} more"] if len(names) > 4 else names
         return text + (f", and is held by {', '.join(names)}." if names else ". No limit or bound holds it.")
 
-    def binding(self, stage: Mapping[str, Any]) -> Table:
+    def binding(self, stage: Mapping[str, Any]) -> TextTable:
         def row(entry: Mapping[str, Any]) -> tuple[str, ...]:
             unit, gain = self.unit_at(entry["name"]), entry.get("gain_per_unit")
             return (
@@ -336,4 +336,4 @@ class Digest:
             f"Gain for one unit more ({self.units.name(stage['unit'])})",
             "Gain for 1% (%)",
         )
-        return Table.of(heads, "lrrr", map(row, stage["binding"]))
+        return TextTable.of(heads, "lrrr", map(row, stage["binding"]))

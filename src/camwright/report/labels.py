@@ -41,7 +41,7 @@ MEASURED = {
 }
 
 
-class Row(NamedTuple):
+class FigureRow(NamedTuple):
     """A figure before and after the searches, and at its worst over the duty."""
 
     label: str
@@ -86,10 +86,10 @@ def _values(figures: Mapping[str, Any], everything: bool) -> dict[tuple[str, str
 
 def figure_rows(
     initial: Mapping[str, Any] | None, final: Mapping[str, Any], everything: bool = False
-) -> list[Row]:
+) -> list[FigureRow]:
     before, worst = (_values(each, everything) if each else {} for each in (initial, final.get("duty")))
     rows = (
-        Row(key[0], before.get(key), after, key[1].format(final["position_unit"]), worst.get(key))
+        FigureRow(key[0], before.get(key), after, key[1].format(final["position_unit"]), worst.get(key))
         for key, after in _values(final, everything).items()
     )
     return [row for row in rows if (row.before, row.after, row.worst) != (None, None, None)]

@@ -8,7 +8,7 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from camwright.analysis.cycle import Cycle
-from camwright.inputs.inches import Units
+from camwright.messages import Units
 from camwright.pipeline import Design
 from camwright.report.digest import Digest
 from camwright.report.labels import MEASURED, number

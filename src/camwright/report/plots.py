@@ -5,10 +5,10 @@ from collections.abc import Mapping
 import numpy as np
 
 from camwright.analysis.columns import cycle_columns, table_angles
-from camwright.analysis.condition import Condition
 from camwright.analysis.cycle import Cycle
-from camwright.inputs.inches import Units
+from camwright.kinetostatics.condition import LoadCase
 from camwright.measures import MEASURES
+from camwright.messages import Units
 from camwright.pipeline import Design
 from camwright.report.bands import duty_bands
 from camwright.report.svg import BEFORE, Chart, coloured_outline
@@ -110,7 +110,7 @@ class CamPlots:
         cycle, measure = self.cycle, MEASURES["residual_vibration"]
         low, high = cycle.duty.low.speed, cycle.duty.high.speed
         speeds = np.linspace(low, high, 121) if low < high else cycle.speed * np.linspace(0.8, 1.2, 121)
-        forces = cycle.screened(Condition.batch(Condition(speed) for speed in speeds.tolist()))
+        forces = cycle.screened(LoadCase.batch(LoadCase(speed) for speed in speeds.tolist()))
         angles, size = forces.sample.angle, self.units.size(self.unit)
         worst = measure.badness(measure.read(forces), angles, np.ones(len(angles))).max(axis=-1)
         return Chart(

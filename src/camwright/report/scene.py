@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from camwright.analysis.cycle import Cycle
-from camwright.inputs.inches import METRIC, Units
 from camwright.mechanism.flank import Flank
 from camwright.mechanism.linkage import Joint
 from camwright.mechanism.outline import outlines
+from camwright.messages import METRIC, Units
 from camwright.units import DEGREE, Floats, Points
 
 __all__ = ["Scene", "scene_of"]

@@ -8,10 +8,10 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, Rectangle
 
-from camwright.inputs.inches import Units
+from camwright.messages import Units
 from camwright.report.charts import LIMIT
 from camwright.spec.fields import units_of
-from camwright.timing.machine import Machine
+from camwright.timing.cyclogram import Cyclogram
 from camwright.timing.member import Member
 from camwright.timing.rules import Carried, Clearance, Lock
 from camwright.timing.shapes import convex_pieces, grown
@@ -25,14 +25,14 @@ _HEADROOM = 0.12
 _PLATE = {"facecolor": "white", "alpha": 0.85, "linewidth": 0, "pad": 1.5}
 
 
-def timing_figures(machine: Machine) -> dict[str, Figure]:
+def timing_figures(machine: Cyclogram) -> dict[str, Figure]:
     """The diagram as `timing`, and then `tool1`, `tool2` and so on."""
     units = units_of(machine.members[0].spec)
     tools = {f"tool{number}": _path(machine, tool, units) for number, tool in enumerate(machine.tools, 1)}
     return {"timing": _diagram(machine, units), **tools}
 
 
-def _diagram(machine: Machine, units: Units) -> Figure:
+def _diagram(machine: Cyclogram, units: Units) -> Figure:
     count, locks = len(machine.members), [rule for rule in machine.rules if isinstance(rule, Lock)]
     height = 1.1 + (1.25 if count < 9 else 0.8) * count
     figure = Figure(figsize=(10, height))
@@ -74,7 +74,7 @@ def _lane(lane: Axes, member: Member, units: Units) -> None:
     lane.yaxis.set_label_coords(-0.045, 0.5)
 
 
-def _mark(machine: Machine, lock: Lock, lanes: list[Axes], units: Units) -> None:
+def _mark(machine: Cyclogram, lock: Lock, lanes: list[Axes], units: Units) -> None:
     (kept, other), (lane, other_lane) = machine.pair(lock), (lanes[index] for index in lock.pair)
     size = units.size(kept.unit)
     for start, end in lock.windows(other):
@@ -106,7 +106,7 @@ def _mark(machine: Machine, lock: Lock, lanes: list[Axes], units: Units) -> None
             )
 
 
-def _path(machine: Machine, carried: Carried, units: Units) -> Figure:
+def _path(machine: Cyclogram, carried: Carried, units: Units) -> Figure:
     tool, size = carried.tool, units.size("mm")
     figure = Figure(figsize=(10, 4.6))
     axes = figure.add_axes((0.085, 0.11, 0.9, 0.81))

@@ -13,7 +13,7 @@ from camwright.spec.fields import (
     Length,
     Mass,
     Offset,
-    Part,
+    SpecModel,
     Stroke,
     Unit,
     lookup,
@@ -35,7 +35,7 @@ class LoaderCam(CamBase):
     )
 
 
-class LoaderFollower(Part):
+class LoaderFollower(SpecModel):
     type: Annotated[Literal["translating", "oscillating"], Keyword] = Field(
         "translating", description="Its kind"
     )
@@ -84,7 +84,7 @@ class LoaderFollower(Part):
         return self
 
 
-class Balancer(Part):
+class Balancer(SpecModel):
     loader: Annotated[Literal["inertia", "spring", "both"], Keyword] = Field(
         description="What stores the energy"
     )

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, field_validator, model_validator
 
 from camwright.inputs.text import remark
-from camwright.spec.fields import CONTEXT, Angle, Gap, Keyword, Length, Part, keyword
+from camwright.spec.fields import CONTEXT, Angle, Gap, Keyword, Length, SpecModel, keyword
 from camwright.spec.kinds import CAMS, SCOPE, CamKind
 from camwright.spec.material import Material
 
@@ -26,25 +26,25 @@ def standard_key(bore: float) -> tuple[float, float] | None:
 _OTHER_NAMES = {"disk": "disc", "plate": "disc", "drum": "barrel", "cylindrical": "barrel"}
 
 
-class Keyway(Part):
+class Keyway(SpecModel):
     width: Length | None = Field(None, description="Default: DIN 6885-1 for the bore")
     depth: Length | None = Field(None, description="Beyond the bore; default likewise")
     angle: Angle = Field(0.0, description="Its direction in the cam's frame, anticlockwise from +X")
 
 
-class Hub(Part):
+class Hub(SpecModel):
     diameter: Length = Field(description="Outside diameter")
     length: Length = Field(description="How far it stands out behind the cam, towards −Z")
 
 
-class Bolts(Part):
+class Bolts(SpecModel):
     count: int = Field(ge=1, le=60, description="Evenly spaced holes")
     diameter: Length = Field(description="Of each hole")
     circle: Length = Field(description="Diameter of the circle through their centres")
     angle: Angle = Field(0.0, description="Of the first hole, from the keyway")
 
 
-class CamBase(Part):
+class CamBase(SpecModel):
     rotation: Annotated[Literal["ccw", "cw"], Keyword] = Field("ccw", description="Seen from +Z")
     base_radius: Length | None = Field(None, description="Least radius of the cut surface")
     max_radius: Length | None = Field(None, description="Or its greatest radius")

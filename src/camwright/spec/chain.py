@@ -15,8 +15,8 @@ from camwright.spec.fields import (
     Mass,
     Moment,
     Offset,
-    Part,
     Point,
+    SpecModel,
     Unit,
 )
 from camwright.spec.kinds import one_of
@@ -27,7 +27,7 @@ def require_apart(names: str, *points: tuple[float, float]) -> None:
         raise ValueError(f"{names} must be distinct points, but two of them coincide")
 
 
-class Guide(Part):
+class Guide(SpecModel):
     friction: Annotated[float, Field(ge=0, le=2), Unit("")] = Field(0.0, description="Coulomb coefficient")
     length: Length | None = Field(None, description="Between the guide's two bearing points")
     overhang: Offset = Field(
@@ -39,7 +39,7 @@ class Guide(Part):
             yield "overhang", "the guide has no length"
 
 
-class Link(Part):
+class Link(SpecModel):
     mass: Mass = Field(0.0, description="Mass of the link")
     inertia: Inertia = Field(0.0, description="About its centre")
     centre: Point | None = Field(None, description="Centre of mass; by default midway between its joints")
@@ -52,7 +52,7 @@ class Link(Part):
         return data
 
 
-class Stage(Part):
+class Stage(SpecModel):
     """A kind of stage in a chain. `turns` is whether the link that it moves does."""
 
     turns: ClassVar[bool] = False

@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 from camwright.inputs.text import remark
 from camwright.parts import coils
 from camwright.spec.coil import Anchors, Coil
-from camwright.spec.fields import Angle, Gap, Keyword, Length, Mass, Part, Point, Unit, lookup
+from camwright.spec.fields import Angle, Gap, Keyword, Length, Mass, Point, SpecModel, Unit, lookup
 from camwright.spec.kinds import CLOSURES, ClosureKind
 
 __all__ = ["Closure"]
@@ -18,7 +18,7 @@ _SUPPLY = 0.6
 _USUAL_RESERVE = 0.5
 
 
-class Closure(Part):
+class Closure(SpecModel):
     type: Annotated[Literal["spring", "air", "load", "groove", "conjugate"], Keyword] = Field(
         description="What keeps the follower on the cam"
     )
@@ -63,7 +63,7 @@ class Closure(Part):
         return CLOSURES[self.type]
 
     @property
-    def wound(self) -> coils.Coil | None:
+    def wound(self) -> coils.WoundCoil | None:
         """Its coil, if that is given."""
         return self.coil.wound(self.preload or 0.0) if self.coil and self.coil.is_wound else None
 

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field
 
-from camwright.spec.fields import Part
+from camwright.spec.fields import SpecModel
 
 __all__ = ["USUAL_COOLANTS", "Coolant", "RotaryClamp"]
 
@@ -20,14 +20,14 @@ def _one_code(value: Any) -> str:
 Code = Annotated[str, BeforeValidator(_one_code)]
 
 
-class Coolant(Part):
+class Coolant(SpecModel):
     """For a machine with codes of its own, such as those for coolant through the spindle."""
 
     start: Code = Field(description="The M code that turns it on, after the spindle has started")
     stop: Code = Field(description="The M code that turns it off, before the spindle stops")
 
 
-class RotaryClamp(Part):
+class RotaryClamp(SpecModel):
     """For a barrel cam on a rotary axis that has a brake."""
 
     clamp: Code = Field(description="The M code that clamps the axis, after the last pass")

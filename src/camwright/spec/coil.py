@@ -6,14 +6,14 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, model_validator
 
 from camwright.parts import coils
-from camwright.spec.fields import Keyword, Length, Part, Point, Unit
+from camwright.spec.fields import Keyword, Length, Point, SpecModel, Unit
 
 __all__ = ["Anchors", "Coil"]
 
 _SIZES = ("wire_diameter", "mean_diameter", "active_coils", "free_length")
 
 
-class Anchors(Part):
+class Anchors(SpecModel):
     """It pulls if a rise draws them apart, and pushes if a rise brings them together."""
 
     fixed: Point = Field(description="On the machine's frame")
@@ -22,7 +22,7 @@ class Anchors(Part):
     )
 
 
-class Coil(Part):
+class Coil(SpecModel):
     """A compression spring with closed and ground ends. Without its four sizes, one is designed."""
 
     material: Annotated[
@@ -51,13 +51,13 @@ class Coil(Part):
     def is_wound(self) -> bool:
         return self.wire_diameter is not None
 
-    def wound(self, preload: float = 0.0) -> coils.Coil:
+    def wound(self, preload: float = 0.0) -> coils.WoundCoil:
         """A given spring. Without an installed length, at that which gives the preload."""
         wire = coils.wire_of(self.material, self.wire_diameter or 0.0, self.peened)
         assert wire is not None and self.free_length is not None
         sizes = wire, self.mean_diameter, self.active_coils, self.free_length
-        return coils.Coil(
-            *sizes, self.installed_length or self.free_length - preload / coils.Coil(*sizes).rate
+        return coils.WoundCoil(
+            *sizes, self.installed_length or self.free_length - preload / coils.WoundCoil(*sizes).rate
         )
 
     def room(self, between_anchors: float | None) -> coils.Room:

@@ -10,7 +10,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, Field, field_validator
 
 from camwright.spec.cam import CamBase, standard_key
-from camwright.spec.fields import Keyword, Part, Unit, as_text
+from camwright.spec.fields import Keyword, SpecModel, Unit, as_text
 
 __all__ = ["Demands", "Drawing"]
 
@@ -42,7 +42,7 @@ class Demands:
     stated: frozenset[str] = frozenset()
 
 
-class Drawing(Part):
+class Drawing(SpecModel):
     number: Text = Field("", max_length=40, description="The drawing's number; by default the spec's name")
     revision: Text = Field("", max_length=12, description="By default the record's version")
     author: Text = Field("", max_length=80, description="Who answers for the drawing")

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Self
 from pydantic import Field, model_validator
 
 from camwright.inputs.text import remark
-from camwright.spec.fields import Part, Unit, keyword
+from camwright.spec.fields import SpecModel, Unit, keyword
 
 __all__ = ["FACTORS", "USUAL", "USUAL_OVERSPEED", "Duty"]
 
@@ -17,7 +17,7 @@ USUAL = {"load": (0.0, 1.2), "mass": (1.0, 1.15), "spring": (0.9, 1.1), "stiffne
 FACTORS = tuple(USUAL)
 
 
-class Duty(Part):
+class Duty(SpecModel):
     """Every limit, and the objective, holds for every combination within these ranges."""
 
     usual: bool = Field(

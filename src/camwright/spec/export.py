@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, field_validator, model_validator
 
 from camwright.spec.codes import USUAL_COOLANTS, Coolant, RotaryClamp
-from camwright.spec.fields import POSITION, Gap, Keyword, Length, Part, Speed, Unit, keyword
+from camwright.spec.fields import POSITION, Gap, Keyword, Length, SpecModel, Speed, Unit, keyword
 from camwright.units import INCH
 
 Feed = Annotated[float, Field(ge=0.1, le=1e5), Unit("mm/min")]
@@ -51,7 +51,7 @@ CONTROLLERS: dict[ControllerName | None, Controller] = {
 }
 
 
-class Machining(Part):
+class Machining(SpecModel):
     """For the G-code. What is left out gets a default, which the program's header states."""
 
     controller: Annotated[ControllerName, Keyword] | None = Field(
@@ -160,7 +160,7 @@ class Machining(Part):
         return self
 
 
-class Grinding(Part):
+class Grinding(SpecModel):
     """For the table of a cam grinder."""
 
     wheel_diameter: Annotated[float, Field(ge=0.1, le=2000), Unit("mm")] = Field(description="As dressed")
@@ -176,7 +176,7 @@ class Grinding(Part):
         return step
 
 
-class Servo(Part):
+class Servo(SpecModel):
     """For the tables of an electronic cam."""
 
     points: int | None = Field(
@@ -190,7 +190,7 @@ class Servo(Part):
     )
 
 
-class Export(Part):
+class Export(SpecModel):
     tolerance: Annotated[float, Field(ge=1e-4, le=0.5), Unit("mm")] = Field(
         0.001, description="How far a written outline may be from the exact one"
     )

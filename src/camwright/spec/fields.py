@@ -21,9 +21,9 @@ from pydantic import (
 from pydantic_core import CoreSchema, core_schema
 
 from camwright.errors import Problem, SpecError
-from camwright.inputs.inches import METRIC, Units
 from camwright.inputs.quantities import split_quantity, to_number
 from camwright.inputs.text import remark
+from camwright.messages import Units
 
 _BOUNDS = {"ge": "at least", "gt": "above", "le": "at most", "lt": "under"}
 
@@ -142,17 +142,9 @@ def is_inch(data: Any) -> bool:
     return keyword(lookup(data, "units")) in ("inch", "inches", "in")
 
 
-def _texts(node: Any) -> Iterator[str]:
-    if isinstance(node, str):
-        yield node
-    elif isinstance(node, BaseModel | tuple):
-        for child in vars(node).values() if isinstance(node, BaseModel) else node:
-            yield from _texts(child)
-
-
-def units_of(spec: BaseModel, *files: str) -> Units:
-    """How to show all that concerns a spec. Its own texts, and the names of its `files`, stay as they are."""
-    return Units(True, tuple(dict.fromkeys((*_texts(spec), *files)))) if is_inch(spec) else METRIC
+def units_of(spec: BaseModel) -> Units:
+    """How to show all that concerns a spec."""
+    return Units(is_inch(spec))
 
 
 def keyword(value: Any) -> Any:
@@ -202,7 +194,7 @@ Positive = Annotated[float, Field(gt=0, le=1e15)]
 Rows = tuple[tuple[float, float], ...]
 
 
-class Part(BaseModel):
+class SpecModel(BaseModel):
     """An immutable section of a spec. Keys may be in any letter case, and unknown keys are errors."""
 
     model_config = ConfigDict(

@@ -11,17 +11,18 @@ import yaml
 from pydantic import ValidationError
 
 from camwright.errors import InfeasibleError, Problem, SpecError
+from camwright.inches import inch_unit
 from camwright.inputs.documents import MAX_SPEC_BYTES, Document, read_document
-from camwright.inputs.inches import METRIC, Units, inch_unit
 from camwright.inputs.readings import TableReading, collecting_readings
 from camwright.inputs.text import collecting_remarks, read_bytes, remark
-from camwright.spec.fields import CONTEXT, Metric, Part, is_inch, lookup, reading, scaled, units_of
+from camwright.messages import METRIC, Units, message_of
+from camwright.spec.fields import CONTEXT, Metric, SpecModel, is_inch, lookup, reading, scaled, units_of
 from camwright.spec.model import Spec
 from camwright.spec.problems import explain
 
 __all__ = ["Source", "dump_spec", "parse_section", "parse_spec", "read_source", "source_of", "spec_data"]
 
-PartT = TypeVar("PartT", bound=Part)
+PartT = TypeVar("PartT", bound=SpecModel)
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,7 @@ class Source:
 
     @property
     def units(self) -> Units:
-        return units_of(self.spec, self.document.name, *self.files)
+        return units_of(self.spec)
 
     @contextmanager
     def locating(self) -> Iterator[None]:
@@ -51,7 +52,7 @@ class Source:
             restated = (replace(p, message=self.units.text(p.message)) for p in error.problems)
             raise SpecError(_located(restated, self.document)) from None
         except InfeasibleError as error:
-            error.args = (self.units.text(str(error)),)
+            error.args = (self.units.text(message_of(error)),)
             raise
 
 
@@ -104,7 +105,7 @@ def _validate(document: Document, folder: _Folder | None) -> Spec:
     except ValidationError as error:
         problems += explain(error, Spec)
     if problems:
-        units = Units(is_inch(document.data), tuple(folder.found if folder else ()))
+        units = Units(is_inch(document.data))
         raise SpecError(sorted(_located(problems, document, units), key=lambda p: (p.file, p.line or 0)))
     return spec
 

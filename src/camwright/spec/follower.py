@@ -16,8 +16,8 @@ from camwright.spec.fields import (
     Length,
     Mass,
     Offset,
-    Part,
     Point,
+    SpecModel,
     Unit,
     lookup,
 )
@@ -28,7 +28,7 @@ from camwright.spec.roller import Roller
 ROLLER_KEYS = ("roller_radius", "roller_width", "crown_radius", "roller_rating")
 
 
-class Friction(Part):
+class Friction(SpecModel):
     """Coulomb coefficients. Each takes power from the drive."""
 
     pins: Annotated[float, Field(ge=0, le=1), Unit("")] = Field(
@@ -49,7 +49,7 @@ class Friction(Part):
         return self
 
 
-class FollowerBase(Part):
+class FollowerBase(SpecModel):
     """A kind of follower is a subclass with a `type`.
 
     `turns` is whether its coordinate is an angle. `conjugate_keys` are the keys of `closure` that place its second
@@ -222,7 +222,7 @@ class Oscillating(Pivoted):
         return self
 
 
-class CouplerLinks(Part):
+class CouplerLinks(SpecModel):
     first: Link = Field(default_factory=Link, description="From the first pivot to the first hinge")
     coupler: Link = Field(default_factory=Link, description="Between the hinges; it carries the contact")
     second: Link = Field(default_factory=Link, description="From the second pivot to the second hinge")

@@ -12,8 +12,8 @@ from camwright.spec.fields import (
     EFFORT,
     Inertia,
     Keyword,
-    Part,
     Rows,
+    SpecModel,
     Speed,
     Unit,
 )
@@ -29,7 +29,7 @@ def _is_constant(value: Any) -> bool:
     return split_quantity(value) is not None and not re.search(r"\.\w{3,4}$", value.rstrip("0123456789"))
 
 
-class Load(Part):
+class Load(SpecModel):
     """The force or moment on the working member that resists a rise."""
 
     over: Annotated[Literal["position", "cam_angle"], Keyword] = Field(
@@ -65,7 +65,7 @@ class Load(Part):
         return table_rows(value, "angle" if by_angle else "position", "effort", EFFORT)
 
 
-class Dynamics(Part):
+class Dynamics(SpecModel):
     """Elasticity between the cam and the mass, reduced to the working member."""
 
     stiffness: Annotated[float, Field(ge=1e-6, le=1e12), Unit("N/mm", "N*m/deg")] | None = Field(

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from camwright.measures import MEASURES, OBJECTIVES, Measure
-from camwright.spec.fields import Keyword, Length, Part, Positive, Span, Unit, keyword
+from camwright.spec.fields import Keyword, Length, Positive, Span, SpecModel, Unit, keyword
 from camwright.spec.motion import MAX_DEGREE, Family, Segment
 from camwright.spec.roller import Roller, listed_rollers, rollers_between
 
@@ -22,7 +22,7 @@ def keeps_velocity(segment: Segment) -> bool:
     )
 
 
-class Variable(Part):
+class Variable(SpecModel):
     """The values that the optimiser may give to one spec path, in that path's unit."""
 
     bounds: tuple[float, float] | None = Field(None, description="Lowest and highest")
@@ -56,7 +56,7 @@ class Variable(Part):
         return min(values), max(values)
 
 
-class FreeLaws(Part):
+class FreeLaws(SpecModel):
     family: Family = Field("polynomial", description="The kind of law to search")
     degree: int | None = Field(None, ge=3, le=MAX_DEGREE, description="Default 9; 5 for a spline")
     size: int = Field(16, ge=7, le=120, description="Coefficients of a spline")
@@ -84,7 +84,7 @@ else:
     )
 
 
-class Optimize(Part):
+class Optimize(SpecModel):
     minimize: Objective = Field("contact_stress", description="The worst value over the cycle to make least")
     maximize: Gain | None = Field(None, description="Or the worst value to make greatest")
     vary: dict[str, Variable] = Field(
@@ -137,7 +137,7 @@ class Optimize(Part):
         return self
 
 
-class MinimizePhase(Part):
+class MinimizePhase(SpecModel):
     segments: Numbers = Field(description="Whose angles to shrink, numbered from 1")
     equal: bool = Field(False, description="Keep their angles equal")
     ratio: tuple[Ratio, ...] | None = Field(None, description="Or keep them in this ratio")

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, TypeAdapter, ValidationError, WrapValidator
 
-from camwright.spec.fields import Part, Unit, keyword
+from camwright.spec.fields import SpecModel, Unit, keyword
 from camwright.units import DEGREE
 
 __all__ = ["Gravity", "GravityKey", "weight_of"]
@@ -15,7 +15,7 @@ def _direction(value: Any, /) -> Any:
     return "axial" if keyword(value) == "axial" else Unit("deg").convert(value)
 
 
-class Gravity(Part):
+class Gravity(SpecModel):
     direction: Annotated[float | Literal["axial"], BeforeValidator(_direction)] = Field(
         270.0, description="Of weight, from +X; or axial, towards −Z, for a shaft that stands upright"
     )

@@ -17,7 +17,7 @@ from pydantic import (
 )
 
 from camwright.errors import Problem
-from camwright.spec.fields import CONTEXT, POSITION, Gap, Length, Part, Point, as_text, lookup, reading
+from camwright.spec.fields import CONTEXT, POSITION, Gap, Length, Point, SpecModel, as_text, lookup, reading
 from camwright.units import ANGULAR
 
 if TYPE_CHECKING:
@@ -48,7 +48,7 @@ def _turns(name: Any) -> bool:
     return known.get(as_text(name) if isinstance(name, str | int | float) else None, known[None])
 
 
-class Interlock(Part):
+class Interlock(SpecModel):
     """Positions are the working members', from the lowest, in mm or in degrees as each member moves."""
 
     name: Name | None = Field(None, description="For the check; default its number")
@@ -97,7 +97,7 @@ def _cross(origin: complex, first: complex, second: complex) -> float:
     return ((first - origin).conjugate() * (second - origin)).imag
 
 
-class Obstacle(Part):
+class Obstacle(SpecModel):
     """In the tool's plane, whose origin is where the tool is with both members at their lowest."""
 
     name: Name | None = Field(None, description="For the check; default its number")
@@ -129,7 +129,7 @@ class Obstacle(Part):
         return [complex(*point) for index, point in enumerate(points) if point != points[index - 1]]
 
 
-class Tool(Part):
+class Tool(SpecModel):
     """A point that two members carry, square to each other."""
 
     name: Name = Field("tool", description="For its plot and its checks")

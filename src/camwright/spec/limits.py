@@ -6,13 +6,13 @@ from pydantic import BeforeValidator, Field, create_model, field_validator, mode
 
 from camwright.measures import MEASURES
 from camwright.measures.measure import Limit
-from camwright.spec.fields import Part, Unit, keyword
+from camwright.spec.fields import SpecModel, Unit, keyword
 from camwright.spec.relations import parse_relation
 
 __all__ = ["Limits"]
 
 
-class _Limits(Part):
+class _Limits(SpecModel):
     relations: tuple[Annotated[str, Field(max_length=300)], ...] = Field(
         (), max_length=50, description="Such as follower.arm_length + follower.roller_radius <= 400"
     )

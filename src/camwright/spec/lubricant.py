@@ -8,7 +8,7 @@ from pydantic import Field, field_validator, model_validator
 from camwright.inputs.quantities import to_number
 from camwright.inputs.text import remark
 from camwright.parts.oil import Oil, usual_hot_viscosity, viscosity_at
-from camwright.spec.fields import CONTEXT, Part, Unit
+from camwright.spec.fields import CONTEXT, SpecModel, Unit
 
 __all__ = ["Lubricant"]
 
@@ -18,7 +18,7 @@ Roughness = Annotated[float, Field(ge=0.005, le=25), Unit("um")]
 _DENSITY, _RQ = 0.87e-9, 1.25
 
 
-class Lubricant(Part):
+class Lubricant(SpecModel):
     viscosity: Viscosity = Field(
         description="At 40 °C, in cSt: the ISO VG number; of a grease, its base oil's"
     )

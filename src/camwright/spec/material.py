@@ -7,7 +7,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, field_validator, mo
 from camwright.inputs.text import remark
 from camwright.parts.materials import Hardness, Strength, Treatment, grade_named, grades, treatments
 from camwright.parts.tables import nearest
-from camwright.spec.fields import Metric, Part, Unit, keyword, plain_text
+from camwright.spec.fields import Metric, SpecModel, Unit, keyword, plain_text
 
 # Typical Young's modulus in MPa and Poisson's ratio.
 MATERIALS = {
@@ -33,7 +33,7 @@ OTHER_TREATMENTS = {
 }
 
 
-class Material(Part):
+class Material(SpecModel):
     name: Annotated[str, AfterValidator(plain_text)] = Field(
         "steel", max_length=200, description="A family such as steel, or a grade such as 42CrMo4"
     )

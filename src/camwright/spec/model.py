@@ -21,7 +21,7 @@ from camwright.spec.duty import USUAL_OVERSPEED, Duty
 from camwright.spec.export import Export
 from camwright.spec.fields import (
     CONTEXT,
-    Part,
+    SpecModel,
     Speed,
     Unit,
     as_text,
@@ -76,7 +76,7 @@ class Shaft(ShaftSettings):
     cams: tuple[ShaftCam, ...] = Field((), max_length=24, description="The other cams")
 
 
-class Spec(Part):
+class Spec(SpecModel):
     """One cam, its follower and its task, in the user's units."""
 
     format: Literal[1] = Field(1, description="Version of the spec format")

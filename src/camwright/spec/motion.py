@@ -12,10 +12,10 @@ from camwright.inputs.lift import Lift
 from camwright.spec.fields import (
     POSITION,
     Keyword,
-    Part,
     Positive,
     Rows,
     Span,
+    SpecModel,
     Stroke,
     Unit,
     keyword,
@@ -85,7 +85,7 @@ Coefficients = Annotated[
 Family = Annotated[Literal["polynomial", "spline"], Keyword]
 
 
-class LawSpec(Part):
+class LawSpec(SpecModel):
     """A law a(k) that goes from 0 to 1 as k does. A return runs it downwards."""
 
     name: str = Field(description="A name from the catalogue, or polynomial, bspline, table or optimal")
@@ -180,7 +180,7 @@ def _rate(order: int) -> Unit:
     return Unit(f"mm/deg**{order}", f"deg/deg**{order}")
 
 
-class End(Part):
+class End(SpecModel):
     """The state at one end of a segment, per degree of cam angle. What is not given is free."""
 
     velocity: Annotated[float, Field(ge=-1e6, le=1e6), _rate(1)] | None = Field(
@@ -211,7 +211,7 @@ _SPAN = Unit("deg")
 Lapse = Annotated[float, Field(ge=0, le=360), _SPAN]
 
 
-class Segment(Part):
+class Segment(SpecModel):
     rise: Stroke | None = Field(None, description="Travel of the working member away from the cam's axis")
     return_: Stroke | None = Field(None, alias="return", description="Travel back")
     excursion: Stroke | None = Field(

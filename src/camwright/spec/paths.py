@@ -8,7 +8,7 @@ from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
 from camwright.errors import hint
-from camwright.inputs.inches import inch_unit
+from camwright.inches import inch_unit
 from camwright.spec.fields import Unit, keyword
 
 __all__ = [

@@ -8,6 +8,7 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from camwright.errors import Problem, SpecError, hint
+from camwright.messages import message_of
 from camwright.spec.kinds import SCOPE, is_out_of_scope
 from camwright.spec.paths import field_names
 
@@ -71,7 +72,7 @@ def _message(error: ErrorDetails, holder: type[BaseModel]) -> str:
         words = get_args(field.annotation) if field and get_origin(field.annotation) is Literal else ()
         return f"missing. Add it{about}" + f": one of {', '.join(map(str, words))}" * (len(words) > 1)
     if kind == "value_error":
-        return str(error["ctx"]["error"])
+        return message_of(error["ctx"]["error"])
     given = error["input"]
     shown = f", not {given!r:.60}" if isinstance(given, str | int | float) else ""
     return (

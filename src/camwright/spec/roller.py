@@ -11,7 +11,7 @@ from camwright.inputs.lists import read_list
 from camwright.inputs.text import remark
 from camwright.parts.rollers import catalogue, series_of
 from camwright.parts.tables import nearest, plain_name
-from camwright.spec.fields import Length, Mass, Part, Speed, Unit, files, keyword, plain_text
+from camwright.spec.fields import Length, Mass, SpecModel, Speed, Unit, files, keyword, plain_text
 
 __all__ = ["Roller", "listed_rollers", "rollers_between"]
 
@@ -33,7 +33,7 @@ _UNITS = {
 }  # fmt: skip
 
 
-class Roller(Part):
+class Roller(SpecModel):
     """Whatever is given beside a known name replaces the catalogue's value."""
 
     name: Text = Field(min_length=1, max_length=100, description="Such as KR 35, NUKR 47, S 32 or CS 32")

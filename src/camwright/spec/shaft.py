@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 from pydantic import Field, ModelWrapValidatorHandler, field_validator, model_validator
 
 from camwright.errors import Problem
-from camwright.spec.fields import CONTEXT, Angle, Keyword, Part, Rows, Unit, keyword, lookup
+from camwright.spec.fields import CONTEXT, Angle, Keyword, Rows, SpecModel, Unit, keyword, lookup
 from camwright.spec.interlocks import Interlock, Tool, among, member_mistakes
 from camwright.spec.tables import table_rows
 
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 __all__ = ["Phase", "ShaftSettings", "shaft_mistakes"]
 
 
-class Phase(Part):
+class Phase(SpecModel):
     phase: Angle = Field(0.0, description="The shaft's angle when this cam is at its own angle 0")
     phase_range: tuple[Angle, Angle] | None = Field(
         None, description="Choose the phase within this range: for the timing, then for the least ripple"
@@ -30,7 +30,7 @@ class Phase(Part):
         return self
 
 
-class ShaftSettings(Part):
+class ShaftSettings(SpecModel):
     torque: Rows | None = Field(
         None, description="Measured drive torque over the shaft's angle: rows or a file"
     )

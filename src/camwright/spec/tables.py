@@ -11,14 +11,14 @@ from pydantic import (
 )
 
 from camwright.inputs.tables import Choices, Role, read_table
-from camwright.spec.fields import POSITION, Part, Rows, Unit, files, scaled
+from camwright.spec.fields import POSITION, Rows, SpecModel, Unit, files, scaled
 
 __all__ = ["TableFile", "table_rows"]
 
 _MOST_ROWS = 20_000
 
 
-class TableFile(Part):
+class TableFile(SpecModel):
     """A table's file, with what the file itself leaves open."""
 
     file: str = Field(description="From the spec's own folder")

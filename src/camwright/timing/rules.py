@@ -13,7 +13,6 @@ from typing import Protocol
 
 import numpy as np
 
-from camwright.analysis.checks import Check
 from camwright.errors import Problem
 from camwright.spec import Spec
 from camwright.spec.interlocks import Interlock, Obstacle, Tool
@@ -21,6 +20,7 @@ from camwright.timing.events import SAME, Event, Events, Stay, Stretch, outside,
 from camwright.timing.member import Member, least
 from camwright.timing.shapes import away_from, clipped, convex_pieces, grown, signed_distance
 from camwright.units import DEGREE, TURN, Floats, Points
+from camwright.verdict.checks import Check
 
 __all__ = ["Carried", "Clearance", "Encounter", "Lock", "Rule", "rules_of", "tools_of"]
 

@@ -2,13 +2,13 @@
 
 from dataclasses import replace
 
-from camwright.analysis.condition import Duty
 from camwright.analysis.cycle import Cycle
-from camwright.analysis.result import shaft_specs
-from camwright.analysis.speed import SpeedLimit, highest_speed
 from camwright.errors import keys_under
+from camwright.kinetostatics.condition import DutyRange
 from camwright.measures import MEASURES
 from camwright.spec import Spec
+from camwright.verdict.cam import shaft_specs
+from camwright.verdict.speed import SpeedLimit, highest_speed
 
 __all__ = ["shaft_speed"]
 
@@ -22,12 +22,12 @@ def shaft_speed(spec: Spec) -> SpeedLimit:
     (_, own), *others = cycles.items()
     if not (spec.shaft and (spec.shaft.interlocks or spec.shaft.tools)):
         return highest_speed(own, dict(others))
-    from camwright.timing.machine import Machine, require_positions
+    from camwright.timing.cyclogram import Cyclogram, require_positions
 
     require_positions(spec)
-    machine = Machine.of(spec, list(cycles.values()))
+    machine = Cyclogram.of(spec, list(cycles.values()))
 
-    def broken(duties: list[Duty]) -> list[str]:
+    def broken(duties: list[DutyRange]) -> list[str]:
         members = tuple(
             replace(member, error=cycle.worst_over([MEASURES["position_error"]], duty)[0].value)
             if cycle.train

@@ -12,11 +12,11 @@ from math import ceil, comb
 
 import numpy as np
 
-from camwright.analysis.condition import Condition
 from camwright.analysis.cycle import Cycle
-from camwright.analysis.elastic import Response, Train
-from camwright.analysis.forces import Efforts, Forces
 from camwright.analysis.requirements import Requirement
+from camwright.kinetostatics.condition import LoadCase
+from camwright.kinetostatics.elastic import Response, Train
+from camwright.kinetostatics.forces import Efforts, Forces
 from camwright.mechanism.jet import dot
 from camwright.units import TURN, Floats, Points
 
@@ -37,7 +37,7 @@ class Wave:
     order: int
     amplitude: complex
     angle: float
-    condition: Condition
+    condition: LoadCase
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,7 @@ class Effect:
     """On one requirement. The axes of `gains`, which is Z, are conditions, orders, rows and samples."""
 
     requirement: Requirement
-    conditions: Sequence[Condition]
+    conditions: Sequence[LoadCase]
     orders: Floats
     margins: Floats
     gains: Points
@@ -63,12 +63,12 @@ class Effect:
         )
 
 
-def conditions_of(cycle: Cycle, worst: Sequence[Condition]) -> list[Condition]:
+def conditions_of(cycle: Cycle, worst: Sequence[LoadCase]) -> list[LoadCase]:
     """Where a wave may do most harm: where a limit is nearest, at the duty's corners, and at the first resonance."""
     low, high, train = cycle.duty.low, cycle.duty.high, cycle.train
     found = [cycle.nominal, *worst]
     if train is None:
-        return list(dict.fromkeys(found + [Condition(*row) for row in product(*zip(low, high, strict=True))]))
+        return list(dict.fromkeys(found + [LoadCase(*row) for row in product(*zip(low, high, strict=True))]))
     for each, mass, stiffness in product(worst, (low.mass, high.mass), (low.stiffness, high.stiffness)):
         found.append(top := replace(each, speed=high.speed, mass=mass, stiffness=stiffness))
         frequency = float(train.frequency_under(top))
@@ -81,10 +81,10 @@ class Waves:
     """On one flank of a cycle. `orders` are tried beside those that resonate."""
 
     def __init__(
-        self, cycle: Cycle, flank: int, conditions: Sequence[Condition], orders: Sequence[int]
+        self, cycle: Cycle, flank: int, conditions: Sequence[LoadCase], orders: Sequence[int]
     ) -> None:
         self.cycle, self.conditions = cycle, conditions
-        self.forces = forces = cycle.screened(Condition.batch(conditions))
+        self.forces = forces = cycle.screened(LoadCase.batch(conditions))
         self.angles = angles = forces.sample.angle
         self.weights = (
             np.append(angles[1:], angles[0] + TURN) - np.append(angles[-1] - TURN, angles[:-1])
@@ -179,7 +179,7 @@ class Waves:
             else rows
         )
 
-    def effect(self, requirement: Requirement, worst: Condition) -> Effect:
+    def effect(self, requirement: Requirement, worst: LoadCase) -> Effect:
         """A quantity of the whole turn is taken under its worst condition alone."""
         measure, rows = requirement.measure, self._rows(requirement, self.forces)
         index = self.conditions.index(worst)

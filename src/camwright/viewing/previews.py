@@ -8,10 +8,9 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from camwright.analysis.result import analyse_shaft
 from camwright.balance.stage import Balance
 from camwright.errors import CamwrightError, SpecError
-from camwright.optimize.stages import Stage
+from camwright.optimize.stages import StageResult
 from camwright.pipeline import Design, Step, run_stages
 from camwright.preflight import preflight
 from camwright.progress import listening
@@ -19,6 +18,7 @@ from camwright.record.identity import spec_hash
 from camwright.report.digest import Digest
 from camwright.report.page import report_html
 from camwright.spec import Source, read_source
+from camwright.verdict.cam import analyse_shaft
 
 __all__ = ["Previews", "State"]
 
@@ -50,7 +50,7 @@ def _stamp(path: Path) -> _Stamp:
 
 
 def _as_written(source: Source) -> Design:
-    stage = Stage(source.spec)
+    stage = StageResult(source.spec)
     return Design(source, stage, stage, stage, analyse_shaft(source.spec), Balance(source.spec))
 
 

@@ -16,7 +16,7 @@ from scipy.optimize import brentq
 from camwright.cad.arcs import Arc
 from camwright.cad.barrel.drum import Drum, Span, fitted
 from camwright.cad.curves import Cubic, Curve
-from camwright.cad.dxf import PROFILE_LAYERS, Plan, dxf_file
+from camwright.cad.dxf import PROFILE_LAYERS, DxfDrawing, dxf_file
 from camwright.cad.dxf_reader import layer_points
 from camwright.cad.polygons import join
 from camwright.units import DEGREE, TURN, Floats
@@ -77,7 +77,7 @@ def write_development(drum: Drum, path: Path) -> None:
         )
 
 
-def _marks(drum: Drum, plan: Plan, height: float) -> None:
+def _marks(drum: Drum, plan: DxfDrawing, height: float) -> None:
     (back, front), radius, unit = drum.ends, drum.outer_radius, drum.export.unit_length
     for step in range(0, 361, 30):
         place = complex(radius * step * DEGREE, back)

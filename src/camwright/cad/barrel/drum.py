@@ -10,10 +10,10 @@ from typing import cast
 import numpy as np
 from scipy.interpolate import BSpline, make_interp_spline
 
-from camwright.cad.barrel.sweep import Sweep
+from camwright.cad.barrel.sweep import SweptCutter
 from camwright.cad.part import Piece
 from camwright.cad.sheet.marks import Box
-from camwright.mechanism.barrel import Barrel, BarrelFlank, Path
+from camwright.mechanism.barrel import BarrelFlank, BarrelSurface, Path
 from camwright.motion.grid import NUDGE
 from camwright.units import DEGREE, TURN, Floats, Points
 
@@ -47,8 +47,8 @@ class Drum(Piece):
     """Its `stations` have two rows: the cam angle, and what the member's velocity differs by from the motion's."""
 
     @property
-    def kind(self) -> Barrel:
-        return cast("Barrel", self.cycle.mechanism.kind)
+    def kind(self) -> BarrelSurface:
+        return cast("BarrelSurface", self.cycle.mechanism.kind)
 
     @property
     def outer_radius(self) -> float:
@@ -144,7 +144,7 @@ class Drum(Piece):
             stations = np.insert(stations, bad + 1, snapped(stations[:, bad] + steps[:, bad] / 2), axis=1)
 
     @cached_property
-    def roller(self) -> Sweep:
+    def roller(self) -> SweptCutter:
         """From where the linkage puts its centre, and no more."""
         mechanism = self.cycle.mechanism
 
@@ -155,7 +155,7 @@ class Drum(Piece):
 
         stations = self.stations(centres, self.export.tolerance / 50)
         y, z = centres(stations)
-        return Sweep(
+        return SweptCutter(
             self.kind.sense * stations[0], y + 1j * z, np.full(len(y), self.kind.floor), self.roller_radius
         )
 

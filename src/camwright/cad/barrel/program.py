@@ -12,7 +12,6 @@ from functools import cached_property
 
 import numpy as np
 
-from camwright.analysis.checks import Check, cutter_error_check
 from camwright.cad.barrel.drum import Drum
 from camwright.cad.machining.dialects import Dialect, Station, dialect_of
 from camwright.cad.machining.header import material_and_stock, settings, size
@@ -20,6 +19,7 @@ from camwright.cad.machining.job import Job, job_of
 from camwright.cad.machining.program import on_grid
 from camwright.spec.export import Export
 from camwright.units import DEGREE, TURN, Floats, Points
+from camwright.verdict.checks import Check, cutter_error_check
 
 __all__ = ["Milling", "millings", "running_order"]
 

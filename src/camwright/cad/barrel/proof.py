@@ -13,13 +13,13 @@ from itertools import groupby
 import numpy as np
 
 from camwright.cad.barrel.drum import Drum
-from camwright.cad.barrel.sweep import Sweep
+from camwright.cad.barrel.sweep import SweptCutter
 from camwright.cad.machining.holding import collisions, nearest_to_axis
 from camwright.cad.machining.job import Job
-from camwright.cad.machining.machine import Machine, Move
+from camwright.cad.machining.mill import Mill, ToolMove
 from camwright.units import DEGREE, TURN, Floats, Points
 
-__all__ = ["Proof"]
+__all__ = ["DrumProof"]
 
 _PLUNGE = re.compile(r"plunge at X(-?\d+\.\d+) Y(-?\d+\.\d+) A(-?\d+\.\d+)", re.IGNORECASE)
 # Points of a cutter's or a roller's face, for a radius of 1.
@@ -33,8 +33,8 @@ _BLUR = 0.01
 class _Cut:
     """Moves within the drum's radius that follow each other in one way: a plunge, or along the work."""
 
-    moves: Sequence[Move]
-    sweep: Sweep
+    moves: Sequence[ToolMove]
+    sweep: SweptCutter
     plunges: bool
 
     @cached_property
@@ -44,14 +44,14 @@ class _Cut:
         return (np.append(turns, self.sweep.centres).round(7) + 0j).tobytes()
 
 
-class Proof:
+class DrumProof:
     """The flanks keep the job's stock. A program that does not `finish` also leaves the allowance, within a quarter.
 
     `order` has the files of all the drum's programs, as they are to be run.
     """
 
     def __init__(
-        self, drum: Drum, job: Job, machine: Machine, finishes: bool = True, order: Sequence[str] = ()
+        self, drum: Drum, job: Job, machine: Mill, finishes: bool = True, order: Sequence[str] = ()
     ) -> None:
         self.drum, self.job, self.machine, self.finishes, self.order = drum, job, machine, finishes, order
         self.radius, self.floor, self.rim = job.cutter_diameter / 2, drum.kind.floor, drum.kind.radius
@@ -74,7 +74,7 @@ class Proof:
         self._ridge = min(ridge, (self.rim - self.floor) / 2) + _BLUR
 
     def _read(self) -> Iterator[_Cut]:
-        def manner(move: Move) -> str:
+        def manner(move: ToolMove) -> str:
             upright = move.path.start == move.path.end and move.start_angle == move.end_angle
             if not (move.start_z < self.rim or move.end_z < self.rim) or (
                 upright and move.end_z > move.start_z
@@ -93,7 +93,7 @@ class Proof:
                 raise ValueError(f"line {moves[0].line} cuts at an angle that is not known, or on an arc")
             if np.diff(a).min() < 0 < np.diff(a).max():
                 raise ValueError(f"the pass from line {moves[0].line} turns back")
-            sweep = Sweep(
+            sweep = SweptCutter(
                 -a * DEGREE, -y + 1j * (x + self.drum.ends[1]), np.minimum(z, 2 * self.rim), self.radius
             )
             yield _Cut(moves, sweep, kind == "plunge")
@@ -112,7 +112,7 @@ class Proof:
             found.append(path.section(depths).in_cam_frame(stations[0], drum.kind.sense))
         return np.ravel([xy for xy, _ in found]), np.ravel([z for _, z in found])
 
-    def _above_floor(self, sweep: Sweep) -> Floats:
+    def _above_floor(self, sweep: SweptCutter) -> Floats:
         """Of the cutter's nearest point to the axis, at each station and between them."""
         _, centres, tips = sweep.at(np.arange(2 * len(sweep.turns) - 1) / 2)
         return np.hypot(tips, np.maximum(np.abs(centres.real) - self.radius, 0)) - self.floor
@@ -195,7 +195,7 @@ class Proof:
         low, high = np.sort([corners.real, opposites.real], axis=0) + self.drum.ends[1]
         return np.hypot(np.maximum(tips, 0.0), aside), low - self.radius, high + self.radius
 
-    def _note(self, kind: str, move: Move, text: str) -> None:
+    def _note(self, kind: str, move: ToolMove, text: str) -> None:
         self._hazards.setdefault(kind, f"line {move.line} {text}")
 
     def _judge(self, cut: _Cut, finishing: bool, done: Sequence[_Cut]) -> None:
@@ -245,7 +245,7 @@ class Proof:
             [length / move.minutes if move.minutes else move.feed for move, length in pairs], float
         )
 
-    def _declared(self, move: Move) -> bool:
+    def _declared(self, move: ToolMove) -> bool:
         unit = self.drum.export.unit_length
         return any(
             abs(complex(float(x), float(y)) * unit - move.path.end) < self._slack

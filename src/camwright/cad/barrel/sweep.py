@@ -10,14 +10,14 @@ import numpy as np
 
 from camwright.units import TURN, Floats, Points
 
-__all__ = ["Sweep"]
+__all__ = ["SweptCutter"]
 
 _COARSE, _FINE, _ZOOMS = np.linspace(0, 1, 25), np.linspace(0, 1, 7), 7
 _AT_ONCE = 4000
 
 
 @dataclass(frozen=True)
-class Sweep:
+class SweptCutter:
     """From each station to the next, all three change in proportion, as the axes of a machine do.
 
     `turns` are the drum's angles, anticlockwise about Z, and run one way. `tips` are the X of the cylinder's inner end.

@@ -12,11 +12,11 @@ from typing import Self
 
 import numpy as np
 
-from camwright.analysis.checks import Check
 from camwright.cad.arcs import Arc
-from camwright.cad.machining.machine import Move
+from camwright.cad.machining.mill import ToolMove
 from camwright.cad.part import Piece
 from camwright.units import Floats, Points
+from camwright.verdict.checks import Check
 
 __all__ = ["CLAMP_GAP", "Clamp", "Column", "collisions", "nearest_to_axis"]
 
@@ -68,7 +68,7 @@ def nearest_to_axis(corners: Points, opposites: Points) -> Points:
     return np.asarray(x + 1j * y)
 
 
-def _places(moves: Sequence[Move]) -> Iterator[tuple[int, Points, Points, float]]:
+def _places(moves: Sequence[ToolMove]) -> Iterator[tuple[int, Points, Points, float]]:
     """Each path once, at its lowest: its line, the boxes that it may be in, and its Z.
 
     Many controllers run each axis of a rapid at its own speed, so a rapid may be anywhere between its ends' X and Y.
@@ -90,7 +90,7 @@ def _places(moves: Sequence[Move]) -> Iterator[tuple[int, Points, Points, float]
 
 
 def collisions(
-    piece: Piece, clamp: Clamp, moves: Sequence[Move], column: Column, tolerance: float
+    piece: Piece, clamp: Clamp, moves: Sequence[ToolMove], column: Column, tolerance: float
 ) -> Iterator[str]:
     """The worst move near the clamp, and the worst into the hub."""
     if not (places := list(_places(moves))):

@@ -6,7 +6,7 @@ The rules are stated here anew and not taken from the dialects that write, so th
 import math
 import re
 
-from camwright.cad.machining.machine import Machine
+from camwright.cad.machining.mill import Mill
 
 __all__ = ["FanucReader", "GrblReader", "HaasReader", "IsoReader", "LinuxCncReader", "SiemensReader"]
 
@@ -37,7 +37,7 @@ class IsoReader:
     codes = frozenset[float]((0, 1, 2, 3, 17, 20, 21, 40, 41, 42, 43, 49, *range(53, 60), 80, 90, 91, 93, 94))
     largest_inverse_time = math.inf
 
-    def __init__(self, machine: Machine) -> None:
+    def __init__(self, machine: Mill) -> None:
         self.machine = machine
         self.unit, self.feed, self.speed = 1.0, math.nan, 0.0
         self.modes: dict[str, float] = {}

@@ -4,10 +4,10 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from camwright.analysis.checks import Check, cutter_check
 from camwright.cad.machining.holding import Clamp
 from camwright.cad.part import Piece
 from camwright.units import INCH
+from camwright.verdict.checks import Check, cutter_check
 
 __all__ = ["Job", "job_of"]
 

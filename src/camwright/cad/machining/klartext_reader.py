@@ -3,7 +3,7 @@
 import math
 import re
 
-from camwright.cad.machining.machine import Machine
+from camwright.cad.machining.mill import Mill
 
 __all__ = ["KlartextReader"]
 
@@ -17,7 +17,7 @@ _PRESET = re.compile(r"CYCL DEF 247 [A-Z ]+~\n +Q339=\+\d+ *;[A-Z ]*")
 
 
 class KlartextReader:
-    def __init__(self, machine: Machine) -> None:
+    def __init__(self, machine: Mill) -> None:
         self.machine = machine
         self.inch, self.feed, self.speed = False, math.nan, 0.0
         self.centre = complex(math.nan, math.nan)

@@ -9,8 +9,8 @@ from camwright.cad.arcs import Arc
 from camwright.cad.machining.dialects import Dialect, dialect_of
 from camwright.cad.machining.header import material_and_stock, settings, size
 from camwright.cad.machining.job import Job
-from camwright.cad.machining.toolpath import Contour, contours, route
-from camwright.cad.part import Part
+from camwright.cad.machining.toolpath import CutterPath, contours, route
+from camwright.cad.part import Disc
 
 __all__ = ["on_grid", "program"]
 
@@ -20,7 +20,7 @@ _COARSE_TURN = math.pi / 3
 _TURN_IN_AIR = 0.3
 
 
-def program(part: Part, job: Job, index: int = 0) -> str:
+def program(part: Disc, job: Job, index: int = 0) -> str:
     """`index` counts the programs of one design."""
     dialect, cuts = dialect_of(part.export, part.stem, index), contours(part, job)
     passes = _Passes(job, dialect)
@@ -36,7 +36,7 @@ def program(part: Part, job: Job, index: int = 0) -> str:
     return dialect.text(notes, job.spindle_speed, body)
 
 
-def _holding(part: Part, job: Job, reach: float) -> Iterator[str]:
+def _holding(part: Disc, job: Job, reach: float) -> Iterator[str]:
     """`reach` is how far from the axis the cutter goes."""
     export, cam = part.export, part.spec.cam
     if part.spec.closure.kind.pieces > 1:
@@ -70,7 +70,7 @@ def _holding(part: Part, job: Job, reach: float) -> Iterator[str]:
         yield "The cutter goes right through. Support the blank on a spacer or a waste plate."
 
 
-def _notes(part: Part, job: Job, dialect: Dialect, cuts: Sequence[Contour]) -> Iterator[str]:
+def _notes(part: Disc, job: Job, dialect: Dialect, cuts: Sequence[CutterPath]) -> Iterator[str]:
     yield "X0 Y0 is the axis of the cam. Z0 is its top face."
     yield from dialect.set_up(job.compensated)
     yield from settings(job, part.export)
@@ -87,7 +87,7 @@ class _Passes:
         self.job, self.dialect, self.reach = job, dialect, 0.0
         self._here: complex | None = None
 
-    def along(self, contour: Contour) -> Iterator[str]:
+    def along(self, contour: CutterPath) -> Iterator[str]:
         job, dialect, arcs = self.job, self.dialect, contour.arcs
         if job.compensated:
             (entry, start, before), (leaving, after) = self._taking_up(arcs[0]), self._dropping(arcs[-1])

@@ -10,9 +10,9 @@ import numpy as np
 
 from camwright.cad.machining.holding import collisions, nearest_to_axis
 from camwright.cad.machining.job import Job
-from camwright.cad.machining.machine import Machine, Move
+from camwright.cad.machining.mill import Mill, ToolMove
 from camwright.cad.machining.stock import Stock, Track
-from camwright.cad.part import Part
+from camwright.cad.part import Disc
 from camwright.cad.polygons import tree_of
 from camwright.units import Floats, Points
 
@@ -46,7 +46,7 @@ class Proof:
     A wall is a flank of the cam with the job's stock on it.
     """
 
-    def __init__(self, part: Part, job: Job, machine: Machine) -> None:
+    def __init__(self, part: Disc, job: Job, machine: Mill) -> None:
         self.part, self.job, self.machine = part, job, machine
         self.stock = Stock(job.cutter_diameter / 2)
         # Two paths may each be the tolerance from their places, and two heights each half a digit.
@@ -103,7 +103,7 @@ class Proof:
         return radial, self.part.spec.cam.width + tips, math.inf
 
     def _cuts(self) -> Iterator[_Cut]:
-        def manner(move: Move) -> tuple[float, float, float | None]:
+        def manner(move: ToolMove) -> tuple[float, float, float | None]:
             return move.start_z, move.end_z, move.feed
 
         for (start, end, feed), group in groupby(self.machine.moves, manner):

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from camwright.cad.machining import iso_readers
 from camwright.cad.machining.klartext_reader import KlartextReader
-from camwright.cad.machining.machine import Machine
+from camwright.cad.machining.mill import Mill
 from camwright.spec.export import ControllerName
 
 __all__ = ["read_program"]
@@ -27,8 +27,8 @@ def read_program(
     cutter_radius: float,
     top: float = 0.0,
     switches: Mapping[str, tuple[str, str]] | None = None,
-) -> Machine:
+) -> Mill:
     """The machine after it has run the program. What its controller would reject is a ValueError."""
-    machine = Machine(cutter_radius, top, switches)
+    machine = Mill(cutter_radius, top, switches)
     _READERS[controller](machine).run(path.read_text(encoding="ascii").splitlines(), path.stem)
     return machine

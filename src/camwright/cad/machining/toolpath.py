@@ -15,9 +15,9 @@ import numpy as np
 from camwright.cad.arcs import Arc, fit_arcs
 from camwright.cad.machining.holding import nearest_to_axis
 from camwright.cad.machining.job import Job
-from camwright.cad.part import Part
+from camwright.cad.part import Disc
 
-__all__ = ["Contour", "contours", "route"]
+__all__ = ["CutterPath", "contours", "route"]
 
 _STEP_OVER = 0.7
 # A lead that would be smaller than this, in mm, is left out.
@@ -25,7 +25,7 @@ _LEAST_LEAD = 0.05
 
 
 @dataclass(frozen=True)
-class Contour:
+class CutterPath:
     """A closed path as it is programmed, with its leads, and the depths at which it is cut.
 
     `plunge` is where the cutter's centre goes down into stock, or None if it goes down where stock was cleared.
@@ -37,7 +37,7 @@ class Contour:
     plunge: complex | None
 
 
-def contours(part: Part, job: Job) -> list[Contour]:
+def contours(part: Disc, job: Job) -> list[CutterPath]:
     """Roughing that leaves the allowance, then a finishing cut of each flank."""
     flanks = [_Flank(part, job, index) for index in range(len(part.outlines))]
     found = [flanks[index].rough(left) for index, left in _roughing(part, job)]
@@ -62,7 +62,7 @@ def route(start: complex, end: complex, job: Job) -> list[complex]:
     return [*(place for place in places if place not in (start, end)), end]
 
 
-def _roughing(part: Part, job: Job) -> list[tuple[int, float]]:
+def _roughing(part: Disc, job: Job) -> list[tuple[int, float]]:
     """Each path's flank, and what it leaves on that wall. A groove is cleared from its middle."""
     across = part.groove_width - job.cutter_diameter - 2 * (job.stock + job.allowance)
     if not part.grooved or across <= 1e-6:
@@ -72,7 +72,7 @@ def _roughing(part: Part, job: Job) -> list[tuple[int, float]]:
 
 
 class _Flank:
-    def __init__(self, part: Part, job: Job, index: int) -> None:
+    def __init__(self, part: Disc, job: Job, index: int) -> None:
         self.part, self.job, self.index = part, job, index
         self.name = ("inner flank", "outer flank")[index] if part.grooved else "profile"
         # What of the cutter's radius is in the programmed path.
@@ -85,12 +85,12 @@ class _Flank:
         first = max(range(len(wall)), key=lambda at: round(abs(wall[at].start), 6))
         self.wall = wall[first:] + wall[:first]
 
-    def rough(self, left: float) -> Contour:
+    def rough(self, left: float) -> CutterPath:
         reach = self._lead(left)
         label = f"{'Rough' if left else 'Finish'} {self.name}"
         return self._from_solid(label, self._with_leads(self._path(left), reach, reach))
 
-    def shoulder(self, slot: Contour) -> list[Contour]:
+    def shoulder(self, slot: CutterPath) -> list[CutterPath]:
         """Enlarged copies of the slot, which clear what would stay standing on a hub that is wider than it.
 
         Unlike parallel paths, they cannot cross themselves in a hollow.
@@ -116,14 +116,14 @@ class _Flank:
         """How far the cutter's centre is to the left of the programmed path."""
         return self.job.side * (self.job.cutter_diameter / 2 - self.offset)
 
-    def _from_solid(self, label: str, arcs: tuple[Arc, ...]) -> Contour:
+    def _from_solid(self, label: str, arcs: tuple[Arc, ...]) -> CutterPath:
         plunge = arcs[0].shifted(self._to_centre).start
-        return Contour(label, arcs, self.job.depths(self.job.depth_per_pass), plunge)
+        return CutterPath(label, arcs, self.job.depths(self.job.depth_per_pass), plunge)
 
-    def finish(self) -> Contour:
+    def finish(self) -> CutterPath:
         job, reach = self.job, self._lead(self.job.allowance)
         arcs = self._with_leads(self._path(0.0), reach or job.allowance, reach + job.allowance)
-        return Contour(f"Finish {self.name}", arcs, job.depths(job.finishing_depth), None)
+        return CutterPath(f"Finish {self.name}", arcs, job.depths(job.finishing_depth), None)
 
     def _lead(self, left: float) -> float:
         """The radius of roughing's quarter circles, which keep clear of a groove's other flank."""

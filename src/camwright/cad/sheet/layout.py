@@ -10,7 +10,7 @@ from camwright.cad.sheet.marks import HEIGHT, PITCH, Box, Paragraph, room_for, w
 from camwright.cad.sheet.page import Page
 from camwright.units import INCH
 
-__all__ = ["Sheet", "Table", "Title", "written"]
+__all__ = ["Sheet", "SheetTable", "Title", "written"]
 
 # Width and height in mm, and the millimetres in one unit of the sheet.
 _PAPERS = {"a3": (420.0, 297.0, 1.2), "a4": (297.0, 210.0, 1.0), "letter": (279.4, 215.9, 1.0)}
@@ -34,7 +34,7 @@ class Title:
 
 
 @dataclass(frozen=True)
-class Table:
+class SheetTable:
     """`shares` are the columns' widths, of any sum. `header` is repeated where the table goes on."""
 
     title: str
@@ -120,7 +120,7 @@ class Sheet:
     """Views are drawn on `page`, within `room`. `factor` is the sheet's units in one millimetre of the part."""
 
     def __init__(
-        self, paper: str, inch: bool, title: Title, tables: Sequence[Table], notes: Sequence[str]
+        self, paper: str, inch: bool, title: Title, tables: Sequence[SheetTable], notes: Sequence[str]
     ) -> None:
         self.paper, self.inch, self.title, self.scale = paper, inch, title, 1.0
         width, height, self.zoom = _PAPERS[paper]

@@ -6,8 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from camwright.analysis.condition import Condition
-from camwright.analysis.elimination import Elimination, Sparse, add_to
+from camwright.kinetostatics.condition import LoadCase
+from camwright.kinetostatics.elimination import Elimination, Sparse, add_to
 from camwright.mechanism.jet import Number, cross, stacked, times
 from camwright.mechanism.linkage import Axis, Joint
 from camwright.mechanism.mechanism import Kinematics
@@ -117,7 +117,7 @@ class Statics:
                 add_to(summed, index, part)
         return summed
 
-    def _applied(self, condition: Condition, resistance: Floats, spring: Floats) -> Wrenches:
+    def _applied(self, condition: LoadCase, resistance: Floats, spring: Floats) -> Wrenches:
         mechanism, sample, speed = self.mechanism, self.kinematics.sample, condition.speed
         first, second = speed**2 * sample.acceleration, (speed * sample.velocity) ** 2
         loads = _along(mechanism.member, -resistance)
@@ -181,7 +181,7 @@ class Statics:
             loss = speed * sum(force * pin[1] for force, pin in pins)
         return (*found, loss)
 
-    def solve(self, condition: Condition, resistance: Floats, spring: Floats) -> Reactions:
+    def solve(self, condition: LoadCase, resistance: Floats, spring: Floats) -> Reactions:
         """`resistance` acts on the working member and `spring` on its own link, both against a rise."""
         loads = self._summed(self._applied(condition, resistance, spring))
         cases = [self._with_pins(system, loads, resistance.shape) for system in self.systems]

@@ -6,16 +6,16 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
-from camwright.analysis.condition import Condition
 from camwright.analysis.cycle import Cycle
-from camwright.analysis.outline_faults import self_crossing
 from camwright.analysis.requirements import ROUND_OFF, Requirement
 from camwright.analysis.worst import Worst
+from camwright.kinetostatics.condition import LoadCase
 from camwright.measures import MEASURES, Measure
 from camwright.spec import Spec
 from camwright.spec.paths import stated_at
 from camwright.spec.relations import parse_relation
 from camwright.units import DEGREE
+from camwright.verdict.outline_faults import self_crossing
 
 __all__ = [
     "STABLE",
@@ -68,7 +68,7 @@ class Check:
     comparison: str = "<="
     cam_angle_deg: float | None = None
     message: str = ""
-    condition: Condition | None = None
+    condition: LoadCase | None = None
     cures: tuple[Cure, ...] = ()
 
     @property

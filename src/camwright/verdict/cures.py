@@ -8,16 +8,16 @@ from itertools import islice
 
 import numpy as np
 
-from camwright.analysis.checks import Check, Cure, run_checks
-from camwright.analysis.condition import Condition, Duty
 from camwright.analysis.cycle import Cycle
 from camwright.analysis.requirements import Requirement
 from camwright.errors import CamwrightError
-from camwright.inputs.inches import Units
+from camwright.kinetostatics.condition import DutyRange, LoadCase
+from camwright.messages import Units
 from camwright.spec import Spec, number_at, replace_values
 from camwright.spec.follower import ROLLER_KEYS
 from camwright.spec.motion import cycle_mistakes
 from camwright.spec.paths import checked_at, unit_name_at
+from camwright.verdict.checks import Check, Cure, run_checks
 
 __all__ = ["rounded", "with_cures"]
 
@@ -57,7 +57,7 @@ def _changed(spec: Spec, path: str, value: float, samples: int) -> Cycle | None:
         changed = replace_values(spec, {path: checked_at(spec, path, value)})
         sound = (
             not cycle_mistakes(changed.motion, changed.lobes)
-            and (duty := Duty.of(changed)).low.speed <= duty.high.speed
+            and (duty := DutyRange.of(changed)).low.speed <= duty.high.speed
         )
         return Cycle(changed, samples) if sound else None
     except (CamwrightError, ValueError):
@@ -100,7 +100,7 @@ def _cure(cycle: Cycle, requirement: Requirement, path: str, failed: set[str]) -
     def excess(value: float) -> float:
         if (trial := _changed(sought, path, value, 720)) is None:
             return math.inf
-        moved: Iterator[Condition] = (
+        moved: Iterator[LoadCase] = (
             replace(c, speed=c.speed * trial.duty.high.speed / top) for c in conditions
         )
         return max(requirement.excess(trial.worst_of([measure], each)[0].value) for each in moved)

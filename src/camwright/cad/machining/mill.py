@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 from camwright.cad.arcs import Arc
 
-__all__ = ["HOME", "Machine", "Move"]
+__all__ = ["HOME", "Mill", "ToolMove"]
 
 # The height of the top of the machine's travel.
 HOME = math.inf
@@ -32,7 +32,7 @@ _SETTINGS = (
 
 
 @dataclass(frozen=True)
-class Move:
+class ToolMove:
     """Of the centre of the cutter's tip, in mm. What is not known is NaN. A rapid has no `feed`.
 
     The angles are those of the rotary axis, in degrees. A move in inverse time has `minutes`, and NaN for its feed.
@@ -48,7 +48,7 @@ class Move:
     minutes: float | None = None
 
 
-class Machine:
+class Mill:
     """What a controller would reject is a ValueError. What it would run, at a risk, is noted in `hazards`.
 
     Faults in how it sets the machine up are noted apart, in `setup_faults`. The work reaches up to the height `top`.
@@ -61,7 +61,7 @@ class Machine:
         self._switches, self._switched = switches or {}, set[str]()
         self.setup_faults: dict[str, str] = {}
         self._top = top
-        self.moves: list[Move] = []
+        self.moves: list[ToolMove] = []
         self.comments: list[str] = []
         self.hazards: dict[str, str] = {}
         self.line, self.ended, self.spinning = 0, False, False
@@ -118,7 +118,7 @@ class Machine:
         if self._side:
             raise self.reject("moves in machine coordinates under compensation")
         self.moves.append(
-            Move(self.line, Arc(self._centre, self._centre), self.z, HOME, None, self.angle, self.angle)
+            ToolMove(self.line, Arc(self._centre, self._centre), self.z, HOME, None, self.angle, self.angle)
         )
         self.z = HOME
 
@@ -169,7 +169,7 @@ class Machine:
         if z < self._top and cmath.isnan(path.start + path.end):
             raise self.reject("cuts at a place that is not known")
         angle = self.angle if angle is None else angle
-        self.moves.append(Move(self.line, path, self.z, z, feed, self.angle, angle, minutes))
+        self.moves.append(ToolMove(self.line, path, self.z, z, feed, self.angle, angle, minutes))
         self._centre, self.z, self.angle = path.end, z, angle
 
     def _judge(self, sideways: bool, z: float) -> None:
@@ -201,7 +201,9 @@ class Machine:
         shifted = path.shifted(left)
         if cutting and abs(shifted.start - self._centre) > _RADIUS_MISMATCH:
             corner = cmath.phase((shifted.start - path.start) / (self._centre - path.start))
-            self.moves.append(Move(self.line, Arc(self._centre, shifted.start, corner), self.z, self.z, feed))
+            self.moves.append(
+                ToolMove(self.line, Arc(self._centre, shifted.start, corner), self.z, self.z, feed)
+            )
         return shifted
 
     def _hazard(self, kind: str, text: str) -> None:

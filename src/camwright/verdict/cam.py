@@ -4,18 +4,18 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from camwright.analysis.advice import advice
-from camwright.analysis.assumptions import assumptions
-from camwright.analysis.checks import Check, run_checks
-from camwright.analysis.cures import with_cures
 from camwright.analysis.cycle import SAMPLES, Cycle
-from camwright.analysis.figures import Figures, figures
-from camwright.analysis.rigidity import Rigidity, rigidity
-from camwright.analysis.what_if import WhatIf, what_if
 from camwright.errors import keys_under
 from camwright.motion.build import with_laws_pinned
 from camwright.motion.cycle import Motion
 from camwright.spec import Spec, replace_values
+from camwright.verdict.advice import advice
+from camwright.verdict.assumptions import assumptions
+from camwright.verdict.checks import Check, run_checks
+from camwright.verdict.cures import with_cures
+from camwright.verdict.figures import Figures, figures
+from camwright.verdict.rigidity import Rigidity, rigidity
+from camwright.verdict.what_if import WhatIf, what_if
 
 __all__ = ["Analysis", "analyse", "analyse_shaft", "shaft_specs"]
 

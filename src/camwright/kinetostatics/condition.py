@@ -11,13 +11,13 @@ from camwright.spec import Spec
 from camwright.spec.duty import FACTORS, USUAL, USUAL_OVERSPEED
 from camwright.units import RPM
 
-__all__ = ["Condition", "Duty"]
+__all__ = ["DutyRange", "LoadCase"]
 
 _LEAST_CLOSING_LOAD = 0.8
 
 
 @dataclass(frozen=True)
-class Condition:
+class LoadCase:
     """The speed in rad/s, and factors on the spec's loads, masses, spring and train stiffness.
 
     In a batch each is a column, with a row for each condition.
@@ -30,7 +30,7 @@ class Condition:
     stiffness: Number = 1.0
 
     @classmethod
-    def batch(cls, rows: Iterable[Iterable[float]]) -> "Condition":
+    def batch(cls, rows: Iterable[Iterable[float]]) -> "LoadCase":
         """From conditions, or from rows of their values."""
         return cls(*np.array([tuple(row) for row in rows]).T[:, :, None])
 
@@ -50,14 +50,14 @@ class Condition:
 
 
 @dataclass(frozen=True)
-class Duty:
+class DutyRange:
     """Every condition between two, value by value."""
 
-    low: Condition
-    high: Condition
+    low: LoadCase
+    high: LoadCase
 
     @classmethod
-    def of(cls, spec: Spec) -> "Duty":
+    def of(cls, spec: Spec) -> "DutyRange":
         """Without a `duty` section it is the nominal condition, or the speeds of `dynamics`."""
         duty, closure = spec.duty, spec.closure.kind
         usual = {**USUAL, "speeds": (0.0, USUAL_OVERSPEED * spec.speed)} if duty and duty.usual else {}
@@ -70,7 +70,7 @@ class Duty:
             for key in FACTORS
         ]
         ends = zip(speeds or (spec.speed, spec.speed), *factors, strict=True)
-        return cls(*(Condition(speed * RPM, *rest) for speed, *rest in ends))
+        return cls(*(LoadCase(speed * RPM, *rest) for speed, *rest in ends))
 
     def __str__(self) -> str:
         ends = zip(("rpm", *FACTORS), self.low, self.high, strict=True)
@@ -81,13 +81,13 @@ class Duty:
         return ", ".join((speeds, *(f"{name} × {low:g} to {high:g}" for name, low, high in factors)))
 
     @property
-    def hardest(self) -> Condition:
+    def hardest(self) -> LoadCase:
         """For the spring: the quickest and heaviest, with the weakest spring."""
         return replace(self.high, load=self.low.load, spring=self.low.spring, stiffness=self.low.stiffness)
 
-    def at_speeds(self, low: float, high: float) -> "Duty":
-        return Duty(replace(self.low, speed=low), replace(self.high, speed=high))
+    def at_speeds(self, low: float, high: float) -> "DutyRange":
+        return DutyRange(replace(self.low, speed=low), replace(self.high, speed=high))
 
     @property
-    def corners(self) -> Condition:
-        return Condition.batch(product(*(sorted({*pair}) for pair in zip(self.low, self.high, strict=True))))
+    def corners(self) -> LoadCase:
+        return LoadCase.batch(product(*(sorted({*pair}) for pair in zip(self.low, self.high, strict=True))))

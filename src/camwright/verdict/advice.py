@@ -7,7 +7,7 @@ import numpy as np
 from camwright.analysis.cycle import Cycle
 from camwright.measures import MEASURES
 from camwright.motion.build import assemble
-from camwright.motion.cycle import Joint, Motion
+from camwright.motion.cycle import Discontinuity, Motion
 from camwright.units import DEGREE, TURN
 
 __all__ = ["advice"]
@@ -60,7 +60,7 @@ def _about_parts(cycle: Cycle) -> Iterator[str]:
         yield "Gravity is on, but the arm has no mass and centre, so its own weight is left out."
 
 
-def _about_reversing(cycle: Cycle, joint: Joint) -> str:
+def _about_reversing(cycle: Cycle, joint: Discontinuity) -> str:
     """A return runs its law downwards, and a textbook's fall runs it backwards. Only a symmetric law hides that."""
     spec, motion, options = cycle.spec, cycle.motion, []
     moves, k = motion.moves[: len(spec.motion)], np.linspace(0, 1, 17)

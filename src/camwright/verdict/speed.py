@@ -7,11 +7,11 @@ from functools import partial
 
 import numpy as np
 
-from camwright.analysis.checks import STABLE
-from camwright.analysis.condition import Condition, Duty
 from camwright.analysis.cycle import Cycle
-from camwright.analysis.forces import Forces
+from camwright.kinetostatics.condition import DutyRange, LoadCase
+from camwright.kinetostatics.forces import Forces
 from camwright.units import RPM
+from camwright.verdict.checks import STABLE
 
 __all__ = ["SpeedLimit", "highest_speed", "jump_speed"]
 
@@ -50,7 +50,7 @@ def _first_failure(
     return low, high
 
 
-def jump_speed(cycle: Cycle, duty: Duty | None = None) -> float | None:
+def jump_speed(cycle: Cycle, duty: DutyRange | None = None) -> float | None:
     """The lowest speed in rpm at which the contact is lost, with the spring as it is. None if it never is.
 
     With a duty, it is the lowest over the ends of its other ranges.
@@ -72,9 +72,9 @@ def jump_speed(cycle: Cycle, duty: Duty | None = None) -> float | None:
     def jumps(speed: float) -> bool:
         if duty:  # the least spring and the most mass are the worst of theirs
             hardest = replace(duty.hardest, speed=speed)
-            ends = Duty(hardest, replace(hardest, load=duty.high.load, stiffness=duty.high.stiffness))
+            ends = DutyRange(hardest, replace(hardest, load=duty.high.load, stiffness=duty.high.stiffness))
             return bool(cycle.screened(ends.corners).effort.min() < 0)
-        return bool(cycle.response(Condition(speed)).row(0).min() < 0)
+        return bool(cycle.response(LoadCase(speed)).row(0).min() < 0)
 
     frequency = cycle.train.frequency_under(duty.hardest if duty else cycle.nominal)
     found = _first_failure(
@@ -91,7 +91,7 @@ def _top(cycle: Cycle) -> float:
     return cycle.duty.high.speed if _is_ranged(cycle) else cycle.speed
 
 
-def _duty_at(cycle: Cycle, rated: float) -> Duty:
+def _duty_at(cycle: Cycle, rated: float) -> DutyRange:
     """Where the spec's speed is `rated`, and the duty's highest keeps its proportion."""
     top = rated * _top(cycle) / cycle.speed
     return cycle.duty.at_speeds(min(cycle.duty.low.speed, top) if _is_ranged(cycle) else top, top)
@@ -107,7 +107,7 @@ def _failing(cycle: Cycle, whose: str, rated: float) -> list[str]:
 def highest_speed(
     cycle: Cycle,
     others: Mapping[str, Cycle] | None = None,
-    broken_rules: Callable[[list[Duty]], list[str]] | None = None,
+    broken_rules: Callable[[list[DutyRange]], list[str]] | None = None,
 ) -> SpeedLimit:
     """The first failure above the spec's speed, or else above a slower one that passes. The spring stays as it is.
 

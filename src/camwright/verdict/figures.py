@@ -6,9 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from camwright.analysis.checks import checked_measures, finite
 from camwright.analysis.cycle import Cycle
-from camwright.analysis.ordered import (
+from camwright.analysis.worst import Worst
+from camwright.measures import MEASURES, Measure, measure_named
+from camwright.measures.impact import sign_changes
+from camwright.measures.lash import at_crossings
+from camwright.spec import Spec
+from camwright.units import DEGREE, RPM, TURN
+from camwright.verdict.checks import checked_measures, finite
+from camwright.verdict.part_figures import (
     MaterialFigures,
     RollerFigures,
     SpringFigures,
@@ -16,13 +22,7 @@ from camwright.analysis.ordered import (
     roller_figures,
     spring_figures,
 )
-from camwright.analysis.speed import jump_speed
-from camwright.analysis.worst import Worst
-from camwright.measures import MEASURES, Measure, measure_named
-from camwright.measures.impact import sign_changes
-from camwright.measures.lash import at_crossings
-from camwright.spec import Spec
-from camwright.units import DEGREE, RPM, TURN
+from camwright.verdict.speed import jump_speed
 
 __all__ = ["Figures", "figures"]
 

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from camwright.analysis.checks import finite
 from camwright.analysis.requirements import Requirement
 from camwright.spec.drawing import Demands
 from camwright.tolerance.waves import Wave
 from camwright.units import DEGREE, Floats
+from camwright.verdict.checks import finite
 
-__all__ = ["Excess", "Reach", "Tolerance", "per_degree"]
+__all__ = ["AllowableError", "CriticalWave", "Excess", "per_degree"]
 
 # The shares by which a drawing may exceed a limit without a warning: a stated one where the design lies on it, and
 # a default on any force or motion. What cannot work has no such allowance.
@@ -33,7 +33,7 @@ def _down(value: float) -> str:
 
 
 @dataclass(frozen=True)
-class Reach:
+class CriticalWave:
     """A wave on a flank, and the requirement that it reaches or breaks."""
 
     requirement: Requirement
@@ -59,7 +59,7 @@ class Reach:
 
 
 @dataclass(frozen=True)
-class Excess(Reach):
+class Excess(CriticalWave):
     """By the worst wave that the drawing allows."""
 
     value: float
@@ -85,14 +85,14 @@ class Excess(Reach):
 
 
 @dataclass(frozen=True)
-class Tolerance:
+class AllowableError:
     """Any one wave within both `profile` and `waviness` keeps every limit but those that the design lies on.
 
     `waviness` is None where the profile's tolerance is enough.
     """
 
-    profile: Reach | None
-    waviness: Reach | None
+    profile: CriticalWave | None
+    waviness: CriticalWave | None
     on_limits: tuple[str, ...]
     exceeded: tuple[Excess, ...]
     demands: Demands

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from camwright.analysis.cycle import Cycle
-from camwright.analysis.elastic import even_angles
-from camwright.analysis.forces import Forces
+from camwright.kinetostatics.elastic import even_angles
+from camwright.kinetostatics.forces import Forces
 from camwright.units import TURN
 
 __all__ = ["DAMPING", "ERROR", "Rigidity", "rigidity"]

@@ -6,7 +6,7 @@ whole period; its fixed point is then handed down again. Matrices have their row
 
 import numpy as np
 
-from camwright.analysis.elimination import inverted
+from camwright.kinetostatics.elimination import inverted
 from camwright.mechanism.jet import Number
 from camwright.units import Floats
 

@@ -14,7 +14,7 @@ from camwright.units import DEGREE, TURN, Floats, Points
 __all__ = [
     "LEAST_COVER",
     "LENGTH_UNITS",
-    "Finding",
+    "Discrepancy",
     "Radii",
     "fitting_unit",
     "motion_findings",
@@ -35,7 +35,7 @@ _SAME_STROKE, _SAME_MOTION = 0.05, 0.25
 
 
 @dataclass(frozen=True)
-class Finding:
+class Discrepancy:
     """One that `fails` is a check of this name, which no result passes. Any other is a warning."""
 
     name: str
@@ -105,8 +105,8 @@ def _explains(other: Floats, actual: Floats, wanted: Floats) -> bool:
     return left > max(3 * _aligned(other, wanted)[1], 2e-3 * float(np.ptp(wanted)))
 
 
-def _mirrored(clockwise: bool) -> Finding:
-    return Finding(
+def _mirrored(clockwise: bool) -> Discrepancy:
+    return Discrepancy(
         "sense",
         "the cam is mirrored against the spec's: it is seen from behind, or turns the other way. "
         f"Set cam.rotation to {'ccw' if clockwise else 'cw'}, or read the profile from its other face.",
@@ -116,7 +116,7 @@ def _mirrored(clockwise: bool) -> Finding:
 
 def profile_findings(
     actual: Radii, wanted: Radii, to_pitch: float, options: Options, clockwise: bool
-) -> Iterator[Finding]:
+) -> Iterator[Discrepancy]:
     """`to_pitch` leads outwards from the `wanted` curve to the path of the roller's centre, if there is one."""
     (low, high), (wanted_low, wanted_high) = actual.extremes, wanted.extremes
     sizes = f"radii are {low:.5g} to {high:.5g} mm, and the spec's {wanted_low:.5g} to {wanted_high:.5g} mm"
@@ -128,16 +128,16 @@ def profile_findings(
     )
     if even and to_pitch and abs(offset / to_pitch - 1) < 0.03:
         message = f"this is the pitch curve, not the cut surface: its {sizes}. Give the surface, or {flag}."
-        yield Finding("size", message, fails=True)
+        yield Discrepancy("size", message, fails=True)
     elif not 1 / _OTHER_SIZE < ratio < _OTHER_SIZE:
         cure = (
             "Give radii, not diameters, at full size"
             if abs(ratio - 2) < 0.1
             else "Check --units, --axis, --layer and the spec"
         )
-        yield Finding("size", f"this is not the spec's cam: its {sizes}. {cure}.", fails=True)
+        yield Discrepancy("size", f"this is not the spec's cam: its {sizes}. {cure}.", fails=True)
     elif even and abs(offset) > 0.2 and offset * (to_pitch or 1) > 0:
-        yield Finding(
+        yield Discrepancy(
             "size",
             f"The profile lies {abs(offset):.3g} mm off the spec's all round. If the points are the centres of a "
             f"probe's ball, or a cutter's path, give {flag}.",
@@ -148,18 +148,18 @@ def profile_findings(
 
 def motion_findings(
     actual: Floats, wanted: Floats, unit: str, shift: float, of_profile: bool, clockwise: bool
-) -> Iterator[Finding]:
+) -> Iterator[Discrepancy]:
     """Positions are in the user's unit, at evenly spaced cam angles."""
     stroke, planned = float(np.ptp(actual)), float(np.ptp(wanted))
     strokes = f"stroke is {stroke:.4g} {unit}, and the spec's {planned:.4g} {unit}"
     if not 1 / _OTHER_STROKE < stroke / planned < _OTHER_STROKE:
         flags = "--axis, --layer" if of_profile else "--units, --columns"
-        yield Finding(
+        yield Discrepancy(
             "stroke", f"this is not the spec's cam: its {strokes}. Check {flags} and the spec.", True
         )
         return
     if abs(stroke / planned - 1) > _SAME_STROKE:
-        yield Finding("stroke", f"This cam's {strokes}.")
+        yield Discrepancy("stroke", f"This cam's {strokes}.")
     lag, left = _aligned(actual, wanted)
     widths = [np.mean(each > each.min() + np.ptp(each) / 2) for each in (actual, wanted)]
     if _explains(actual[::-1], actual, wanted):
@@ -167,29 +167,31 @@ def motion_findings(
             "the table runs backwards against the spec's motion: the cam is mirrored, or turns the other way."
         )
         yield (
-            _mirrored(clockwise) if of_profile else Finding("sense", f"{backwards} Reverse its angles.", True)
+            _mirrored(clockwise)
+            if of_profile
+            else Discrepancy("sense", f"{backwards} Reverse its angles.", True)
         )
     elif not of_profile and _explains(-actual, actual, wanted):
         message = (
             "the lift is upside down against the spec's: it falls where the spec's rises. Reverse its sign."
         )
-        yield Finding("sense", message, fails=True)
+        yield Discrepancy("sense", message, fails=True)
     elif not of_profile and 1.8 < widths[0] / widths[1] < 2.2:
         message = "the lobe is twice as long as the spec's. If the angles are crank degrees, give --units crank_deg."
-        yield Finding("timing", message, fails=True)
+        yield Discrepancy("timing", message, fails=True)
     elif not of_profile and 1.8 < widths[1] / widths[0] < 2.2:
         message = (
             "the lobe is half as long as the spec's. If the angles are cam degrees, give --units cam_deg."
         )
-        yield Finding("timing", message, fails=True)
+        yield Discrepancy("timing", message, fails=True)
     elif float(np.std(actual - wanted)) > max(3 * left, 1e-3 * planned):
         better = round(4 * ((shift + lag + 180) % 360 - 180)) / 4
-        yield Finding(
+        yield Discrepancy(
             "timing",
             f"The cam seems to be turned against the spec. It agrees better with --shift {better:g}.",
         )
     elif (far := float(np.ptp(actual - wanted))) > _SAME_MOTION * planned:
-        yield Finding(
+        yield Discrepancy(
             "timing",
             f"This cam's motion is far from the spec's: their difference varies by {far:.3g} {unit}.",
         )

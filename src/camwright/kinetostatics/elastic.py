@@ -16,10 +16,10 @@ from functools import cached_property
 
 import numpy as np
 
-from camwright.analysis.condition import Condition, Duty
-from camwright.analysis.forces import Efforts, Forces, Vibration
-from camwright.analysis.periodic import PeriodicSystem
 from camwright.errors import SpecError
+from camwright.kinetostatics.condition import DutyRange, LoadCase
+from camwright.kinetostatics.forces import Efforts, Forces, Vibration
+from camwright.kinetostatics.periodic import PeriodicSystem
 from camwright.mechanism.jet import Number
 from camwright.mechanism.loads import Spring
 from camwright.spec.forces import Dynamics
@@ -88,7 +88,7 @@ class Train:
                     "dynamics.natural_frequency",
                 )
         if self.mean_rate < 0:  # a strut that topples its lever
-            duty = Duty.of(kinematics.mechanism.spec)
+            duty = DutyRange.of(kinematics.mechanism.spec)
             if min(duty.low.stiffness, 1) * self.stiffness + max(duty.high.spring, 1) * self.mean_rate <= 0:
                 raise SpecError(
                     "the train is too soft to hold the lever against its spring or cylinder. Make it stiffer",
@@ -123,13 +123,13 @@ class Train:
         coupled = self.stiffness * float((self.efforts.kinematics.sample.velocity**2).max())
         return math.sqrt(self.frequency**2 + (self.shaft_stiffness + coupled) / self.shaft_inertia)
 
-    def total_stiffness(self, condition: Condition) -> Number:
+    def total_stiffness(self, condition: LoadCase) -> Number:
         return condition.stiffness * self.stiffness + condition.spring * self.mean_rate
 
-    def frequency_under(self, condition: Condition) -> Number:
+    def frequency_under(self, condition: LoadCase) -> Number:
         return (self.total_stiffness(condition) / (condition.mass * self.mean_mass)) ** 0.5
 
-    def modes(self, condition: Condition) -> list[tuple[float, float]]:
+    def modes(self, condition: LoadCase) -> list[tuple[float, float]]:
         """About the frequency and the damping ratio of each."""
         own = [(self.frequency_under(condition), self.dynamics.damping)]
         if not self.shaft_stiffness:
@@ -142,7 +142,7 @@ class Response:
     """A train's steady state under a condition, or a batch of them."""
 
     train: Train
-    condition: Condition
+    condition: LoadCase
 
     @cached_property
     def frequency(self) -> Number:

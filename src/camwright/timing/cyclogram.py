@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from camwright.analysis.checks import Check
 from camwright.analysis.cycle import Cycle
 from camwright.errors import SpecError
 from camwright.motion.build import build_motion
@@ -16,8 +15,9 @@ from camwright.timing.member import Member
 from camwright.timing.order import Order
 from camwright.timing.rules import Carried, Lock, Rule, rules_of, tools_of
 from camwright.units import DEGREE
+from camwright.verdict.checks import Check
 
-__all__ = ["Machine", "phases_of", "require_positions"]
+__all__ = ["Cyclogram", "phases_of", "require_positions"]
 
 
 def phases_of(spec: Spec) -> list[float]:
@@ -34,18 +34,18 @@ def require_positions(spec: Spec) -> None:
 
 
 @dataclass(frozen=True)
-class Machine:
+class Cyclogram:
     members: tuple[Member, ...]
     rules: tuple[Rule, ...]
     tools: tuple[Carried, ...]
 
     @classmethod
-    def of(cls, spec: Spec, cycles: Sequence[Cycle]) -> "Machine":
+    def of(cls, spec: Spec, cycles: Sequence[Cycle]) -> "Cyclogram":
         """The spec gives phases and rules. `cycles` are of its own cam and the others; any after those are left out."""
         members = (Member.of(cycle, phase) for cycle, phase in zip(cycles, phases_of(spec), strict=False))
         return cls(tuple(members), tuple(rules_of(spec)), tuple(tools_of(spec)))
 
-    def at(self, phases: Sequence[float]) -> "Machine":
+    def at(self, phases: Sequence[float]) -> "Cyclogram":
         """With other phases, in radians."""
         members = (replace(member, phase=phase) for member, phase in zip(self.members, phases, strict=True))
         return replace(self, members=tuple(members))

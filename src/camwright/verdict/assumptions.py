@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 
 from camwright.analysis.cycle import Cycle
-from camwright.analysis.rigidity import DAMPING, ERROR, Rigidity
 from camwright.measures import MEASURES
 from camwright.measures.fatigue import outlasts_the_data
 from camwright.units import RPM
+from camwright.verdict.rigidity import DAMPING, ERROR, Rigidity
 
 __all__ = ["assumptions"]
 

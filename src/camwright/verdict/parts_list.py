@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
-from camwright.analysis.ordered import rounded_up
-from camwright.analysis.result import Analysis
 from camwright.spec.cam import standard_key
+from camwright.verdict.cam import Analysis
+from camwright.verdict.part_figures import rounded_up
 
 __all__ = ["Item", "parts_list"]
 

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from camwright.analysis.checks import finite
-from camwright.analysis.condition import Condition
 from camwright.analysis.cycle import Cycle
+from camwright.kinetostatics.condition import LoadCase
 from camwright.measures import MEASURES
+from camwright.verdict.checks import finite
 
 __all__ = ["WhatIf", "what_if"]
 
@@ -19,7 +19,7 @@ class WhatIf:
     """`values` are figures, by their keys. `failed` names the checks that pass under the nominal condition only."""
 
     case: str
-    condition: Condition
+    condition: LoadCase
     values: dict[str, float | None]
     failed: list[str]
     warning: str
@@ -27,14 +27,14 @@ class WhatIf:
 
 def what_if(cycle: Cycle) -> list[WhatIf]:
     cases = {
-        "at rest": Condition(0.0),
-        "empty": Condition(cycle.speed, load=0.0),
-        "at 110% speed": Condition(1.1 * cycle.speed),
+        "at rest": LoadCase(0.0),
+        "empty": LoadCase(cycle.speed, load=0.0),
+        "at 110% speed": LoadCase(1.1 * cycle.speed),
     }
     wanted = [each for each in cycle.requirements if not each.measure.geometric]
     wanted = [each for each in wanted if not each.measure.spendable]
     wanted = [each for each in wanted if each.is_met_by(cycle.worst_over([each.measure])[0].value)]
-    forces, grid, values = cycle.forces_at(None, Condition.batch(cases.values())), cycle.grid, {}
+    forces, grid, values = cycle.forces_at(None, LoadCase.batch(cases.values())), cycle.grid, {}
     for measure in {*(MEASURES[name] for name in _SHOWN), *(each.measure for each in wanted)}:
         worst = np.broadcast_to(
             measure.badness(measure.read(forces), grid.points, grid.weights).max(axis=-1), len(cases)

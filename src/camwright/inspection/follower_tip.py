@@ -11,10 +11,10 @@ from camwright.mechanism.outline import to_cam_frame
 from camwright.motion.cycle import Sample
 from camwright.units import DEGREE, TURN, Floats, Points
 
-__all__ = ["Seat"]
+__all__ = ["FollowerTip"]
 
 
-class Seat:
+class FollowerTip:
     """A contact on a curve that runs `probe_radius` off the cut surface, and at most `size` from the axis.
 
     `offset` is how far the roller's centre or the face lies outside that curve. `positions` ascend, and

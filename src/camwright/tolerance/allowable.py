@@ -10,7 +10,7 @@ from camwright.analysis.cycle import Cycle
 from camwright.analysis.requirements import Requirement, requirements
 from camwright.measures.shape import UNDERCUT
 from camwright.spec.drawing import Demands
-from camwright.tolerance.findings import Excess, Reach, Tolerance, per_degree
+from camwright.tolerance.results import AllowableError, CriticalWave, Excess, per_degree
 from camwright.tolerance.waves import LONG, SHORTEST, Effect, Wave, Waves, conditions_of
 from camwright.units import DEGREE, Floats
 
@@ -22,7 +22,7 @@ _ON_LIMIT = 0.002
 _BRIDGING = Requirement(
     replace(UNDERCUT, name="bridging", failure="the follower bridges the troughs"), 0.0, False
 )
-_DERIVED: "WeakKeyDictionary[Cycle, Tolerance]" = WeakKeyDictionary()
+_DERIVED: "WeakKeyDictionary[Cycle, AllowableError]" = WeakKeyDictionary()
 _FIRST_TRIAL = 0.02
 
 
@@ -73,15 +73,17 @@ class _Screened:
 
 
 def _nearest(
-    found: list[tuple[float, _Screened, Wave]], bridged: list[Reach], size: Callable[[Reach], float]
-) -> Reach | None:
+    found: list[tuple[float, _Screened, Wave]],
+    bridged: list[CriticalWave],
+    size: Callable[[CriticalWave], float],
+) -> CriticalWave | None:
     """The linear model ranks the waves, and those that may come first are worked out in full."""
     reached = list(bridged)
     for guess, screened, wave in sorted(found, key=lambda each: each[0]):
         if guess > 1.5 * min(map(size, reached), default=np.inf):
             break
         if exact := screened.waves.reaching(screened.effect.requirement, wave):
-            reached.append(Reach(screened.effect.requirement, exact, screened.flank))
+            reached.append(CriticalWave(screened.effect.requirement, exact, screened.flank))
     return min(reached, key=size, default=None)
 
 
@@ -97,7 +99,7 @@ def _lies_on(effect: Effect, value: float) -> bool:
     return bool(effect.margins.min() <= 1e-6 * np.abs(effect.margins).max())
 
 
-def tolerance_of(cycle: Cycle) -> Tolerance:
+def tolerance_of(cycle: Cycle) -> AllowableError:
     """Of a design that meets its limits."""
     if cycle not in _DERIVED:
         with np.errstate(all="ignore"):  # a large wave may undercut the cam
@@ -105,7 +107,7 @@ def tolerance_of(cycle: Cycle) -> Tolerance:
     return _DERIVED[cycle]
 
 
-def _derived(cycle: Cycle) -> Tolerance:
+def _derived(cycle: Cycle) -> AllowableError:
     wanted, demands = requirements(cycle.spec, cycle.mechanism.joints), cycle.spec.demands
     wanted = [each for each in wanted if each.measure is not UNDERCUT and not each.measure.spendable]
     worst = cycle.worst_over(each.measure for each in wanted)
@@ -116,14 +118,14 @@ def _derived(cycle: Cycle) -> Tolerance:
     knee = min(max(round(demands.change_per_degree / demands.profile_tolerance / DEGREE), 1), SHORTEST)
     orders = sorted({*range(LONG + 2), knee, SHORTEST})
     free, on_limits, exceeded = list[_Screened](), dict[str, None](), dict[str, Excess]()
-    bridged: dict[int, list[Reach]] = {LONG: [], SHORTEST: []}
+    bridged: dict[int, list[CriticalWave]] = {LONG: [], SHORTEST: []}
     for index, flank in enumerate(cycle.mechanism.contacts):
         if flank == "outer":  # which guides the same roller as the inner one
             continue
         waves = Waves(cycle, index, conditions, orders)
         for order, found in bridged.items():
             if wave := waves.bridged(order):
-                found.append(Reach(_BRIDGING, wave, flank))
+                found.append(CriticalWave(_BRIDGING, wave, flank))
                 if (share := float(_allowed(demands, order)) / abs(wave.amplitude)) > 1:
                     wave = replace(wave, amplitude=share * wave.amplitude)
                     exceeded[_BRIDGING.name] = Excess(_BRIDGING, wave, flank, 0.0, "mm")
@@ -152,4 +154,4 @@ def _derived(cycle: Cycle) -> Tolerance:
         [one for each in free for one in each.least(short(each))], troughs, lambda each: each.change
     )
     roughness = cycle.spec.lubricant.cam_roughness if cycle.spec.lubricant else None
-    return Tolerance(profile, waviness, tuple(on_limits), tuple(exceeded.values()), demands, roughness)
+    return AllowableError(profile, waviness, tuple(on_limits), tuple(exceeded.values()), demands, roughness)

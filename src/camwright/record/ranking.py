@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
-from camwright.analysis.result import shaft_specs
 from camwright.pipeline import Design
 from camwright.spec import Spec
 from camwright.units import DEGREE
+from camwright.verdict.cam import shaft_specs
 
 __all__ = ["Better", "better_design"]
 

@@ -10,8 +10,8 @@ from functools import cached_property
 
 import numpy as np
 
-from camwright.analysis.condition import Condition
-from camwright.analysis.reactions import Reactions, Statics
+from camwright.kinetostatics.condition import LoadCase
+from camwright.kinetostatics.reactions import Reactions, Statics
 from camwright.mechanism.jet import Number, dot, stacked, times
 from camwright.mechanism.loads import Spring
 from camwright.mechanism.mechanism import Kinematics, Mechanism
@@ -93,7 +93,7 @@ class Vibration:
 
 class Forces:
     def __init__(
-        self, efforts: Efforts, spring: Spring, condition: Condition, vibration: Vibration | None = None
+        self, efforts: Efforts, spring: Spring, condition: LoadCase, vibration: Vibration | None = None
     ) -> None:
         self.efforts: Efforts = efforts
         self.spring, self.condition, self.vibration = spring, condition, vibration

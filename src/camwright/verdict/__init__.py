@@ -1,0 +1,1 @@
+"""What is said of a design: its checks and their cures, its figures, warnings and assumptions."""
