@@ -10,7 +10,7 @@ from prefect.states import Failed
 from camwright.errors import CamwrightError
 from camwright.flows.naming import run_name
 from camwright.pipeline import run_pipeline
-from camwright.summary import Result
+from camwright.results import Result
 from camwright.tasks.stages import as_task, export_record
 
 __all__ = ["DesignFailedError", "design_flow"]

@@ -14,8 +14,9 @@ from prefect.artifacts import create_image_artifact, create_markdown_artifact, c
 
 from camwright.pipeline import Design
 from camwright.record.identity import sha256
-from camwright.report.digest import Digest, TextTable
-from camwright.report.plots import CamPlots
+from camwright.report.digest import Digest
+from camwright.report.notation import TextTable
+from camwright.report.plots import CamPlots, shaft_charts
 from camwright.report.svg import sheet
 from camwright.results import Result
 
@@ -57,21 +58,22 @@ def _place(what: str, path: Path) -> str:
 
 def _page(digest: Digest, place: str, *blocks: str) -> str:
     opening = (
-        f"# {_literal(digest.summary['name'])}: {digest.summary['status'].upper()}",
+        f"# {_literal(digest.summary.name)}: {digest.summary.status.upper()}",
         place,
-        _list(digest.units.text(text) for text in (*digest.result.failures, *digest.warnings)),
+        _list([*(f"{c.name}: {c.message}" for c in digest.summary.checks if not c.passed), *digest.warnings]),
         _list(digest.remedies, "Any one of these would make the search feasible"),
     )
     return "\n\n".join(filter(None, (*opening, *blocks)))
 
 
 def _report(digest: Digest) -> str:
-    place = _place("The whole report, with its animation,", Path(digest.summary["record"]) / "report.html")
+    place = _place("The whole report, with its animation,", Path(digest.summary.record or "") / "report.html")
     tables = (
         digest.checks(),
         digest.lives,
         digest.parts(),
-        digest.figures(compared=True),
+        *digest.each_figures(compared=True),
+        digest.shaft(),
         digest.variables,
         digest.what_if,
     )
@@ -87,16 +89,20 @@ def publish_design(design: Design, result: Result) -> None:
     summary, name = result.summary, result.summary["name"]
     digest = Digest(summary, design.source.spec)
     record = f"Record {_literal(summary['record'])}{', unchanged' * summary.get('unchanged', False)}"
-    figures = _table(digest.figures(everything=False, compared=True))
-    create_markdown_artifact(_page(digest, record, figures), artifact_key(name, "summary"))
+    figures = map(_table, digest.each_figures(everything=False, compared=True))
+    create_markdown_artifact(_page(digest, record, *figures), artifact_key(name, "summary"))
     checks = [
         {**entry, "condition": str(check.condition or ""), "cures": "; ".join(map(str, check.cures))}
-        for entry, check in zip(summary["checks"], digest.result.checks, strict=True)
+        for entry, check in zip(summary["checks"], result.checks, strict=True)
     ]
     create_table_artifact(checks, artifact_key(name, "checks"))
     create_markdown_artifact(_report(digest), artifact_key(name, "report"))
     if not summary.get("unchanged"):  # a schedule would fill the server with one picture
-        picture = sheet(CamPlots(design.cams["cam"].cycle, digest.units).overview())
+        picture = sheet(
+            CamPlots(design.cams[digest.shown_first[0]].cycle, digest.units).overview()
+            if digest.summary.top_level
+            else shaft_charts(design, digest.units)
+        )
         _publish_picture(picture.encode(), "svg+xml", artifact_key(name, "plots"))
 
 

@@ -19,8 +19,9 @@ from camwright.record.export import export
 from camwright.record.identity import spec_hash
 from camwright.record.manifest import Run
 from camwright.report.labels import number
+from camwright.results import Result
+from camwright.results.stages import LawPeaks, StageReport
 from camwright.spec import Source
-from camwright.summary import Result
 from camwright.tasks.artifacts import publish_design, slug
 from camwright.tasks.progress import HOOKS, sparsely
 
@@ -74,30 +75,34 @@ def _caching(step: Step[..., Any]) -> dict[str, Any]:
     return {"cache_key_fn": key, "cache_expiration": timedelta(days=90), "result_serializer": "pickle"}
 
 
+def _log_stage(stage: StageReport, logger: Any) -> None:
+    whose = f"{stage.name}: " * bool(stage.name)
+    if stage.objective:
+        change = number(stage.before), number(stage.after), stage.unit
+        logger.info("%s%s: from %s to %s %s", whose, stage.objective, *change)
+    for law in (law for law in stage.laws or () if isinstance(law, LawPeaks)):
+        peaks = number(law.velocity, 5), number(law.acceleration, 5)
+        logger.info(
+            "%sSegment %d, %s: peak velocity %s, acceleration %s", whose, law.segment, law.law, *peaks
+        )
+    if stage.message:
+        logger.warning("%s%s", whose, stage.message)
+
+
 def _log(found: object) -> None:
     logger = get_run_logger()
     match found:
         case Source():
             logger.info("Read %s, with %d other files", found.spec.name, len(found.files))
         case StageResult():
-            about = found.as_dict()
-            if "objective" in about:
-                before, after = number(about["before"]), number(about["after"])
-                logger.info("%s: from %s to %s %s", about["objective"], before, after, about["unit"])
-            for law in () if "objective" in about else about.get("laws", ()):
-                logger.info(
-                    "Segment %(segment)d, %(law)s: peak velocity %(velocity).4f, acceleration %(acceleration).4f",
-                    law,
-                )
-            if "message" in about:
-                logger.warning("%s", about["message"])
+            for stage in (found.report, *(found.report.cams or ())):
+                _log_stage(stage, logger)
         case dict():
             for stem, cam in found.items():
                 failures = [check.message for check in cam.checks if not check.passed]
                 logger.info("%s: %s", stem, " ".join(failures) or "every check passed")
-        case Balance() if found.balancing:
-            nominal = found.balancing.nominal
-            logger.info("Ripple from %.4g to %.4g N·m", nominal.before.ripple_nm, nominal.after.ripple_nm)
+        case Balance() if found.figures:
+            logger.info("Ripple from %.4g to %.4g N·m", *found.figures.nominal.ripples)
         case Result():
             logger.info("%s %s", "Unchanged since" if "unchanged" in found.summary else "Wrote", found.record)
 

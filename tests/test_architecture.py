@@ -8,8 +8,8 @@ from support.specs import ROOT
 
 # A module may import only from its own layer and those before it.
 LAYERS = [
-    "inches", "messages", "errors", "units", "progress", "parts", "measures", "inputs", "spec", "motion",
-    "mechanism", "kinetostatics", "analysis", "verdict", "tolerance", "timing", "results", "summary",
+    "inches", "messages", "errors", "units", "progress", "parts", "measures", "inputs", "spec", "results", "motion",
+    "mechanism", "kinetostatics", "analysis", "verdict", "tolerance", "timing", "summary",
     "preflight", "optimize", "balance", "pipeline", "cad",
     "inspection", "report", "record", "sweeping", "api", "viewing", "__init__", "hosting", "configs",
     "tasks", "flows", "cli", "__main__",

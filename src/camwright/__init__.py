@@ -35,7 +35,7 @@ if TYPE_CHECKING:
         Tolerance,
         WhatIf,
     )
-    from camwright.spec import Spec, dump_spec
+    from camwright.spec import MachineSpec, Spec, dump_spec
 
 __all__ = [
     "CamwrightError",
@@ -45,6 +45,7 @@ __all__ = [
     "Cure",
     "InfeasibleError",
     "Interlock",
+    "MachineSpec",
     "Part",
     "Result",
     "Rigidity",
@@ -67,7 +68,7 @@ __all__ = [
     "verify",
 ]
 
-_HOMES = {"Spec": "spec", "dump_spec": "spec"}
+_HOMES = {"Spec": "spec", "MachineSpec": "spec", "dump_spec": "spec"}
 
 
 def __getattr__(name: str) -> Any:

@@ -13,9 +13,8 @@ from typing import TYPE_CHECKING, Any, Literal, TypeVar
 
 from camwright.errors import SpecError
 from camwright.results import Result
-from camwright.spec import Source, Spec, parse_spec, read_source, source_of
-from camwright.spec.files import parse_section
-from camwright.summary import summarise
+from camwright.spec import AnySpec, Source, parse_spec, read_source, source_of
+from camwright.spec.problems import parse_section
 
 if TYPE_CHECKING:
     from camwright.analysis.cycle import Cycle
@@ -28,17 +27,16 @@ if TYPE_CHECKING:
     from camwright.verdict.speed import SpeedLimit
 
 PathLike = str | os.PathLike[str]
-SpecLike = PathLike | Spec | Mapping[str, Any]
+SpecLike = PathLike | AnySpec | Mapping[str, Any]
 ResultT = TypeVar("ResultT", bound=Result)
 
 
 def _source(spec: SpecLike) -> Source:
-    if isinstance(spec, Mapping):
-        spec = parse_spec(spec)
-    return source_of(spec) if isinstance(spec, Spec) else read_source(spec)
+    given = parse_spec(spec) if isinstance(spec, Mapping) else spec
+    return source_of(given) if isinstance(given, AnySpec) else read_source(given)
 
 
-def _seen(result: ResultT, spec: Spec, shown: Cycle | Mapping[str, Floats]) -> ResultT:
+def _seen(result: ResultT, spec: AnySpec, shown: Mapping[str, Cycle | Mapping[str, Floats]]) -> ResultT:
     def view() -> str:
         from camwright.report.page import notebook_html
 
@@ -48,24 +46,30 @@ def _seen(result: ResultT, spec: Spec, shown: Cycle | Mapping[str, Floats]) -> R
 
 
 def _designed(result: Result, found: Design) -> Result:
-    return _seen(result, found.plain_spec, found.cams["cam"].cycle)
+    return _seen(result, found.plain_spec, found.shaft.cycles)
 
 
-def load_spec(spec: SpecLike) -> Spec:
-    """Read and validate a spec from a file or from plain data. Raises `SpecError` with every mistake."""
+def load_spec(spec: SpecLike) -> AnySpec:
+    """Read and validate a spec from a file or from plain data. Raises `SpecError` with every mistake.
+
+    A spec with `cams` gives a `MachineSpec`, and any other a `Spec`.
+    """
     return _source(spec).spec
 
 
 def check(spec: SpecLike) -> Result:
     """Analyse a spec as it is written: nothing is optimised or balanced, and no file is made."""
-    from camwright.verdict.cam import analyse_shaft
+    from camwright.analysis.camshaft import Camshaft
+    from camwright.summary import summarise
+    from camwright.timing.cyclogram import Cyclogram
+    from camwright.verdict.cam import analyse_cams
 
     source = _source(spec)
     with source.locating():
-        cams = analyse_shaft(source.spec)
-        summary = summarise(cams, warnings=source.remarks)
-    summary["inputs"] = [reading.as_json() for reading in source.inputs]
-    return _seen(Result(summary), source.spec, cams["cam"].cycle)
+        cams = analyse_cams(source.machine)
+        shaft = Camshaft(source.machine, {stem: cam.cycle for stem, cam in cams.items()})
+        summary = summarise(shaft, cams, Cyclogram.if_asked(shaft), source=source)
+    return _seen(Result(summary.as_dict(source.units)), source.spec, shaft.cycles)
 
 
 def solve(spec: SpecLike) -> Result:
@@ -104,7 +108,7 @@ def highest_speed(spec: SpecLike) -> SpeedLimit:
 
     source = _source(spec)
     with source.locating():
-        return shaft_speed(source.spec)
+        return shaft_speed(source.machine)
 
 
 def inspect(
@@ -123,8 +127,12 @@ def inspect(
     axis: str | Sequence[float] | None = None,
     probe_radius: float | None = None,
     body: int | None = None,
+    cam: str | None = None,
 ) -> Inspection:
-    """The motion, forces and checks that an existing profile or lift table gives with the spec's follower."""
+    """The motion, forces and checks that an existing profile or lift table gives with the spec's follower.
+
+    `cam` names one cam of a machine.
+    """
     from camwright.inspection.options import Options, axis_of, listed
     from camwright.inspection.result import inspect_profile
 
@@ -143,8 +151,9 @@ def inspect(
         body=body,
     )
     source = _source(spec)
-    found = inspect_profile(Path(points), source, options)
-    return _seen(found, source.spec, {str(name): column.to_numpy() for name, column in found.table.items()})
+    found = inspect_profile(Path(points), source, options, cam)
+    table = {str(name): column.to_numpy() for name, column in found.table.items()}
+    return _seen(found, source.spec, dict.fromkeys(found.model.cams, table))
 
 
 def sweep(

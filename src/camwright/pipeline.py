@@ -1,34 +1,40 @@
 """The seven stages of a design, and their results before any file is written."""
 
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Generic, ParamSpec, Protocol, TypeVar
+from typing import Any, Generic, ParamSpec, Protocol, TypeVar, cast
 
+from camwright.analysis.camshaft import Camshaft
 from camwright.analysis.cycle import Cycle
-from camwright.balance.shaft import Shaft
 from camwright.balance.stage import Balance, balance
 from camwright.mechanism.mechanism import GeometryError
 from camwright.optimize.stages import StageResult, minimize_phase, optimize, synthesize
 from camwright.preflight import preflight
-from camwright.spec import Source, Spec, read_source, replace_values
-from camwright.summary import Result, machine_of, summarise
+from camwright.results import Check, Result, Summary
+from camwright.results.figures import Figures
+from camwright.results.stages import BeforeAfter, StageReport
+from camwright.spec import AnySpec, Machine, Source, Spec, read_source, replace_values
+from camwright.spec.shaft import ShaftLimits
+from camwright.summary import summarise
 from camwright.timing.cyclogram import Cyclogram
-from camwright.verdict.cam import Analysis, analyse, analyse_shaft
-from camwright.verdict.checks import Check
+from camwright.verdict.cam import Analysis, analyse, analyse_cams
 from camwright.verdict.figures import figures
 
 __all__ = ["STEPS", "Design", "Step", "run_pipeline", "run_stages"]
 
 P = ParamSpec("P")
 T = TypeVar("T")
+SpecT = TypeVar("SpecT", bound=AnySpec)
 
+# These sections cannot change a working cam.
 _AFTERWARDS = ("description", "balancer", "drawing", "export")
 
 
 @dataclass(frozen=True)
 class Design:
-    """`working` holds the analyses of the spec's own cam and the others on its shaft."""
+    """`working` holds the analyses of the machine's cams, by the stem of their files."""
 
     source: Source
     synthesized: StageResult
@@ -37,13 +43,31 @@ class Design:
     working: Mapping[str, Analysis]
     balance: Balance
 
+    @classmethod
+    def as_written(cls, source: Source, balancing: dict[str, Spec] | None = None) -> "Design":
+        """Analyses a spec, and the specs of any balancing cams, without searching for anything."""
+        stage, balanced = StageResult(source.spec), Balance(source.spec, cams=balancing or {})
+        return cls(source, stage, stage, stage, analyse_cams(source.machine), balanced)
+
     @cached_property
-    def initial(self) -> Cycle | None:
-        """The spec as it was written; None if that cannot be assembled."""
-        try:
-            return Cycle(self.source.spec)
-        except GeometryError:
-            return None
+    def machine(self) -> Machine:
+        """The final design, in the phases that were chosen."""
+        stated = self.source.spec
+        machine = Machine.of(_with_sections(self.balance.spec, stated, _AFTERWARDS))
+        return (
+            machine.changed({"shaft.limits": stated.shaft.limits})
+            if stated.balancer and stated.shaft
+            else machine
+        )
+
+    @cached_property
+    def initial(self) -> dict[str, Cycle]:
+        """The cams as they were written, without any that cannot be assembled."""
+        cycles = {}
+        for cam in self.source.machine.cams:
+            with suppress(GeometryError):
+                cycles[cam.stem] = Cycle(cam.spec)
+        return cycles
 
     @cached_property
     def cams(self) -> dict[str, Analysis]:
@@ -54,70 +78,82 @@ class Design:
         }
         return {**self.working, **balancing}
 
-    @cached_property
+    @property
     def phases(self) -> dict[str, float]:
         """Each cam's phase on the shaft, in degrees."""
-        shaft = self.balance.spec.shaft
-        others = [cam.phase for cam in shaft.cams] if shaft else []
-        return dict(zip(self.cams, [0.0, *others, *[0.0] * len(self.balance.cams)], strict=True))
+        return dict.fromkeys(self.cams, 0.0) | {cam.stem: cam.phase for cam in self.machine.cams}
 
     @cached_property
-    def shaft(self) -> Shaft:
-        """The working cams in their phases."""
-        return Shaft.of(self.balance.spec)
+    def shaft(self) -> Camshaft:
+        """The shaft with its working cams only."""
+        return Camshaft(self.machine, {stem: cam.cycle for stem, cam in self.working.items()})
 
     @cached_property
-    def machine(self) -> Cyclogram | None:
-        """The working members with their interlocks and tools, if the spec asks for their timing."""
-        return machine_of(self.balance.spec, self.working)
+    def balanced_shaft(self) -> Camshaft:
+        return self.shaft.carrying({stem: self.cams[stem].cycle for stem in self.balance.cams})
 
     @cached_property
-    def balanced_shaft(self) -> Shaft:
-        return self.shaft.carrying(*(self.cams[stem].cycle for stem in self.balance.cams))
+    def cyclogram(self) -> Cyclogram | None:
+        return Cyclogram.if_asked(self.shaft)
 
     @property
-    def plain_spec(self) -> Spec:
+    def plain_spec(self) -> AnySpec:
         """The final design, which `check` analyses to the same figures."""
-        own, *others = (analysis.plain_spec for analysis in self.working.values())
-        values: dict[str, object] = {"shaft": self.balance.spec.shaft}
-        if self.balance.spec.shaft:
-            values["shaft.maximize"] = None
-        for number, spec in enumerate(others, 1):
-            values |= {f"shaft.cams.{number}.spec": spec, f"shaft.cams.{number}.phase_range": None}
-        return replace_values(own, values)
+        machine = self.machine.with_specs(cam.plain_spec for cam in self.working.values())
+        sought = ["balancer", *["shaft.maximize"] * bool(machine.spec.shaft)]
+        sought += [f"{cam.mount}.phase_range" for cam in machine.cams if cam.mount]
+        return replace_values(machine.spec, dict.fromkeys(sought))
 
-    def summary(self, checks: Iterable[Check] = (), warnings: Iterable[str] = ()) -> dict[str, Any]:
-        """`checks` and `warnings` are those of the export."""
-        stages = {
-            "synthesize": self.synthesized,
-            "optimize": self.optimized,
-            "minimize_phase": self.shortened,
+    @cached_property
+    def _searches(self) -> dict[str, Any]:
+        """The parts of the summary that tell of the stages."""
+        pairs = zip(Machine.of(self.shortened.spec).cams, self.machine.cams, strict=True)
+        phases = {
+            f"{a.mount}.phase": BeforeAfter(before=a.phase, after=b.phase) for a, b in pairs if a.phase_range
         }
+        stages = {
+            "synthesize": self.synthesized.report,
+            "optimize": self.optimized.report,
+            "minimize_phase": self.shortened.report,
+            "balance": StageReport(status=self.balance.status, variables=phases if self.cyclogram else None),
+        }
+        return {"stages": stages, "balancer": self.balance.figures}
+
+    @cached_property
+    def _initial_figures(self) -> dict[str, Figures]:
+        return {stem: figures(cycle) for stem, cycle in self.initial.items()}
+
+    def result(self, checks: Iterable[Check] = (), warnings: Iterable[str] = ()) -> Summary:
+        """`checks` and `warnings` are those of the export."""
+        balanced = self.balance
         refusals = (
-            [Check("balancer", 1.0, 0.0, False, message=self.balance.refusal)] if self.balance.refusal else []
+            [Check.of("balancer", 1.0, 0.0, False, message=balanced.refusal)] if balanced.refusal else []
         )
         last = self.optimized if self.shortened.status == "skipped" else self.shortened
-        ignored = [
-            f"{stem}: its own balancer is ignored; the shaft's balancer serves all cams."
-            for stem, cam in list(self.working.items())[1:]
-            if cam.spec.balancer
-        ]
-        notes = [*last.messages, *self.source.remarks, *ignored, *self.balance.warnings, *warnings]
         summary = summarise(
-            self.cams, [*refusals, *checks], notes, machine=self.machine, stated=self.source.spec
+            self.shaft,
+            self.cams,
+            self.cyclogram,
+            checks=[*refusals, *checks],
+            warnings=[*last.messages, *balanced.warnings, *warnings],
+            balanced=self.balanced_shaft,
+            source=self.source,
         )
-        summary["inputs"] = [reading.as_json() for reading in self.source.inputs]
-        summary["initial"] = figures(self.initial).as_dict() if self.initial else None
-        summary["stages"] = {name: stage.as_dict() for name, stage in stages.items()}
-        summary["stages"]["balance"] = {"status": self.balance.status}
-        if self.machine and (before := self.shortened.spec.shaft) and (after := self.balance.spec.shaft):
-            summary["stages"]["balance"]["variables"] = {
-                f"shaft.cams.{number}.phase": {"before": old.phase, "after": new.phase}
-                for number, (old, new) in enumerate(zip(before.cams, after.cams, strict=True), 1)
-                if new.phase_range
-            }
-        parts = {"shaft": self.balance.phasing, "balancer": self.balance.balancing}
-        return summary | {key: part.as_dict() for key, part in parts.items() if part}
+        cams = summary.cams | {
+            stem: summary.cams[stem].model_copy(update={"initial": self._initial_figures.get(stem)})
+            for stem in self.working
+        }
+        shaft = summary.shaft and summary.shaft.model_copy(
+            update={"ripple_at_given_phases_nm": balanced.given_ripple}
+        )
+        assumptions = [*summary.assumptions, *balanced.assumptions]
+        return summary.model_copy(
+            update={**self._searches, "cams": cams, "shaft": shaft, "assumptions": assumptions}
+        )
+
+    def summary(self, checks: Iterable[Check] = (), warnings: Iterable[str] = ()) -> dict[str, Any]:
+        """The `result` as a JSON document."""
+        return self.result(checks, warnings).as_dict(self.source.units)
 
 
 @dataclass(frozen=True)
@@ -129,7 +165,7 @@ class Step(Generic[P, T]):
 
     name: str
     work: Callable[P, T]
-    costly: Callable[[Spec], object] | None = None
+    costly: Callable[[AnySpec], object] | None = None
     writes: bool = False
 
 
@@ -150,7 +186,12 @@ def _load(spec: Source | str) -> Source:
 
 
 def _check(shaped: StageResult, source: Source) -> dict[str, Analysis]:
-    return analyse_shaft(_with_sections(shaped.spec, source.spec, _AFTERWARDS))
+    return analyse_cams(Machine.of(_with_sections(shaped.spec, source.spec, _AFTERWARDS)))
+
+
+def _has_searches(spec: AnySpec) -> bool:
+    machine = Machine.of(spec)
+    return machine.reports_shaft or any(cam.optimize or cam.minimize_phase for cam in machine.specs)
 
 
 def _export(design: Design, write: Callable[[Design], Result]) -> Result:
@@ -160,20 +201,21 @@ def _export(design: Design, write: Callable[[Design], Result]) -> Result:
 STEPS: tuple[Step[..., Any], ...] = (
     _LOAD := Step("load spec", _load),
     _SYNTHESIZE := Step("synthesize motion law", synthesize, lambda _: True),
-    _OPTIMIZE := Step("optimize parameters", optimize, lambda spec: spec.shaft or spec.optimize),
-    _SHORTEN := Step(
-        "minimize phase angle", minimize_phase, lambda s: s.shaft or s.minimize_phase or s.optimize
-    ),
+    _OPTIMIZE := Step("optimize parameters", optimize, _has_searches),
+    _SHORTEN := Step("minimize phase angle", minimize_phase, _has_searches),
     _CHECK := Step("kinetostatic check", _check),
-    _BALANCE := Step("design balancing cam", balance, lambda spec: spec.shaft or spec.balancer),
+    _BALANCE := Step("design balancing cam", balance, lambda spec: Machine.of(spec).reports_shaft),
     _EXPORT := Step("export", _export, writes=True),
 )
 
 
 def run_stages(source: Source, run: Runner = _directly) -> Design:
     """The stages that touch no file."""
-    # Sections that cannot change the cam stay out at first, so that a change to them repeats no optimisation.
-    synthesized = run(_SYNTHESIZE, _with_sections(source.spec, None, _AFTERWARDS))
+    # What cannot change the cams stays out at first, so that a change to it repeats no optimisation.
+    searched = _with_sections(source.spec, None, _AFTERWARDS)
+    if source.spec.balancer and source.spec.shaft:  # the balancer is there to keep these
+        searched = replace_values(searched, {"shaft.limits": ShaftLimits()})
+    synthesized = run(_SYNTHESIZE, searched)
     optimized = run(_OPTIMIZE, synthesized.spec)
     shortened = run(_SHORTEN, optimized.spec)
     working = run(_CHECK, shortened, source)
@@ -188,10 +230,10 @@ def run_pipeline(spec: Source | str, write: Callable[[Design], Result], run: Run
         return run(_EXPORT, run_stages(source, run), write)
 
 
-def _with_sections(spec: Spec, donor: Spec | None, keys: tuple[str, ...]) -> Spec:
-    """These sections as the donor gives them, or else absent."""
+def _with_sections(spec: SpecT, donor: AnySpec | None, keys: tuple[str, ...]) -> SpecT:
+    """Returns the spec with these sections as the donor gives them, or else without them."""
     kept = {key: value for key, value in spec if key in spec.model_fields_set and key not in keys}
-    taken = (
-        {key: value for key, value in donor if key in donor.model_fields_set and key in keys} if donor else {}
-    )
-    return Spec.model_construct(**kept, **taken)
+    taken = {
+        key: value for key, value in donor or () if donor and key in donor.model_fields_set and key in keys
+    }
+    return cast(SpecT, type(spec).model_construct(**kept, **taken))

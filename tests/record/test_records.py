@@ -12,7 +12,7 @@ import pytest
 import camwright
 from camwright.cad.shop import HandOff
 from camwright.record import disk, export, identity
-from camwright.verdict.checks import Check
+from camwright.results import Check
 from support.programs import invoke, invoke_json
 from support.specs import ROOT, changed, example, write
 

@@ -1,16 +1,15 @@
 """One spec over one turn: its forces at any angle and condition, and the worst value of any measure."""
 
-from collections import defaultdict
-from collections.abc import Iterable
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from camwright.analysis.duty import Crests, DutySearch
+from camwright.analysis.duty import DutySearch
 from camwright.analysis.requirements import Requirement, requirements
 from camwright.analysis.spring import closing_spring, rate_lacking
+from camwright.analysis.turn import Turn
 from camwright.analysis.winding import with_coil_wound
-from camwright.analysis.worst import Worst, worst_values
 from camwright.kinetostatics.condition import DutyRange, LoadCase
 from camwright.kinetostatics.elastic import Response, Train, even_angles
 from camwright.kinetostatics.forces import Efforts, Forces
@@ -35,11 +34,22 @@ SAMPLES = 3600
 np.empty(30_000_000, np.uint8)
 
 
-class Cycle:
+class Screen(NamedTuple):
+    """A cam at fewer samples, which are just enough to compare many load cases by."""
+
+    efforts: Efforts
+    train: Train | None
+    weights: Floats
+
+    @property
+    def angles(self) -> Floats:
+        return self.efforts.kinematics.sample.angle
+
+
+class Cycle(Turn):
     """Raises a `SpecError` if the motion or the geometry is impossible.
 
-    With `actual`, the spec's mechanism goes through that motion in place of its own. Wherever a condition is taken,
-    a bare speed in rad/s will do, and the default is the spec's own: its `nominal` condition.
+    With `actual`, the spec's mechanism goes through that motion in place of its own.
     A coil that is left to be designed stands in `spec` with its sizes, and in `stated` without.
     """
 
@@ -73,10 +83,8 @@ class Cycle:
         """All that follows from the spring."""
         self.spring = spring
         self._responses: dict[LoadCase, Response] = {}
-        self._worst: defaultdict[LoadCase, dict[object, Worst]] = defaultdict(dict)
-        self._crests: dict[tuple[object, DutyRange], Crests] = {}
-        self._growth: dict[DutyRange, float] = {}
-        for name in ("forces", "_screen"):
+        self._forget()
+        for name in ("forces", "screen"):
             vars(self).pop(name, None)
         if dynamics := self.spec.dynamics:
             slowest = min(self.speed, max(self.duty.low.speed, self.duty.high.speed / 3))
@@ -98,9 +106,6 @@ class Cycle:
     def efforts_at(self, angles: Floats) -> Efforts:
         return Efforts.of(self.mechanism.at(self.motion(angles)))
 
-    def _condition(self, at: LoadCase | float | None) -> LoadCase:
-        return self.nominal if at is None else at if isinstance(at, LoadCase) else LoadCase(at)
-
     def response(self, condition: LoadCase) -> Response:
         assert self.train is not None
         if np.ndim(condition.speed) or len(self._responses) > 64:
@@ -108,11 +113,17 @@ class Cycle:
         return self._responses.setdefault(condition, Response(self.train, condition))
 
     def forces_at(self, angles: Floats | None = None, at: LoadCase | float | None = None) -> Forces:
-        """At any cam angles (default: the grid's), under a condition or a batch of them."""
-        forces = Forces(
-            self.efforts if angles is None else self.efforts_at(angles), self.spring, self._condition(at)
+        return self.forces_of(
+            self.efforts if angles is None else self.efforts_at(angles), self._condition(at)
         )
-        return self.response(forces.condition).at(forces) if self.train else forces
+
+    def forces_of(self, efforts: Efforts, condition: LoadCase) -> Forces:
+        forces = Forces(efforts, self.spring, condition)
+        return self.response(condition).at(forces) if self.train else forces
+
+    @property
+    def starts(self) -> Floats:
+        return self.motion.starts
 
     @cached_property
     def forces(self) -> Forces:
@@ -125,80 +136,35 @@ class Cycle:
     def mean(self, values: Floats) -> float:
         return float(values @ self.grid.weights / self.grid.weights.sum())
 
-    def worst(self, name: str, at: LoadCase | float | None = None) -> Worst:
-        return self.worst_of([measure_named(name)], at)[0]
-
-    def worst_of(self, measures: Iterable[Measure], at: LoadCase | float | None = None) -> list[Worst]:
-        """Several are searched at once much quicker than one by one."""
-        condition = self._condition(at)
-        nominal, own = self._worst[self.nominal], self._worst[condition]
-        kept = [(nominal if measure.geometric else own, measure) for measure in measures]
-        if missing := {m.ranking: (known, m) for known, m in kept if m.ranking not in known}:
-            forces = self.forces if own is nominal else self.forces_at(None, condition)
-            found = worst_values([m for _, m in missing.values()], forces, self.grid, self.motion.starts)
-            for (known, measure), worst in zip(missing.values(), found, strict=True):
-                known[measure.ranking] = worst
-        return [known[measure.ranking] for known, measure in kept]
-
-    def worst_in_duty(self, name: str) -> Worst:
-        return self.worst_over([measure_named(name)])[0]
-
-    def worst_over(self, measures: Iterable[Measure], duty: DutyRange | None = None) -> list[Worst]:
-        """Over a duty; by default over the spec's, and its nominal condition."""
-        if duty is None and self.duty.low == self.duty.high == self.nominal:
-            return self.worst_of(measures)
-        measures, own = list(measures), [] if duty else [self.nominal]
-        crests = [[*own, *each.highest] or [self.nominal] for each in self.crests(measures, duty)]
-        for condition in dict.fromkeys(condition for each in crests for condition in each):
-            self.worst_of(
-                (m for m, each in zip(measures, crests, strict=True) if condition in each), condition
-            )
-        return [
-            max(
-                (self.worst_of([measure], condition)[0] for condition in each),
-                key=lambda w: measure.sign * w.value,
-            )
-            for measure, each in zip(measures, crests, strict=True)
-        ]
-
-    def crests(self, measures: list[Measure], duty: DutyRange | None = None) -> list[Crests]:
-        """For each measure, the conditions of a duty under which it may be worst."""
-        duty = duty or self.duty
-        if duty.low == duty.high:
-            return [Crests([duty.low])] * len(measures)
-        keys = [(measure.ranking, duty) for measure in measures]
-        new = {k: m for k, m in zip(keys, measures, strict=True) if k not in self._crests and not m.geometric}
-        for of_reversal in (False, True):
-            if missing := {key: m for key, m in new.items() if m.of_reversal == of_reversal}:
-                search = DutySearch(duty, self._screen[1], self.screened, self._screen[2], of_reversal)
-                self._crests.update(zip(missing, search.crests(list(missing.values())), strict=True))
-                self._growth[duty] = max(self._growth.get(duty, 0.0), search.growth)
-        return [self._crests.get(key, Crests([])) for key in keys]
-
     def growth(self, duty: DutyRange | None = None) -> float:
         """Of a free vibration in one turn, at the worst over a duty. Zero where it cannot grow."""
         if self.train is None or self.train.constant:
             return 0.0
-        (crests,) = self.crests([measure_named("normal_force")], duty)
-        tried = crests.highest[:1] if duty else [self.nominal]
+        (cases,) = self.critical_cases([measure_named("normal_force")], duty)
+        tried = cases.highest[:1] if duty else [self.nominal]
         return max(
-            self._growth.get(duty or self.duty, 0.0), *(self.response(each).growth() for each in tried)
+            self._multipliers.get(duty or self.duty, 0.0), *(self.response(each).growth() for each in tried)
         )
 
     @cached_property
-    def _screen(self) -> tuple[Efforts, Train | None, Floats]:
+    def screen(self) -> Screen:
         if self.train is None:
             grid = cycle_grid(self.motion, self.mechanism.loading, 720)
-            return self.efforts_at(grid.points), None, grid.weights
+            return Screen(self.efforts_at(grid.points), None, grid.weights)
         shortest = min(move.span for move in self.motion.moves if move.law and move.span)
         least = min(max(1024, 32 * TURN / shortest), len(self.train.mass))
         angles = even_angles(self.train.highest_frequency / self.duty.high.speed, least, 32)
         train = Train(self.efforts_at(angles), self.spring, self.train.dynamics)
-        return train.efforts, train, np.full(len(angles), TURN / len(angles))
+        return Screen(train.efforts, train, np.full(len(angles), TURN / len(angles)))
+
+    def _search(self, duty: DutyRange, of_reversal: bool) -> DutySearch:
+        _, train, weights = self.screen
+        return DutySearch(
+            duty, [train] if train else [], self.screened, self.screen.angles, weights, of_reversal
+        )
 
     def screened(self, conditions: LoadCase) -> Forces:
-        """At fewer samples, to compare many conditions by."""
-        efforts, train, _ = self._screen
+        efforts, train, _ = self.screen
         forces = Forces(efforts, self.spring, conditions)
         return Response(train, conditions).at(forces) if train else forces
 

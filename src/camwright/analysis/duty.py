@@ -20,7 +20,7 @@ from camwright.kinetostatics.forces import Forces
 from camwright.measures import Measure
 from camwright.units import Floats
 
-__all__ = ["Crests", "DutySearch"]
+__all__ = ["CriticalCases", "DutySearch"]
 
 _SPEED, _MASS, _STIFFNESS = 0, 2, 4
 _MOST_STEPS, _MOST_ORDERS, _LOADS = 120, 32, 33
@@ -30,7 +30,7 @@ _CRESTS, _CLOSE, _CLOSER = 5, 2e-3, np.linspace(-1, 1, 9)
 
 
 @dataclass(frozen=True)
-class Crests:
+class CriticalCases:
     """Conditions that are worse than their neighbours: those that may be the worst of all, and a few `lower` ones."""
 
     highest: list[LoadCase]
@@ -97,18 +97,22 @@ def _reversing(duty: DutyRange, screen: Callable[[LoadCase], Forces]) -> Iterato
 
 
 class DutySearch:
-    """`screen` gives forces at samples with these `weights`, just fine enough to compare conditions by."""
+    """`screen` gives forces at `angles` with these `weights`. The resonances of all `trains` are looked into."""
 
     def __init__(
         self,
         duty: DutyRange,
-        train: Train | None,
+        trains: Sequence[Train],
         screen: Callable[[LoadCase], Forces],
+        angles: Floats,
         weights: Floats,
         of_reversal: bool = False,
     ) -> None:
-        self.screen, self.weights = screen, weights
-        edges = [*_edges(duty, None), *_reversing(duty, screen)] if of_reversal else list(_edges(duty, train))
+        self.screen, self.angles, self.weights = screen, angles, weights
+        if of_reversal:
+            edges = [*_edges(duty, None), *_reversing(duty, screen)]
+        else:
+            edges = [edge for train in trains for edge in _edges(duty, train)] or list(_edges(duty, None))
         self.rows, index = np.concatenate(edges), np.arange(sum(map(len, edges)))
         edge = np.repeat(np.arange(len(edges)), [len(each) for each in edges])
         self.before = np.where(np.diff(edge, prepend=-1) == 0, index - 1, index)
@@ -124,13 +128,11 @@ class DutySearch:
         ):
             forces = self.screen(LoadCase.batch(batch))
             self.growth = max(self.growth, forces.vibration.growth() if forces.vibration else 0.0)
-            worst = (
-                m.badness(m.read(forces), forces.sample.angle, self.weights).max(axis=-1) for m in measures
-            )
+            worst = (m.badness(m.read(forces), self.angles, self.weights).max(axis=-1) for m in measures)
             found.append([np.broadcast_to(each, len(batch)) for each in worst])
         return np.asarray(np.clip(np.hstack(found), -1e300, 1e300)[:, back.ravel()])
 
-    def crests(self, measures: Sequence[Measure]) -> list[Crests]:
+    def critical_cases(self, measures: Sequence[Measure]) -> list[CriticalCases]:
         screened = self._badness(measures, self.rows)
         hopes = [self._hopes(values) for values in screened]
         # Many measures are worst at the same crests, so each crest's forces serve all of those.
@@ -173,7 +175,7 @@ class DutySearch:
         return np.asarray(middle + np.abs(_CLOSER)[:, None] * (sides - middle))
 
 
-def _ranked(lines: list[tuple[Floats, Floats]], lower: list[LoadCase], close: float) -> Crests:
+def _ranked(lines: list[tuple[Floats, Floats]], lower: list[LoadCase], close: float) -> CriticalCases:
     """From lines of conditions with a measure's heights along them."""
     found: dict[LoadCase, float] = {}
     for line, height in lines:
@@ -182,7 +184,7 @@ def _ranked(lines: list[tuple[Floats, Floats]], lower: list[LoadCase], close: fl
     ranked = sorted(found, key=lambda condition: -found[condition])
     least = max(height.max() for _, height in lines) - close
     count = min(int(sum(height >= least for height in found.values())), _CRESTS)
-    return Crests(ranked[:count], ranked[count:] + lower)
+    return CriticalCases(ranked[:count], ranked[count:] + lower)
 
 
 def _vertex(rows: Floats, heights: Floats, top: int) -> LoadCase:

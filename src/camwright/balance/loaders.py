@@ -7,10 +7,11 @@ from typing import Literal
 
 import numpy as np
 
+from camwright.analysis.camshaft import Camshaft
 from camwright.balance.fit import Fitter, LoaderMotion
-from camwright.balance.shaft import Shaft
 from camwright.errors import InfeasibleError
 from camwright.mechanism.loads import Spring
+from camwright.messages import Message, quantity
 from camwright.spec import Spec
 from camwright.spec.balancer import Balancer, LoaderFollower
 from camwright.spec.duty import USUAL
@@ -71,30 +72,41 @@ def _layout(working: Spec, loader: LoaderFollower) -> tuple[float, str]:
     return direction if loader.direction is None else loader.direction, loader.rises or rises
 
 
-class BalancingTask:
-    """What one balancer has to cancel, and what its spec fixes."""
+def _model_cam(shaft: Camshaft) -> Spec:
+    """This is the cam in whose spec the balancer stands, or else the one with the greatest ripple of its own."""
+    if own := shaft.machine.top_level_cam:
+        return own.spec
+    ripples = ((round(float(np.ptp(c.forces.torque)), 3), stem) for stem, c in shaft.cycles.items())
+    return shaft.cycles[max(ripples)[1]].stated
 
-    def __init__(self, shaft: Shaft, balancer: Balancer) -> None:
+
+class BalancingTask:
+    """What one balancer has to cancel, and what its spec fixes. What that leaves open follows the `working` cam."""
+
+    def __init__(self, shaft: Camshaft, balancer: Balancer) -> None:
         self.shaft, self.balancer, follower = shaft, balancer, balancer.follower
-        self.turns = follower.turns
+        self.turns, self.working = follower.turns, _model_cam(shaft)
+        self.duty = shaft.machine.duty if shaft.has_duty else None
         self.travel = ANGULAR if self.turns else LINEAR
         self.mass_unit = KILOGRAM_SQUARE_METRE if self.turns else KILOGRAM
         self.gravity = (
-            (shaft.spec.gravity or bool(balancer.gravity)) if balancer.gravity is not False else False
+            (self.working.gravity or bool(balancer.gravity)) if balancer.gravity is not False else False
         )
-        self.direction, self.rises = _layout(shaft.spec, follower)
+        self.direction, self.rises = _layout(self.working, follower)
         # Positive where it resists a rise.
         along = (weight_of(self.gravity)[0] * cmath.exp(-1j * self.direction * DEGREE)).real
         self.weight_per_mass = 0.0 if self.turns else -GRAVITY * round(along, 12)
         # Unless told otherwise, a loader's roller travels about as far as the working ones.
-        lift = max(float(np.ptp(cycle.efforts.kinematics.flanks[0].height)) for cycle in shaft.cycles)
-        self.largest_radius = max(cycle.worst("max_radius").value for cycle in shaft.cycles)
+        lift = max(
+            float(np.ptp(cycle.efforts.kinematics.flanks[0].height)) for cycle in shaft.cycles.values()
+        )
+        self.largest_radius = max(cycle.worst("max_radius").value for cycle in shaft.cycles.values())
         self.usual_stroke = _USUAL_SWING if self.turns else float(f"{lift:.2g}")
         self.arm = follower.arm_length or float(f"{max(lift / _USUAL_SWING, 100.0):.2g}")
         # How much more of the spring's force inertia takes at the worst of the duty.
-        duty, speed = shaft.spec.duty, shaft.speed
+        duty, speed = self.duty, shaft.speed
         weakest = (duty.spring or (USUAL["spring"] if duty.usual else (1.0,)))[0] if duty else 1.0
-        hardest = shaft.cycles[0].duty.hardest
+        hardest = shaft.duty.hardest
         self.harder = max(hardest.speed / speed, 1.0) ** 2 * hardest.mass / weakest if duty else 1.0
         given = follower.inertia if self.turns else follower.mass
         self.given_mass = None if given is None else given * self.mass_unit
@@ -105,7 +117,7 @@ class BalancingTask:
     def loaders(self, smoothing: float) -> list[Loader]:
         """The inertia loader first. One that would have nothing to cancel is left out."""
         shaft, kind = self.shaft, self.balancer.loader
-        fitter = Fitter(shaft.joints, smoothing, shaft.lobes)
+        fitter = Fitter(shaft.edges, smoothing, shaft.lobes)
         whole, inertial = shaft.torque(fitter.angles, shaft.speed), shaft.inertial_torque(fitter.angles)
         negligible = 1e-6 * max(float(np.ptp(whole)), float(np.ptp(inertial)), 1e-3)
         if kind != "both":
@@ -153,10 +165,9 @@ class BalancingTask:
                 longest if least and self.balancer.loader == "inertia" else min(self.usual_stroke, longest)
             )
         elif (stroke := self.balancer.stroke * self.travel.position) > longest * 1.001:
-            raise InfeasibleError(
-                f"at this stroke the inertia loader needs less than its own mass. Shorten the stroke to "
-                f"{longest / self.travel.position:.4g} {self.travel.position_unit}, or lighten the loader"
-            )
+            most = quantity(longest / self.travel.position, self.travel.position_unit, ".4g")
+            cause = "at this stroke the inertia loader needs less than its own mass. Shorten the stroke to "
+            raise InfeasibleError(Message(cause, most, ", or lighten the loader"))
         return Loader("inertia", motion, stroke, product / stroke**2)
 
     def _spring(self, fitter: Fitter, torque: Floats, whole: bool) -> Loader:

@@ -12,10 +12,12 @@ from camwright.errors import keys_under
 from camwright.mechanism.blank import Blank
 from camwright.mechanism.mechanism import GeometryError
 from camwright.parts.rollers import catalogue, series_of
-from camwright.spec import Spec, parse_spec, replace_values
+from camwright.spec import Spec, replace_values
 from camwright.spec.follower import ROLLER_KEYS
 from camwright.spec.kinds import CONTACTS
+from camwright.spec.machine import under_duty
 from camwright.spec.material import Material
+from camwright.spec.problems import parse_section
 from camwright.spec.roller import Roller
 from camwright.units import KILOGRAM
 from camwright.verdict.checks import run_checks
@@ -34,8 +36,8 @@ def _given(section: BaseModel) -> dict[str, Any]:
 
 
 def _roller(task: BalancingTask, growth: float) -> dict[str, Any]:
-    """As the spec gives it; or else like the working one, from its series if it has one."""
-    working, own = task.shaft.spec.follower, task.balancer.follower
+    """The roller is as the spec gives it, or else like the working one, from its series if it has one."""
+    working, own = task.working.follower, task.balancer.follower
     drag = {"friction": {"roller": working.friction.roller}} if working.friction.roller else {}
     if own.roller:
         return {"roller": own.roller, **drag}
@@ -55,8 +57,8 @@ def _roller(task: BalancingTask, growth: float) -> dict[str, Any]:
 
 
 def _coil(task: BalancingTask) -> dict[str, Any]:
-    """Of the working coil's kind, unless the balancer has a closure of its own."""
-    own, working = task.balancer.closure, task.shaft.spec.closure.coil
+    """The coil is of the working coil's kind, unless the balancer has a closure of its own."""
+    own, working = task.balancer.closure, task.working.closure.coil
     if own and own.kind.sprung:
         return {"coil": own.coil} if own.coil else {}
     kind = (
@@ -66,8 +68,8 @@ def _coil(task: BalancingTask) -> dict[str, Any]:
 
 
 def _lives(task: BalancingTask, cam: dict[str, Any], follower: dict[str, Any]) -> dict[str, float]:
-    """The working cam's, where there are data. They are never dropped."""
-    limits, roller = task.shaft.spec.limits, follower.get("roller")
+    """The lives asked of the working cam hold here too, where there are data. They are never dropped."""
+    limits, roller = task.working.limits, follower.get("roller")
     known = {
         "cam_life": Material.model_validate(cam.get("material", {})).strength,
         "bearing_life": roller.dynamic_rating if roller else follower.get("roller_rating"),
@@ -76,7 +78,7 @@ def _lives(task: BalancingTask, cam: dict[str, Any], follower: dict[str, Any]) -
 
 
 def _with_parts(task: BalancingTask, loader: Loader, draft: Spec) -> Spec:
-    """With its coil wound. The loader's mass includes that and a catalogue roller."""
+    """Winds the coil. The loader's mass includes that and a catalogue roller."""
     if draft.closure.to_wind:
         roomy = replace_values(draft, {"cam.max_radius": None, "cam.base_radius": 10 * task.largest_radius})
         draft = replace_values(draft, {"closure": Cycle(roomy, 360).spec.closure})
@@ -91,7 +93,7 @@ def _with_parts(task: BalancingTask, loader: Loader, draft: Spec) -> Spec:
 
 def _draft(task: BalancingTask, loader: Loader, name: str, growth: float, usual_limits: bool) -> Spec:
     """`growth` enlarges the roller and the width, where the spec leaves them open."""
-    working, balancer, travel = task.shaft.spec, task.balancer, task.travel
+    working, balancer, travel = task.working, task.balancer, task.travel
     cam = {key: value for key, value in _given(working.cam).items() if key in ("bore", "keyway", "material")}
     cam |= {
         "width": math.ceil(working.cam.width * growth),
@@ -133,7 +135,7 @@ def _draft(task: BalancingTask, loader: Loader, name: str, growth: float, usual_
         del limits["contact_stress"]
     data = {
         "name": name,
-        "description": f"The cam of the {loader.kind} loader that balances {working.name}.",
+        "description": f"The cam of the {loader.kind} loader that balances {task.shaft.machine.spec.name}.",
         "speed": working.speed,
         **({"lobes": task.shaft.lobes} if task.shaft.lobes > 1 else {}),
         "gravity": task.gravity,
@@ -151,12 +153,13 @@ def _draft(task: BalancingTask, loader: Loader, name: str, growth: float, usual_
         **({"lubricant": working.lubricant} if working.lubricant else {}),
     }
     with keys_under("balancer"):
-        spec = _with_parts(task, loader, parse_spec(data).under(working.duty))
+        spec = parse_section(Spec, data)
+        spec = _with_parts(task, loader, under_duty(spec, task.duty) if task.duty else spec)
     return spec.model_copy(update={"units": "inch"}) if working.units == "inch" else spec
 
 
 def _at_radius(task: BalancingTask, loader: Loader, draft: Spec, radius: float | None) -> Spec:
-    """With this base radius (None: the given size), and a pivot to suit."""
+    """Sets the base radius, unless it is None, and a pivot to suit."""
     values: dict[str, object] = {} if radius is None else {"cam.base_radius": radius}
     distance = task.balancer.follower.pivot_distance
     if task.turns and distance is None:

@@ -2,22 +2,24 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from threadpoolctl import threadpool_limits
 
+from camwright.analysis.camshaft import Camshaft
 from camwright.analysis.cycle import Cycle
 from camwright.balance.loader_law import knocks
 from camwright.balance.loaders import SPEED_SHARES, BalancingTask, Loader
-from camwright.balance.phasing import least_ripple_phases
-from camwright.balance.results import AtSpeed, Balancing, LoaderFigures, Phasing
-from camwright.balance.shaft import Shaft
 from camwright.balance.sizing import sized_spec
 from camwright.errors import InfeasibleError
-from camwright.spec import Spec, replace_values
+from camwright.messages import Message, message_of, quantities, quantity
+from camwright.results.shaft import BalancedTorque, BalancerFigures, LoaderFigures, SpringLoaderFigures
+from camwright.results.stages import Status
+from camwright.spec import AnySpec, Machine, Spec
 from camwright.spec.balancer import Balancer
-from camwright.timing.cyclogram import phases_of
+from camwright.timing.phasing import least_ripple_phases
 from camwright.units import DEGREE, KILOGRAM, RPM
+from camwright.verdict.shaft import torque_figures
 
 __all__ = ["Balance", "balance"]
 
@@ -39,50 +41,38 @@ _GOOD_LAWS = "Use harmonic (without dwells), poly345, cycloidal or modified_sine
 class Balance:
     """`spec` has the phases that were chosen. `cams` are the balancing cams' specs, by the stem of their files.
 
-    `refusal` says why no balancer could be made.
+    `given_ripple` is the ripple in the phases as written, if any could move. `refusal` says why there is no balancer.
     """
 
-    spec: Spec
+    spec: AnySpec
+    status: Status = "skipped"
+    given_ripple: float | None = None
     cams: dict[str, Spec] = field(default_factory=dict)
-    phasing: Phasing | None = None
-    balancing: Balancing | None = None
+    figures: BalancerFigures | None = None
     refusal: str = ""
     warnings: tuple[str, ...] = ()
-
-    @property
-    def status(self) -> str:
-        return "infeasible" if self.refusal else "completed" if self.phasing or self.balancing else "skipped"
+    assumptions: tuple[str, ...] = ()
 
 
-def balance(spec: Spec) -> Balance:
-    if spec.balancer is None and spec.shaft is None:
-        return Balance(spec)
+def balance(spec: AnySpec) -> Balance:
+    machine = Machine.of(spec)
+    movable = any(cam.phase_range for cam in machine.cams)
+    if not (movable or spec.balancer):
+        return Balance(spec, "completed" if machine.reports_shaft else "skipped")
     with threadpool_limits(1):  # the same digits whatever the number of cores
-        shaft, phasing = _phased(Shaft.of(spec))
-        if spec.balancer is None:
-            return Balance(shaft.spec, phasing=phasing)
+        given = Camshaft(machine)
+        shaft = least_ripple_phases(given) if movable else given
+        phased = Balance(
+            shaft.machine.spec, "completed", torque_figures(given).ripple_nm if movable else None
+        )
         try:
-            cams, balancing, warnings = _balanced(shaft, spec.balancer)
+            return _balanced(shaft, spec.balancer, phased) if spec.balancer else phased
         except InfeasibleError as error:
-            return Balance(shaft.spec, phasing=phasing, refusal=f"{error}.")
-        return Balance(shaft.spec, cams, phasing, balancing, warnings=tuple(warnings))
+            return replace(phased, status="infeasible", refusal=message_of(error) + ".")
 
 
-def _phased(shaft: Shaft) -> tuple[Shaft, Phasing | None]:
-    spec, given = shaft.spec, None
-    if spec.shaft is None:
-        return shaft, None
-    if any(cam.phase_range for cam in spec.shaft.cams):
-        given, chosen = shaft.torque_figures(), least_ripple_phases(shaft)
-        spec = replace_values(spec, {f"shaft.cams.{n}.phase": phase for n, phase in enumerate(chosen, 1)})
-        shaft = Shaft(spec, shaft.cycles, tuple(phases_of(spec)))
-    pairs = zip(shaft.cycles, shaft.phases, strict=True)
-    phases = tuple((cycle.spec.name, round(phase / DEGREE, 9)) for cycle, phase in pairs)
-    return shaft, Phasing(phases, shaft.torque_figures(), given)
-
-
-def _refuse_knocks(shaft: Shaft) -> None:
-    for cycle in shaft.cycles:
+def _refuse_knocks(shaft: Camshaft) -> None:
+    for cycle in shaft.cycles.values():
         if cycle.efforts.reduced_inertia.max() == 0:
             continue
         for joint in cycle.motion.joints:
@@ -103,14 +93,14 @@ def _refuse_knocks(shaft: Shaft) -> None:
                 )
 
 
-def _balanced(shaft: Shaft, balancer: Balancer) -> tuple[dict[str, Spec], Balancing, list[str]]:
+def _balanced(shaft: Camshaft, balancer: Balancer, phased: Balance) -> Balance:
     if balancer.loader != "spring":
         _refuse_knocks(shaft)
     task, attempts = BalancingTask(shaft, balancer), []
     for smoothing in _SMOOTHINGS:
         loaders = dict(zip(("balancer", "balancer-spring"), task.loaders(smoothing), strict=False))
         sized = {
-            stem: sized_spec(task, loader, f"{shaft.spec.name[:80]}-{stem}")
+            stem: sized_spec(task, loader, f"{shaft.machine.spec.name[:80]}-{stem}")
             for stem, loader in loaders.items()
         }
         attempts.append((loaders, sized))
@@ -120,52 +110,69 @@ def _balanced(shaft: Shaft, balancer: Balancer) -> tuple[dict[str, Spec], Balanc
         loaders, sized = attempts[0]
     cams = {stem: spec for stem, (spec, _) in sized.items()}
     # What is left comes from the finished balancing cams' own kinetostatics.
-    after = shaft.carrying(*map(Cycle, cams.values()))
-    speeds = tuple(
-        AtSpeed(
+    after = shaft.carrying({stem: Cycle(spec) for stem, spec in cams.items()})
+    speeds = [
+        BalancedTorque.of(
             share,
             round(share * shaft.speed / RPM, 9),
-            shaft.torque_figures(share),
-            after.torque_figures(share),
+            torque_figures(shaft, share),
+            torque_figures(after, share),
         )
         for share in SPEED_SHARES
+    ]
+    each = [_figures(task, loader) for loader in loaders.values()]
+    figures = BalancerFigures(
+        **{key: getattr(each[0], key) for key in LoaderFigures.model_fields},
+        **speeds[SPEED_SHARES.index(1)].values,
+        loader=balancer.loader,
+        fluctuation=shaft.machine.shaft.fluctuation,
+        speeds=speeds,
+        spring=each[-1] if isinstance(each[-1], SpringLoaderFigures) else None,
     )
-    figures = tuple(_figures(task, loader) for loader in loaders.values())
-    about = Balancing(balancer.loader, shaft.settings.fluctuation, speeds, figures)
-    warnings = list(_warnings(task, list(loaders.values()), about))
+    warnings = list(_warnings(task, figures))
     if not all(passed for _, passed in sized.values()):
         warnings.append(
             "No balancing cam passes its checks. Shorten the stroke, lighten the loader, or relax its limits."
         )
-    return cams, about, warnings
+    model = f"Where balancer leaves them open, its cam and loader are like those of {task.working.name}."
+    assumptions = (model,) * (len(shaft.cycles) > 1)
+    return replace(phased, cams=cams, figures=figures, warnings=tuple(warnings), assumptions=assumptions)
 
 
-def _warnings(task: BalancingTask, loaders: list[Loader], about: Balancing) -> Iterator[str]:
+def _warnings(task: BalancingTask, figures: BalancerFigures) -> Iterator[str]:
     kind = task.balancer.loader
-    if task.given_mass is None and any(loader.spring for loader in loaders):
+    if task.given_mass is None and figures.spring:
         key, unit = ("inertia", "kg·m²") if task.turns else ("mass", "kg")
-        assumed = f"{task.own_mass / task.mass_unit:g} {unit}"
-        yield f"The spring loader's {key} is assumed to be {assumed}. Give balancer.follower.{key}."
-    rows = [row for row in about.speeds if row.share == 1 or (kind == "both" and row.share < 1)]
-    worst = max(rows, key=lambda row: row.after.ripple_nm / (row.before.ripple_nm + 1e-12))
-    before, after = worst.before.ripple_nm, worst.after.ripple_nm
+        assumed = quantity(task.own_mass / task.mass_unit, unit)
+        yield Message(
+            f"The spring loader's {key} is assumed to be ", assumed, f". Give balancer.follower.{key}."
+        )
+    rows = [row for row in figures.speeds if row.speed_share == 1 or (kind == "both" and row.speed_share < 1)]
+    worst = max(rows, key=lambda row: row.ripples[1] / (row.ripples[0] + 1e-12))
+    before, after = worst.ripples
     if after > _NOTABLE * before:
         outcome = "makes the ripple WORSE, from" if after > before else "lowers the ripple only from"
         weight = " Its own weight adds to the torque, unless balancer.gravity is false." * bool(
             task.weight_per_mass and kind == "inertia"
         )
-        speed = worst.rpm
-        yield f"At {speed:g} rpm the balancer {outcome} {before:.3g} to {after:.3g} N·m. {_WHY[kind]}{weight}"
+        change = quantities((before, after), "N·m", " to ", ".3g")
+        yield Message(
+            f"At {worst.speed_rpm:g} rpm the balancer {outcome} ", change, f". {_WHY[kind]}{weight}"
+        )
 
 
 def _figures(task: BalancingTask, loader: Loader) -> LoaderFigures:
     travel, own = task.travel, loader.mass / task.mass_unit
-    stroke, inertia = (loader.stroke / travel.position, travel.position_unit), own if task.turns else None
-    if spring := loader.spring:
-        rates = spring.preload / travel.effort, spring.stiffness / travel.stiffness
-        return LoaderFigures(*stroke, inertia, None if task.turns else own, spring=rates)
-    mass = loader.mass / task.arm**2 / KILOGRAM if task.turns else own  # as a point mass at the arm's end
-    working = sum(
-        cycle.mean(cycle.efforts.reduced_inertia) * cycle.motion.stroke**2 for cycle in task.shaft.cycles
+    plain = LoaderFigures(
+        stroke=loader.stroke / travel.position,
+        stroke_unit=travel.position_unit,
+        loader_inertia_kg_m2=own if task.turns else None,
+        loader_mass_kg=None if task.turns else own,
     )
-    return LoaderFigures(*stroke, inertia, mass, math.sqrt(working / (loader.mass * loader.stroke**2)))
+    if spring := loader.spring:
+        preload, stiffness = spring.preload / travel.effort, spring.stiffness / travel.stiffness
+        return SpringLoaderFigures(**dict(plain), preload=preload, stiffness=stiffness)
+    mass = loader.mass / task.arm**2 / KILOGRAM if task.turns else own  # as a point mass at the arm's end
+    working = sum(c.mean(c.efforts.reduced_inertia) * c.motion.stroke**2 for c in task.shaft.cycles.values())
+    parameter = math.sqrt(working / (loader.mass * loader.stroke**2))
+    return plain.model_copy(update={"loader_mass_kg": mass, "energy_parameter": parameter})

@@ -8,9 +8,10 @@ from scipy.interpolate import CubicHermiteSpline, CubicSpline
 
 from camwright.cad.part import Disc
 from camwright.cad.points import read_csv, write_csv
+from camwright.results import Check
 from camwright.spec.export import Grinding
 from camwright.units import DEGREE, TURN, Floats, Points
-from camwright.verdict.checks import Check, wheel_check
+from camwright.verdict.checks import wheel_check
 
 __all__ = ["grinding_error", "grinding_paths", "write_grinding"]
 
@@ -34,7 +35,7 @@ def write_grinding(part: Disc, flank: int, wheel: Grinding, path: Path) -> Check
     sense = part.cycle.mechanism.sense
     if (distance := _distance_by_angle(part, flank, wheel.wheel_diameter / 2)) is None:
         message = "the cam would have to turn back under this wheel, so no table can give its path. Use another wheel."
-        return Check("grinding_wheel", wheel.wheel_diameter, fit.limit, False, "mm", message=message)
+        return Check.of("grinding_wheel", wheel.wheel_diameter, fit.limit, False, "mm", message=message)
     step = next(
         (each for each in _STEPS if _spline_error(distance, each) < part.export.tolerance / 2), _STEPS[-1]
     )
@@ -43,7 +44,7 @@ def write_grinding(part: Disc, flank: int, wheel: Grinding, path: Path) -> Check
             f"between rows {wheel.step:g}° apart, the wheel would stray by {error:.3g} mm. "
             f"Give export.grinding.step {step:g}°, or leave it out."
         )
-        return Check("grinding_step", error, part.export.tolerance, False, "mm", message=message)
+        return Check.of("grinding_step", error, part.export.tolerance, False, "mm", message=message)
     angles = _angles(wheel.step or step)
     distances = distance(angles) / part.export.unit_length
     centres = distances * np.exp(-1j * sense * angles)

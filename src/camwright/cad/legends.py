@@ -2,6 +2,7 @@
 
 import cmath
 import math
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -17,6 +18,7 @@ from camwright.verdict.part_figures import material_figures
 __all__ = ["Legend", "Stamp", "write_sheet"]
 
 Rows = Sequence[tuple[str, str]]
+_SUFFIX = re.compile(r"^balancer(?:-spring)?|(?<=-)conjugate$")
 _DEFAULT = " (default)"
 
 
@@ -155,7 +157,7 @@ class Legend:
     def title(self, stamp: Stamp, kind: str, suffix: str | None = None) -> Title:
         """A piece that has no spec of its own takes the number with a suffix, by default from its stem."""
         given = self.spec.drawing
-        suffix = self.stem.removeprefix("cam").lstrip("-0123456789") if suffix is None else suffix
+        suffix = "-".join(_SUFFIX.findall(self.stem)) if suffix is None else suffix
         number = given.number or self.spec.name
         number += f"-{suffix}" * bool(suffix and not number.endswith(suffix))
         return Title(

@@ -22,9 +22,10 @@ from camwright.cad.part import Disc, Piece
 from camwright.cad.polygons import Polygon, join
 from camwright.mechanism.jet import dot
 from camwright.mechanism.outline import to_cam_frame
+from camwright.results import Check
+from camwright.results.base import finite
 from camwright.spec.export import Grinding
 from camwright.units import TURN, Points
-from camwright.verdict.checks import Check, finite
 
 __all__ = ["SETUP_CHECK", "ReadBack", "file_check", "program_checks"]
 
@@ -45,7 +46,7 @@ def file_check(path: Path, measure: Callable[[], float], tolerance: float) -> Ch
         error, fault = math.inf, str(reason)
     passed = error <= tolerance
     message = "" if passed else f"{path.name} does not read back as the cam: {fault}."
-    return Check(f"read_back.{path.name}", finite(error), tolerance, passed, "mm", message=message)
+    return Check.of(f"read_back.{path.name}", finite(error), tolerance, passed, "mm", message=message)
 
 
 class ProgramProof(Protocol):
@@ -97,7 +98,7 @@ def program_checks(
 
     def safe(suffix: str, found: list[str]) -> Check:
         message = f"{path.name} is not safe to run: {'; '.join(found)}." if found else ""
-        return Check(shape.name + suffix, len(found), 0, not found, message=message)
+        return Check.of(shape.name + suffix, len(found), 0, not found, message=message)
 
     return [shape, safe(".cutting", hazards), safe(SETUP_CHECK, faults)]
 

@@ -12,9 +12,10 @@ from camwright.cad.part import Piece
 from camwright.cad.points import position_unit, read_csv, write_csv
 from camwright.motion.cycle import distinct
 from camwright.motion.grid import NUDGE
+from camwright.results import Check
+from camwright.results.base import finite
 from camwright.spec.export import Servo
 from camwright.units import DEGREE, Floats
-from camwright.verdict.checks import Check, finite
 
 __all__ = ["ServoTable", "servo_tables"]
 
@@ -91,7 +92,7 @@ class ServoTable(ABC):
         except ValueError as reason:
             error, fault = math.inf, str(reason)
         message = "" if error <= limit else f"{self.path.name} does not read back as the motion: {fault}."
-        return Check(name, finite(error), limit, error <= limit, self.told_unit, message=message)
+        return Check.of(name, finite(error), limit, error <= limit, self.told_unit, message=message)
 
     def remarks(self) -> list[str]:
         """The error that no check has judged."""

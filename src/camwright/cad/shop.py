@@ -32,8 +32,8 @@ from camwright.cad.servo import servo_tables
 from camwright.cad.setup import write_setup
 from camwright.cad.sheet.layout import Sheet
 from camwright.cad.solid import solid_of, write_assembly, write_step, write_stl
+from camwright.results import Check
 from camwright.spec.export import Export
-from camwright.verdict.checks import Check
 
 # isort: split
 import cadquery as cq
@@ -165,8 +165,7 @@ class _DrumFiles(_Files[Drum]):
         self._first_program = programs[0][1]
         for milling, index in programs:
             checks = milling.checks()
-            # The analysis has judged the spec's own cam against its cutter. Other cams' checks bear their stem.
-            judged = drum.stem == "cam" and drum.export.machining.cutter_diameter
+            judged = drum.export.machining.cutter_diameter  # the analysis has judged every cam against that
             prefix = f"{drum.stem}." * (drum.stem != "cam")
             self.result.checks += [
                 replace(c, name=prefix + c.name) for c in checks if not (judged and c.passed)

@@ -65,7 +65,7 @@ def speed(spec: SpecPath, as_json: AsJson = False) -> None:
                 "No check limits the speed up to 100 times the spec's. Add limits, such as contact_stress."
             )
         elif found.rpm:
-            what = "shaft" if loaded.shaft_cams else "cam"
+            what = "shaft" if len(loaded.written_cams()) > 1 else "cam"
             output.line(f"The {what} allows {found.rpm:.5g} rpm. Beyond that, {limits} fails.")
             if rated and found.rated_rpm != found.rpm:
                 output.line(
@@ -142,6 +142,10 @@ def inspect(
         int | None,
         typer.Option(metavar="N", help="The solid of a STEP file, or the closed contour of a DXF, from 1."),
     ] = None,
+    cam: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="Which of a machine's cams this is. Default: the spec's own."),
+    ] = None,
     as_json: AsJson = False,
 ) -> None:
     """Find the motion, forces and checks of an existing cam.
@@ -169,6 +173,7 @@ def inspect(
             axis=axis,
             probe_radius=probe_radius,
             body=body,
+            cam=cam,
         )
         if csv:
             write_csv(found.table, csv)

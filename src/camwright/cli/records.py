@@ -9,7 +9,7 @@ import typer
 
 import camwright
 from camwright.cli.output import AsJson, Out, Output, command
-from camwright.messages import METRIC, Units
+from camwright.messages import METRIC, Units, quantity
 
 Record = Annotated[
     Path, typer.Argument(metavar="RECORD", help="A record's folder, such as artifacts/NAME/v0001.")
@@ -102,9 +102,11 @@ def diff(
                 more = f"and {len(rows) - _MOST_CHANGES} more, which --json lists"
                 output.line(more if rows else f"The {part} are the same.")
             output.line()
-        output.line(
-            _units_of(second).text(f"The profiles are at most {found.profile_distance_mm:.4f} mm apart.")
-        )
+        if found.profile_distance_mm is None:
+            output.line("The records have no cam in common.")
+        else:
+            distance = _units_of(second).text(quantity(found.profile_distance_mm, "mm", ".4f"))
+            output.line(f"The profiles are at most {distance} apart.")
 
 
 def reproduce(record: Record, as_json: AsJson = False) -> None:
@@ -119,15 +121,14 @@ def reproduce(record: Record, as_json: AsJson = False) -> None:
         with following_search():
             found = reproduction.reproduce(record)
         output.document(found.as_dict())
-        stated = _units_of(record).text
         _show_some(output, found.damage)
         for answer in filter(None, (found.design, found.search)):
-            output.line(stated(answer.headline))
-            _show_some(output, [f"  {stated(problem)}" for problem in answer.problems])
+            output.line(answer.headline)
+            _show_some(output, [f"  {problem}" for problem in answer.problems])
         for warning in found.warnings:
-            output.line(f"warning: {stated(warning)}", "yellow")
+            output.line(f"warning: {warning}", "yellow")
         for note in found.notes:
-            output.line(f"note: {stated(note)}")
+            output.line(f"note: {note}")
         output.verdict(found.passed, f"{record}: {'reproduced' if found.passed else 'not reproduced'}")
 
 

@@ -4,10 +4,11 @@ from collections.abc import Mapping
 from typing import Any
 
 from camwright.cli.output import Output
-from camwright.report.digest import Digest, TextTable
-from camwright.report.labels import NAMED
+from camwright.messages import Message, quantity
+from camwright.report.digest import Digest
+from camwright.report.notation import Notation, TextTable
 from camwright.results import Result
-from camwright.spec import Spec
+from camwright.spec import AnySpec, Machine
 
 __all__ = ["show_analysis", "show_design", "show_inspection", "show_sweep"]
 
@@ -30,18 +31,18 @@ def _joined(sentences: list[str]) -> list[str]:
     return lines
 
 
-def _verdict(output: Output, digest: Digest) -> None:
-    output.document(digest.summary)
+def _verdict(output: Output, digest: Digest, result: Result) -> None:
+    output.document(result.summary)
     warned = " ".join(digest.warnings)
-    borne = (text for text in digest.tolerances if text not in warned)
-    for text in filter(None, (digest.stems, *digest.readings, *borne)):
+    allowed = (text for text in digest.tolerances if text not in warned)
+    for text in filter(None, (digest.stems, *digest.readings, *allowed)):
         output.paragraph(text)
     for text in _joined(digest.assumptions):
         output.paragraph(f"assumed: {text}", "dim")
     output.line()
     for warning in digest.warnings:
         output.paragraph(f"warning: {warning}", "yellow")
-    output.verdict(digest.result.passed, f"{digest.summary['name']}: {digest.outcome}")
+    output.verdict(result.passed, f"{digest.summary.name}: {digest.outcome}")
     say = output.note if output.as_json else output.line
     for failure in digest.failures:
         say(f"  {failure.name}: {failure.message}")
@@ -55,61 +56,74 @@ def show_analysis(output: Output, result: Result, everything: bool = False) -> N
     assert result.spec is not None
     digest = Digest(result.summary, result.spec)
     checks, parts = digest.checks(None if everything else digest.limits), digest.parts(brief=not everything)
-    _tables(output, digest.figures(everything), checks, digest.interlocks, digest.what_if, parts)
-    _verdict(output, digest)
+    _tables(
+        output,
+        *digest.each_figures(everything),
+        digest.shaft(),
+        checks,
+        digest.interlocks,
+        digest.what_if,
+        parts,
+    )
+    _verdict(output, digest, result)
 
 
 def show_inspection(output: Output, result: Result) -> None:
     assert result.spec is not None
-    about, unit = result.summary["inspection"], result.final["position_unit"]
-    smoothed = f"smoothed within {about['smoothing']:.2g} {unit if about['kind'] == 'lift' else 'mm'}"
+    about, unit = result.model.inspection, result.final["position_unit"]
+    assert about is not None
+    smoothed = "smoothed within " + quantity(about.smoothing, unit if about.kind == "lift" else "mm", ".2g")
     how = {
-        "measured": f"{about['points']} points, {smoothed}",
-        "mixed": f"Exact curves, and runs of points that are {smoothed}",
+        "measured": f"{about.points} points, " + smoothed,
+        "mixed": "Exact curves, and runs of points that are " + smoothed,
         "exact": "Exact curves, not smoothed",
     }
-    found = (
-        f"{how[about['geometry']]}. The motion is at most {about['max_deviation']:.3g} {unit} "
-        f"from the spec's, at cam angle {about['max_deviation_at_deg']:g}°."
+    found = Message(
+        how[about.geometry],
+        ". The motion is at most ",
+        quantity(about.max_deviation, unit, ".3g"),
+        f" from the spec's, at cam angle {about.max_deviation_at_deg:g}°.",
     )
-    output.line(about["read"]["text"])
-    for text in filter(None, (found, (about.get("drawing") or {}).get("text"))):
-        output.line(Digest(result.summary, result.spec).units.text(text))
+    for text in (about.read.text, Notation(result.spec).units.text(found), about.drawing.text):
+        output.line(text)
     output.line()
     show_analysis(output, result, everything=True)
 
 
-def show_design(output: Output, result: Result, spec: Spec) -> None:
+def show_design(output: Output, result: Result, spec: AnySpec) -> None:
     digest = Digest(result.summary, spec)
     output.line()
-    figures = digest.figures(everything=False, compared=digest.changed)
+    figures = digest.each_figures(everything=False, compared=digest.changed)
     checks = digest.checks(digest.limits)
     _tables(
         output,
-        figures,
+        *figures,
         digest.variables,
-        digest.balance(1),
+        digest.shaft(1 if digest.summary.balancer else None),
         checks,
         digest.interlocks,
         digest.what_if,
         digest.parts(brief=True),
     )
-    for stage in digest.searches:
-        output.paragraph(digest.gain(stage))
-    _verdict(output, digest)
+    for search in digest.searches:
+        output.paragraph(digest.gain(search))
+    _verdict(output, digest, result)
     if result.summary.get("unchanged"):
         output.note("The spec is unchanged, so there is no new version. --force makes one.")
     output.line(f"Record: {result.record}" + " (no CAD files: do not cut this cam)" * (not result.passed))
 
 
-def show_sweep(output: Output, summary: Mapping[str, Any], spec: Spec, swept: list[str]) -> None:
+def show_sweep(output: Output, summary: Mapping[str, Any], spec: AnySpec, swept: list[str]) -> None:
+    from camwright.sweeping.columns import column_labels
+
     output.document(summary)
-    digest, best = Digest(summary, spec), summary["non_dominated"]
+    digest, best = Notation(spec), summary["non_dominated"]
+    labels = column_labels(Machine.of(spec))
     named = {
-        column: NAMED.get(column) or (column, digest.unit_at(column.partition("+")[0]))
+        column: labels.get(column) or (column, digest.unit_at(column.partition("+")[0]))
         for column in ("point", *swept, *summary["goals"])
     }
-    units = {column: unit.format(spec.travel.position_unit) for column, (_, unit) in named.items()}
+    units = {column: unit for column, (_, unit) in named.items()}
     heads = [
         column if digest.units.size(unit) == 1 else f"{named[column][0]} ({digest.units.name(unit)})"
         for column, unit in units.items()

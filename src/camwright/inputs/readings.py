@@ -3,8 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from dataclasses import asdict, dataclass
-from typing import Any
+from dataclasses import dataclass
 
 __all__ = ["ColumnReading", "TableReading", "collecting_readings", "note_reading"]
 
@@ -38,9 +37,6 @@ class TableReading:
     def __str__(self) -> str:
         place = f"{self.file}, sheet {self.sheet!r}" if self.sheet else self.file
         return f"{place}, rows {self.first_row} to {self.last_row}: {'; '.join(map(str, self.columns))}"
-
-    def as_json(self) -> dict[str, Any]:
-        return {**asdict(self), "columns": [asdict(column) for column in self.columns]}
 
 
 _READINGS: ContextVar[list[TableReading] | None] = ContextVar("readings", default=None)

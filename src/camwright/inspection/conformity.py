@@ -12,9 +12,9 @@ from camwright.inspection.options import Options
 from camwright.inspection.rolling import ANGLES
 from camwright.mechanism.jet import dot
 from camwright.mechanism.outline import to_cam_frame
+from camwright.results import Check
 from camwright.spec.drawing import Demands
 from camwright.units import DEGREE, Floats
-from camwright.verdict.checks import Check
 
 __all__ = ["Conformity", "conformity"]
 
@@ -47,11 +47,13 @@ class Conformity:
             index, limit = int(np.abs(values).argmax()), getattr(self.demands, key)
             size, angle = abs(float(values[index])), round(float(ANGLES[index]) / DEGREE, 6)
             message = f"{what} {size:.3g} mm at cam angle {angle:.1f}°, and the drawing allows {limit:g} mm."
-            yield Check(key, size, limit, size <= limit, "mm", "<=", angle, message * (size > limit))
+            yield Check.of(key, size, limit, size <= limit, "mm", "<=", angle, message * (size > limit))
         size, limit = abs(self.late), self.demands.keyway_tolerance
         way = "late" if self.late > 0 else "early"
         message = f"the profile is {size:.3g}° {way}, and the drawing allows {limit:g}°."
-        yield Check("keyway_tolerance", size, limit, size <= limit, "deg", message=message * (size > limit))
+        yield Check.of(
+            "keyway_tolerance", size, limit, size <= limit, "deg", message=message * (size > limit)
+        )
 
     @property
     def checks(self) -> list[Check]:

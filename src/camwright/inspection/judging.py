@@ -5,9 +5,9 @@ from dataclasses import replace
 from camwright.inputs.text import remark
 from camwright.inspection.following import Following
 from camwright.measures import MEASURES
+from camwright.results import Check
 from camwright.spec import replace_values
 from camwright.verdict.cam import Analysis, analyse
-from camwright.verdict.checks import Check
 
 __all__ = ["judged_analysis"]
 
@@ -45,8 +45,8 @@ def judged_analysis(planned: Analysis, following: Following) -> Analysis:
         checks = [_as_fitted(check, following.off_plan) if check.name in sound else check for check in checks]
     figures = actual.figures
     if elastic := figures.dynamics:  # no dwell of a measured cam is exact, so it would read 0
-        figures = replace(
-            figures, dynamics=replace(elastic, values={**elastic.values, "residual_vibration": None})
+        figures = figures.model_copy(
+            update={"dynamics": elastic.model_copy(update={"residual_vibration": None})}
         )
     return replace(actual, figures=figures, checks=tuple(checks))
 

@@ -7,9 +7,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from camwright.analysis.camshaft import Camshaft
 from camwright.analysis.columns import cycle_columns, table_angles
 from camwright.analysis.cycle import Cycle
-from camwright.errors import Problem, SpecError
+from camwright.errors import Problem, SpecError, keys_under
 from camwright.inputs.text import collecting_remarks, remark
 from camwright.inspection.conformity import conformity
 from camwright.inspection.follower_tip import FollowerTip
@@ -30,11 +31,12 @@ from camwright.inspection.reading import MeasuredLift, MeasuredProfile, Origin, 
 from camwright.inspection.rolling import ANGLES
 from camwright.inspection.surface import surface_of
 from camwright.mechanism.outline import to_cam_frame
-from camwright.spec import Source
-from camwright.summary import Result, summarise
+from camwright.results import Check, Result
+from camwright.results.inspection import DrawingConformity, FileReading, InspectionFigures
+from camwright.spec import Machine, MountedCam, Source
+from camwright.summary import summarise
 from camwright.units import DEGREE, Floats, Travel
 from camwright.verdict.cam import analyse
-from camwright.verdict.checks import Check
 
 __all__ = ["Inspection", "inspect_profile"]
 
@@ -68,18 +70,36 @@ class _Deviation:
             size, angle = self.size, self.angle
             where = f"at cam angle {angle:.1f}° (limit {limit:g} {unit})"
             message = f"the motion is {size:.4g} {unit} from the spec's {where}."
-            yield Check("deviation", size, limit, size <= limit, unit, "<=", angle, message * (size > limit))
+            yield Check.of(
+                "deviation", size, limit, size <= limit, unit, "<=", angle, message * (size > limit)
+            )
 
 
-def inspect_profile(path: Path, source: Source, options: Options) -> Inspection:
-    travel, degrees = source.spec.travel, table_angles(source.spec.export.step)
-    with source.locating(), collecting_remarks() as remarks:
-        if source.spec.cam.kind.axial:
+def _chosen(machine: Machine, name: str | None) -> MountedCam:
+    if name is None and (cam := machine.top_level_cam or (len(machine.cams) == 1 and machine.cams[0])):
+        return cam
+    found = [cam for cam in machine.cams if name in (cam.stem, cam.spec.name)]
+    if len(found) != 1:
+        cause = "the spec has several cams" if name is None or found else f"the spec has no cam {name}"
+        raise SpecError(f"{cause}. Give --cam with one of {', '.join(cam.stem for cam in machine.cams)}")
+    return found[0]
+
+
+def inspect_profile(path: Path, source: Source, options: Options, name: str | None = None) -> Inspection:
+    """`name` tells which of the machine's cams the file holds. The others turn with it as they are designed."""
+    machine, cam = source.machine, _chosen(source.machine, name)
+    travel, degrees = cam.spec.travel, table_angles(source.spec.export.step)
+    with source.locating():
+        shaft = Camshaft(machine)
+    with source.locating(), keys_under(cam.key), collecting_remarks() as remarks:
+        if cam.spec.cam.kind.axial:
             raise SpecError(
                 "inspect does not take a barrel cam. Compare its points with the record's inspection table",
                 "cam.type",
             )
-        planned, options = analyse(source.spec), options.metric(source.spec.units == "inch", travel)
+        if machine.shaft.interlocks or machine.shaft.tools:
+            remark("This is one cam alone, so the shaft's interlocks and tools are not checked.")
+        planned, options = analyse(cam.spec), options.metric(source.spec.units == "inch", travel)
         origin, following, findings = _examined(path, planned.cycle, options)
         actual = judged_analysis(planned, following)
         positions, wanted = (
@@ -90,43 +110,53 @@ def inspect_profile(path: Path, source: Source, options: Options) -> Inspection:
     drawn = conformity(planned.cycle, following, options)
     deviation = _Deviation(degrees, (positions - wanted) / travel.position)
     summary = summarise(
-        {"cam": actual},
-        [*_failures(findings), *drawn.checks, *deviation.checks(options.max_deviation, travel.position_unit)],
-        [*source.remarks, *(each.message[0].upper() + each.message[1:] for each in findings), *remarks],
+        shaft.carrying({cam.stem: actual.cycle}),
+        {cam.stem: actual},
+        source=source,
+        checks=[
+            *_failures(findings),
+            *drawn.checks,
+            *deviation.checks(options.max_deviation, travel.position_unit),
+        ],
+        warnings=[*(each.message[0].upper() + each.message[1:] for each in findings), *remarks],
         made=True,
     )
-    summary["warnings"] += [] if findings else drawn.warnings
-    summary["inputs"] = [each.as_json() for each in (*source.inputs, origin.table) if each]
-    summary["inspection"] = {
-        "file": str(path),
-        "lowest_position": lowest / travel.position,
-        "max_deviation": deviation.size,
-        "max_deviation_at_deg": deviation.angle,
-        "rms_deviation": float(np.sqrt(np.mean(deviation.values**2))),
-        "kind": "lift" if origin.format == "lift" else "profile",
-        "geometry": following.geometry,
-        "points": following.points,
-        "smoothing": following.smoothing,
-        "noise": following.noise,
-        "hollows": [asdict(hollow) for hollow in following.hollows],
-        "drawing": drawn.as_dict(),
-        "read": {
-            "format": origin.format,
-            "layer": origin.layer,
-            "body": origin.body,
-            "units": origin.units,
-            "axis": None if origin.axis is None else [origin.axis.real, origin.axis.imag],
-            "probe_radius": options.probe_radius,
-            "assumed": list(origin.assumed),
-            "text": _described(path, origin, options.probe_radius),
-        },
+    read = FileReading(
+        format=origin.format,
+        layer=origin.layer,
+        body=origin.body,
+        units=origin.units,
+        axis=None if origin.axis is None else [origin.axis.real, origin.axis.imag],
+        probe_radius=options.probe_radius,
+        assumed=list(origin.assumed),
+        text=_described(path, origin, options.probe_radius),
+    )
+    inspection = InspectionFigures(
+        file=str(path),
+        lowest_position=lowest / travel.position,
+        max_deviation=deviation.size,
+        max_deviation_at_deg=deviation.angle,
+        rms_deviation=float(np.sqrt(np.mean(deviation.values**2))),
+        kind="lift" if origin.format == "lift" else "profile",
+        geometry=following.geometry,
+        points=following.points,
+        smoothing=following.smoothing,
+        noise=following.noise,
+        hollows=[asdict(hollow) for hollow in following.hollows],
+        drawing=DrawingConformity(**drawn.as_dict()),
+        read=read,
+    )
+    more = {
+        "warnings": [*summary.warnings, *([] if findings else drawn.warnings)],
+        "inputs": [*source.inputs, *filter(None, [origin.table])],
+        "inspection": inspection,
     }
     columns = cycle_columns(actual.cycle, degrees) | {
         "position": (positions - lowest) / travel.position,
         "spec_position": wanted / travel.position,
         "deviation": deviation.values,
     }
-    return Inspection(summary, pd.DataFrame(columns))
+    return Inspection(summary.model_copy(update=more).as_dict(source.units), pd.DataFrame(columns))
 
 
 def _examined(path: Path, planned: Cycle, options: Options) -> tuple[Origin, Following, list[Discrepancy]]:
@@ -206,7 +236,7 @@ def _other_unit(
 
 
 def _failures(findings: Iterable[Discrepancy]) -> Iterator[Check]:
-    return (Check(each.name, 1.0, 0.0, False, message=each.message) for each in findings if each.fails)
+    return (Check.of(each.name, 1.0, 0.0, False, message=each.message) for each in findings if each.fails)
 
 
 def _lowest(positions: Floats, wanted: Floats, following: Following, travel: Travel) -> float:

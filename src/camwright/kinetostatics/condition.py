@@ -1,4 +1,4 @@
-"""The conditions under which a mechanism runs."""
+"""The load cases in which a mechanism runs."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -7,6 +7,7 @@ from itertools import product
 import numpy as np
 
 from camwright.mechanism.jet import Number
+from camwright.results import Condition
 from camwright.spec import Spec
 from camwright.spec.duty import FACTORS, USUAL, USUAL_OVERSPEED
 from camwright.units import RPM
@@ -18,9 +19,9 @@ _LEAST_CLOSING_LOAD = 0.8
 
 @dataclass(frozen=True)
 class LoadCase:
-    """The speed in rad/s, and factors on the spec's loads, masses, spring and train stiffness.
+    """One operating condition: the speed in rad/s, and factors on the loads, masses, spring and train stiffness.
 
-    In a batch each is a column, with a row for each condition.
+    In a batch each field is a column, with a row for each load case.
     """
 
     speed: Number
@@ -31,27 +32,24 @@ class LoadCase:
 
     @classmethod
     def batch(cls, rows: Iterable[Iterable[float]]) -> "LoadCase":
-        """From conditions, or from rows of their values."""
+        """Joins load cases, or rows of their values, into a batch."""
         return cls(*np.array([tuple(row) for row in rows]).T[:, :, None])
 
     def __iter__(self) -> Number:
         return iter(vars(self).values())
 
-    def as_dict(self) -> dict[str, float]:
-        return {
-            "speed_rpm": round(self.speed / RPM, 6),
-            **{key: round(getattr(self, key), 6) for key in FACTORS},
-        }
+    @property
+    def reported(self) -> Condition:
+        """The same in the units of a result."""
+        return Condition(round(self.speed / RPM, 6), *(round(getattr(self, key), 6) for key in FACTORS))
 
     def __str__(self) -> str:
-        speed = f"{self.speed / RPM:.5g} rpm" if self.speed else "rest"
-        factors = (f"{name} × {value:.3g}" for name in FACTORS if (value := getattr(self, name)) != 1)
-        return ", ".join((speed, *factors))
+        return str(self.reported)
 
 
 @dataclass(frozen=True)
 class DutyRange:
-    """Every condition between two, value by value."""
+    """All load cases between two, value by value."""
 
     low: LoadCase
     high: LoadCase
@@ -72,6 +70,18 @@ class DutyRange:
         ends = zip(speeds or (spec.speed, spec.speed), *factors, strict=True)
         return cls(*(LoadCase(speed * RPM, *rest) for speed, *rest in ends))
 
+    @classmethod
+    def hull(cls, ranges: Iterable["DutyRange"]) -> "DutyRange":
+        """The least range that holds all these."""
+        ends = np.array([list(end) for each in ranges for end in (each.low, each.high)])
+        return cls(LoadCase(*ends.min(axis=0).tolist()), LoadCase(*ends.max(axis=0).tolist()))
+
+    def nearest(self, condition: LoadCase) -> LoadCase:
+        """Brings each factor within its range, or as far as its nominal value of 1. The speed stays."""
+        speed, *factors = condition
+        ranges = ((min(getattr(self.low, key), 1.0), max(getattr(self.high, key), 1.0)) for key in FACTORS)
+        return LoadCase(speed, *(np.clip(value, *ends) for value, ends in zip(factors, ranges, strict=True)))
+
     def __str__(self) -> str:
         ends = zip(("rpm", *FACTORS), self.low, self.high, strict=True)
         (_, slow, fast), *factors = (
@@ -82,7 +92,7 @@ class DutyRange:
 
     @property
     def hardest(self) -> LoadCase:
-        """For the spring: the quickest and heaviest, with the weakest spring."""
+        """The follower is nearest to jumping in the quickest and heaviest case, with the weakest spring."""
         return replace(self.high, load=self.low.load, spring=self.low.spring, stiffness=self.low.stiffness)
 
     def at_speeds(self, low: float, high: float) -> "DutyRange":

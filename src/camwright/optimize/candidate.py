@@ -11,9 +11,10 @@ from camwright.optimize.goal import Goal
 from camwright.optimize.programme import Programme
 from camwright.optimize.sqp import Solution, Stop
 from camwright.optimize.variables import Variables
+from camwright.results import Check
 from camwright.spec import Spec
 from camwright.units import Floats
-from camwright.verdict.checks import Check, run_checks
+from camwright.verdict.checks import run_checks
 
 __all__ = ["Candidate", "SolverRun", "judge"]
 
@@ -99,7 +100,7 @@ def judge(spec: Spec, goal: Goal, variables: Variables) -> Candidate | None:
         cycle = Cycle(spec)
     except CamwrightError:
         return None
-    cycle.crests(
+    cycle.critical_cases(
         [
             *filter(None, [goal.measure]),
             *(each.measure for each in requirements(spec, cycle.mechanism.joints)),

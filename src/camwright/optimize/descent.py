@@ -295,7 +295,7 @@ def _reversals(cycle: Cycle, index: int) -> Floats:
 def _offenders(cycle: Cycle, block: Block, limit: float) -> tuple[list[LoadCase], Floats, float]:
     """The conditions and the angles at which the full analysis breaks a block, worst first, and its least margin."""
     assert block.measure is not None
-    measure, grid, (crests,) = block.measure, cycle.grid, cycle.crests([block.measure])
+    measure, grid, (crests,) = block.measure, cycle.grid, cycle.critical_cases([block.measure])
     conditions = list(dict.fromkeys([*crests.highest, *crests.lower, cycle.nominal]))
     forces = cycle.forces_at(None, LoadCase.batch(conditions))
     if measure.gather:

@@ -16,8 +16,8 @@ from camwright.optimize.remedies import Conflict, conflict
 from camwright.optimize.search import search, smoothed, with_best_roller
 from camwright.optimize.sqp import Stop
 from camwright.optimize.variables import Variables
-from camwright.spec import Spec, number_at, parse_spec, replace_values, spec_data
-from camwright.verdict.checks import finite
+from camwright.results.base import finite
+from camwright.spec import Spec, number_at, replace_values, revalidated
 
 __all__ = ["COIL_LIMITS", "Improvement", "improve", "without_coil"]
 
@@ -53,7 +53,7 @@ class Improvement(Achievement):
         ]
         return {
             **about,
-            "conflict": [check.as_dict() for check in self.conflict.failed],
+            "conflict": self.conflict.failed,
             "remedies": remedies,
         }
 
@@ -139,7 +139,7 @@ def _with_a_coil(spec: Spec, phase: bool, polish: bool) -> Improvement:
         return ideal
     wound = Cycle(ideal.spec).spec
     if (judged := judge(wound, _goal(variables), variables)) and judged.feasible:
-        fitted = replace(ideal, spec=parse_spec(spec_data(wound)), after=finite(judged.value))
+        fitted = replace(ideal, spec=revalidated(wound), after=finite(judged.value))
     else:
         unmade = judged and any(not c.passed and c.name in _OF_THE_COIL for c in judged.checks)
         softer = _improved(with_coil_wound(ideal.spec, Cycle, softer=True), phase, True) if unmade else None
@@ -182,7 +182,7 @@ def _improved(spec: Spec, phase: bool, polish: bool, unwound: Spec | None = None
         if own := _with_own_laws(variables, best, polish):
             return own
         clash = None if best.feasible else conflict(descent, best, unwound)
-    result = parse_spec(spec_data(best.cycle.spec))
+    result = revalidated(best.cycle.spec)
     paths = [path for dimension in variables.dimensions for path in dimension.shares]
     # A search whose solver failed is no proof that nothing is feasible.
     stop = best.run.solution.stop if best.run else Stop.CONVERGED

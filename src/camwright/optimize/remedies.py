@@ -12,10 +12,10 @@ from camwright.optimize.explain import Binding, binding_limits
 from camwright.optimize.goal import Goal
 from camwright.optimize.search import search
 from camwright.optimize.variables import Variables
+from camwright.results import Check, Cure
+from camwright.results.stages import ActiveConstraint
 from camwright.spec import Spec, replace_values
 from camwright.spec.paths import checked_at, unit_name_at
-from camwright.summary import binding_name
-from camwright.verdict.checks import Check, Cure
 from camwright.verdict.cures import rounded, with_cures
 
 __all__ = ["Conflict", "conflict"]
@@ -125,7 +125,7 @@ def conflict(descent: Descent, nearest: Candidate, unwound: Spec | None = None) 
         for check in failed
     ]
     held = (
-        f" It is held back by {', '.join(binding_name(entry.as_dict()) for entry in holding)}."
+        f" It is held back by {', '.join(str(ActiveConstraint.model_validate(entry.as_dict())) for entry in holding)}."
         if holding
         else ""
     )

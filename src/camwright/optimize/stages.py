@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, replace
-from typing import TYPE_CHECKING, Any, Literal, Protocol
+from typing import TYPE_CHECKING, Any, Literal, Protocol, cast
 
 from camwright.analysis.cycle import Cycle
 from camwright.mechanism.mechanism import GeometryError
 from camwright.motion.build import build_motion, with_laws_pinned
 from camwright.motion.law import Peaks
-from camwright.spec import Spec, number_at, replace_values
+from camwright.results.stages import StageReport
+from camwright.spec import AnySpec, Machine, Spec, number_at, replace_values
 from camwright.timing.cyclogram import Cyclogram
 from camwright.verdict.checks import run_checks
 
@@ -43,7 +44,7 @@ class Finding(Protocol):
 class StageResult:
     """A stage's spec and findings, and those for the shaft's other cams. If infeasible, the nearest design."""
 
-    spec: Spec
+    spec: AnySpec
     status: Status = "skipped"
     findings: tuple[Finding, ...] = ()
     cams: tuple[StageResult, ...] | None = None
@@ -52,6 +53,10 @@ class StageResult:
     def messages(self) -> list[str]:
         own = [finding.message for finding in self.findings if finding.message]
         return [*own, *(f"{cam.spec.name}: {text}" for cam in self.cams or () for text in cam.messages)]
+
+    @property
+    def report(self) -> StageReport:
+        return StageReport.model_validate(self.as_dict())
 
     def as_dict(self) -> dict[str, Any]:
         about = {key: value for finding in self.findings for key, value in finding.as_dict().items()}
@@ -96,26 +101,25 @@ class _Gain:
         return asdict(self)
 
 
-def _for_every_cam(stage: Callable[[Spec], StageResult], spec: Spec) -> StageResult:
-    """Apply a stage to the spec's own cam and to the others on its shaft."""
-    if spec.shaft is None:
-        return stage(spec)
-    own, *others = each = [stage(cam) for cam in spec.lone_cams]
-    statuses = {cam.status for cam in each}
+def _for_every_cam(stage: Callable[[Spec], StageResult], spec: AnySpec) -> StageResult:
+    """Applies a stage to each cam alone. The findings for a cam at the spec's top level stand at the top too."""
+    machine = Machine.of(spec)
+    each = {cam.key: stage(cam.spec) for cam in machine.cams}
+    statuses = {cam.status for cam in each.values()}
     return StageResult(
-        spec.with_cams([cam.spec for cam in each]),
+        machine.with_specs(cast(Spec, cam.spec) for cam in each.values()).spec,
         "infeasible" if "infeasible" in statuses else "completed" if "completed" in statuses else "skipped",
-        own.findings,
-        tuple(others),
+        each.pop("").findings if "" in each else (),
+        tuple(each.values()) if each or spec.shaft else None,
     )
 
 
-def synthesize(spec: Spec) -> StageResult:
+def synthesize(spec: AnySpec) -> StageResult:
     """Find every law and check the joints. Laws that were solved for are written out as coefficients."""
     return _for_every_cam(_synthesize, spec)
 
 
-def optimize(spec: Spec) -> StageResult:
+def optimize(spec: AnySpec) -> StageResult:
     """A cam whose speed or angles the timing will choose is left to that."""
 
     def stage(cam: Spec) -> StageResult:
@@ -127,10 +131,10 @@ def optimize(spec: Spec) -> StageResult:
     return _for_every_cam(stage, spec)
 
 
-def minimize_phase(spec: Spec) -> StageResult:
+def minimize_phase(spec: AnySpec) -> StageResult:
     """Each cam's least phase angles, and then the timing of the whole machine."""
     each = _for_every_cam(lambda cam: _minimize_phase(cam) if cam.minimize_phase else StageResult(cam), spec)
-    if not _needs_timing(each.spec):
+    if not isinstance(each.spec, Spec) or not _needs_timing(each.spec):  # OLD
         return each
     from camwright.optimize.timing_parts import time_with_parts
 
@@ -184,7 +188,7 @@ def _holds(spec: Spec, limits: bool) -> bool:
         for segment, span in zip(cam.motion, cam.spans, strict=True)
         if segment.range and not cam.minimize_phase
     ) and all(cam.phase_range[0] <= cam.phase <= cam.phase_range[1] for cam in others if cam.phase_range)
-    return limits_hold and within and Cyclogram.of(spec, cycles).passed
+    return limits_hold and within and Cyclogram.of(Machine.of(spec), cycles).passed
 
 
 def _synthesize(spec: Spec) -> StageResult:

@@ -22,8 +22,7 @@ from camwright.optimize.timing_findings import Timing, conflicting, explained
 from camwright.optimize.timing_schedule import Schedule, Timetable
 from camwright.optimize.timing_search import Aim, Found, Search, Start
 from camwright.progress import report
-from camwright.spec import Spec, replace_values
-from camwright.timing.cyclogram import phases_of
+from camwright.spec import Machine, Spec, replace_values
 from camwright.timing.events import stretches
 from camwright.timing.member import Member
 from camwright.timing.order import Order
@@ -65,7 +64,7 @@ def _ranges(cam: TimedCam, phases: Floats) -> Floats:
 
 class _Timer:
     def __init__(self, spec: Spec) -> None:
-        self.spec, self.rules = spec, rules_of(spec)
+        self.spec, self.rules = spec, rules_of(Machine.of(spec))
         self.fastest = bool(spec.shaft and spec.shaft.maximize)
         self.specs = spec.lone_cams
         others = spec.shaft.cams if spec.shaft else ()
@@ -112,7 +111,9 @@ class _Timer:
     def _schedule(self, demands: Sequence[Floats]) -> Schedule:
         members = [
             replace(cam.member(cam.variables.given, phase), error=cam.variables.low[1] if cam.errs else 0.0)
-            for cam, phase in zip(self.cams, phases_of(self.spec), strict=True)
+            for cam, phase in zip(
+                self.cams, [cam.phase * DEGREE for cam in Machine.of(self.spec).cams], strict=True
+            )
         ]
         ranges = [_ranges(cam, own) for cam, own in zip(self.cams, self.ranges, strict=True)]
         return Schedule(Order(self.rules, members), members, ranges, demands)

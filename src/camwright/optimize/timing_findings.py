@@ -8,10 +8,11 @@ from camwright.optimize.candidate import judge
 from camwright.optimize.explain import Achievement, Binding, binding_limits
 from camwright.optimize.timing_cam import ERROR
 from camwright.optimize.timing_search import Found, Search
+from camwright.results import Check
+from camwright.results.base import finite
 from camwright.spec import Spec, number_at
 from camwright.timing.rules import Rule
 from camwright.units import DEGREE
-from camwright.verdict.checks import Check, finite
 
 __all__ = ["Timing", "conflicting", "explained"]
 
@@ -37,7 +38,7 @@ class Timing(Achievement):
     def as_dict(self) -> dict[str, object]:
         about = super().as_dict() | ({"message": self.message} if self.message else {})
         if self.conflict:
-            conflict = [{"name": each} if isinstance(each, str) else each.as_dict() for each in self.conflict]
+            conflict = [{"name": each} if isinstance(each, str) else each for each in self.conflict]
             return {**about, "conflict": conflict, "remedies": []}
         held = {"cams": list(self.cams), "rules": list(self.rules)}
         return {**about, "binding": [entry.as_dict() for entry in self.binding], "held_by": held}

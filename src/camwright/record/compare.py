@@ -5,8 +5,9 @@ from pathlib import Path
 from typing import Any
 
 from camwright.errors import SpecError
-from camwright.record.contents import Change, Record, Values, changes, flat, results
+from camwright.record.contents import Change, Profile, Record, Values, changes, flat, results
 from camwright.record.finding import one_record
+from camwright.results import Summary
 from camwright.spec import read_source, spec_data
 
 __all__ = ["Comparison", "compare"]
@@ -17,7 +18,7 @@ class Comparison:
     records: tuple[Path, Path]
     inputs: tuple[Change, ...]
     results: tuple[Change, ...]
-    profile_distance_mm: float
+    profile_distance_mm: float | None
 
     def as_dict(self) -> dict[str, Any]:
         return {
@@ -36,11 +37,25 @@ def _inputs(record: Record) -> Values:
     return dict(flat({**spec_data(spec), "versions": record.manifest.versions}))
 
 
+def _same_cams(first: Record, second: Record) -> list[tuple[Profile, Profile]]:
+    """Pairs the cams by their names, so that their order and the spec's form do not matter; or else by their stems."""
+    ours, theirs = first.profiles, second.profiles
+    a, b = (
+        {Summary.model_validate(r.summary).cams[s].name: p for s, p in r.profiles.items()}
+        for r in (first, second)
+    )
+    if len(ours) == len(theirs) == 1:
+        return list(zip(ours.values(), theirs.values(), strict=True))
+    if a.keys() == b.keys() and len(a) == len(ours) == len(theirs):
+        ours, theirs = a, b
+    return [(ours[key], theirs[key]) for key in ours if key in theirs]
+
+
 def compare(first: Path, second: Path) -> Comparison:
     a, b = Record(one_record(first)), Record(one_record(second))
     return Comparison(
         (a.folder, b.folder),
         changes(_inputs(a), _inputs(b), 0.0),
         changes(results(a.summary), results(b.summary), 1e-9),
-        a.profile.distance(b.profile),
+        max((one.distance(other) for one, other in _same_cams(a, b)), default=None),
     )

@@ -1,6 +1,7 @@
 """What a record holds, read from the record alone, and how two sets of values differ."""
 
 import math
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -25,6 +26,7 @@ __all__ = ["Change", "Profile", "Record", "Values", "changes", "flat", "results"
 Values = dict[str, object]
 
 _NOISE = 1e-6
+_BESIDE_FIGURES = re.compile(r"cams\.[^.]+\.(initial|what_if|rigid_from|tolerance)\b")
 
 
 @dataclass(frozen=True)
@@ -51,7 +53,8 @@ def flat(data: object, path: str = "") -> Iterator[tuple[str, object]]:
 def results(summary: Mapping[str, object]) -> Values:
     """The verdict and the figures of a summary."""
     keys = "status", "final", "cams", "shaft", "balancer"
-    return dict(flat({key: summary[key] for key in keys if key in summary}))
+    every = flat({key: summary[key] for key in keys if key in summary})
+    return {key: value for key, value in every if not _BESIDE_FIGURES.match(key)}
 
 
 def _same(first: object, second: object, tolerance: float) -> bool:
@@ -91,7 +94,7 @@ class Profile:
         return np.asarray(CubicSpline(*closed, bc_type="periodic")(np.arange(0, 360, 0.02)))
 
     def _farthest(self, points: Floats) -> float:
-        """From the two sides that meet at the nearest corner."""
+        """Each point's distance is taken from the two sides that meet at its nearest corner."""
         curve, nearest = self._curve, KDTree(self._curve).query(points)[1]
         sides = curve[np.array([nearest - 1, nearest + 1]) % len(curve)] - curve[nearest]
         apart = points - curve[nearest]
@@ -128,14 +131,26 @@ class Record:
         return read_source(self.folder / "spec.yaml", files)
 
     @cached_property
-    def profile(self) -> Profile:
+    def profiles(self) -> dict[str, Profile]:
+        """The working cams' profiles, by the stem of their files."""
+        tables = {"cam": "cycle"} if "final" in self.summary else {}
+        working = (stem for stem in self.summary.get("cams", ()) if not stem.startswith("balancer"))
+        return {
+            stem: self._profile(name) for stem, name in (tables | {s: f"cycle-{s}" for s in working}).items()
+        }
+
+    def _profile(self, name: str) -> Profile:
         wanted = {"cam_angle_deg", "profile_x_mm", "profile_y_mm", "profile_z_mm"}
         try:
             table = pd.read_csv(
-                self.folder / "tables" / "cycle.csv", usecols=wanted.__contains__, dtype=float
+                self.folder / "tables" / f"{name}.csv", usecols=wanted.__contains__, dtype=float
             )
-            return Profile.in_table({str(name): column.to_numpy() for name, column in table.items()})
+            return Profile.in_table({str(key): column.to_numpy() for key, column in table.items()})
         except (OSError, ValueError, KeyError):
             raise DamagedRecordError(
-                f"tables/cycle.csv of {self.folder} cannot be read. Run camwright verify"
+                f"tables/{name}.csv of {self.folder} cannot be read. Run camwright verify"
             ) from None
+
+    def distance_from(self, cycles: Mapping[str, Cycle]) -> float:
+        """The greatest distance of any of the record's profiles from that of the same cam among these."""
+        return max(own.distance(Profile.of(cycles[stem], own.degrees)) for stem, own in self.profiles.items())

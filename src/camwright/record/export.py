@@ -7,8 +7,6 @@ from datetime import UTC, datetime
 from pathlib import Path, PurePosixPath
 from typing import Any
 
-import pandas as pd
-
 from camwright.analysis.cycle import SAMPLES
 from camwright.cad.legends import Stamp
 from camwright.cad.part import Piece
@@ -23,8 +21,8 @@ from camwright.record.store import building, folder_name, locked, records_in, ve
 from camwright.record.verification import file_problems
 from camwright.report.page import report_html
 from camwright.report.tables import design_tables, write_tables
+from camwright.results import Result
 from camwright.spec import Source, dump_spec
-from camwright.summary import Result
 
 __all__ = ["design_parts", "export"]
 
@@ -117,10 +115,9 @@ def _write_results(design: Design, folder: Path, record: Path) -> dict[str, Any]
             shutil.rmtree(folder / "cad")
     summary["record"] = str(record)
     balancing = {stem: design.cams[stem].spec for stem in design.balance.cams}
-    for stem, spec in {"design": design.plain_spec, **balancing}.items():
+    for stem, spec in (("design", design.plain_spec), *balancing.items()):
         (folder / f"{stem}.yaml").write_bytes(dump_spec(spec).encode())
-    parts = pd.DataFrame(summary["parts"])
-    write_tables({**design_tables(design, summary), "parts": parts}, folder / "tables")
+    write_tables(design_tables(design, summary), folder / "tables")
     stamp = {"version": record.name, "input_hash": hashed, "camwright": versions()["camwright"]}
     (folder / "report.html").write_bytes(report_html(design, summary, stamp).encode())
     write_json(summary, folder / "summary.json")

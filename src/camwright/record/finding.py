@@ -53,7 +53,7 @@ def one_record(path: Path) -> Path:
 
 @dataclass(frozen=True)
 class Listing:
-    """One line of `camwright runs`."""
+    """One line of `camwright runs`. For a spec with `cams`, a figure is the greatest of any cam."""
 
     name: str
     version: int | None
@@ -65,10 +65,13 @@ class Listing:
 
     @classmethod
     def of(cls, record: Path) -> "Listing":
-        with suppress(CamwrightError, KeyError, TypeError):
-            about, final = Manifest.of(record), read_json(record / "summary.json")["final"]
-            figures = final["max_contact_stress_mpa"], final["max_radius_mm"]
-            stress, radius = (each if isinstance(each, float) else None for each in figures)
+        with suppress(CamwrightError, KeyError, TypeError, ValueError):
+            about, summary = Manifest.of(record), read_json(record / "summary.json")
+            cams = [summary["final"]] if "final" in summary else list(dict(summary["cams"]).values())
+            stress, radius = (
+                max((cam[key] for cam in cams if isinstance(cam[key], float)), default=None)
+                for key in ("max_contact_stress_mpa", "max_radius_mm")
+            )
             return cls(about.name, about.version, about.status, about.created, stress, radius, str(record))
         return cls(record.parent.name, version_of(record), "damaged", None, None, None, str(record))
 

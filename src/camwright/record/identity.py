@@ -9,7 +9,7 @@ from functools import cache
 from importlib import metadata
 from pathlib import Path
 
-from camwright.spec import Source, Spec, spec_data
+from camwright.spec import AnySpec, Source, spec_data
 
 __all__ = ["input_hash", "library_hash", "sha256", "source_hash", "spec_hash", "versions"]
 
@@ -73,7 +73,7 @@ def library_hash(libraries: Mapping[str, str] | None = None) -> str:
     return sha256(json.dumps([source_hash(), libraries or versions()], sort_keys=True).encode())
 
 
-def spec_hash(spec: Spec) -> str:
+def spec_hash(spec: AnySpec) -> str:
     """Of what a spec means, however it was written, and of the library."""
     return sha256(json.dumps([spec_data(spec), library_hash()]).encode())
 

@@ -5,10 +5,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
+from camwright.messages import Message, quantity
 from camwright.pipeline import Design
-from camwright.spec import Spec
+from camwright.spec import Machine
 from camwright.units import DEGREE
-from camwright.verdict.cam import shaft_specs
+from camwright.verdict.shaft import torque_figures
 
 __all__ = ["Better", "better_design"]
 
@@ -27,11 +28,11 @@ class _Score:
     more: bool = False
 
 
-def _scores(design: Design, asked: Spec) -> Iterator[_Score]:
-    """In the order in which the stages let one outweigh another."""
-    yield _Score("speed", design.cams["cam"].spec.speed, "rpm", more=True)
-    for stem, wanted in shaft_specs(asked).items():
-        cycle, whose = design.cams[stem].cycle, "" if stem == "cam" else f" of {stem}"
+def _scores(design: Design, asked: Machine) -> Iterator[_Score]:
+    """Yields the scores in the order in which the stages let one outweigh another."""
+    yield _Score("speed", design.machine.speed, "rpm", more=True)
+    for cam in asked.cams:
+        cycle, wanted, whose = design.cams[cam.stem].cycle, cam.spec, f" of {cam.stem}" * bool(cam.key)
         if wanted.minimize_phase:
             spans = (cycle.motion.moves[number - 1].span for number in wanted.minimize_phase.segments)
             yield _Score(f"phase angle{whose}", sum(spans) / DEGREE, "deg")
@@ -40,29 +41,33 @@ def _scores(design: Design, asked: Spec) -> Iterator[_Score]:
             label = measure.objectives[0].replace("_", " ") + whose
             value = cycle.worst_in_duty(measure.name).value
             yield _Score(label, value, measure.unit_in(wanted.travel), not measure.upper)
-    if asked.shaft or asked.balancer:
-        yield _Score("torque ripple", design.balanced_shaft.torque_figures().ripple_nm, "N·m")
+    if asked.reports_shaft:
+        yield _Score("torque ripple", torque_figures(design.balanced_shaft).ripple_nm, "N·m")
 
 
 def _passes(design: Design) -> bool:
-    return bool(design.summary()["status"] == "pass")
+    return design.result().passed
 
 
 def better_design(recorded: Design | None, found: Design, tolerance: float) -> tuple[Better, str]:
-    """And a sentence that says why. `recorded` is None if that design is now refused."""
+    """Returns which is better, and a sentence that says why. `recorded` is None if that design is now refused."""
     if recorded is None:
         return "search", f"{_OWNERS['search']} is better: the record's is now refused."
     better: Better
     if (passes := _passes(found)) != _passes(recorded):
         better = "search" if passes else "record"
         return better, f"{_OWNERS[better]} is better: it alone passes all of today's checks."
-    asked = found.source.spec
+    asked = found.source.machine
     for old, new in zip(_scores(recorded, asked), _scores(found, asked), strict=True):
         if not math.isclose(old.value, new.value, rel_tol=tolerance, abs_tol=1e-9):
             better = "search" if (new.value > old.value) == new.more else "record"
             best, other = (new, old) if better == "search" else (old, new)
-            figures = f"{best.value:.5g} {best.unit}, against {other.value:.5g}"
-            return better, f"{_OWNERS[better]} is better: its {best.label} is {figures}."
+            figures = (
+                quantity(best.value, best.unit, ".5g")
+                + ", against "
+                + quantity(other.value, best.unit, ".5g")
+            )
+            return better, Message(f"{_OWNERS[better]} is better: its {best.label} is ", figures, ".")
     return (
         "neither",
         f"Neither design is better: they agree within {tolerance:.1%} in all that the spec asks for.",

@@ -13,20 +13,19 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
-from camwright.balance.results import AtSpeed
-from camwright.balance.stage import Balance
 from camwright.cad.readback import SETUP_CHECK
 from camwright.cad.shop import read_back_cad
 from camwright.errors import InfeasibleError, SpecError
-from camwright.optimize.stages import StageResult
+from camwright.messages import Message, Units, quantity
 from camwright.pipeline import Design, run_stages
-from camwright.record.contents import Change, Profile, Record, Values, changes, flat, results
+from camwright.record.contents import Change, Record, Values, changes, results
 from camwright.record.export import design_parts
 from camwright.record.finding import one_record
 from camwright.record.ranking import Better, better_design
 from camwright.record.verification import verify
-from camwright.spec import read_source
-from camwright.verdict.cam import analyse_shaft
+from camwright.results.shaft import BalancedTorque
+from camwright.spec import Spec, read_source
+from camwright.verdict.shaft import torque_figures
 
 __all__ = ["Answer", "Reproduction", "reproduce"]
 
@@ -36,7 +35,7 @@ TOLERANCE = 1e-3
 
 @dataclass(frozen=True)
 class Answer:
-    """To one question. Only `problems` fail a record. `better` is of the search: `record`, `search` or `neither`."""
+    """The answer to one question. Only `problems` fail a record. For the search, `better` says which design is."""
 
     headline: str
     same: bool
@@ -59,7 +58,7 @@ class Answer:
 
 @dataclass(frozen=True)
 class Reproduction:
-    """Of a record with `damage`, neither question is asked."""
+    """For a record with `damage`, neither question is asked."""
 
     record: Path
     damage: tuple[str, ...] = ()
@@ -109,7 +108,7 @@ class Reproduction:
 
 
 def reproduce(path: Path) -> Reproduction:
-    """From the record alone. Nothing is written."""
+    """It needs the record alone. Nothing is written."""
     record = Record(one_record(path))
     if damage := verify(record.folder).problems:
         return Reproduction(record.folder, damage)
@@ -125,13 +124,18 @@ def reproduce(path: Path) -> Reproduction:
 
 
 def _recorded_design(record: Record) -> Design:
-    """As design.yaml and the balancing cams' specs give it, with nothing searched for."""
+    """Reads the design as design.yaml and the balancing cams' specs give it, with nothing searched for."""
     source = read_source(record.folder / "design.yaml")
-    specs = {stem: record.folder / f"{stem}.yaml" for stem in record.summary.get("cams", {})}
+    working = {cam.stem for cam in source.machine.cams}
+    specs = {
+        s: read_source(record.folder / f"{s}.yaml").spec
+        for s in record.summary.get("cams", ())
+        if s not in working
+    }
     with source.locating():
-        working, stage = analyse_shaft(source.spec), StageResult(source.spec)
-    balancing = {stem: read_source(path).spec for stem, path in specs.items() if stem not in working}
-    return Design(source, stage, stage, stage, working, Balance(source.spec, balancing))
+        return Design.as_written(
+            source, {stem: spec for stem, spec in specs.items() if isinstance(spec, Spec)}
+        )
 
 
 def _held(record: Record) -> Values:
@@ -143,26 +147,30 @@ def _held(record: Record) -> Values:
     return {
         key: value
         for key, value in every.items()
-        if key != "status" and not key.endswith((".name", ".law")) and ".duty.conditions." not in key
+        if key != "status"
+        and not key.endswith((".name", ".law", ".cheapest_treatment"))
+        and ".duty.conditions." not in key
     }
 
 
 def _figures(record: Record, design: Design) -> Values:
-    """Those of the record that follow from its design. The rest tell of the search, such as a loader's stroke."""
+    """Computes the figures that follow from a record's design. Others, such as a loader's stroke, need the search."""
     summary, held = design.summary(), _held(record)
-    fresh = {"speed_rpm": summary["speed_rpm"], **results(summary), **_shaft_figures(record, design)}
+    fresh = {"speed_rpm": summary["speed_rpm"], **results(summary), **_balancer_figures(record, design)}
     return {
         key: fresh.get(key) for key in held if key in fresh or not key.startswith(("shaft.", "balancer."))
     }
 
 
-def _shaft_figures(record: Record, design: Design) -> Values:
-    found = dict(flat(asdict(design.shaft.torque_figures()), "shaft")) if "shaft" in record.summary else {}
+def _balancer_figures(record: Record, design: Design) -> Values:
+    found: Values = {}
     for number, row in enumerate(record.summary.get("balancer", {}).get("speeds", ()), 1):
         share, shafts = row["speed_share"], (design.shaft, design.balanced_shaft)
-        figures = AtSpeed(share, row["speed_rpm"], *(shaft.torque_figures(share) for shaft in shafts)).figures
+        figures = BalancedTorque.of(
+            share, row["speed_rpm"], *(torque_figures(each, share) for each in shafts)
+        )
         for place in (f"balancer.speeds.{number}", *["balancer"] * (share == 1)):
-            found |= {f"{place}.{key}": value for key, value in figures.items()}
+            found |= {f"{place}.{key}": value for key, value in figures.values.items()}
     return found
 
 
@@ -174,13 +182,18 @@ def _numbered(checks: Iterable[Mapping[str, Any]]) -> Iterator[tuple[tuple[str, 
         yield (check["name"], seen[check["name"]]), check
 
 
+def _moved(distance: float, units: Units) -> str:
+    return units.text("the profile differs by " + quantity(distance, "mm", ".4g"))
+
+
 def _check_design(record: Record, design: Design) -> Answer:
     figures, held = _figures(record, design), _held(record)
     differences = changes({key: held[key] for key in figures}, figures, TOLERANCE)
+    units = design.source.units
     problems, warnings = [str(change) for change in differences], []
-    distance = record.profile.distance(Profile.of(design.cams["cam"].cycle, record.profile.degrees))
+    distance = record.distance_from(design.shaft.cycles)
     if distance > design.source.spec.export.tolerance:
-        problems.append(f"the profile differs by {distance:.4g} mm")
+        problems.append(_moved(distance, units))
     cad = record.folder / "cad"
     stored = dict(_numbered(record.summary["checks"]))
     # Two releases had one version number, so a record's age is told by the checks that its programs had.
@@ -240,20 +253,22 @@ def _check_search(record: Record, recorded: Design | None) -> Answer:
     held = _held(record) | (_figures(record, recorded) if recorded else {})
     fresh = {"speed_rpm": summary["speed_rpm"], **results(summary)}
     differences = changes(held, {key: fresh.get(key) for key in held}, TOLERANCE)
-    distance = record.profile.distance(Profile.of(found.cams["cam"].cycle, record.profile.degrees))
+    distance = record.distance_from(found.shaft.cycles)
+    units = found.source.units
     moved = not math.isfinite(distance) or distance > found.source.spec.export.tolerance
     if not differences and not moved:
-        headline = (
-            f"The search from the spec still ends at that design, the profile within {distance:.1g} mm."
-        )
+        headline = "The search from the spec still ends at that design, the profile within "
+        headline = units.text(headline + quantity(distance, "mm", ".1g") + ".")
         return Answer(headline, True, profile_distance_mm=distance)
     better, why = better_design(recorded, found, TOLERANCE)
     if binding:
-        problems = (*map(str, differences), *[f"the profile differs by {distance:.4g} mm"] * moved)
+        problems = (*map(str, differences), *[_moved(distance, units)] * moved)
         headline = (
             "The search from the spec ends at another design, though the record is of this very release:"
         )
         return Answer(headline, False, problems, differences, distance, better=better)
-    note = f"the search now ends {distance:.3g} mm from the record's profile. {why}"
+    note = units.text(
+        Message("the search now ends ", quantity(distance, "mm", ".3g"), " from the record's profile. ", why)
+    )
     headline = "The search from the spec ends at another design, as it may for a record of another release."
     return Answer(headline, False, (), differences, distance, notes=(note,), better=better)

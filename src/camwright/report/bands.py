@@ -18,7 +18,9 @@ def _conditions(cycle: Cycle) -> LoadCase:
     duty = cycle.duty
     measures = [MEASURES[name] for name in _PLOTTED if MEASURES[name].applies(cycle.spec)]
     rows = [tuple(row) for row in np.hstack(list(duty.corners)).tolist()]
-    rows += [tuple(each) for crests in cycle.crests(measures) for each in (*crests.highest, *crests.lower)]
+    rows += [
+        tuple(each) for crests in cycle.critical_cases(measures) for each in (*crests.highest, *crests.lower)
+    ]
     if cycle.train:
         speeds = np.linspace(0.7 * duty.high.speed, duty.high.speed, _BETWEEN).clip(duty.low.speed).tolist()
         rows += [(speed, *tuple(end)[1:]) for speed in speeds for end in (duty.hardest, duty.high)]

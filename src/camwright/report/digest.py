@@ -4,57 +4,24 @@ The terminal, the report, a notebook and Prefect's artifacts all show these, eac
 """
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from camwright.inputs.readings import ColumnReading, TableReading
 from camwright.measures import MEASURES, OBJECTIVES
-from camwright.report.labels import BALANCE_ROWS, figure_rows, number, variable_rows
-from camwright.results import Check, Condition, Result
-from camwright.spec import Spec
-from camwright.spec.fields import units_of
-from camwright.spec.paths import unit_name_at
-from camwright.summary import binding_name
+from camwright.report.labels import SHAFT_ROWS, figure_rows, number, variable_rows
+from camwright.report.notation import Notation, TextTable
+from camwright.results import Check, Condition, Summary
+from camwright.results.stages import ActiveConstraint, StageReport
+from camwright.spec import AnySpec, Machine, MountedCam
 
-__all__ = ["Digest", "Failure", "TextTable"]
+__all__ = ["Digest", "Failure", "Search"]
 
 _SIGNS = {"<=": "≤", ">=": "≥", "==": "="}
 _PROOF = re.compile(r"^(\S+\.)?(read_back\.|power_balance$|self_crossing$)")
 _PLAIN_PARTS = ("cam blank", "parallel key")
-# Cures and remedies are shown as lists, so these sentences are left out.
-_LISTED = re.compile(r" (?:Alone, this would pass|Any one of these would make it feasible): .*?\.(?= |$)")
-
-
-@dataclass(frozen=True)
-class TextTable:
-    """`align` has an l or an r for each column."""
-
-    heads: Sequence[str]
-    align: str
-    rows: Sequence[Sequence[str]]
-
-    @classmethod
-    def of(cls, heads: Sequence[str], align: str, rows: Iterable[Sequence[str]]) -> "TextTable":
-        """Without the columns in which there is nothing."""
-        rows = list(rows)
-        kept = [i for i in range(len(heads)) if any(row[i] not in ("", "–") for row in rows)]
-        return cls(
-            [heads[i] for i in kept],
-            "".join(align[i] for i in kept),
-            [[row[i] for i in kept] for row in rows],
-        )
-
-    def __bool__(self) -> bool:
-        return bool(self.rows)
-
-    @property
-    def halves(self) -> tuple["TextTable", "TextTable"]:
-        half = (len(self.rows) + 1) // 2
-        return TextTable(self.heads, self.align, self.rows[:half]), TextTable(
-            self.heads, self.align, self.rows[half:]
-        )
+# Remedies are shown as a list, so the sentence that lists them is left out.
+_REMEDIES = re.compile(r" Any one of these would make it feasible: .*?\.(?= |$)")
 
 
 @dataclass(frozen=True)
@@ -64,94 +31,94 @@ class Failure:
     cures: list[str]
 
 
-class Digest:
-    def __init__(self, summary: Mapping[str, Any], spec: Spec) -> None:
-        self.summary, self.spec, self.units = summary, spec, units_of(spec)
-        self.result = Result(dict(summary))
-        # Each cam's part of the summary, by the words that go before what is said of it.
-        self._cams = {"": summary, **{f"{stem}: ": cam for stem, cam in summary.get("cams", {}).items()}}
+@dataclass(frozen=True)
+class Search:
+    """A stage that ended at an optimum. Its paths are those of one `cam`, or else of the whole spec."""
 
-    def shown(self, value: float | None, unit: str, digits: int = 4) -> str:
-        """Round-off is shown as the zero that it stands for."""
-        value = 0.0 if unit and value and abs(value) < 1e-11 else value
-        return number(self.units.value(value, unit), digits)
+    stage: StageReport
+    cam: MountedCam | None = None
 
-    def quantity(self, value: float | None, unit: str, digits: int = 4) -> str:
-        return f"{self.shown(value, unit, digits)} {self.units.name(unit)}".strip()
+    @property
+    def title(self) -> str:
+        return (self.stage.objective or "").replace("_", " ") + (
+            f" of {self.cam.spec.name}" if self.cam else ""
+        )
+
+
+class Digest(Notation):
+    """`summary` is the JSON document, whose sentences are in the spec's units already."""
+
+    def __init__(self, summary: Mapping[str, Any], spec: AnySpec) -> None:
+        super().__init__(spec)
+        self.summary, self.machine = Summary.model_validate(summary), Machine.of(spec)
 
     @property
     def outcome(self) -> str:
-        count, failed = len(self.summary["checks"]), len(self.result.failures)
+        count, failed = len(self.summary.checks), len(self.failures)
         return f"{failed} of {count} checks failed" if failed else f"all {count} checks passed"
 
     @property
     def failures(self) -> list[Failure]:
         return [
-            Failure(
-                check.name,
-                self.units.text(_LISTED.sub("", check.message)),
-                [self.units.text(str(cure)) for cure in check.cures],
-            )
-            for check in self.result.checks
+            Failure(check.name, check.cause, [self.units.text(cure.text) for cure in check.cures])
+            for check in self.summary.checks
             if not check.passed
         ]
 
     @property
     def remedies(self) -> list[str]:
-        return [self.units.text(str(cure)) for cure in self.result.remedies]
+        return [self.units.text(cure.text) for cure in self.summary.remedies]
 
     @property
     def warnings(self) -> list[str]:
-        return [self.units.text(_LISTED.sub("", text)) for text in self.result.warnings]
+        return [_REMEDIES.sub("", text) for text in self.summary.warnings]
 
     @property
     def assumptions(self) -> list[str]:
-        return [self.units.text(text) for text in self.result.assumptions]
+        return self.summary.assumptions
 
     @property
     def readings(self) -> list[str]:
-        """How each table was read."""
-        return [
-            f"Read {TableReading(**{**entry, 'columns': tuple(ColumnReading(**c) for c in entry['columns'])})}."
-            for entry in self.summary.get("inputs", ())
-        ]
+        """Says how each table was read."""
+        return [f"Read {reading}." for reading in self.summary.inputs]
 
     @property
     def tolerances(self) -> list[str]:
-        return [
-            whose + self.units.text(cam["tolerance"]["text"])
-            for whose, cam in self._cams.items()
-            if cam.get("tolerance")
-        ]
+        cams = self.summary.cams.items()
+        return [self.summary.whose(stem) + cam.tolerance.text for stem, cam in cams if cam.tolerance]
 
     @property
     def stems(self) -> str:
-        """Which of a shaft's cams each stem stands for."""
-        others = [
-            f"{s} is {cam['name']}" for s, cam in self.summary.get("cams", {}).items() if s.startswith("cam")
-        ]
-        return f"On this shaft, cam is {self.summary['name']}; {'; '.join(others)}." if others else ""
+        """Says which of a shaft's cams each stem stands for, where stems are not the cams' names."""
+        if not self.machine.top_level_cam or len(self.machine.cams) == 1 or self.summary.inspection:
+            return ""
+        return f"On this shaft, {'; '.join(f'{cam.stem} is {cam.spec.name}' for cam in self.machine.cams)}."
+
+    @property
+    def shown_first(self) -> list[str]:
+        """The stems of the cams whose figures head the results: the spec's own, or else all under `cams`."""
+        return [top] if (top := self.summary.top_level) else [cam.stem for cam in self.machine.cams]
 
     @property
     def changed(self) -> bool:
         """Whether a search may have made the design other than the spec."""
-        stages = self.summary.get("stages", {})
+        stages = self.summary.stages
         return any(
-            stages[name]["status"] != "skipped" for name in ("optimize", "minimize_phase") if name in stages
+            stages[name].status != "skipped" for name in ("optimize", "minimize_phase") if name in stages
         )
 
     @property
     def limits(self) -> list[Check]:
         """The checks of the design, and any proof that fails."""
-        return [check for check in self.result.checks if not (check.passed and _PROOF.search(check.name))]
+        return [check for check in self.summary.checks if not (check.passed and _PROOF.search(check.name))]
 
     @property
     def proofs(self) -> list[Check]:
         """The checks that the computation and the files passed."""
-        return [check for check in self.result.checks if check.passed and _PROOF.search(check.name)]
+        return [check for check in self.summary.checks if check.passed and _PROOF.search(check.name)]
 
     def _margin(self, check: Check) -> str:
-        """As a share of the limit where that says something."""
+        """The margin is written as a share of the limit where that says something."""
         if check.margin is None or (not check.unit and abs(check.limit) < 1e-3):
             return ""
         if check.value and 0 < check.limit < check.margin and check.comparison == ">=":
@@ -162,8 +129,8 @@ class Digest:
         return f"{round(share, 1) + 0.0:g}%" if check.passed or share < -0.05 else f"{share:.1g}%"
 
     def checks(self, which: Iterable[Check] | None = None) -> TextTable:
-        ranged = bool(self.spec.duty or (self.spec.dynamics and self.spec.dynamics.speeds))
-        nominal = Condition(round(self.result.speed_rpm, 6))
+        ranged = any(cam.duty or (cam.dynamics and cam.dynamics.speeds) for cam in self.machine.specs)
+        nominal = Condition(round(self.summary.speed_rpm, 6))
         rows = (
             (
                 check.name,
@@ -175,67 +142,63 @@ class Digest:
                 str(check.condition) if check.condition and (ranged or check.condition != nominal) else "",
                 "pass" if check.passed else "FAIL",
             )
-            for check in (self.result.checks if which is None else which)
+            for check in (self.summary.checks if which is None else which)
         )
         return TextTable.of(
             ("Check", "Value", "Limit", "Unit", "Margin", "At", "Worst under", ""), "lrrlrrll", rows
         )
 
     def figures(self, everything: bool = True, compared: bool = False, stem: str = "") -> TextTable:
-        """Of the spec's own cam, or of the one with this stem."""
-        final = (self.summary["cams"][stem] if stem else self.summary)["final"]
-        initial = self.summary.get("initial") if compared else None
+        """The figures of the cam with this stem, by default the first one shown."""
+        cam = self.summary.cams[stem := stem or self.shown_first[0]]
+        initial = cam.initial if compared else None
         rows = (
             (
                 row.label,
                 *(self.shown(v, row.unit) for v in (row.before, row.after, row.worst)),
                 self.units.name(row.unit),
             )
-            for row in figure_rows(initial, final, everything)
+            for row in figure_rows(initial, cam.final, everything)
         )
-        value = "After" if initial else "Nominal" if "duty" in final else "Value"
-        return TextTable.of(("Figure", "Before", value, "Worst in duty", "Unit"), "lrrrl", rows)
+        head = "Figure" if self.summary.top_level else f"Figure of {stem}"
+        value = "After" if initial else "Nominal" if cam.final.duty else "Value"
+        return TextTable.of((head, "Before", value, "Worst in duty", "Unit"), "lrrrl", rows)
+
+    def each_figures(self, everything: bool = True, compared: bool = False) -> list[TextTable]:
+        return [self.figures(everything, compared, stem) for stem in self.shown_first]
 
     @property
     def lives(self) -> TextTable:
-        """Of every cam, at the worst of its duty."""
+        """The lives of every cam and roller, at the worst of the duty."""
         rows = (
-            (whose + row.label, number(row.worst if "duty" in cam["final"] else row.after, 3))
-            for whose, cam in self._cams.items()
-            for row in figure_rows(None, cam["final"], everything=True)
+            (self.summary.whose(stem) + row.label, number(row.worst if cam.final.duty else row.after, 3))
+            for stem, cam in self.summary.cams.items()
+            for row in figure_rows(None, cam.final, everything=True)
             if row.unit == "h"
         )
         return TextTable.of(("Life", "Hours"), "lr", rows)
 
     def parts(self, brief: bool = False) -> TextTable:
-        """In `brief`, only the names of those that were chosen or sized."""
-        several, text = "cams" in self.summary, self.units.text
+        """In `brief`, it has only the names of the parts that were chosen or sized."""
+        several = len(self.summary.cams) > 1
         rows = (
             (
                 each.cam * several,
                 each.part,
                 str(each.quantity) * (not brief),
-                text(each.designation),
-                text(each.details) * (not brief),
+                each.designation,
+                each.details * (not brief),
             )
-            for each in self.result.parts
+            for each in self.summary.parts or ()
             if not (brief and (each.designation == "not chosen" or each.part in _PLAIN_PARTS))
         )
         return TextTable.of(("For", "Part", "Count", "To order", "Details"), "llrll", rows)
-
-    def unit_at(self, path: str) -> str:
-        """Of a spec path, or of the check that a limit makes."""
-        with suppress(ValueError):
-            return "deg" if path.endswith(".dwell") else unit_name_at(self.spec, path)
-        measured = MEASURES[path].unit_in(self.spec.travel) if path in MEASURES else ""
-        checks = self.result.checks if "checks" in self.summary else []
-        return next((check.unit for check in checks if check.name == path), measured)
 
     @property
     def variables(self) -> TextTable:
         rows = (
             (path, self.shown(before, unit, 6), self.shown(after, unit, 6), self.units.name(unit))
-            for path, before, after in variable_rows(self.summary)
+            for path, before, after in variable_rows(self.summary, self.machine)
             for unit in (self.unit_at(path),)
         )
         return TextTable.of(("Varied", "Before", "After", "Unit"), "lrrl", rows)
@@ -249,29 +212,29 @@ class Digest:
         }
         rows = (
             (
-                case.case,
+                self.summary.whose(stem) + case.case,
                 *(self.shown(getattr(case, key), unit) for key, unit in columns.values()),
                 ", ".join(case.failed),
             )
-            for case in self.result.what_if
+            for stem in self.shown_first
+            for case in self.summary.cams[stem].what_if or ()
         )
         heads = (f"{label} ({self.units.name(unit)})" for label, (_, unit) in columns.items())
         return TextTable.of(("What if", *heads, "Then fails"), "lrrrl", rows)
 
-    @property
-    def segments(self) -> TextTable:
+    def segments(self, stem: str) -> TextTable:
         rows = (
             (
-                f"{index} {each['kind']}",
-                each["law"] or "",
-                number(each["start_deg"], 5),
-                number(each["span_deg"], 5),
-                self.shown(each["max_pressure_angle_deg"], "deg"),
-                " to ".join(self.shown(each[f"{end}_normal_force_n"], "N") for end in ("min", "max")),
-                self.shown(each["max_contact_stress_mpa"], "MPa"),
-                self.shown(each["peak_torque_nm"], "N·m"),
+                f"{index} {each.kind}",
+                each.law or "",
+                number(each.start_deg, 5),
+                number(each.span_deg, 5),
+                self.shown(each.values["max_pressure_angle_deg"], "deg"),
+                " to ".join(self.shown(each.values[f"{end}_normal_force_n"], "N") for end in ("min", "max")),
+                self.shown(each.values["max_contact_stress_mpa"], "MPa"),
+                self.shown(each.values["peak_torque_nm"], "N·m"),
             )
-            for index, each in enumerate(self.summary["final"]["segments"], 1)
+            for index, each in enumerate(self.summary.cams[stem].final.segments, 1)
         )
         named = dict.fromkeys(("From", "Over", "Pressure angle"), "deg")
         named |= {"Normal force": "N", "Stress": "MPa", "Torque": "N·m"}
@@ -283,57 +246,77 @@ class Digest:
         rows = (
             (
                 rule.name,
-                self.units.text(rule.text),
+                rule.text,
                 number(rule.margin_deg and round(rule.margin_deg, 2), 3),
                 "pass" if rule.passed else "FAIL",
             )
-            for rule in self.result.interlocks
+            for rule in (self.summary.timing.rules if self.summary.timing else ())
         )
         return TextTable.of(("Rule", "Demands", "Room in timing (deg)", ""), "llrl", rows)
 
-    def balance(self, count: int | None = None) -> TextTable:
-        balancer = self.summary.get("balancer")
+    def shaft(self, count: int | None = None) -> TextTable:
+        """The shaft's torque without any balancer, at its worst over the duty, and with the balancer."""
+        shaft, balancer = self.summary.shaft, self.summary.balancer
         rows = (
             (
                 label,
-                *(self.shown(balancer[key.format(w)], unit) for w in ("before", "after")),
+                *(self.shown(getattr(each, key, None), unit) for each in (shaft, shaft.duty)),
+                self.shown(balancer.values[key.replace("_", "_after_", 1)] if balancer else None, unit),
                 self.units.name(unit),
             )
-            for label, key, unit in BALANCE_ROWS[:count]
-            if balancer
+            for label, key, unit in SHAFT_ROWS[:count]
+            if shaft
         )
-        return TextTable.of(("Shaft", "Without balancer", "With balancer", "Unit"), "lrrl", rows)
+        nominal = "Without balancer" if balancer else "Nominal"
+        worst = "Without, worst in duty" if balancer else "Worst in duty"
+        return TextTable.of(("Shaft", nominal, worst, "With balancer", "Unit"), "lrrrl", rows)
 
     @property
-    def searches(self) -> list[Mapping[str, Any]]:
-        """The stages that ended at an optimum."""
-        return [stage for stage in self.summary.get("stages", {}).values() if "binding" in stage]
+    def searches(self) -> list[Search]:
+        others = [cam for cam in self.machine.cams if cam.key]
+        found = []
+        for stage in self.summary.stages.values():
+            found += [Search(stage), *map(Search, stage.cams or (), others)]
+        return [search for search in found if search.stage.binding is not None]
 
-    def gain(self, stage: Mapping[str, Any]) -> str:
-        """What a search achieved, and what holds it."""
-        goal, unit = stage["objective"].replace("_", " "), stage["unit"]
-        if self.spec.duty and (measure := OBJECTIVES.get(stage["objective"])) and not measure.geometric:
+    def gain(self, search: Search) -> str:
+        """Says what a search achieved, and what limits it."""
+        stage, goal = search.stage, search.title
+        unit, measure = stage.unit or "", OBJECTIVES.get(stage.objective or "")
+        if any(cam.duty for cam in self.machine.specs) and measure and not measure.geometric:
             goal += " at the worst of the duty"
-        text = f"The {goal} went from {self.shown(stage['before'], unit)} to {self.quantity(stage['after'], unit)}"
-        names = [binding_name(entry) for entry in stage["binding"]]
+        text = f"The {goal} went from {self.shown(stage.before, unit)} to {self.quantity(stage.after, unit)}"
+        names = [str(entry) for entry in stage.binding or ()]
         names = [*names[:4], f"and {len(names) - 4} more"] if len(names) > 4 else names
-        return text + (f", and is held by {', '.join(names)}." if names else ". No limit or bound holds it.")
+        return text + (
+            f", and is limited by {', '.join(names)}." if names else ". No limit or bound is active."
+        )
 
-    def binding(self, stage: Mapping[str, Any]) -> TextTable:
-        def row(entry: Mapping[str, Any]) -> tuple[str, ...]:
-            unit, gain = self.unit_at(entry["name"]), entry.get("gain_per_unit")
+    def _unit_of(self, name: str, cam: MountedCam | None) -> str:
+        """The unit of an active constraint, which is named by a check or a path, and may end in "of" a cam's name."""
+        own, _, whose = name.partition(" of ")
+        cam = cam or next(
+            (each for each in self.machine.cams if each.spec.name == whose), self.machine.cams[0]
+        )
+        checked = next(
+            (check.unit for check in self.summary.checks if check.name in (name, cam.prefix + own)), ""
+        )
+        measured = MEASURES[own].unit_in(cam.spec.travel) if own in MEASURES else ""
+        return self.unit_at(cam.path(own)) or checked or measured
+
+    def binding(self, search: Search) -> TextTable:
+        stage = search.stage
+
+        def row(entry: ActiveConstraint) -> tuple[str, ...]:
+            unit, gain = self._unit_of(entry.name, search.cam), entry.gain_per_unit
             return (
-                binding_name(entry)
-                + (f", together with {entry['together_with']}" if "together_with" in entry else ""),
-                self.quantity(entry["limit"], unit),
-                self.shown(gain and gain * self.units.size(unit), stage["unit"], 3),
-                number(entry.get("gain_percent"), 2),
+                str(entry) + f", together with {entry.together_with}" * bool(entry.together_with),
+                self.quantity(entry.limit, unit),
+                self.shown(gain and gain * self.units.size(unit), stage.unit or "", 3),
+                number(entry.gain_percent, 2),
             )
 
-        heads = (
-            "What binds",
-            "At",
-            f"Gain for one unit more ({self.units.name(stage['unit'])})",
-            "Gain for 1% (%)",
+        gained = f"Gain for one unit more ({self.units.name(stage.unit or '')})"
+        return TextTable.of(
+            ("What binds", "At", gained, "Gain for 1% (%)"), "lrrr", map(row, stage.binding or ())
         )
-        return TextTable.of(heads, "lrrr", map(row, stage["binding"]))

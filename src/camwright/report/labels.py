@@ -1,11 +1,13 @@
 """The names and units under which a summary's figures are shown."""
 
-from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from camwright.measures import MEASURES
+from camwright.results import Summary
+from camwright.results.figures import DutyFigures, Figures
+from camwright.spec import Machine
 
-__all__ = ["BALANCE_ROWS", "HEADLINE", "MEASURED", "NAMED", "figure_rows", "number", "variable_rows"]
+__all__ = ["HEADLINE", "MEASURED", "NAMED", "SHAFT_ROWS", "figure_rows", "number", "variable_rows"]
 
 _SHOWN = sorted(
     ((m.figure, m.unit) for m in MEASURES.values() if m.figure and m.figure.label),
@@ -24,12 +26,12 @@ _CHIEF = {
 }
 _DYNAMICS = {"natural_frequency_hz": ("Natural frequency", "Hz")}
 _DYNAMICS |= {figure.key: (figure.label, unit) for figure, unit in _SHOWN if figure.dynamics}
-NAMED = {**HEADLINE, **_FURTHER, **_DYNAMICS, "ripple_after_nm": ("Torque ripple", "N·m")}
-BALANCE_ROWS = (
-    ("Torque ripple, peak to peak", "ripple_{}_nm", "N·m"),
-    ("Peak shaft torque", "peak_{}_nm", "N·m"),
-    ("RMS shaft torque", "rms_{}_nm", "N·m"),
-    ("Flywheel needed", "flywheel_{}_kg_m2", "kg·m²"),
+NAMED = {**HEADLINE, **_FURTHER, **_DYNAMICS}
+SHAFT_ROWS = (
+    ("Torque ripple, peak to peak", "ripple_nm", "N·m"),
+    ("Peak shaft torque", "peak_nm", "N·m"),
+    ("RMS shaft torque", "rms_nm", "N·m"),
+    ("Flywheel needed", "flywheel_kg_m2", "kg·m²"),
 )
 
 # What a check's value is, where its name does not say.
@@ -52,7 +54,7 @@ class FigureRow(NamedTuple):
 
 
 def number(value: float | None, digits: int = 4) -> str:
-    """For people: no exponent in the usual range, and a dash for nothing."""
+    """Writes a number for people: no exponent in the usual range, and a dash for nothing."""
     if value is None:
         return "–"
     if 10**digits > abs(value) + 0.5 or abs(value) >= 1e9:
@@ -60,45 +62,46 @@ def number(value: float | None, digits: int = 4) -> str:
     return f"{value:,.0f}"
 
 
-def _values(figures: Mapping[str, Any], everything: bool) -> dict[tuple[str, str], float | None]:
-    """By label and unit. The figures of `dynamics` stand in that section, or among those of a duty."""
+def _values(figures: Figures | DutyFigures, everything: bool) -> dict[tuple[str, str], float | None]:
+    """The figures by label and unit."""
     labels = {**HEADLINE, **(_FURTHER if everything else _CHIEF), **_DYNAMICS}
-    flat = {**figures.get("dynamics", {}), **figures}
+    own = figures if isinstance(figures, Figures) else None
+    flat = {**dict(own.dynamics or ()), **figures.values} if own else figures.values
     values = {label: flat[key] for key, label in labels.items() if key in flat}
-    if "duty" in figures:  # where they are the worst, they are not the nominal ones
-        values |= {label: None for key, label in _DYNAMICS.items() if key in figures["duty"]}
-    if (spring := figures.get("spring")) and (cylinder := spring.get("cylinder")):
-        values |= {
-            ("Cylinder's force", "N"): spring["preload"],
-            ("Air pressure", "MPa"): cylinder["pressure_mpa"],
-        }
-    elif spring:
-        values |= {(f"Spring {key}", spring[f"{key}_unit"]): spring[key] for key in ("preload", "stiffness")}
-    if everything and (lash := figures.get("lash")):
-        values["Stroke beyond the lash", "{}"] = lash["output_stroke"]
+    if own and own.duty:  # where the figures of `dynamics` are the worst, they are not the nominal ones
+        values |= {label: None for key, label in _DYNAMICS.items() if key in own.duty.values}
+    if own and (spring := own.spring):
+        if spring.cylinder:
+            values["Cylinder's force", "N"] = spring.preload
+            values["Air pressure", "MPa"] = spring.cylinder.pressure_mpa
+        else:
+            values["Spring preload", spring.preload_unit] = spring.preload
+            values["Spring stiffness", spring.stiffness_unit] = spring.stiffness
+    if everything and own and own.lash:
+        values["Stroke beyond the lash", "{}"] = own.lash.output_stroke
     if everything:
-        values |= {
-            (f"Peak reaction, {joint.replace('_', ' ')}", "N"): peak
-            for joint, peak in figures["max_joint_reaction_n"].items()
-        }
+        peaks = figures.max_joint_reaction_n.items()
+        values |= {(f"Peak reaction, {joint.replace('_', ' ')}", "N"): peak for joint, peak in peaks}
     return values
 
 
-def figure_rows(
-    initial: Mapping[str, Any] | None, final: Mapping[str, Any], everything: bool = False
-) -> list[FigureRow]:
-    before, worst = (_values(each, everything) if each else {} for each in (initial, final.get("duty")))
+def figure_rows(initial: Figures | None, final: Figures, everything: bool = False) -> list[FigureRow]:
+    before, worst = (_values(each, everything) if each else {} for each in (initial, final.duty))
     rows = (
-        FigureRow(key[0], before.get(key), after, key[1].format(final["position_unit"]), worst.get(key))
+        FigureRow(key[0], before.get(key), after, key[1].format(final.position_unit), worst.get(key))
         for key, after in _values(final, everything).items()
     )
     return [row for row in rows if (row.before, row.after, row.worst) != (None, None, None)]
 
 
-def variable_rows(summary: Mapping[str, Any]) -> list[tuple[str, float, float]]:
+def variable_rows(summary: Summary, machine: Machine) -> list[tuple[str, float, float]]:
     """Each spec path that a stage varied, with its first and its last value."""
     changes: dict[str, tuple[float, float]] = {}
-    for stage in summary.get("stages", {}).values():
-        for path, change in stage.get("variables", {}).items():
-            changes[path] = changes.get(path, (change["before"],))[0], change["after"]
+    others = [cam for cam in machine.cams if cam.key]
+    for stage in summary.stages.values():
+        varied = dict(stage.variables or {})
+        for cam, own in zip(others, stage.cams or (), strict=False):
+            varied |= {cam.path(path): change for path, change in (own.variables or {}).items()}
+        for path, change in varied.items():
+            changes[path] = changes.get(path, (change.before,))[0], change.after
     return [(path, *values) for path, values in changes.items()]

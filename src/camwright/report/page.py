@@ -14,7 +14,7 @@ from camwright.report.digest import Digest
 from camwright.report.labels import MEASURED, number
 from camwright.report.plots import CamPlots, inspected_charts, shaft_charts
 from camwright.report.scene import scene_of
-from camwright.spec import Spec
+from camwright.spec import AnySpec, Spec
 from camwright.units import Floats
 
 __all__ = ["notebook_html", "report_html", "templates"]
@@ -64,53 +64,56 @@ def _scene(cycle: Cycle, units: Units) -> dict[str, Any]:
 
 
 def _timing(design: Design) -> list[str]:
-    if design.machine is None:
+    if design.cyclogram is None:
         return []
     from camwright.report.charts import as_svg, house_style  # Matplotlib loads only where it is needed
     from camwright.report.timing import timing_figures
 
     with house_style():
-        return [as_svg(figure) for figure in timing_figures(design.machine).values()]
+        return [as_svg(figure) for figure in timing_figures(design.cyclogram, design.source.units).values()]
 
 
 def report_html(design: Design, summary: Mapping[str, Any], stamp: Mapping[str, str] | None) -> str:
     """Without the `stamp` of a record, it is a preview."""
     digest = Digest(summary, design.source.spec)
-    units, initial = digest.units, design.initial if digest.changed else None
+    units, initial = digest.units, design.initial if digest.changed else {}
     own, *others = (
         _Cam(
             stem,
             cam.spec,
             design.phases[stem],
-            CamPlots(cam.cycle, units, initial if stem == "cam" else None),
+            CamPlots(cam.cycle, units, initial.get(stem)),
         )
         for stem, cam in design.cams.items()
     )
-    on_shaft = design.balance.phasing or design.balance.balancing
     return (
         templates()
         .get_template("report.html")
         .render(
             digest=digest,
-            summary=summary,
+            summary=digest.summary,
             stamp=stamp,
             assumptions=[*digest.assumptions, *digest.readings],
             own=own,
             others=others,
             scene=_scene(own.plots.cycle, units),
             shapes=_shapes,
-            shaft=shaft_charts(design, units)[bool(design.machine) :] if on_shaft else [],
+            shaft=shaft_charts(design, units)[bool(design.cyclogram) :] if digest.summary.shaft else [],
             timing=_timing(design),
         )
     )
 
 
-def notebook_html(summary: Mapping[str, Any], spec: Spec, shown: Cycle | Mapping[str, Floats]) -> str:
-    """With no script, and no style that reaches beyond it. `shown` is a design, or the table of an inspected cam."""
+def notebook_html(
+    summary: Mapping[str, Any], spec: AnySpec, shown: Mapping[str, Cycle | Mapping[str, Floats]]
+) -> str:
+    """It has no script, and no style that reaches beyond it. `shown` has each cam, or the table of an inspected one."""
     digest = Digest(summary, spec)
-    charts = (
-        CamPlots(shown, digest.units).overview()
-        if isinstance(shown, Cycle)
-        else inspected_charts(shown, spec.travel, digest.units)
-    )
+    travels = {cam.stem: cam.spec.travel for cam in digest.machine.cams}
+    charts = {
+        stem: CamPlots(cam, digest.units).overview()
+        if isinstance(cam := shown[stem], Cycle)
+        else inspected_charts(cam, travels[stem], digest.units)
+        for stem in digest.shown_first
+    }
     return templates().get_template("notebook.html").render(digest=digest, charts=charts)

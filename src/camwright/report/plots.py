@@ -165,28 +165,24 @@ def inspected_charts(columns: Mapping[str, Floats], travel: Travel, units: Units
 def shaft_charts(design: Design, units: Units) -> list[Chart]:
     """Each cam's motion and torque, and the torque with and without the balancer."""
     shaft, angles, unit = design.balanced_shaft, _DEGREES * DEGREE, units.name("N·m")
-    size, balancing = units.size("N·m"), design.balance.balancing
+    size, balancing = units.size("N·m"), design.balance.figures
     strokes, each = (
         Chart("Share of each stroke", "", _DEGREES, _OF_SHAFT),
         Chart("Torques", unit, _DEGREES, _OF_SHAFT),
     )
-    torques = shaft.torques(angles, shaft.speed) / NEWTON_METRE / size
-    for stem, cycle, phase, torque in zip(design.cams, shaft.cycles, shaft.phases, torques, strict=True):
-        strokes.add(stem, cycle.motion(angles - phase).position / cycle.motion.stroke)
-        each.add(stem, torque)
-    before = design.shaft.torque(angles, shaft.speed) / NEWTON_METRE / size
+    for stem, torque in shaft.torques(angles).items():
+        motion = shaft.cycles[stem].motion
+        strokes.add(stem, motion(angles - shaft.phases[stem]).position / motion.stroke)
+        each.add(stem, torque / NEWTON_METRE / size)
+    before = design.shaft.torque(angles) / NEWTON_METRE / size
     if shaft.table:
         each.add("measured", shaft.measured(angles, shaft.speed) / NEWTON_METRE / size)
     if not balancing:
         each.add("sum", before, "black")
         return [strokes, each]
-    total = Chart(
-        "Shaft torque", unit, _DEGREES, _OF_SHAFT, shaft.torque(angles, shaft.speed) / NEWTON_METRE / size
-    )
+    total = Chart("Shaft torque", unit, _DEGREES, _OF_SHAFT, shaft.torque(angles) / NEWTON_METRE / size)
     total.add("without balancer", before, BEFORE)
-    speeds, old, new = np.array(
-        [(at.rpm, at.before.ripple_nm, at.after.ripple_nm) for at in balancing.speeds]
-    ).T
+    speeds, old, new = np.array([(at.speed_rpm, *at.ripples) for at in balancing.speeds]).T
     ripple = Chart("Ripple, peak to peak", unit, speeds, "Shaft speed (rpm)", new / size, from_zero=True)
     ripple.add("without balancer", old / size, BEFORE)
     return [strokes, each, total, ripple]

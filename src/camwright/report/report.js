@@ -1,5 +1,5 @@
 "use strict";
-// One cam angle for the slider, the mechanism and the cursor of every plot. Nothing here outlives a new <main>.
+// One shaft angle for the slider, the mechanism and the cursor of every plot. Nothing here outlives a new <main>.
 let camAngle = 0;
 let timer = null;
 const frames = new WeakMap();
@@ -20,7 +20,7 @@ function showAngle(angle = camAngle) {
   document.getElementById("shown-angle").textContent = `${angle}°`;
   document.getElementById("play").textContent = timer ? "Pause" : "Play";
   for (const body of document.querySelectorAll(".scene [data-body]")) {
-    const frame = frames.get(data)[body.dataset.body][angle];
+    const frame = frames.get(data)[body.dataset.body][turned(angle - phaseOf(body))];
     const [a, b, e, f, c = -b, d = a] = frame;
     body.setAttribute("transform", `matrix(${a} ${b} ${c} ${d} ${e} ${f})`);
   }

@@ -1,8 +1,9 @@
 """A design's tables, as CSV files and one workbook."""
 
 import io
+import math
 import zipfile
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from datetime import datetime
 from pathlib import Path
 from typing import Any
@@ -17,75 +18,108 @@ from openpyxl.writer.excel import ExcelWriter
 from camwright.analysis.columns import cycle_columns, table_angles
 from camwright.pipeline import Design
 from camwright.report.csv import write_csv
+from camwright.report.digest import Digest
 from camwright.report.labels import figure_rows
-from camwright.results import Result
-from camwright.units import DEGREE, NEWTON_METRE
+from camwright.results import Check, WhatIf
+from camwright.results.summary import CamResult
+from camwright.spec import Machine
+from camwright.units import DEGREE, NEWTON_METRE, Floats
 
-__all__ = ["design_tables", "write_tables"]
+__all__ = ["design_tables", "table_name", "write_tables"]
 
 _EPOCH = datetime(2000, 1, 1)
+_CHECK_COLUMNS = (
+    "name",
+    "value",
+    "limit",
+    "passed",
+    "unit",
+    "comparison",
+    "cam_angle_deg",
+    "message",
+    "margin",
+)
 
 
-def _flat_check(check: Mapping[str, Any]) -> dict[str, Any]:
-    """Its cures stand in its message."""
-    condition = {f"worst_at_{key}": value for key, value in (check["condition"] or {}).items()}
-    return {key: value for key, value in check.items() if key not in ("condition", "cures")} | condition
+def table_name(stem: str, machine: Machine) -> str:
+    """The stem of the file that holds a cam's cycle."""
+    cam = next((cam for cam in machine.cams if cam.stem == stem), None)
+    return stem if cam is None else f"cycle-{stem}" if cam.key else "cycle"
 
 
-def _flat_case(case: Mapping[str, Any]) -> dict[str, Any]:
-    figures = {key: value for key, value in case.items() if key != "condition"}
-    return {"case": case["case"], **case["condition"], **figures, "failed": " ".join(case["failed"])}
+def _check_row(check: Check) -> dict[str, Any]:
+    """A check's cures stand in its message."""
+    condition = {
+        f"worst_at_{key}": value for key, value in (vars(check.condition) if check.condition else {}).items()
+    }
+    return {key: getattr(check, key) for key in _CHECK_COLUMNS} | condition
+
+
+def _case_row(case: WhatIf) -> dict[str, Any]:
+    figures = {key: value for key, value in vars(case).items() if key != "condition"}
+    return {"case": case.case, **vars(case.condition), **figures, "failed": " ".join(case.failed)}
+
+
+def _figure_rows(cam: CamResult, name: str) -> Iterator[dict[str, Any]]:
+    for row in figure_rows(cam.initial, cam.final, everything=True):
+        worst = {"worst_in_duty": math.nan if row.worst is None else row.worst} if cam.final.duty else {}
+        yield {
+            "figure": row.label,
+            "initial": row.before,
+            "final": row.after,
+            "unit": row.unit,
+            "name": name,
+            **worst,
+        }
+
+
+def _summary_tables(digest: Digest) -> dict[str, list[dict[str, Any]]]:
+    """For a spec with `cams`, the tables that are about cams begin with the cam's name."""
+    summary = digest.summary
+
+    def of_cams(rows: Callable[[CamResult], Iterable[dict[str, Any]]]) -> list[dict[str, Any]]:
+        named = {stem: {} if summary.top_level else {"cam": stem} for stem in digest.shown_first}
+        return [own | row for stem, own in named.items() for row in rows(summary.cams[stem])]
+
+    return {
+        "summary": of_cams(lambda cam: _figure_rows(cam, summary.name)),
+        "checks": [_check_row(check) for check in summary.checks],
+        "segments": of_cams(lambda cam: map(dict, cam.final.segments)),
+        "what-if": of_cams(lambda cam: map(_case_row, cam.what_if or ())),
+        "remedies": [{"key": each.key, "value": each.value, "unit": each.unit} for each in summary.remedies],
+        "assumptions": [{"assumption": text} for text in summary.assumptions],
+        "binding": [
+            {"stage": name, **entry.as_dict(), **({"cam": own.name} if own.name else {})}
+            for name, stage in summary.stages.items()
+            for own in (stage, *(stage.cams or ()))
+            for entry in own.binding or ()
+        ],
+    }
+
+
+def _shaft_table(design: Design, degrees: Floats) -> pd.DataFrame:
+    shaft, angles = design.balanced_shaft, degrees * DEGREE
+    torques = shaft.torques(angles) | (
+        {"measured": shaft.measured(angles, shaft.speed)} if shaft.table else {}
+    )
+    torques |= {"before": design.shaft.torque(angles), "after": shaft.torque(angles)}
+    columns = {
+        f"torque_{name.replace('-', '_')}_nm": each / NEWTON_METRE + 0.0 for name, each in torques.items()
+    }
+    return pd.DataFrame({"cam_angle_deg": degrees, **columns})
 
 
 def design_tables(design: Design, summary: Mapping[str, Any]) -> dict[str, pd.DataFrame]:
-    """By the stem of their files. Nothing in them depends on the record's number or the time."""
-    rows = figure_rows(summary["initial"], summary["final"], everything=True)
-    worst = (
-        {"worst_in_duty": pd.Series([row.worst for row in rows], dtype=float)}
-        if "duty" in summary["final"]
-        else {}
-    )
-    tables = {
-        "summary": pd.DataFrame(
-            [row[:4] for row in rows], columns=["figure", "initial", "final", "unit"]
-        ).assign(name=summary["name"], **worst),
-        "checks": pd.DataFrame(map(_flat_check, summary["checks"])),
-        "segments": pd.DataFrame(summary["final"]["segments"]),
-    }
-    if cases := summary.get("what_if"):
-        tables["what-if"] = pd.DataFrame(map(_flat_case, cases))
-    if remedies := Result(dict(summary)).remedies:
-        tables["remedies"] = pd.DataFrame(
-            [(each.key, each.value, each.unit) for each in remedies], columns=["key", "value", "unit"]
-        )
-    tables["assumptions"] = pd.DataFrame({"assumption": summary["assumptions"]})
-    binding = [
-        {"stage": name, **entry}
-        for name, stage in summary["stages"].items()
-        for entry in stage.get("binding", ())
-    ]
-    if binding:
-        tables["binding"] = pd.DataFrame(binding)
-    degrees = table_angles(design.source.spec.export.step)
+    """The tables by the stem of their files. Nothing in them depends on the record's number or the time."""
+    digest, degrees = Digest(summary, design.source.spec), table_angles(design.source.spec.export.step)
+    tables = {name: pd.DataFrame(rows) for name, rows in _summary_tables(digest).items() if rows}
     for stem, cam in design.cams.items():
-        name = "cycle" if stem == "cam" else stem if stem in design.balance.cams else f"cycle-{stem}"
-        tables[name] = pd.DataFrame(cycle_columns(cam.cycle, degrees))
-    if design.balance.phasing or design.balance.balancing:
-        shaft, angles = design.balanced_shaft, degrees * DEGREE
-        torques = dict(zip(design.cams, shaft.torques(angles, shaft.speed), strict=True))
-        torques |= {"measured": shaft.measured(angles, shaft.speed)} if shaft.table else {}
-        torques |= {
-            "before": design.shaft.torque(angles, shaft.speed),
-            "after": shaft.torque(angles, shaft.speed),
-        }
-        columns = {
-            f"torque_{name.replace('-', '_')}_nm": torque / NEWTON_METRE + 0.0
-            for name, torque in torques.items()
-        }
-        tables["shaft"] = pd.DataFrame({"cam_angle_deg": degrees, **columns})
-    if "balancer" in summary:
-        tables["ripple"] = pd.DataFrame(summary["balancer"]["speeds"])
-    return tables
+        tables[table_name(stem, design.machine)] = pd.DataFrame(cycle_columns(cam.cycle, degrees))
+    if digest.summary.shaft:
+        tables["shaft"] = _shaft_table(design, degrees)
+    if balancer := digest.summary.balancer:
+        tables["ripple"] = pd.DataFrame(map(dict, balancer.speeds))
+    return tables | {"parts": pd.DataFrame(map(vars, digest.summary.parts or ()))}
 
 
 def _write_workbook(tables: Mapping[str, pd.DataFrame], path: Path) -> None:

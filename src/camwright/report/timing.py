@@ -8,9 +8,8 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, Rectangle
 
-from camwright.messages import Units
+from camwright.messages import Units, quantity
 from camwright.report.charts import LIMIT
-from camwright.spec.fields import units_of
 from camwright.timing.cyclogram import Cyclogram
 from camwright.timing.member import Member
 from camwright.timing.rules import Carried, Clearance, Lock
@@ -25,28 +24,27 @@ _HEADROOM = 0.12
 _PLATE = {"facecolor": "white", "alpha": 0.85, "linewidth": 0, "pad": 1.5}
 
 
-def timing_figures(machine: Cyclogram) -> dict[str, Figure]:
+def timing_figures(cyclogram: Cyclogram, units: Units) -> dict[str, Figure]:
     """The diagram as `timing`, and then `tool1`, `tool2` and so on."""
-    units = units_of(machine.members[0].spec)
-    tools = {f"tool{number}": _path(machine, tool, units) for number, tool in enumerate(machine.tools, 1)}
-    return {"timing": _diagram(machine, units), **tools}
+    tools = {f"tool{number}": _path(cyclogram, tool, units) for number, tool in enumerate(cyclogram.tools, 1)}
+    return {"timing": _diagram(cyclogram, units), **tools}
 
 
-def _diagram(machine: Cyclogram, units: Units) -> Figure:
-    count, locks = len(machine.members), [rule for rule in machine.rules if isinstance(rule, Lock)]
+def _diagram(cyclogram: Cyclogram, units: Units) -> Figure:
+    count, locks = len(cyclogram.members), [rule for rule in cyclogram.rules if isinstance(rule, Lock)]
     height = 1.1 + (1.25 if count < 9 else 0.8) * count
     figure = Figure(figsize=(10, height))
     grid = figure.add_gridspec(
         count, 1, left=0.085, right=0.985, top=1 - 0.55 / height, bottom=0.5 / height, hspace=0.14
     )
     lanes = [figure.add_subplot(grid[index]) for index in range(count)]
-    for lane, member in zip(lanes, machine.members, strict=True):
+    for lane, member in zip(lanes, cyclogram.members, strict=True):
         _lane(lane, member, units)
         lane.tick_params(labelbottom=lane is lanes[-1])
     for lock in locks:
-        _mark(machine, lock, lanes, units)
+        _mark(cyclogram, lock, lanes, units)
     lanes[-1].set_xlabel("Shaft angle (deg)")
-    lanes[0].set_title(f"Timing diagram at {machine.members[0].spec.speed:g} rpm", pad=14)
+    lanes[0].set_title(f"Timing diagram at {cyclogram.members[0].spec.speed:g} rpm", pad=14)
     handles = [
         Patch(color=_BARRED, alpha=0.3, linewidth=0, label="where an interlock bars it"),
         Line2D([], [], color=_WATCHED, linewidth=6, label="while it bars another"),
@@ -74,8 +72,8 @@ def _lane(lane: Axes, member: Member, units: Units) -> None:
     lane.yaxis.set_label_coords(-0.045, 0.5)
 
 
-def _mark(machine: Cyclogram, lock: Lock, lanes: list[Axes], units: Units) -> None:
-    (kept, other), (lane, other_lane) = machine.pair(lock), (lanes[index] for index in lock.pair)
+def _mark(cyclogram: Cyclogram, lock: Lock, lanes: list[Axes], units: Units) -> None:
+    (kept, other), (lane, other_lane) = cyclogram.pair(lock), (lanes[index] for index in lock.pair)
     size = units.size(kept.unit)
     for start, end in lock.windows(other):
         angles = np.linspace(start, end, 200) - TURN * math.floor(start / TURN)
@@ -87,7 +85,7 @@ def _mark(machine: Cyclogram, lock: Lock, lanes: list[Axes], units: Units) -> No
                     lane.fill_between(
                         degrees[[0, -1]], limit / size, edge, color=_BARRED, alpha=0.3, linewidth=0
                     )
-    for check in machine.verdicts[machine.rules.index(lock)]:
+    for check in cyclogram.verdicts[cyclogram.rules.index(lock)]:
         if check.value is not None and (angle := check.cam_angle_deg) is not None:
             colour, place = "black" if check.passed else _FAILED, (angle, check.value / size)
             lane.plot(*place, "o" if check.passed else "X", color=colour, markersize=4 if check.passed else 8)
@@ -106,18 +104,18 @@ def _mark(machine: Cyclogram, lock: Lock, lanes: list[Axes], units: Units) -> No
             )
 
 
-def _path(machine: Cyclogram, carried: Carried, units: Units) -> Figure:
+def _path(cyclogram: Cyclogram, carried: Carried, units: Units) -> Figure:
     tool, size = carried.tool, units.size("mm")
     figure = Figure(figsize=(10, 4.6))
     axes = figure.add_axes((0.085, 0.11, 0.9, 0.81))
-    path = carried.path(*machine.pair(carried), _DEGREES * DEGREE) / size
+    path = carried.path(*cyclogram.pair(carried), _DEGREES * DEGREE) / size
     axes.plot(path.real, path.imag, color=_LINE, label="path")
     axes.plot(
         path.real[::40], path.imag[::40], ".", color=_LINE, markersize=5, label="every 10° of the shaft"
     )
-    ends = zip(*(member.stray for member in machine.pair(carried)), strict=True)
+    ends = zip(*(member.stray for member in cyclogram.pair(carried)), strict=True)
     (low, high), strays = (complex(carried.scales[0] * x, y) / size for x, y in ends), False
-    for rule, (check, *_) in zip(machine.rules, machine.verdicts, strict=True):
+    for rule, (check, *_) in zip(cyclogram.rules, cyclogram.verdicts, strict=True):
         if not (isinstance(rule, Clearance) and rule.carried == carried):
             continue
         for piece in convex_pieces(rule.corners) if tool.clearance else ():
@@ -126,7 +124,7 @@ def _path(machine: Cyclogram, carried: Carried, units: Units) -> Figure:
         corners, colour = rule.corners / size, "black" if check.passed else _FAILED
         axes.fill(corners.real, corners.imag, facecolor="0.8", edgecolor="0.35", linewidth=0.8, zorder=1.7)
         (nearest,) = (
-            carried.path(*machine.pair(carried), np.array([check.cam_angle_deg or 0.0]) * DEGREE) / size
+            carried.path(*cyclogram.pair(carried), np.array([check.cam_angle_deg or 0.0]) * DEGREE) / size
         )
         axes.plot(nearest.real, nearest.imag, "o" if check.passed else "X", color=colour, markersize=6)
         if high != low:
@@ -150,9 +148,9 @@ def _path(machine: Cyclogram, carried: Carried, units: Units) -> Figure:
             bbox=_PLATE,
         )
     handles = axes.get_legend_handles_labels()[0]
-    handles += [Patch(color="#f6ddc4", label=units.text(f"clearance, {tool.clearance:g} mm"))] * bool(
-        tool.clearance
-    )
+    handles += [
+        Patch(color="#f6ddc4", label=units.text("clearance, " + quantity(tool.clearance, "mm")))
+    ] * bool(tool.clearance)
     axes.legend(
         handles=handles, loc="lower right", bbox_to_anchor=(1, 0.99), ncols=4, fontsize=8, borderaxespad=0
     )

@@ -4,8 +4,9 @@ import os
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path, PurePosixPath
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import yaml
 from pydantic import ValidationError
@@ -16,13 +17,24 @@ from camwright.inputs.documents import MAX_SPEC_BYTES, Document, read_document
 from camwright.inputs.readings import TableReading, collecting_readings
 from camwright.inputs.text import collecting_remarks, read_bytes, remark
 from camwright.messages import METRIC, Units, message_of
-from camwright.spec.fields import CONTEXT, Metric, SpecModel, is_inch, lookup, reading, scaled, units_of
+from camwright.spec.fields import (
+    CONTEXT,
+    Metric,
+    is_inch,
+    keyword,
+    lookup,
+    reading,
+    scaled,
+    units_of,
+)
+from camwright.spec.forms import STATED_ONCE, AnySpec, form_of
+from camwright.spec.machine import Machine
 from camwright.spec.model import Spec
 from camwright.spec.problems import explain
 
-__all__ = ["Source", "dump_spec", "parse_section", "parse_spec", "read_source", "source_of", "spec_data"]
+__all__ = ["Source", "dump_spec", "parse_spec", "read_source", "revalidated", "source_of", "spec_data"]
 
-PartT = TypeVar("PartT", bound=SpecModel)
+SpecT = TypeVar("SpecT", bound=AnySpec)
 
 
 @dataclass(frozen=True)
@@ -32,12 +44,16 @@ class Source:
     `files` are those files' bytes, by their path from the spec's folder. `inputs` say how each table was read.
     """
 
-    spec: Spec
+    spec: AnySpec
     content: bytes
     document: Document
     files: Mapping[str, bytes] = field(default_factory=dict)
     remarks: tuple[str, ...] = ()
     inputs: tuple[TableReading, ...] = ()
+
+    @cached_property
+    def machine(self) -> Machine:
+        return Machine.of(self.spec)
 
     @property
     def units(self) -> Units:
@@ -60,7 +76,9 @@ def _located(problems: Iterable[Problem], document: Document, units: Units = MET
     return [
         p
         if p.file
-        else replace(p, message=units.text(p.message), file=document.name, line=document.line_of(p.key))
+        else replace(
+            p, message=units.text(p.message), file=document.name, line=document.line_of(keyword(p.key))
+        )
         for p in problems
     ]
 
@@ -94,16 +112,25 @@ class _Folder:
         document = read_document(self.read(name), name)
         if CONTEXT.get().inch and lookup(document.data, "units") is None:
             remark(f"{name} states no units, so it was read in mm, as it is on its own.")
-        return _validate(document, folder)
+        if not isinstance(spec := _validate(_named(document, Path(name)), folder), Spec):
+            raise ValueError(f"{name} has cams of its own. Name the spec of one cam")
+        return spec
 
 
-def _validate(document: Document, folder: _Folder | None) -> Spec:
-    problems = list(document.problems)
+def _named(document: Document, path: Path) -> Document:
+    """A spec without a name takes that of its file."""
+    if not any(key.strip().lower() == "name" for key in document.data):
+        document.data["name"] = path.stem
+    return document
+
+
+def _validate(document: Document, folder: _Folder | None) -> AnySpec:
+    problems, form = list(document.problems), form_of(document.data)
     try:
         with reading(files=folder):
-            spec = Spec.model_validate(document.data)
+            spec = form.model_validate(document.data)
     except ValidationError as error:
-        problems += explain(error, Spec)
+        problems += explain(error, form)
     if problems:
         units = Units(is_inch(document.data))
         raise SpecError(sorted(_located(problems, document, units), key=lambda p: (p.file, p.line or 0)))
@@ -124,44 +151,50 @@ def read_source(
     folder = _Folder(path.parent if files is None else None, dict(files or {}), opening=opening)
     recorded = files is not None or (path.parent / "manifest.json").is_file()
     with collecting_remarks() as remarks, collecting_readings() as inputs, reading(recorded=recorded):
-        document = read_document(content, str(path))
-        if not any(key.strip().lower() == "name" for key in document.data):
-            document.data["name"] = path.stem
+        document = _named(read_document(content, str(path)), path)
         spec = _validate(document, folder)
     return Source(spec, content, document, folder.found, tuple(remarks), tuple(inputs))
 
 
-def parse_spec(data: Mapping[str, Any]) -> Spec:
+def parse_spec(data: Mapping[str, Any]) -> AnySpec:
     """Validate a spec that is given as plain data."""
     return _validate(Document("", data), None)
 
 
-def parse_section(section: type[PartT], data: Any) -> PartT:
-    """Validate one section on its own."""
-    try:
-        return section.model_validate(data)
-    except ValidationError as error:
-        raise SpecError(explain(error, section)) from None
+def revalidated(spec: SpecT) -> SpecT:
+    """Reads a spec back from its plain data, as a record's reader will, and so validates what a program changed."""
+    return cast(SpecT, parse_spec(spec_data(spec)))
 
 
-def source_of(spec: Spec) -> Source:
+def source_of(spec: AnySpec) -> Source:
     """A spec that was made in a program, as if it had been read."""
     return Source(spec, dump_spec(spec).encode(), Document(""))
 
 
-def spec_data(spec: Spec) -> dict[str, Any]:
+def spec_data(spec: AnySpec) -> dict[str, Any]:
     """Plain data that `parse_spec` turns into the same spec. Keys that were never given stay out."""
     data = spec.model_dump(mode="json", exclude_unset=True, exclude_none=True)
-    others = [cam["spec"] for cam in data.get("shaft", {}).get("cams", ())]
+    others = [cam["spec"] for cam in data.get("shaft", {}).get("cams", ()) or data.get("cams", {}).values()]
     if any(map(is_inch, (data, *others))):
         data = _in_own_units(data, others)
-    return {"format": spec.format, **_shortened(data)}
+    cams = {name: _inline(cam, data) for name, cam in data.get("cams", {}).items()}
+    return {
+        "format": spec.format,
+        **{key: cams if key == "cams" else _shortened(v, key) for key, v in data.items()},
+    }
+
+
+def _inline(cam: dict[str, Any], machine: dict[str, Any]) -> dict[str, Any]:
+    """Writes a cam of `cams` by its own keys, less those that it takes from the machine."""
+    inherited = (*STATED_ONCE, *["units"] * (is_inch(cam["spec"]) == is_inch(machine)))
+    own = {key: value for key, value in cam.pop("spec").items() if key not in inherited}
+    return {**cam, **_shortened(own)}
 
 
 def _mapped(data: Any, change: Callable[[float, bool], object], inch: bool = False) -> Any:
     """`change` gets each number, and whether the spec that holds it is in inches."""
     if isinstance(data, dict):
-        inch = is_inch(data) if "motion" in data else inch
+        inch = is_inch(data) if isinstance(data.get("speed"), float) and "name" in data else inch
         return {key: _mapped(value, change, inch) for key, value in data.items()}
     if isinstance(data, list):
         return [_mapped(item, change, inch) for item in data]
@@ -186,7 +219,7 @@ def _in_own_units(data: dict[str, Any], others: list[dict[str, Any]]) -> Any:
         other.setdefault("units", "mm")
     marked = _mapped(data, lambda number, _: Metric(number))
     with collecting_remarks(), reading(recorded=True), suppress(ValidationError):
-        Spec.model_validate(marked)
+        form_of(marked).model_validate(marked)
     return _mapped(marked, _stated)
 
 
@@ -201,7 +234,7 @@ def _shortened(data: Any, key: str = "") -> Any:
     return {name: _shortened(data[name], name) for name in sorted(data, key=lambda name: name != "type")}
 
 
-def dump_spec(spec: Spec) -> str:
+def dump_spec(spec: AnySpec) -> str:
     """The spec as YAML, with every digit."""
     return yaml.safe_dump(
         spec_data(spec), sort_keys=False, default_flow_style=None, allow_unicode=True, width=110

@@ -16,14 +16,13 @@ from pydantic import (
     model_validator,
 )
 
-from camwright.errors import Problem
 from camwright.spec.fields import CONTEXT, POSITION, Gap, Length, Point, SpecModel, as_text, lookup, reading
 from camwright.units import ANGULAR
 
 if TYPE_CHECKING:
     from camwright.spec.model import Spec
 
-__all__ = ["Interlock", "Obstacle", "Tool", "among", "member_mistakes"]
+__all__ = ["Interlock", "Obstacle", "Tool", "among"]
 
 
 Name = Annotated[str, Field(min_length=1, max_length=100), BeforeValidator(as_text)]
@@ -52,7 +51,7 @@ class Interlock(SpecModel):
     """Positions are the working members', from the lowest, in mm or in degrees as each member moves."""
 
     name: Name | None = Field(None, description="For the check; default its number")
-    keep: Name = Field(description="The member that must stay clear, by its spec's name")
+    keep: Name = Field(description="The member that must stay clear, by its cam's name")
     above: Position | None = Field(None, description="It stays at or above this position")
     below: Position | None = Field(None, description="Or at or below this one, or between the two")
     margin: Annotated[float, Field(ge=0, le=1e5), POSITION] = Field(
@@ -133,7 +132,7 @@ class Tool(SpecModel):
     """A point that two members carry, square to each other."""
 
     name: Name = Field("tool", description="For its plot and its checks")
-    x: Name = Field(description="The member whose position is the tool's x, by its spec's name")
+    x: Name = Field(description="The member whose position is the tool's x, by its cam's name")
     y: Name = Field(description="The member whose position is its y")
     arm: Length | None = Field(
         None, description="Where x turns: the tool's distance from that axis. x is then the length of the arc"
@@ -150,30 +149,3 @@ class Tool(SpecModel):
         if self.x == self.y:
             raise ValueError(f"x and y are both {self.x}. Two members carry a tool")
         return self
-
-
-def member_mistakes(spec: "Spec") -> Iterator[Problem]:
-    """Names that stand for no member or for several, and tools whose members do not span a plane."""
-    if (shaft := spec.shaft) is None:
-        return
-    cams = [spec, *(cam.spec for cam in shaft.cams)]
-    names, turns = [cam.name for cam in cams], {cam.name: cam.travel is ANGULAR for cam in cams}
-    used: dict[str, str] = {}
-    for number, lock in enumerate(shaft.interlocks, 1):
-        used |= {f"interlocks.{number}.keep": lock.keep, f"interlocks.{number}.while": lock.while_}
-    for number, tool in enumerate(shaft.tools, 1):
-        used |= {f"tools.{number}.x": tool.x, f"tools.{number}.y": tool.y}
-        key = f"shaft.tools.{number}"
-        if turns.get(tool.y):
-            yield Problem(f"{tool.y} turns, and only x may. End its chain in a slider", f"{key}.y")
-        if turns.get(tool.x) and tool.arm is None:
-            yield Problem(f"{tool.x} turns. Give arm, the tool's distance from its axis", key)
-        if turns.get(tool.x) is False and tool.arm:
-            yield Problem(f"{tool.x} slides, so it has no arm. Remove this", f"{key}.arm")
-        if tool.name in [other.name for other in shaft.tools[: number - 1]]:
-            yield Problem(f"another tool is called {tool.name}. Give each its own name", key)
-    for key, name in used.items():
-        if name not in names:
-            yield Problem(f"there is no member {name}. The shaft has {', '.join(names)}", f"shaft.{key}")
-        elif names.count(name) > 1:
-            yield Problem(f"several cams are called {name}. Give each its own name", f"shaft.{key}")

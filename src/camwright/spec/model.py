@@ -1,4 +1,4 @@
-"""The whole spec."""
+"""The spec of one cam. Its `shaft` may carry other cams; spec/forms.py has the form in which all go by name."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
@@ -17,7 +17,7 @@ from camwright.errors import Problem, SpecError
 from camwright.spec.balancer import Balancer
 from camwright.spec.cam import Cam
 from camwright.spec.drawing import Demands, Drawing
-from camwright.spec.duty import USUAL_OVERSPEED, Duty
+from camwright.spec.duty import Duty
 from camwright.spec.export import Export
 from camwright.spec.fields import (
     CONTEXT,
@@ -35,11 +35,14 @@ from camwright.spec.follower import FollowerBase, turning
 from camwright.spec.forces import Closure, Dynamics, Load
 from camwright.spec.goals import MinimizePhase, Optimize, Variable, keeps_velocity
 from camwright.spec.gravity import GravityKey
+from camwright.spec.interlocks import among
 from camwright.spec.kinds import one_of
 from camwright.spec.limits import Limits
 from camwright.spec.lubricant import Lubricant
+from camwright.spec.machine import Machine, MountedCam
+from camwright.spec.machine_rules import machine_mistakes
 from camwright.spec.motion import Segment, cycle_mistakes
-from camwright.spec.paths import checked_at, number_at, replace_values, unit_at
+from camwright.spec.paths import checked_at, number_at, unit_at
 from camwright.spec.rules import mistakes_between_sections
 from camwright.spec.shaft import Phase, ShaftSettings
 from camwright.units import ANGULAR, LINEAR, Travel
@@ -58,10 +61,13 @@ class ShaftCam(Phase):
     @field_validator("spec", mode="before")
     @classmethod
     def _from_file(cls, value: Any) -> Any:
+        return files().read_spec(value) if isinstance(value, str) else cls.with_units(value)
+
+    @staticmethod
+    def with_units(data: Any) -> Any:
         """A file has its own units. A spec that stands inline has those around it, unless it states others."""
-        if isinstance(value, Mapping) and CONTEXT.get().inch and lookup(value, "units") is None:
-            return {"units": "inch", **value}
-        return files().read_spec(value) if isinstance(value, str) else value
+        inherits = isinstance(data, Mapping) and CONTEXT.get().inch and lookup(data, "units") is None
+        return {"units": "inch", **data} if inherits else data
 
     @model_validator(mode="after")
     def _sound(self) -> Self:
@@ -75,9 +81,19 @@ class Shaft(ShaftSettings):
 
     cams: tuple[ShaftCam, ...] = Field((), max_length=24, description="The other cams")
 
+    @model_validator(mode="wrap")
+    @classmethod
+    def _cams_first(cls, data: Any, handler: ModelWrapValidatorHandler[Self]) -> Self:
+        """Only the cams can tell in which unit an interlock's positions are."""
+        if not (isinstance(data, Mapping) and lookup(data, "interlocks")):
+            return handler(data)
+        cams = getattr(handler({k: v for k, v in data.items() if keyword(k) != "interlocks"}), "cams", ())
+        with among(cam.spec for cam in cams):
+            return handler({k: cams if keyword(k) == "cams" else v for k, v in data.items()})
 
-class Spec(SpecModel):
-    """One cam, its follower and its task, in the user's units."""
+
+class Heading(SpecModel):
+    """Both forms of spec begin with these keys."""
 
     format: Literal[1] = Field(1, description="Version of the spec format")
     units: Literal["mm", "inch"] = Field(
@@ -85,7 +101,38 @@ class Spec(SpecModel):
     )
     name: str = Field(min_length=1, max_length=100, description="The record's name")
     description: str = Field("", max_length=5000, description="Shown in the report")
-    speed: Speed = Field(description="Of the cam")
+    speed: Speed = Field(description="Of the shaft")
+
+    @field_validator("format", mode="before")
+    @classmethod
+    def _known_format(cls, value: Any) -> int:
+        if Unit("").convert(value) != FORMAT:
+            raise ValueError(
+                f"this Camwright reads format {FORMAT}, not {value}. Upgrade it, or write format: 1"
+            )
+        return FORMAT
+
+    @field_validator("units", mode="before")
+    @classmethod
+    def _units(cls, value: Any) -> Any:
+        return "inch" if is_inch({"units": value}) else keyword(value)
+
+    @field_validator("name", "description", mode="before")
+    @classmethod
+    def _text(cls, value: Any) -> Any:
+        return as_text(value)
+
+    @staticmethod
+    def speed_in(data: Any) -> float | None:
+        """Reads the speed ahead of the rest, since it turns times into cam angles."""
+        with suppress(ValueError):
+            return Unit("rpm").convert(lookup(data, "speed"))
+        return None
+
+
+class Spec(Heading):
+    """One cam, its follower and its task, in the user's units."""
+
     lobes: int = Field(1, ge=1, le=24, description="The motion covers 360°/lobes, and repeats")
     gravity: GravityKey = Field(
         False, description="Whether weight acts: true along −Y, axial, or {direction: ...}"
@@ -153,38 +200,32 @@ class Spec(SpecModel):
         for key, why in idle.items():
             if getattr(cam, key) != type(cam).model_fields[key].default:
                 yield f"cam.{key}", why
-        if (
-            (grooved or cam.kind.axial)
-            and self.export.machining.overcut
-            and not (self.balancer or self.shaft)
-        ):
+        if self.export.machining.overcut and not (self.is_cut_through or self.balancer or self.shaft):
             yield "export.machining.overcut", "a groove or a drum is not cut through"
-        if self.export.machining.rotary_clamp and not any(c.cam.kind.axial for c in (self, *self.shaft_cams)):
+        barrels = (each.spec.cam.kind.axial for each in self.written_cams())
+        if self.export.machining.rotary_clamp and not any(barrels):
             yield "export.machining.rotary_clamp", "only a barrel cam is milled on a rotary axis"
 
-    def under(self, duty: Duty | None) -> "Spec":
-        """As it runs on a shaft with this duty: at all its speeds, and with its factors where this has no duty."""
-        if duty is None:
-            return self
-        lacking = {"spring": not self.closure.kind.sprung, "stiffness": not self.dynamics}
-        own = self.duty or duty.model_copy(update={key: None for key in lacking if lacking[key]})
-        speeds = [*(duty.speeds or ()), *(own.speeds or (self.dynamics and self.dynamics.speeds) or ())]
-        speeds += [0.0, USUAL_OVERSPEED * self.speed] if duty.usual and not duty.speeds else []
-        own = own.model_copy(update={"speeds": (min(speeds), max(speeds))} if speeds else {})
-        dynamics = self.dynamics and self.dynamics.model_copy(update={"speeds": None})
-        return (
-            self.model_copy(update={"duty": own, "dynamics": dynamics}) if any(dict(own).values()) else self
-        )
+    @property
+    def is_cut_through(self) -> bool:
+        return not (self.closure.kind.enclosed or self.cam.kind.axial)
+
+    def written_cams(self) -> list[MountedCam]:
+        """The spec's own cam is `cam`, at phase 0. Those of its shaft are `cam2`, `cam3` and so on."""
+        cams = [MountedCam("cam", self)]
+        for number, cam in enumerate(self.shaft.cams if self.shaft else (), 1):
+            mount = f"shaft.cams.{number}"
+            cams.append(
+                MountedCam(f"cam{number + 1}", cam.spec, cam.phase, cam.phase_range, f"{mount}.spec", mount)
+            )
+        return cams
 
     @property
-    def lone_cams(self) -> list["Spec"]:
-        """Its own cam without the shaft, and then the others on that."""
-        return [replace_values(self, {"shaft": None}), *self.shaft_cams]
+    def lone_cams(self) -> list["Spec"]:  # OLD
+        return Machine.of(self).specs
 
-    def with_cams(self, cams: Sequence["Spec"]) -> "Spec":
-        """The same shaft, with these in place of its `lone_cams`."""
-        others = {f"shaft.cams.{number}.spec": cam for number, cam in enumerate(cams[1:], 1)}
-        return replace_values(cams[0], {"shaft": self.shaft, **others})
+    def with_cams(self, cams: Sequence["Spec"]) -> "Spec":  # OLD
+        return Machine.of(self).with_specs(cams).spec  # type: ignore[return-value]
 
     @property
     def demands(self) -> Demands:
@@ -197,8 +238,8 @@ class Spec(SpecModel):
 
     @property
     def shaft_cams(self) -> list["Spec"]:
-        """The other cams on its shaft, under its duty."""
-        return [cam.spec.under(self.duty) for cam in (self.shaft.cams if self.shaft else ())]
+        """The other cams on its shaft, as they run there."""
+        return Machine.of(self).specs[1:]
 
     @property
     def free_segments(self) -> list[int]:
@@ -219,25 +260,6 @@ class Spec(SpecModel):
             for number in (*numbers, *(self.minimize_phase.segments if self.minimize_phase else ()))
         }
 
-    @field_validator("format", mode="before")
-    @classmethod
-    def _known_format(cls, value: Any) -> int:
-        if Unit("").convert(value) != FORMAT:
-            raise ValueError(
-                f"this Camwright reads format {FORMAT}, not {value}. Upgrade it, or write format: 1"
-            )
-        return FORMAT
-
-    @field_validator("units", mode="before")
-    @classmethod
-    def _units(cls, value: Any) -> Any:
-        return "inch" if is_inch({"units": value}) else keyword(value)
-
-    @field_validator("name", "description", mode="before")
-    @classmethod
-    def _text(cls, value: Any) -> Any:
-        return as_text(value)
-
     @field_validator("motion")
     @classmethod
     def _closed(cls, segments: tuple[Segment, ...], info: ValidationInfo) -> tuple[Segment, ...]:
@@ -248,7 +270,7 @@ class Spec(SpecModel):
     @model_validator(mode="wrap")
     @classmethod
     def _in_context(cls, data: Any, handler: ModelWrapValidatorHandler[Self]) -> Self:
-        data = _with_export_units(data)
+        data = with_export_units(data)
         with reading(**_context(data)):
             optimize = lookup(data, "optimize")
             if isinstance(data, Mapping) and isinstance(vary := lookup(optimize, "vary"), Mapping):
@@ -263,12 +285,12 @@ class Spec(SpecModel):
                 optimize = {keyword(key): value for key, value in dict(optimize).items()}
                 data = {**rest, "optimize": {**optimize, "vary": variables}}
             spec = handler(data)
-        if problems := list(mistakes_between_sections(spec)):
+        if problems := [*mistakes_between_sections(spec), *machine_mistakes(Machine.of(spec))]:
             raise SpecError(problems)
         return spec
 
 
-def _with_export_units(data: Any) -> Any:
+def with_export_units(data: Any) -> Any:
     """The shop's files are in the spec's units, unless it asks for others."""
     export = lookup(data, "export") or {}
     if not (isinstance(data, Mapping) and is_inch(data) and isinstance(export, Mapping)) or lookup(
@@ -282,13 +304,10 @@ def _with_export_units(data: Any) -> Any:
 def _context(data: Any) -> dict[str, Any]:
     own, member = turning(lookup(data, "follower"))
     at_member = keyword(lookup(data, "closure", "at")) == "member"
-    speed = None
-    with suppress(ValueError):
-        speed = Unit("rpm").convert(lookup(data, "speed"))
     return {
         "member_turns": member,
         "spring_turns": (member if at_member else own) and lookup(data, "closure", "anchors") is None,
-        "speed": speed,
+        "speed": Heading.speed_in(data),
         "inch": is_inch(data),
     }
 

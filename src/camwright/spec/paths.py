@@ -53,8 +53,11 @@ def _key(node: Any, step: str, path: str) -> Any:
         if 0 <= index < len(node):
             return index
         raise ValueError(f"{path} is not in the spec: {step} is not a number from 1 to {len(node)}")
-    if isinstance(node, dict) and step in node:
-        return step
+    if isinstance(node, dict):
+        names = {keyword(name): name for name in node}
+        if step in names:
+            return names[step]
+        raise ValueError(f"{path} is not in the spec: there is no {step}. {hint(step, node, 'It has')}")
     raise ValueError(f"{path} is not in the spec: nothing there holds {step}")
 
 
@@ -65,6 +68,8 @@ def _child(node: Any, key: Any) -> Any:
 @lru_cache(maxsize=1024)
 def _steps(path: str) -> tuple[str, ...]:
     steps = tuple(keyword(step) for step in path.split("."))
+    if steps[0] == "cams" and steps[2:3] not in ((), ("phase",), ("phase_range",), ("spec",)):
+        steps = (*steps[:2], "spec", *steps[2:])  # a named cam's keys are written beside its phase
     return (*steps, "constant") if steps[-1] == "load" else steps
 
 
@@ -110,15 +115,25 @@ def unit_at(root: BaseModel, path: str) -> Unit:
     return next((mark for mark in _marks_at(root, path) if isinstance(mark, Unit)), Unit(""))
 
 
+def _turns(spec: Any, steps: tuple[str, ...], unit: Unit) -> bool:
+    """Whether the quantity at a path belongs to a member that turns."""
+    if steps[0] == "balancer":
+        return bool(spec.balancer.follower.turns)
+    if steps[:2] == ("shaft", "interlocks"):
+        lock = value_at(spec, ".".join(steps[:3]))
+        member = lock.while_ if steps[3] == "between" else lock.keep
+        return any(cam.spec.travel.turns for cam in spec.written_cams() if cam.spec.name == member)
+    return bool((spec.spring_travel if unit.of == "spring" else spec.travel).turns)
+
+
 def unit_name_at(spec: Any, path: str) -> str:
     """The metric unit that the number at a path is held in, as messages spell it."""
     steps = _steps(path)
-    if steps[:2] == ("shaft", "cams") and steps[3:4] == ("spec",):
-        return unit_name_at(value_at(spec, ".".join(steps[:4])), ".".join(steps[4:]))
+    if "spec" in steps[:4]:
+        inner = steps.index("spec") + 1
+        return unit_name_at(value_at(spec, ".".join(steps[:inner])), ".".join(steps[inner:]))
     unit = unit_at(spec, path)
-    travel = spec.spring_travel if unit.of == "spring" else spec.travel
-    turns = spec.balancer.follower.turns if steps[0] == "balancer" else travel.turns
-    name = unit.turning if turns and unit.turning else unit.sliding
+    name = unit.turning if unit.turning and _turns(spec, steps, unit) else unit.sliding
     return name.replace("**1", "").replace("**2", "²").replace("**3", "³").replace("*", "·")
 
 

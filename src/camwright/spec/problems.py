@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any, Literal, get_args, get_origin
+from typing import Any, Literal, TypeVar, get_args, get_origin
 
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
@@ -12,7 +12,9 @@ from camwright.messages import message_of
 from camwright.spec.kinds import SCOPE, is_out_of_scope
 from camwright.spec.paths import field_names
 
-__all__ = ["explain", "models_in"]
+__all__ = ["explain", "models_in", "parse_section"]
+
+ModelT = TypeVar("ModelT", bound=BaseModel)
 
 _PLAIN = {
     "model_type": "this must be a section of keys and values",
@@ -80,6 +82,14 @@ def _message(error: ErrorDetails, holder: type[BaseModel]) -> str:
         + shown
         + f". {SCOPE}" * (isinstance(given, str) and is_out_of_scope(given) and last in ("rotation", "speed"))
     )
+
+
+def parse_section(section: type[ModelT], data: Any) -> ModelT:
+    """Validate one section on its own."""
+    try:
+        return section.model_validate(data)
+    except ValidationError as error:
+        raise SpecError(explain(error, section)) from None
 
 
 def explain(error: ValidationError, root: type[BaseModel]) -> list[Problem]:

@@ -1,4 +1,4 @@
-"""The rules that join the sections of a spec."""
+"""The rules that join the sections of one cam's spec."""
 
 from __future__ import annotations
 
@@ -8,12 +8,10 @@ from typing import TYPE_CHECKING
 
 from camwright.errors import Problem
 from camwright.measures import MEASURES
-from camwright.spec.export import CONTROLLERS
 from camwright.spec.follower import ROLLER_KEYS, FollowerBase
 from camwright.spec.kinds import CAMS, kinds
 from camwright.spec.paths import stated_at, unit_at
 from camwright.spec.relations import parse_relation
-from camwright.spec.shaft import shaft_mistakes
 
 if TYPE_CHECKING:
     from camwright.spec.model import Spec
@@ -28,13 +26,10 @@ def is_rounded(spec: Spec, path: str) -> bool:
 
 def mistakes_between_sections(spec: Spec) -> Iterator[Problem]:
     yield from _cam_mistakes(spec)
-    yield from _barrel_export_mistakes(spec)
     yield from _mechanism_mistakes(spec)
     yield from _part_mistakes(spec)
-    yield from _duty_mistakes(spec)
     yield from _limit_mistakes(spec)
     yield from _goal_mistakes(spec)
-    yield from shaft_mistakes(spec)
 
 
 def _cam_mistakes(spec: Spec) -> Iterator[Problem]:
@@ -70,29 +65,6 @@ def _cam_mistakes(spec: Spec) -> Iterator[Problem]:
         yield Problem(
             "a rise goes towards +Z, which turns an arm on this pivot the other way", "follower.rises"
         )
-
-
-def _barrel_export_mistakes(spec: Spec) -> Iterator[Problem]:
-    """One `export` serves all cams of a shaft."""
-    export, barrels = spec.export, [each.cam.kind.axial for each in (spec, *spec.shaft_cams)]
-    if not any(barrels):
-        return
-    if not export.machining.abilities.four_axes:
-        others = ", ".join(name for name, can in CONTROLLERS.items() if name and can.four_axes)
-        yield Problem(
-            f"a barrel cam needs a rotary axis with inverse-time feed, which is not supported for "
-            f"{export.machining.controller}. Choose one of {others}",
-            "export.machining.controller",
-        )
-    if export.machining.compensation == "controller":
-        yield Problem(
-            "a barrel cam with the controller's radius compensation is not supported. Use offset",
-            "export.machining.compensation",
-        )
-    if all(barrels) and not spec.balancer:
-        for key, what in (("grinding", "a table for a cam grinder"), ("r12", "a DXF of arcs")):
-            if getattr(export, key):
-                yield Problem(f"a barrel cam with {what} is not supported. Remove this", f"export.{key}")
 
 
 def _mechanism_mistakes(spec: Spec) -> Iterator[Problem]:
@@ -143,20 +115,6 @@ def _part_mistakes(spec: Spec) -> Iterator[Problem]:
             )
     if spec.lubricant and not follower.touch.has_area:
         yield Problem("a knife edge has no oil film. Remove this", "lubricant")
-
-
-def _duty_mistakes(spec: Spec) -> Iterator[Problem]:
-    if spec.duty is None:
-        return
-    cams = (spec, *(cam.spec for cam in (spec.shaft.cams if spec.shaft else ()) if not cam.spec.duty))
-    if spec.duty.spring and not any(cam.closure.kind.sprung for cam in cams):
-        yield Problem(f"a {spec.closure.type} closure has no spring. Remove this", "duty.spring")
-    if spec.duty.stiffness and not any(cam.dynamics for cam in cams):
-        yield Problem(
-            "the train is rigid. Add dynamics with its stiffness or natural_frequency", "duty.stiffness"
-        )
-    if spec.duty.speeds and spec.dynamics and spec.dynamics.speeds not in (None, spec.duty.speeds):
-        yield Problem("duty.speeds gives another range. Remove this", "dynamics.speeds")
 
 
 def _limit_mistakes(spec: Spec) -> Iterator[Problem]:

@@ -1,20 +1,15 @@
-"""The `shaft` section. Its cams are specs themselves, so spec/model.py adds those keys."""
+"""The `shaft` section. In a spec without `cams`, spec/model.py adds the shaft's other cams to it."""
 
-import math
-from collections.abc import Iterator, Mapping
-from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
+from collections.abc import Iterator
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, ModelWrapValidatorHandler, field_validator, model_validator
+from pydantic import Field, field_validator, model_validator
 
-from camwright.errors import Problem
-from camwright.spec.fields import CONTEXT, Angle, Keyword, Rows, SpecModel, Unit, keyword, lookup
-from camwright.spec.interlocks import Interlock, Tool, among, member_mistakes
+from camwright.spec.fields import Angle, Keyword, Positive, Rows, SpecModel, Unit
+from camwright.spec.interlocks import Interlock, Tool
 from camwright.spec.tables import table_rows
 
-if TYPE_CHECKING:
-    from camwright.spec.model import Spec
-
-__all__ = ["Phase", "ShaftSettings", "shaft_mistakes"]
+__all__ = ["Phase", "ShaftLimits", "ShaftSettings"]
 
 
 class Phase(SpecModel):
@@ -28,6 +23,18 @@ class Phase(SpecModel):
         if self.phase_range and self.phase_range[0] > self.phase_range[1]:
             raise ValueError("phase_range is reversed. Write [lowest, highest]")
         return self
+
+
+Torque = Annotated[Positive, Unit("N*m")]
+
+
+class ShaftLimits(SpecModel):
+    """Each judges the sum of all torques on the shaft, over the duty."""
+
+    torque: Torque | None = Field(None, description="Peak drive torque, at most")
+    rms_torque: Torque | None = Field(None, description="At most: a motor's rated torque")
+    ripple: Torque | None = Field(None, description="Of the torque, peak to peak, at most")
+    power: Annotated[Positive, Unit("W")] | None = Field(None, description="Peak drive power, at most")
 
 
 class ShaftSettings(SpecModel):
@@ -47,16 +54,7 @@ class ShaftSettings(SpecModel):
     maximize: Annotated[Literal["speed"], Keyword] | None = Field(
         None, description="Choose phases, angles, dimensions and laws for the highest speed"
     )
-
-    @model_validator(mode="wrap")
-    @classmethod
-    def _cams_first(cls, data: Any, handler: ModelWrapValidatorHandler[Self]) -> Self:
-        """Only the cams can tell in which unit an interlock's positions are."""
-        if not (isinstance(data, Mapping) and lookup(data, "interlocks")):
-            return handler(data)
-        cams = getattr(handler({k: v for k, v in data.items() if keyword(k) != "interlocks"}), "cams", ())
-        with among(cam.spec for cam in cams):
-            return handler({k: cams if keyword(k) == "cams" else v for k, v in data.items()})
+    limits: ShaftLimits = Field(default_factory=ShaftLimits, description="On the drive")
 
     def idle_keys(self) -> Iterator[tuple[str, str]]:
         if self.torque_grows_with_speed and self.torque is None:
@@ -66,49 +64,3 @@ class ShaftSettings(SpecModel):
     @classmethod
     def _rows(cls, value: Any) -> Rows | None:
         return None if value is None else table_rows(value, "angle", "effort", Unit("N*m"))
-
-
-def shaft_mistakes(spec: "Spec") -> Iterator[Problem]:
-    yield from member_mistakes(spec)
-    yield from _timing_mistakes(spec)
-    own = spec.balancer.cam if spec.balancer else None
-    if own and "rotation" in own.model_fields_set and own.rotation != spec.cam.rotation:
-        yield Problem(
-            f"it is on the same shaft, which turns {spec.cam.rotation}. Remove this", "balancer.cam.rotation"
-        )
-    for number, cam in enumerate(spec.shaft.cams if spec.shaft else (), 1):
-        other, key = cam.spec, f"shaft.cams.{number}"
-        if not math.isclose(other.speed, spec.speed, rel_tol=1e-6) or other.cam.rotation != spec.cam.rotation:
-            yield Problem(
-                f"{other.name} turns {other.cam.rotation} at {other.speed:g} rpm, but the shaft "
-                f"{spec.cam.rotation} at {spec.speed:g} rpm. Make them the same",
-                key,
-            )
-
-
-def _timing_mistakes(spec: "Spec") -> Iterator[Problem]:
-    if (shaft := spec.shaft) is None:
-        return
-    others = {f"shaft.cams.{number}.spec.": cam.spec for number, cam in enumerate(shaft.cams, 1)}
-    for key, cam in {"": spec, **others}.items():
-        if shaft.maximize and cam.minimize_phase:
-            yield Problem(
-                "maximize: speed chooses the angles, so this cannot. Give the segments a range instead",
-                f"{key}minimize_phase",
-            )
-        ranged = any(segment.range for segment in cam.motion)
-        shared = shaft.maximize or ranged or (shaft.cams and not CONTEXT.get().recorded)
-        if cam.optimize and "speed" in cam.optimize.vary and shared:
-            yield Problem("the speed is the whole shaft's. Use shaft.maximize: speed", f"{key}optimize.vary")
-        if ranged and not cam.varied_spans:
-            ranges = [
-                segment.range or ((0, 360) if segment.dwell == "rest" else (segment.fixed_span,) * 2)
-                for segment in cam.motion
-            ]
-            least, most = map(sum, zip(*ranges, strict=True))
-            if not least - 1e-6 <= cam.period <= most + 1e-6:
-                yield Problem(
-                    f"within their ranges the angles sum to between {least:g}° and {most:g}°, never to "
-                    f"{cam.period:g}°. Widen a range",
-                    f"{key}motion",
-                )

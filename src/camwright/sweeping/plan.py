@@ -4,7 +4,7 @@ import copy
 import json
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
@@ -14,26 +14,14 @@ import numpy as np
 from camwright.errors import SpecError, hint
 from camwright.inputs.quantities import parse_number, split_quantity
 from camwright.record.identity import sha256, spec_hash
-from camwright.report.labels import HEADLINE
-from camwright.spec import Spec, parse_spec, spec_data
+from camwright.spec import AnySpec, Machine, parse_spec, spec_data
 from camwright.spec.fields import keyword
 from camwright.spec.paths import list_index
+from camwright.sweeping.columns import column_labels
 
-__all__ = ["FIGURES", "MAX_POINTS", "Plan", "values_of"]
+__all__ = ["MAX_POINTS", "Plan", "values_of"]
 
 MAX_POINTS = 100_000
-# The figures in a sweep's table, where a design has them.
-FIGURES = (
-    *HEADLINE,
-    "stress_coefficient",
-    "base_radius_mm",
-    "rms_torque_nm",
-    "peak_acceleration",
-    "jump_speed_rpm",
-    "phase_angle_deg",
-    "residual_vibration",
-    "ripple_after_nm",
-)
 _FORM = "Write a list such as 10,12,16, or a range such as 40:60:5 (first:last:count)"
 
 
@@ -76,6 +64,44 @@ def _put(node: Any, steps: list[str], value: Any, path: str) -> None:
         _put(node[key], steps[1:], value, path)
 
 
+def _as_written(data: dict[str, Any], path: str) -> str:
+    """Paths are read in lower case and with underscores, but a cam's name stays as it is in the data."""
+    first, *steps = path.split(".")
+    if first != "cams" or not steps or "cams" not in data:
+        return path
+    names = {keyword(name): name for name in data["cams"]}
+    if steps[0] not in names:
+        raise SpecError(f"there is no such cam. {hint(steps[0], data['cams'])}", path)
+    return ".".join((first, names[steps[0]], *steps[1:]))
+
+
+def _cams(data: dict[str, Any]) -> Iterator[tuple[str, dict[str, Any]]]:
+    """Yields the data of each cam, with the start of its paths."""
+    if "cams" not in data:
+        yield "", data
+    yield from ((f"cams.{name}.", cam) for name, cam in data.get("cams", {}).items())
+    others = enumerate(data.get("shaft", {}).get("cams", ()), 1)
+    yield from ((f"shaft.cams.{number}.spec.", cam["spec"]) for number, cam in others)
+
+
+def _hold(cam: dict[str, Any], paths: list[str]) -> None:
+    """Takes out of a cam's data whatever would change the values at these paths."""
+    for size, other in (("base_radius", "max_radius"), ("max_radius", "base_radius")):
+        if f"cam.{size}" in paths and f"cam.{other}" not in paths:
+            cam["cam"].pop(other, None)
+            paths = [*paths, f"cam.{other}"]
+    if "phase" in paths:
+        cam.pop("phase_range", None)
+    if goal := cam.get("optimize"):
+        goal["vary"] = {path: bounds for path, bounds in goal.get("vary", {}).items() if path not in paths}
+        if not (
+            goal["vary"] or "laws" in goal or "rollers" in goal or any("range" in s for s in cam["motion"])
+        ):
+            del cam["optimize"]
+    if any(f"motion.{number}.over" in paths for number in cam.get("minimize_phase", {}).get("segments", ())):
+        del cam["minimize_phase"]
+
+
 @dataclass(frozen=True)
 class Plan:
     """`axes` are by spec path. Paths that are joined by + take the same value."""
@@ -85,7 +111,7 @@ class Plan:
     key: str
 
     @classmethod
-    def of(cls, spec: Spec, vary: Mapping[str, str | Sequence[Any]]) -> "Plan":
+    def of(cls, spec: AnySpec, vary: Mapping[str, str | Sequence[Any]]) -> "Plan":
         axes = {
             "+".join(map(keyword, name.split("+"))): tuple(
                 values_of(given) if isinstance(given, str) else np.array(given, dtype=object).tolist()
@@ -106,6 +132,10 @@ class Plan:
         return math.prod(map(len, self.axes.values()))
 
     @property
+    def machine(self) -> Machine:
+        return Machine.of(parse_spec(self.data))
+
+    @property
     def paths(self) -> list[str]:
         return [path for name in self.axes for path in name.split("+")]
 
@@ -114,31 +144,23 @@ class Plan:
         places = np.unravel_index(index, [len(values) for values in self.axes.values()])
         return {name: values[place] for (name, values), place in zip(self.axes.items(), places, strict=True)}
 
-    def spec(self, index: int) -> Spec:
+    def spec(self, index: int) -> AnySpec:
         """A swept value is held: the optimiser and the phase minimisation leave it alone."""
-        data, paths = copy.deepcopy(self.data), self.paths
-        for size, other in (("base_radius", "max_radius"), ("max_radius", "base_radius")):
-            if f"cam.{size}" in paths and f"cam.{other}" not in paths:
-                data["cam"].pop(other, None)
-                paths = [*paths, f"cam.{other}"]
-        if goal := data.get("optimize"):
-            goal["vary"] = {
-                path: bounds for path, bounds in goal.get("vary", {}).items() if path not in paths
-            }
-            if not goal["vary"] and "laws" not in goal:
-                del data["optimize"]
-        if any(
-            f"motion.{number}.over" in paths for number in data.get("minimize_phase", {}).get("segments", ())
-        ):
-            del data["minimize_phase"]
+        data = copy.deepcopy(self.data)
+        paths = {path: _as_written(data, path) for path in self.paths}
+        for key, cam in _cams(data):
+            _hold(cam, [path.removeprefix(key) for path in paths.values() if path.startswith(key)])
         for name, value in self.values(index).items():
             for path in name.split("+"):
-                _put(data, path.split("."), value, path)
+                _put(data, paths[path].split("."), value, path)
         return parse_spec(data)
 
     def goals(self, minimize: Sequence[str], maximize: Sequence[str]) -> dict[str, int]:
         """For each column to trade off, +1 if less is better, else −1."""
-        known = [*FIGURES, *self.axes, *self.data.get("optimize", {}).get("vary", ())]
+        varied = (
+            key + path for key, cam in _cams(self.data) for path in cam.get("optimize", {}).get("vary", ())
+        )
+        known = [*column_labels(self.machine), *self.axes, *varied]
         for column in (*minimize, *maximize):
             if column not in known:
                 raise SpecError(f"the sweep's table has no column {column}. {hint(column, known)}")

@@ -10,8 +10,8 @@ from camwright.pipeline import Design, run_stages
 from camwright.record.identity import source_hash
 from camwright.report.labels import variable_rows
 from camwright.spec import dump_spec, number_at, source_of
-from camwright.summary import Result
-from camwright.sweeping.plan import FIGURES, Plan
+from camwright.sweeping.columns import figure_columns
+from camwright.sweeping.plan import Plan
 
 __all__ = ["Row", "design_points"]
 
@@ -46,14 +46,13 @@ def _design_point(plan: Plan, index: int) -> Row:
 
 
 def _outcome(design: Design) -> Row:
-    summary = design.summary()
-    final, infeasible = summary["final"], any(s["status"] == "infeasible" for s in summary["stages"].values())
-    phase = sum(segment["span_deg"] for segment in final["segments"] if segment["kind"] != "dwell")
-    figures = {**summary.get("balancer", {}), **final.get("dynamics", {}), **final, "phase_angle_deg": phase}
+    summary, machine = design.result(), design.machine
+    infeasible = not summary.passed and any(stage.status == "infeasible" for stage in summary.stages.values())
+    failures = (f"{c.name}: {design.source.units.text(c.message)}" for c in summary.checks if not c.passed)
     return {
-        "status": "infeasible" if infeasible and summary["status"] != "pass" else summary["status"],
-        **{key: figures[key] for key in FIGURES if key in figures},
-        **{path: after for path, _, after in variable_rows(summary)},
-        "message": " ".join(Result(summary).failures),
+        "status": "infeasible" if infeasible else summary.status,
+        **figure_columns(summary, machine),
+        **{path: after for path, _, after in variable_rows(summary, machine)},
+        "message": " ".join(failures),
         "design": dump_spec(design.plain_spec),
     }

@@ -15,14 +15,12 @@ from moocore import is_nondominated
 
 from camwright.report.charts import house_style, legend, panels, save
 from camwright.report.csv import write_csv
-from camwright.report.labels import HEADLINE
+from camwright.sweeping.columns import column_labels, usual_goals
 from camwright.sweeping.journal import Journal
 from camwright.units import Floats
 
 __all__ = ["Sweep", "finish", "non_dominated"]
 
-_USUAL_GOALS = ("max_contact_stress_mpa", "max_radius_mm", "phase_angle_deg")
-_LABELS = {**HEADLINE, "phase_angle_deg": ("Phase angle of all moves", "deg")}
 _MOST_PANELS = 8
 
 
@@ -85,9 +83,11 @@ def finish(journal: Journal, goals: Mapping[str, int], resumed: int) -> Sweep:
     table = pd.DataFrame([rows[point] for point in sorted(rows)])
     table["message"] = table.pop("message")
     passed = (table["status"] == "pass").to_numpy()
+    machine = journal.plan.machine
     if not goals:
-        varying = [column for column in _USUAL_GOALS if table.get(column, table["status"][:0]).nunique() > 1]
-        goals = dict.fromkeys(varying or _USUAL_GOALS[:2], 1)
+        usual = usual_goals(machine)
+        varying = [column for column in usual if table.get(column, table["status"][:0]).nunique() > 1]
+        goals = dict.fromkeys(varying or usual[:2], 1)
     costs = np.column_stack([sign * _numbers(table, column) for column, sign in goals.items()])
     # Digits that only the optimiser's last step sets must not make a design look better.
     costs = np.array([float(f"{cost:.6g}") for cost in np.nan_to_num(costs, nan=np.inf).ravel()]).reshape(
@@ -100,7 +100,7 @@ def finish(journal: Journal, goals: Mapping[str, int], resumed: int) -> Sweep:
     write_csv(table, journal.folder / "sweep.csv")
     write_csv(sweep.best, journal.folder / "non-dominated.csv")
     _write_designs(journal, set(sweep.best["point"]))
-    _plot(sweep, list(journal.plan.axes))
+    _plot(sweep, list(journal.plan.axes), column_labels(machine))
     return sweep
 
 
@@ -113,7 +113,7 @@ def _write_designs(journal: Journal, points: set[int]) -> None:
             (folder / f"point-{row['point']:04d}.yaml").write_bytes(row["design"].encode())
 
 
-def _plot(sweep: Sweep, swept: list[str]) -> None:
+def _plot(sweep: Sweep, swept: list[str], labels: Mapping[str, tuple[str, str]]) -> None:
     goals = list(sweep.goals)
     pairs = [(x, y) for y, x in combinations(goals, 2)]
     pairs += [(x, y) for y in goals for x in swept if x not in goals]
@@ -122,6 +122,8 @@ def _plot(sweep: Sweep, swept: list[str]) -> None:
         figure, axes = panels(len(pairs), min(len(pairs), 2), height=3.6)
         for panel, (x, y) in zip(axes, pairs, strict=True):
             _scatter(panel, sweep.table, x, y)
+            xlabel, ylabel = ("{} ({})".format(*labels[each]) if each in labels else each for each in (x, y))
+            panel.set(xlabel=xlabel, ylabel=ylabel)
         legend(axes[0])
         save(figure, sweep.folder / "trade-offs.png")
 
@@ -140,5 +142,3 @@ def _scatter(axes: Axes, table: pd.DataFrame, x: str, y: str) -> None:
     ):
         if chosen.any():
             axes.plot(across[chosen], up[chosen], linestyle="", markersize=4.5, label=label, **style)  # type: ignore[arg-type]
-    for name, column in (("xlabel", x), ("ylabel", y)):
-        axes.set(**{name: "{} ({})".format(*_LABELS[column]) if column in _LABELS else column})

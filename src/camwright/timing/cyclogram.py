@@ -1,52 +1,62 @@
 """The members of a shaft in their phases, and the verdict on their interlocks and tools."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
+from camwright.analysis.camshaft import Camshaft
 from camwright.analysis.cycle import Cycle
 from camwright.errors import SpecError
+from camwright.messages import Message, joined, quantity
 from camwright.motion.build import build_motion
-from camwright.spec import Spec
+from camwright.results import Check
+from camwright.results.shaft import Interlock, MemberFigures, TimingFigures
+from camwright.spec import Machine
 from camwright.timing.member import Member
 from camwright.timing.order import Order
 from camwright.timing.rules import Carried, Lock, Rule, rules_of, tools_of
 from camwright.units import DEGREE
-from camwright.verdict.checks import Check
 
-__all__ = ["Cyclogram", "phases_of", "require_positions"]
-
-
-def phases_of(spec: Spec) -> list[float]:
-    """In radians, the spec's own cam first."""
-    return [0.0, *(cam.phase * DEGREE for cam in (spec.shaft.cams if spec.shaft else ()))]
+__all__ = ["Cyclogram", "require_positions"]
 
 
-def require_positions(spec: Spec) -> None:
-    """Every position of an interlock lies within its member's stroke."""
-    if locks := [rule for rule in rules_of(spec) if isinstance(rule, Lock)]:
-        members = [Member(cam, build_motion(cam), 0.0) for cam in (spec, *spec.shaft_cams)]
+def require_positions(machine: Machine) -> None:
+    """Every position of an interlock must lie within its member's stroke."""
+    if locks := [rule for rule in rules_of(machine) if isinstance(rule, Lock)]:
+        members = [Member(spec, build_motion(spec), 0.0) for spec in machine.specs]
         if problems := [p for lock in locks for p in lock.mistakes(*(members[index] for index in lock.pair))]:
             raise SpecError({problem.key: problem for problem in problems}.values())
 
 
 @dataclass(frozen=True)
 class Cyclogram:
+    """A machine's timing diagram: the motions of all its members over the shaft's angle, with their rules."""
+
     members: tuple[Member, ...]
     rules: tuple[Rule, ...]
     tools: tuple[Carried, ...]
 
     @classmethod
-    def of(cls, spec: Spec, cycles: Sequence[Cycle]) -> "Cyclogram":
-        """The spec gives phases and rules. `cycles` are of its own cam and the others; any after those are left out."""
-        members = (Member.of(cycle, phase) for cycle, phase in zip(cycles, phases_of(spec), strict=False))
-        return cls(tuple(members), tuple(rules_of(spec)), tuple(tools_of(spec)))
+    def of(cls, machine: Machine, cycles: Iterable[Cycle]) -> "Cyclogram":
+        """`cycles` are those of the machine's cams, in their order."""
+        members = (
+            Member.of(cycle, cam.phase * DEGREE) for cycle, cam in zip(cycles, machine.cams, strict=True)
+        )
+        return cls(tuple(members), tuple(rules_of(machine)), tuple(tools_of(machine)))
+
+    @classmethod
+    def if_asked(cls, shaft: Camshaft) -> "Cyclogram | None":
+        """Returns None unless the spec asks for the timing of its cams."""
+        machine, settings = shaft.machine, shaft.machine.shaft
+        if not (settings.interlocks or settings.tools or settings.maximize):
+            return None
+        require_positions(machine)
+        return cls.of(machine, shaft.cycles.values())
 
     def at(self, phases: Sequence[float]) -> "Cyclogram":
-        """With other phases, in radians."""
+        """Returns the same members in other phases, which are in radians."""
         members = (replace(member, phase=phase) for member, phase in zip(self.members, phases, strict=True))
         return replace(self, members=tuple(members))
 
@@ -55,7 +65,7 @@ class Cyclogram:
 
     @cached_property
     def verdicts(self) -> list[list[Check]]:
-        """For each rule."""
+        """The checks of each rule."""
         return [self._checks(rule) for rule in self.rules]
 
     @property
@@ -70,7 +80,7 @@ class Cyclogram:
         checks = rule.checks(*self.pair(rule))
         locks = (other for other in self.rules if isinstance(other, Lock))
         if isinstance(rule, Lock) and (rivals := [other.name for other in locks if other.contradicts(rule)]):
-            conflict = f"{rule.text}. That is in conflict with {' and '.join(rivals)}: no timing meets both."
+            conflict = rule.text + f". That is in conflict with {' and '.join(rivals)}: no timing meets both."
             return [check if check.passed else replace(check, message=conflict) for check in checks]
         return checks
 
@@ -80,26 +90,38 @@ class Cyclogram:
 
     @property
     def assumptions(self) -> Iterator[str]:
-        joined = [self.members[index] for index in sorted({i for rule in self.rules for i in rule.pair})]
-        for member in joined:
+        ruled = [self.members[index] for index in sorted({i for rule in self.rules for i in rule.pair})]
+        for member in ruled:
             sizes = {"either way, its greatest position error over the duty": member.error}
             sizes["upwards, its play"] = member.play
-            if ways := [f"{size:.3g} {member.unit} {way}" for way, size in sizes.items() if size]:
-                yield f"For the timing, {member.name} may at any angle be off its motion by {', and '.join(ways)}."
-        if rigid := [member.name for member in joined if not member.spec.dynamics]:
+            if ways := [
+                quantity(size, member.unit, ".3g") + f" {way}" for way, size in sizes.items() if size
+            ]:
+                yield Message(
+                    f"For the timing, {member.name} may at any angle be off its motion by ",
+                    joined(", and ", ways),
+                    ".",
+                )
+        if rigid := [member.name for member in ruled if not member.spec.dynamics]:
             yield f"For the timing, these trains are rigid: {', '.join(rigid)}. The cams are keyed without error."
 
-    def as_dict(self) -> dict[str, Any]:
-        """`margin_deg` is how far a rule's two members may shift against each other, the worse way."""
+    @property
+    def figures(self) -> TimingFigures:
         order, rules = self.order, []
         room, owner = order.room(np.zeros(len(self.members))) / DEGREE, order.rule[order.starts]
         for index, (rule, checks) in enumerate(zip(self.rules, self.verdicts, strict=True)):
             own, passed = room[owner == index], all(check.passed for check in checks)
             margin = round(max(float(own.min()), 0.0 if passed else -360.0), 6) + 0.0 if own.size else None
-            rules.append({"name": rule.name, "text": rule.text, "passed": passed, "margin_deg": margin})
+            rules.append(Interlock(rule.name, rule.text, passed, margin))
         members = [
-            {"name": m.name, "phase_deg": round(m.phase / DEGREE, 9), "position_unit": m.unit}
-            | {"stroke": m.stroke, "position_error": m.error, "play": m.play}
+            MemberFigures(
+                name=m.name,
+                phase_deg=round(m.phase / DEGREE, 9),
+                position_unit=m.unit,
+                stroke=m.stroke,
+                position_error=m.error,
+                play=m.play,
+            )
             for m in self.members
         ]
-        return {"members": members, "rules": rules}
+        return TimingFigures(members=members, rules=rules)

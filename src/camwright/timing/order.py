@@ -68,7 +68,7 @@ class Order:
         return np.asarray(np.floor(np.add(*self.extents) / (2 * TURN)))
 
     def room(self, shifts: Floats) -> Floats:
-        """For each encounter, the angle that it has in hand if the members' phases grow by these.
+        """For each encounter, its margin as an angle, if the members' phases grow by these.
 
         `shifts` may have more axes before the last.
         """

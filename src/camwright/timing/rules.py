@@ -14,13 +14,14 @@ from typing import Protocol
 import numpy as np
 
 from camwright.errors import Problem
-from camwright.spec import Spec
+from camwright.messages import Message, joined, quantities, quantity
+from camwright.results import Check
+from camwright.spec import Machine
 from camwright.spec.interlocks import Interlock, Obstacle, Tool
 from camwright.timing.events import SAME, Event, Events, Stay, Stretch, outside, stays, stretches
 from camwright.timing.member import Member, least
 from camwright.timing.shapes import away_from, clipped, convex_pieces, grown, signed_distance
 from camwright.units import DEGREE, TURN, Floats, Points
-from camwright.verdict.checks import Check
 
 __all__ = ["Carried", "Clearance", "Encounter", "Lock", "Rule", "rules_of", "tools_of"]
 
@@ -57,8 +58,8 @@ def _degrees(angle: float) -> float:
 
 
 def _straying(*members: Member) -> str:
-    ways = [f"{m.name} may stray by {m.stray[1]:.3g} {m.unit}" for m in members if m.stray[1]]
-    return f" That allows for this: {' and '.join(ways)}." if ways else ""
+    ways = [f"{m.name} may stray by " + quantity(m.stray[1], m.unit, ".3g") for m in members if m.stray[1]]
+    return Message(" That allows for this: ", joined(" and ", ways), ".") if ways else ""
 
 
 @dataclass(frozen=True)
@@ -78,9 +79,11 @@ class Lock:
     def text(self) -> str:
         lock, (own, other) = self.lock, self.units
         sides = zip(("above", "below"), lock.safe, strict=True)
-        where = " and ".join(f"{side} {limit:g} {own}" for side, limit in sides if math.isfinite(limit))
-        low, high = lock.between
-        return f"{lock.keep} stays {where} while {lock.while_} is between {low:g} and {high:g} {other}"
+        where = joined(
+            " and ", (f"{side} " + quantity(limit, own) for side, limit in sides if math.isfinite(limit))
+        )
+        watched = quantities(lock.between, other, " and ")
+        return Message(f"{lock.keep} stays ", where, f" while {lock.while_} is between ", watched)
 
     def mistakes(self, kept: Member, other: Member) -> Iterator[Problem]:
         lock = self.lock
@@ -89,14 +92,14 @@ class Lock:
         given += [("margin", kept, limit) for limit in lock.safe if lock.margin and math.isfinite(limit)]
         for key, member, position in given:
             if position is not None and not -SAME <= position / member.stroke <= 1 + SAME:
+                stroke = quantity(member.stroke, member.unit, ".6g") + " after its lash" * bool(member.lash)
+                cause = f" is outside the stroke of {member.name}, which goes from 0 to "
                 yield Problem(
-                    f"{position:g} {member.unit} is outside the stroke of {member.name}, which goes from 0 to "
-                    f"{member.stroke:.6g} {member.unit}" + " after its lash" * bool(member.lash),
-                    f"shaft.interlocks.{self.number}.{key}",
+                    quantity(position, member.unit) + cause + stroke, f"shaft.interlocks.{self.number}.{key}"
                 )
 
     def contradicts(self, other: "Lock") -> bool:
-        """Whatever the timing: at some position of the same member, the two leave the kept one no place."""
+        """Whether, at some position of the watched member, the two rules leave the kept one no place at all."""
         ranges, safe = np.array([(each.lock.between, each.lock.safe) for each in (self, other)]).swapaxes(
             0, 1
         )
@@ -119,15 +122,19 @@ class Lock:
         comparison = ">=" if sign > 0 else "<="
         found = [least(lambda at: sign * kept.position(at, stray), *each) for each in self.windows(other)]
         if not found:
-            return Check(self.name, None, limit, True, kept.unit, comparison)
+            return Check.of(self.name, None, limit, True, kept.unit, comparison)
         worst, angle = min(found, key=lambda pair: round(pair[0], 9))
         passed, value = worst >= sign * limit - SAME * kept.stroke, sign * worst + 0.0
-        message = (
-            f"{kept.name} is at {value:.6g} {kept.unit} at shaft angle {_degrees(angle):.1f}°, while {other.name} "
-            f"is at {round(other.position(np.array([angle]))[0], 6) + 0:.5g} {other.unit}. It must stay "
-            f"{'above' if sign > 0 else 'below'} {limit:g} {kept.unit}.{_straying(kept, other)} {_CURE}"
+        message = Message(
+            f"{kept.name} is at ",
+            quantity(value, kept.unit, ".6g"),
+            f" at shaft angle {_degrees(angle):.1f}°, while {other.name} is at ",
+            quantity(round(other.position(np.array([angle]))[0], 6) + 0, other.unit, ".5g"),
+            f". It must stay {'above' if sign > 0 else 'below'} ",
+            quantity(limit, kept.unit) + "." + _straying(kept, other),
+            f" {_CURE}",
         )
-        return Check(
+        return Check.of(
             self.name, value, limit, passed, kept.unit, comparison, _degrees(angle), message * (not passed)
         )
 
@@ -178,7 +185,7 @@ class Clearance:
     @property
     def text(self) -> str:
         tool = self.carried.tool
-        return f"{tool.name}, on {tool.x} and {tool.y}, clears it by {tool.clearance:g} mm"
+        return f"{tool.name}, on {tool.x} and {tool.y}, clears it by " + quantity(tool.clearance, "mm")
 
     @cached_property
     def corners(self) -> Points:
@@ -205,19 +212,25 @@ class Clearance:
             value >= limit - SAME * second.stroke,
             self.carried.path(first, second, np.array([angle]))[0],
         )
+        depth, point = (
+            quantity(abs(value), "mm", ".4g"),
+            quantities((place.real, place.imag), "mm", ", ", ".5g"),
+        )
         how = (
-            f"runs {-value:.4g} mm into it" if value < 0 else f"clears it by {value:.4g} mm, not {limit:g} mm"
+            Message("runs ", depth, " into it")
+            if value < 0
+            else Message("clears it by ", depth, ", not ", quantity(limit, "mm"))
         )
-        message = (
-            f"{self.carried.tool.name} {how}, at shaft angle {_degrees(angle):.1f}° and the point "
-            f"[{place.real:.5g}, {place.imag:.5g}] mm.{straying} {_CURE}"
-        )
+        where = f", at shaft angle {_degrees(angle):.1f}° and the point x, y = "
+        message = Message(f"{self.carried.tool.name} ", how, where, point, ".", straying, f" {_CURE}")
         return [
-            Check(self.name, value + 0.0, limit, passed, "mm", ">=", _degrees(angle), message * (not passed))
+            Check.of(
+                self.name, value + 0.0, limit, passed, "mm", ">=", _degrees(angle), message * (not passed)
+            )
         ]
 
     def encounters(self, first: Member, second: Member, wider: float = 0.0) -> Iterator[Encounter]:
-        """One for each convex piece and each two stretches that could reach it, by points of the piece's outline."""
+        """Each convex piece has one with each two stretches that could reach it, made of points of its outline."""
         members, radius = (first, second), self.carried.tool.clearance
         reaches = [
             [(part, _reach(part, member, scale)) for part in stretches(member)]
@@ -263,25 +276,18 @@ def _dotted(corners: Points, xs: tuple[float, float], ys: tuple[float, float]) -
     return np.asarray(every[np.sort(np.unique(every.round(7), return_index=True)[1])])
 
 
-def _cams(spec: Spec) -> list[Spec]:
-    return [spec, *(cam.spec for cam in (spec.shaft.cams if spec.shaft else ()))]
+def tools_of(machine: Machine) -> list[Carried]:
+    index = machine.names.index
+    return [Carried(tool, (index(tool.x), index(tool.y))) for tool in machine.shaft.tools]
 
 
-def tools_of(spec: Spec) -> list[Carried]:
-    index = [cam.name for cam in _cams(spec)].index
-    return [
-        Carried(tool, (index(tool.x), index(tool.y))) for tool in (spec.shaft.tools if spec.shaft else ())
-    ]
-
-
-def rules_of(spec: Spec) -> list[Rule]:
-    """The spec's own cam is member 0."""
-    cams, rules = _cams(spec), list[Rule]()
-    index = [cam.name for cam in cams].index
-    for number, lock in enumerate(spec.shaft.interlocks if spec.shaft else (), 1):
+def rules_of(machine: Machine) -> list[Rule]:
+    """Members are numbered from 0, in the order of the machine's cams."""
+    cams, index, rules = machine.specs, machine.names.index, list[Rule]()
+    for number, lock in enumerate(machine.shaft.interlocks, 1):
         kept, other = index(lock.keep), index(lock.while_)
         units = cams[kept].travel.position_unit, cams[other].travel.position_unit
         rules.append(Lock(lock, number, (kept, other), units))
-    for carried in tools_of(spec):
+    for carried in tools_of(machine):
         rules += [Clearance(carried, each, number) for number, each in enumerate(carried.tool.obstacles, 1)]
     return rules

@@ -2,15 +2,15 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from camwright.analysis.requirements import Requirement
+from camwright.results.base import finite
+from camwright.results.tolerance import ExceededLimit, ProfileWave, Tolerance
 from camwright.spec.drawing import Demands
 from camwright.tolerance.waves import Wave
 from camwright.units import DEGREE, Floats
-from camwright.verdict.checks import finite
 
 __all__ = ["AllowableError", "CriticalWave", "Excess", "per_degree"]
 
@@ -44,18 +44,18 @@ class CriticalWave:
     def change(self) -> float:
         return abs(self.wave.amplitude) * float(per_degree(self.wave.order))
 
-    def as_dict(self) -> dict[str, Any]:
-        """The wave is amplitude·cos(order·φ + phase), out of the material."""
+    @property
+    def reported(self) -> ProfileWave:
         wave = self.wave
-        return {
-            "limit": self.requirement.name,
-            "flank": self.flank,
-            "order": wave.order,
-            "amplitude_mm": abs(wave.amplitude),
-            "phase_deg": round(float(np.angle(wave.amplitude)) / DEGREE, 3),
-            "cam_angle_deg": round(wave.angle / DEGREE, 3),
-            "condition": None if self.requirement.measure.geometric else wave.condition.as_dict(),
-        }
+        return ProfileWave(
+            limit=self.requirement.name,
+            flank=self.flank,
+            order=wave.order,
+            amplitude_mm=abs(wave.amplitude),
+            phase_deg=round(float(np.angle(wave.amplitude)) / DEGREE, 3),
+            cam_angle_deg=round(wave.angle / DEGREE, 3),
+            condition=None if self.requirement.measure.geometric else wave.condition.reported,
+        )
 
 
 @dataclass(frozen=True)
@@ -145,20 +145,19 @@ class AllowableError:
             f"Tighten drawing.{key}, or design with more in hand."
         ]
 
-    def as_dict(self) -> dict[str, Any]:
-        profile, waviness, demands = self.profile, self.waviness, self.demands
-        return {
-            "profile_mm": profile and abs(profile.wave.amplitude),
-            "change_per_degree_mm": waviness and waviness.change,
-            "profile": profile and profile.as_dict(),
-            "change_per_degree": waviness and waviness.as_dict(),
-            "on_limits": list(self.on_limits),
-            "drawing": {
-                "profile_mm": demands.profile_tolerance,
-                "change_per_degree_mm": demands.change_per_degree,
-            },
-            "exceeded": [
-                {**each.as_dict(), "value": finite(each.value), "unit": each.unit} for each in self.exceeded
-            ],
-            "text": self.text,
-        }
+    @property
+    def reported(self) -> Tolerance:
+        profile, waviness = self.profile, self.waviness
+        return Tolerance(
+            abs(profile.wave.amplitude) if profile else None,
+            waviness.change if waviness else None,
+            self.demands.profile_tolerance,
+            self.demands.change_per_degree,
+            self.text,
+            profile.reported if profile else None,
+            waviness.reported if waviness else None,
+            self.on_limits,
+            tuple(
+                ExceededLimit(**dict(e.reported), value=finite(e.value), unit=e.unit) for e in self.exceeded
+            ),
+        )

@@ -5,8 +5,9 @@ from collections.abc import Iterator
 from camwright.analysis.cycle import Cycle
 from camwright.measures import MEASURES
 from camwright.measures.fatigue import outlasts_the_data
+from camwright.results import Rigidity
 from camwright.units import RPM
-from camwright.verdict.rigidity import DAMPING, ERROR, Rigidity
+from camwright.verdict.rigidity import DAMPING, ERROR
 
 __all__ = ["assumptions"]
 

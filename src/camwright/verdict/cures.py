@@ -13,11 +13,12 @@ from camwright.analysis.requirements import Requirement
 from camwright.errors import CamwrightError
 from camwright.kinetostatics.condition import DutyRange, LoadCase
 from camwright.messages import Units
+from camwright.results import Check, Cure
 from camwright.spec import Spec, number_at, replace_values
 from camwright.spec.follower import ROLLER_KEYS
 from camwright.spec.motion import cycle_mistakes
 from camwright.spec.paths import checked_at, unit_name_at
-from camwright.verdict.checks import Check, Cure, run_checks
+from camwright.verdict.checks import run_checks
 
 __all__ = ["rounded", "with_cures"]
 
@@ -65,7 +66,7 @@ def _changed(spec: Spec, path: str, value: float, samples: int) -> Cycle | None:
 
 
 def _trials(excess: Callable[[float], float], start: float, up: bool) -> Iterator[float]:
-    """Ever farther from the start. A value that began far too small, as a token spring's, is then extrapolated."""
+    """Yields values ever farther from the start. One that began far too small is then extrapolated."""
     values = [start * factor if up else start / factor for factor in _FACTORS]
     yield from values
     before, last = (excess(value) for value in values[-2:])
@@ -88,7 +89,7 @@ def _boundary(excess: Callable[[float], float], start: float, up: bool) -> float
 
 
 def _cure(cycle: Cycle, requirement: Requirement, path: str, failed: set[str]) -> Cure | None:
-    """Sought under the worst conditions known, and confirmed by all checks over the whole duty.
+    """A cure is sought in the worst load cases known, and confirmed by all checks over the whole duty.
 
     A coil that is left to be designed is designed anew for each value, unless the measure cannot depend on it.
     """
@@ -116,32 +117,28 @@ def _cure(cycle: Cycle, requirement: Requirement, path: str, failed: set[str]) -
             return None
         failing = [check.name for check in run_checks(trial) if not check.passed]
         if requirement.name not in failing:
-            return Cure(path, value, tuple(name for name in failing if name not in failed), unit)
+            return Cure(path, value, unit, tuple(name for name in failing if name not in failed))
         found, start = trial.worst_over([measure])[0].condition, value
         conditions.append(replace(found, speed=found.speed * top / trial.duty.high.speed))
     return None
 
 
-def with_cures(cycle: Cycle, checks: list[Check]) -> list[Check]:
-    failed = {check.name for check in checks if not check.passed}
-    if not failed:
+def with_cures(cycle: Cycle, checks: list[Check], cure_path: Callable[[str], str] = str) -> list[Check]:
+    """Adds hints and cures to the checks that fail. `cure_path` turns a path of the cam's spec into a cure's key."""
+    if not (failed := {check.name for check in checks if not check.passed}):
         return checks
     wanted = (each for each in cycle.requirements if each.name in failed)
     found, hints = {}, {}
     for requirement in islice(wanted, _MOST_CHECKS):
         if not requirement.is_met_by(cycle.worst_over([requirement.measure])[0].value):
             if hint := requirement.measure.hint:
-                hints[requirement.name] = f" {hint(cycle)}"
+                hints[requirement.name] = " " + hint(cycle)
             tried = (_cure(cycle, requirement, path, failed) for path in _paths(cycle, requirement))
-            found[requirement.name] = tuple(islice(filter(None, tried), _MOST_CURES))
-    checks = [replace(check, message=check.message + hints.get(check.name, "")) for check in checks]
+            cures = islice(filter(None, tried), _MOST_CURES)
+            found[requirement.name] = tuple(replace(cure, key=cure_path(cure.key)) for cure in cures)
     return [
-        replace(
-            check,
-            cures=cures,
-            message=f"{check.message} Alone, this would pass: {'; or '.join(map(str, cures))}.",
+        replace(check, message=check.message + hints.get(check.name, "")).with_cures(
+            found.get(check.name, ())
         )
-        if (cures := found.get(check.name))
-        else check
         for check in checks
     ]

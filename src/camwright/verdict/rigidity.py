@@ -1,32 +1,22 @@
 """How stiff a follower train must be for the rigid result to hold."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from camwright.analysis.cycle import Cycle
 from camwright.kinetostatics.elastic import even_angles
 from camwright.kinetostatics.forces import Forces
+from camwright.results import Rigidity
 from camwright.units import TURN
 
-__all__ = ["DAMPING", "ERROR", "Rigidity", "rigidity"]
+__all__ = ["DAMPING", "ERROR", "rigidity"]
 
 DAMPING, ERROR = 0.05, 0.05
 # Natural periods in one turn, closer together than a resonance is wide.
 _PERIODS = np.geomspace(1, 2048, 320)
 
 
-@dataclass(frozen=True)
-class Rigidity:
-    """From this train upwards. Both are None if no stiffness suffices."""
-
-    natural_frequency_hz: float | None
-    stiffness: float | None
-    stiffness_unit: str
-
-
 def rigidity(cycle: Cycle) -> Rigidity:
-    """Vibration then adds at most `ERROR` of the peak effort, and takes no follower off its cam, at the top speed."""
+    """Finds the softest train whose vibration adds at most `ERROR` of the peak effort and lifts no follower off."""
     found = _rigidity(cycle, 128)
     # Where inertia is the only effort, even a smooth motion may need a quicker train than so few samples show.
     return found if found.natural_frequency_hz or cycle.motion.joints else _rigidity(cycle, 1024)

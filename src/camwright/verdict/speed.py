@@ -1,13 +1,15 @@
-"""The speed at which a follower jumps, and the highest speed that a given cam allows."""
+"""The speed at which a follower jumps, and the highest speed that a given shaft allows."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
+from camwright.analysis.camshaft import Camshaft
 from camwright.analysis.cycle import Cycle
+from camwright.analysis.turn import Turn
 from camwright.kinetostatics.condition import DutyRange, LoadCase
 from camwright.kinetostatics.forces import Forces
 from camwright.units import RPM
@@ -83,57 +85,57 @@ def jump_speed(cycle: Cycle, duty: DutyRange | None = None) -> float | None:
     return None if found is None else found[0] / RPM
 
 
-def _is_ranged(cycle: Cycle) -> bool:
-    return cycle.spec.duty is not None and cycle.duty.low.speed < cycle.duty.high.speed
-
-
-def _top(cycle: Cycle) -> float:
-    return cycle.duty.high.speed if _is_ranged(cycle) else cycle.speed
-
-
-def _duty_at(cycle: Cycle, rated: float) -> DutyRange:
-    """Where the spec's speed is `rated`, and the duty's highest keeps its proportion."""
-    top = rated * _top(cycle) / cycle.speed
-    return cycle.duty.at_speeds(min(cycle.duty.low.speed, top) if _is_ranged(cycle) else top, top)
-
-
-def _failing(cycle: Cycle, whose: str, rated: float) -> list[str]:
-    wanted, duty = [each for each in cycle.requirements if not each.measure.spendable], _duty_at(cycle, rated)
-    worst = cycle.worst_over((each.measure for each in wanted), duty)
-    names = [each.name for each, found in zip(wanted, worst, strict=True) if not each.is_met_by(found.value)]
-    return [whose + name for name in (*names, *["stability"] * (cycle.growth(duty) > STABLE))]
+def _unmet(turn: Turn, duty: DutyRange) -> list[str]:
+    wanted = [each for each in turn.requirements if not each.measure.spendable]
+    worst = turn.worst_over((each.measure for each in wanted), duty)
+    return [each.name for each, found in zip(wanted, worst, strict=True) if not each.is_met_by(found.value)]
 
 
 def highest_speed(
-    cycle: Cycle,
-    others: Mapping[str, Cycle] | None = None,
-    broken_rules: Callable[[list[DutyRange]], list[str]] | None = None,
+    shaft: Camshaft, broken_rules: Callable[[list[DutyRange]], list[str]] | None = None
 ) -> SpeedLimit:
-    """The first failure above the spec's speed, or else above a slower one that passes. The spring stays as it is.
+    """Finds the first failure above the spec's speed, or else above a slower one that passes. No spring changes.
 
-    A duty's other ranges all count, and so does every speed from its lowest up. `others` are the shaft's other cams by
-    their stems, and `broken_rules` names the rules between them that fail with each cam under such a duty.
+    A duty's other ranges all count, and so does every speed from its lowest up. `broken_rules` names the rules between
+    the cams that fail with each cam under such a duty.
     """
-    cycles = {"": cycle, **{f"{stem}.": each for stem, each in (others or {}).items()}}
+    ranged = shaft.has_duty and shaft.duty.low.speed < shaft.duty.high.speed
+    overspeed = shaft.duty.high.speed / shaft.speed if ranged else 1.0
+
+    def duty_at(turn: Turn, rated: float) -> DutyRange:
+        """The duty if the spec's speed is `rated`, and the duty's highest keeps its proportion."""
+        top = rated * overspeed
+        return turn.duty.at_speeds(min(turn.duty.low.speed, top) if ranged else top, top)
+
+    def of_cam(cycle: Cycle, prefix: str, rated: float) -> list[str]:
+        duty = duty_at(cycle, rated)
+        return [
+            prefix + name for name in (*_unmet(cycle, duty), *["stability"] * (cycle.growth(duty) > STABLE))
+        ]
+
+    # Each test comes with a natural frequency, at whose resonances it may fail and pass again above them.
+    cams = [(cam.prefix, shaft.cycles[cam.stem]) for cam in shaft.machine.cams]
     tests: list[tuple[Callable[[float], list[str]], float]] = [
-        (partial(_failing, each, whose), each.train.frequency if each.train and not _is_ranged(each) else 0.0)
-        for whose, each in cycles.items()
+        (partial(of_cam, cycle, prefix), cycle.train.frequency if cycle.train and not ranged else 0.0)
+        for prefix, cycle in cams
     ]
+    frequencies = {frequency for _, frequency in tests}
+    if shaft.requirements:
+        tests += [(lambda rated: _unmet(shaft, duty_at(shaft, rated)), each) for each in frequencies]
     if broken_rules:
-        frequency = max(frequency for _, frequency in tests)
-        tests.append((lambda rated: broken_rules([_duty_at(c, rated) for c in cycles.values()]), frequency))
+        tests.append((lambda rated: broken_rules([duty_at(c, rated) for _, c in cams]), max(frequencies)))
 
     def failing(rated: float) -> tuple[str, ...]:
-        return tuple(name for test, _ in tests for name in test(rated))
+        return tuple(dict.fromkeys(name for test, _ in tests for name in test(rated)))
 
     # A stress limit can fail at low speeds too, where inertia does not relieve the spring. So start from the spec's.
-    slower = (cycle.speed * 0.9**step for step in range(0, _STEPS_DOWN, 5 if _is_ranged(cycle) else 1))
+    slower = (shaft.speed * 0.9**step for step in range(0, _STEPS_DOWN, 5 if ranged else 1))
     if (passing := next((rated for rated in slower if not failing(rated)), None)) is None:
-        return SpeedLimit(0.0, failing(cycle.speed), 0.0)
+        return SpeedLimit(0.0, failing(shaft.speed), 0.0)
     low = high = math.inf
     for test, frequency in tests:
-        found = _first_failure(test, passing, min(_FASTEST * cycle.speed, high), frequency)
+        found = _first_failure(test, passing, min(_FASTEST * shaft.speed, high), frequency)
         low, high = min((low, high), found or (low, high))
     if low == math.inf:
         return SpeedLimit(None, ())
-    return SpeedLimit(low * (_top(cycle) / cycle.speed) / RPM, failing(high), low / RPM)
+    return SpeedLimit(low * overspeed / RPM, failing(high), low / RPM)

@@ -1,31 +1,22 @@
 """For a spec without a duty: what becomes of its design where a real machine differs most often."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from camwright.analysis.cycle import Cycle
+from camwright.analysis.requirements import Requirement
 from camwright.kinetostatics.condition import LoadCase
 from camwright.measures import MEASURES
-from camwright.verdict.checks import finite
+from camwright.messages import Message, joined, quantity
+from camwright.results import WhatIf
+from camwright.results.base import finite
 
-__all__ = ["WhatIf", "what_if"]
+__all__ = ["what_if"]
 
 _SHOWN = ("contact_stress", "min_normal_force", "torque")
 
 
-@dataclass(frozen=True)
-class WhatIf:
-    """`values` are figures, by their keys. `failed` names the checks that pass under the nominal condition only."""
-
-    case: str
-    condition: LoadCase
-    values: dict[str, float | None]
-    failed: list[str]
-    warning: str
-
-
-def what_if(cycle: Cycle) -> list[WhatIf]:
+def what_if(cycle: Cycle) -> list[tuple[WhatIf, str]]:
+    """Each case comes with a warning, which is empty if no check fails in it."""
     cases = {
         "at rest": LoadCase(0.0),
         "empty": LoadCase(cycle.speed, load=0.0),
@@ -40,27 +31,23 @@ def what_if(cycle: Cycle) -> list[WhatIf]:
             measure.badness(measure.read(forces), grid.points, grid.weights).max(axis=-1), len(cases)
         )
         values[measure.name] = [measure.show(measure.sign * value) + 0.0 for value in worst.tolist()]
-    found = []
+    found: list[tuple[WhatIf, str]] = []
     for index, (case, condition) in enumerate(cases.items()):
         failed = [each for each in wanted if not each.is_met_by(values[each.measure.name][index])]
-        misses = [
-            f"{each.measure.failure or each.name.replace('_', ' ')} "
-            + (
-                "({0} {1}, limit {2:g} {1})" if each.measure.failure else "reaches {0} {1} (limit {2:g} {1})"
-            ).format(
-                np.format_float_positional(
-                    value := values[each.measure.name][index], 0 if abs(value) >= 100 else 3, trim="-"
-                ),
-                each.measure.unit_in(cycle.mechanism.travel),
-                each.limit,
-            )
-            for each in failed
-        ]
-        warning = f"{case.capitalize()}, {', and '.join(misses)}. Give the spec a duty to design for that."
-        figures = {
-            figure.key: finite(values[name][index]) for name in _SHOWN if (figure := MEASURES[name].figure)
-        }
-        found.append(
-            WhatIf(case, condition, figures, [each.name for each in failed], warning if failed else "")
-        )
+        misses = joined(", and ", (_miss(each, values[each.measure.name][index], cycle) for each in failed))
+        warning = Message(f"{case.capitalize()}, ", misses, ". Give the spec a duty to design for that.")
+        stress, force, torque = (finite(values[name][index]) for name in _SHOWN)
+        row = WhatIf(case, condition.reported, stress, force, torque, [each.name for each in failed])
+        found.append((row, warning * bool(failed)))
     return found
+
+
+def _miss(requirement: Requirement, value: float, cycle: Cycle) -> Message:
+    unit = requirement.measure.unit_in(cycle.spec.travel)
+    reached, limit = (
+        quantity(value, unit, ".0f" if abs(value) >= 100 else ".4g"),
+        quantity(requirement.limit, unit),
+    )
+    if failure := requirement.measure.failure:
+        return Message(f"{failure} (", reached, ", limit ", limit, ")")
+    return Message(f"{requirement.name.replace('_', ' ')} reaches ", reached, " (limit ", limit, ")")

@@ -8,9 +8,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from camwright.balance.stage import Balance
 from camwright.errors import CamwrightError, SpecError
-from camwright.optimize.stages import StageResult
 from camwright.pipeline import Design, Step, run_stages
 from camwright.preflight import preflight
 from camwright.progress import listening
@@ -18,7 +16,6 @@ from camwright.record.identity import spec_hash
 from camwright.report.digest import Digest
 from camwright.report.page import report_html
 from camwright.spec import Source, read_source
-from camwright.verdict.cam import analyse_shaft
 
 __all__ = ["Previews", "State"]
 
@@ -47,11 +44,6 @@ def _stamp(path: Path) -> _Stamp:
     except OSError:
         return None
     return found.st_mtime_ns, found.st_size, found.st_ino
-
-
-def _as_written(source: Source) -> Design:
-    stage = StageResult(source.spec)
-    return Design(source, stage, stage, stage, analyse_shaft(source.spec), Balance(source.spec))
 
 
 class Previews:
@@ -134,7 +126,7 @@ class Previews:
                 if not shown:
                     shown = "The page shows the last design."
                     with suppress(CamwrightError):
-                        self._show(save, _as_written(source), "Searching")
+                        self._show(save, Design.as_written(source), "Searching")
                         shown = "The page shows the spec as it is written."
                 self._publish(save, doing=f"{shown} Searching: {stage}{source.units.text(text)}")
 

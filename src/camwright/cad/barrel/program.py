@@ -17,9 +17,10 @@ from camwright.cad.machining.dialects import Dialect, Station, dialect_of
 from camwright.cad.machining.header import material_and_stock, settings, size
 from camwright.cad.machining.job import Job, job_of
 from camwright.cad.machining.program import on_grid
+from camwright.results import Check
 from camwright.spec.export import Export
 from camwright.units import DEGREE, TURN, Floats, Points
-from camwright.verdict.checks import Check, cutter_error_check
+from camwright.verdict.checks import cutter_error_check
 
 __all__ = ["Milling", "millings", "running_order"]
 
@@ -91,7 +92,7 @@ class Milling:
                 f"the blank of {drum.stem} ends {proud:g} mm above the top of its face. "
                 f"Give export.machining.stock at most {proud:g} mm."
             )
-            return [Check("stock", self.job.stock, proud, False, "mm", message=message)]
+            return [Check.of("stock", self.job.stock, proud, False, "mm", message=message)]
         checks = [cutter_error_check(self.cutter_error, limit)] if self.cutter_error else []
         if (
             all(check.passed for check in checks)
@@ -101,7 +102,7 @@ class Milling:
                 f"{self.file_name} would go round the drum {laps} times, and a program holds {_MOST_LAPS}. "
                 "Give export.machining a greater depth_per_pass or cutter_diameter."
             )
-            checks.append(Check("passes", laps, _MOST_LAPS, False, message=message))
+            checks.append(Check.of("passes", laps, _MOST_LAPS, False, message=message))
         return checks
 
     def _aside(self, centres: Points) -> Floats:

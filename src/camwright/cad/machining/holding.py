@@ -15,8 +15,8 @@ import numpy as np
 from camwright.cad.arcs import Arc
 from camwright.cad.machining.mill import ToolMove
 from camwright.cad.part import Piece
+from camwright.results import Check
 from camwright.units import Floats, Points
-from camwright.verdict.checks import Check
 
 __all__ = ["CLAMP_GAP", "Clamp", "Column", "collisions", "nearest_to_axis"]
 
@@ -50,13 +50,13 @@ class Clamp:
         """Of a diameter that the spec states."""
         bore, most = piece.spec.cam.bore, math.floor(100 * self.largest) / 100
         if bore <= self.diameter <= self.largest or not piece.export.machining.clamp_diameter:
-            return Check("clamp", self.diameter, most, True, "mm")
+            return Check.of("clamp", self.diameter, most, True, "mm")
         fault = "does not cover the bore of" if self.diameter < bore else "leaves the cutter no room on"
         message = (
             f"a clamp of {self.diameter:g} mm diameter {fault} {piece.stem}. Give export.machining.clamp_diameter "
             f"{f'at least {bore:g} mm and ' * (bore > 0)}at most {most:g} mm, or leave it out."
         )
-        return Check("clamp", self.diameter, most, False, "mm", message=message)
+        return Check.of("clamp", self.diameter, most, False, "mm", message=message)
 
 
 def nearest_to_axis(corners: Points, opposites: Points) -> Points:

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 
 from camwright.cad.machining.holding import Clamp
 from camwright.cad.part import Piece
+from camwright.results import Check
 from camwright.units import INCH
-from camwright.verdict.checks import Check, cutter_check
+from camwright.verdict.checks import cutter_check
 
 __all__ = ["Job", "job_of"]
 
@@ -76,7 +77,7 @@ class Job:
                 f"holds {_MOST_PASSES}. Give export.machining.depth_per_pass at least "
                 f"{math.ceil(1000 * self.depth / _MOST_PASSES) / 1000:g} mm."
             )
-            checks.append(Check("passes", count, _MOST_PASSES, False, message=message))
+            checks.append(Check.of("passes", count, _MOST_PASSES, False, message=message))
         return [check for check in checks if not check.passed]
 
     def lacks_stock(self, part: Piece) -> bool:

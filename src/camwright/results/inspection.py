@@ -1,0 +1,51 @@
+"""What `inspect` found in the file of an existing cam."""
+
+from typing import Any
+
+from camwright.results.base import ResultModel, Text
+
+__all__ = ["DrawingConformity", "FileReading", "InspectionFigures"]
+
+
+class DrawingConformity(ResultModel):
+    """The errors of the cam against the tolerances of its drawing, which `limits` has by their keys."""
+
+    within: bool
+    profile_error_mm: float | None
+    profile_error_at_deg: float | None
+    change_per_degree_mm: float | None
+    change_at_deg: float | None
+    timing_error_deg: float
+    limits: dict[str, float]
+    text: Text
+
+
+class FileReading(ResultModel):
+    """How the file was read. `assumed` names what neither the file nor an option stated."""
+
+    format: str
+    layer: str | None
+    body: int | None = None
+    units: str
+    axis: list[float] | None
+    probe_radius: float
+    assumed: list[str]
+    text: Text
+
+
+class InspectionFigures(ResultModel):
+    """Positions and deviations are in the unit of the working member."""
+
+    file: str
+    lowest_position: float
+    max_deviation: float
+    max_deviation_at_deg: float
+    rms_deviation: float
+    kind: str
+    geometry: str
+    points: int
+    smoothing: float
+    noise: float
+    hollows: list[Any]
+    drawing: DrawingConformity
+    read: FileReading

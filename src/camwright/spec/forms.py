@@ -1,0 +1,188 @@
+"""The form of spec in which every cam has a name under `cams`, and the choice between the two forms."""
+
+import re
+from collections.abc import Iterator, Mapping
+from typing import Annotated, Any, Self
+
+from pydantic import (
+    BeforeValidator,
+    Field,
+    ModelWrapValidatorHandler,
+    ValidationInfo,
+    ValidatorFunctionWrapHandler,
+    field_validator,
+    model_validator,
+)
+
+from camwright.errors import Problem, SpecError, keys_under
+from camwright.inputs.text import remark
+from camwright.spec.balancer import Balancer
+from camwright.spec.drawing import Drawing
+from camwright.spec.duty import Duty
+from camwright.spec.export import Export
+from camwright.spec.fields import is_inch, keyword, lookup, reading
+from camwright.spec.gravity import GravityKey
+from camwright.spec.interlocks import among
+from camwright.spec.machine import Machine, MountedCam
+from camwright.spec.machine_rules import machine_mistakes
+from camwright.spec.model import Heading, ShaftCam, Spec, with_export_units
+from camwright.spec.problems import parse_section
+from camwright.spec.shaft import Phase, ShaftSettings
+
+__all__ = ["STATED_ONCE", "AnySpec", "MachineSpec", "form_of"]
+
+# A cam under `cams` takes these from the machine.
+STATED_ONCE = ("format", "name", "speed", "shaft", "balancer", "export")
+_NAME = re.compile(r"[A-Za-z][A-Za-z0-9_-]{0,23}")
+# Results have files, columns or checks of these names, and Windows has such devices.
+_TAKEN = re.compile(
+    r"shaft|assembly|balancer(_.*)?|read_back|before|after|measured|con|prn|aux|nul|(com|lpt)\d"
+)
+_FILE_ENDINGS = "arcs|conjugate|drawing|floor|outer|rim|roughing|setup"
+
+
+def _named_cams(given: Any, info: ValidationInfo) -> Any:
+    if not isinstance(given, Mapping):
+        raise ValueError("give each cam under its name, as in cams: {feed: {cam: ..., motion: ...}}")
+    if not 0 < len(given) <= 25:
+        raise ValueError(f"a shaft has 1 to 25 cams, not {len(given)}")
+    names = [str(name).strip() for name in given]
+    cams, problems = {}, list(_name_mistakes(names))
+    for name, entry in zip(names, given.values(), strict=True):
+        try:
+            with keys_under(name):
+                cams[name] = _named_cam(name, entry, info.data.get("speed", 1.0))
+        except SpecError as error:
+            problems += error.problems
+    if problems:
+        raise SpecError(problems)
+    return cams
+
+
+def _name_mistakes(names: list[str]) -> Iterator[Problem]:
+    """A name becomes a part of files' names and of machine programs, which know no letter case."""
+    plain = [keyword(name) for name in names]
+    for index, (name, word) in enumerate(zip(names, plain, strict=True)):
+        clashing = (
+            other
+            for other, stem in zip(names, plain, strict=True)
+            if re.fullmatch(rf"{re.escape(stem)}_({_FILE_ENDINGS})(_.*)?", word)
+        )
+        if not _NAME.fullmatch(name):
+            cause = "a cam's name becomes the name of its files. Use up to 24 of A to Z, digits, - and _, from a letter"
+        elif _TAKEN.fullmatch(word):
+            cause = "the record's files or checks use this name already. Choose another"
+        elif word in plain[:index]:
+            cause = (
+                f"its files could not be told from those of {names[plain.index(word)]}. Choose another name"
+            )
+        elif other := next(clashing, None):
+            cause = f"a file of {other} has this name. Choose another"
+        else:
+            continue
+        yield Problem(cause, name)
+
+
+def _named_cam(name: str, entry: Any, speed: float) -> ShaftCam:
+    """A cam is given by its own keys, or by `spec`: a file, or a whole spec."""
+    if isinstance(entry, ShaftCam):
+        return entry
+    if not isinstance(entry, Mapping | str):
+        raise SpecError("give the cam's keys, such as cam, follower and motion, or spec: FILE")
+    entry = {"spec": entry} if isinstance(entry, str) else entry
+    if lookup(entry, "spec") is None:
+        if stray := [key for key in entry if keyword(key) in STATED_ONCE]:
+            cause = "this belongs to the whole machine. State it once, beside cams"
+            raise SpecError(
+                Problem("a cam's name is its key under cams. Remove this" if key == "name" else cause, key)
+                for key in map(keyword, stray)
+            )
+        mounting = {key: value for key, value in entry.items() if keyword(key) in Phase.model_fields}
+        own = {key: value for key, value in entry.items() if key not in mounting}
+        spec = parse_section(Spec, ShaftCam.with_units({"name": name, "speed": speed, **own}))
+        entry = {**mounting, "spec": spec}
+    cam = parse_section(ShaftCam, entry)
+    if cam.spec.balancer or cam.spec.export.model_fields_set - {"units"}:
+        remark(f"{name}: its own balancer and export are ignored; those beside cams serve all cams.")
+    kept = {key: value for key, value in cam.spec if key in cam.spec.model_fields_set - {*STATED_ONCE}}
+    return cam.model_copy(update={"spec": Spec.model_construct(**kept, name=name, speed=cam.spec.speed)})
+
+
+class MachineSpec(Heading):
+    """A shaft with any number of cams, each under its name."""
+
+    gravity: GravityKey = Field(False, description="For each cam that states none")
+    duty: Duty | None = None
+    cams: Annotated[dict[str, ShaftCam], BeforeValidator(_named_cams)] = Field(
+        description="By name: a cam's keys or its spec, with its phase"
+    )
+    shaft: ShaftSettings | None = None
+    balancer: Balancer | None = None
+    drawing: Drawing = Field(default_factory=Drawing, description="A cam's own drawing adds to this")
+    export: Export = Field(default_factory=Export)
+
+    def written_cams(self) -> list[MountedCam]:
+        return [
+            MountedCam(name, self._inheriting(cam.spec), cam.phase, cam.phase_range, *[f"cams.{name}"] * 2)
+            for name, cam in self.cams.items()
+        ]
+
+    def _inheriting(self, cam: Spec) -> Spec:
+        values: dict[str, object] = {}
+        if "gravity" in self.model_fields_set - cam.model_fields_set:
+            values["gravity"] = self.gravity
+        shared = {key: getattr(self.drawing, key) for key in self.drawing.model_fields_set}
+        if self.drawing.number and len(self.cams) > 1:
+            shared["number"] = f"{self.drawing.number}-{cam.name}"
+        for key, _ in self.drawing.idle_beside(cam.cam):
+            del shared[key.removeprefix("drawing.")]
+        if shared:
+            own = {key: getattr(cam.drawing, key) for key in cam.drawing.model_fields_set}
+            notes = {"notes": (*self.drawing.notes, *cam.drawing.notes)}
+            values["drawing"] = Drawing().model_copy(update=shared | own | notes)
+        return cam.model_copy(update=values)
+
+    def idle_keys(self) -> Iterator[tuple[str, str]]:
+        cams, machining = [cam.spec for cam in self.cams.values()], self.export.machining
+        idle = [dict(self.drawing.idle_beside(cam.cam)) for cam in cams]
+        yield from ((key, why) for key, why in idle[0].items() if all(key in each for each in idle))
+        if machining.overcut and not self.balancer and not any(cam.is_cut_through for cam in cams):
+            yield "export.machining.overcut", "a groove or a drum is not cut through"
+        if machining.rotary_clamp and not any(cam.cam.kind.axial for cam in cams):
+            yield "export.machining.rotary_clamp", "only a barrel cam is milled on a rotary axis"
+
+    @classmethod
+    def expand(cls, data: Any) -> Any:
+        of_a_cam = Spec.model_fields.keys() - cls.model_fields
+        if isinstance(data, Mapping) and (stray := [key for key in data if key in of_a_cam]):
+            cause = "in a spec with cams, this belongs under a cam's name"
+            raise SpecError(Problem(cause + ", or under shaft" * (key == "limits"), key) for key in stray)
+        return data
+
+    @field_validator("shaft", mode="wrap")
+    @classmethod
+    def _among_cams(cls, value: Any, handler: ValidatorFunctionWrapHandler, info: ValidationInfo) -> Any:
+        """Only the cams can tell in which unit an interlock's positions are."""
+        if lookup(value, "cams") is not None:
+            raise SpecError("give all cams under cams, by name. Move these there", "cams")
+        if "cams" not in info.data:
+            return None
+        with among(cam.spec for cam in info.data["cams"].values()):
+            return handler(value)
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _in_context(cls, data: Any, handler: ModelWrapValidatorHandler[Self]) -> Self:
+        with reading(inch=is_inch(data), speed=cls.speed_in(data)):
+            spec = handler(with_export_units(data))
+        if problems := list(machine_mistakes(Machine.of(spec))):
+            raise SpecError(problems)
+        return spec
+
+
+AnySpec = Spec | MachineSpec
+
+
+def form_of(data: Any) -> type[Spec] | type[MachineSpec]:
+    """The model that reads a spec's data."""
+    return Spec if lookup(data, "cams") is None else MachineSpec

@@ -1,0 +1,228 @@
+"""The machine that a spec describes, whichever form the spec has: one shaft with its speed, its duty and its cams."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from camwright.spec.duty import FACTORS, USUAL, USUAL_OVERSPEED, Duty
+from camwright.spec.paths import replace_values
+from camwright.spec.shaft import ShaftSettings
+
+if TYPE_CHECKING:
+    from camwright.spec.forms import AnySpec
+    from camwright.spec.model import Spec
+
+__all__ = ["DriveLimit", "Machine", "MountedCam", "under_duty"]
+
+# These keys of a cam's `limits` are about the drive, which feels the sum of all torques on the shaft.
+_DRIVE_KEYS = ("torque", "rms_torque", "power")
+
+
+@dataclass(frozen=True)
+class MountedCam:
+    """A cam on a shaft. Its `stem` names its files, and it is at its own angle 0 when the shaft is at `phase` degrees.
+
+    `key` is the path of its spec in the machine's, and `mount` is that of the section with its phase. Both are empty
+    for the cam that stands at the top level of a spec.
+    """
+
+    stem: str
+    spec: Spec
+    phase: float = 0.0
+    phase_range: tuple[float, float] | None = None
+    key: str = ""
+    mount: str = ""
+
+    @property
+    def prefix(self) -> str:
+        """The names of the cam's checks begin with this."""
+        return f"{self.stem}." if self.key else ""
+
+    def path(self, own: str) -> str:
+        """Turns a path in the cam's spec into the path in the machine's spec."""
+        return f"{self.key}.{own}" if self.key and own else self.key or own
+
+
+class DriveLimit(NamedTuple):
+    """A limit on the shaft's torque or power, with its check's name and its path in the spec.
+
+    It is `delegated` where a cam is alone on its shaft and keeps the limit among its own.
+    """
+
+    check: str
+    measure: str
+    value: float
+    path: str
+    delegated: bool = False
+
+
+@dataclass(frozen=True)
+class Machine:
+    """Each of `cams` has a spec that stands alone, under the shaft's duty. `spec` is the whole as it is written."""
+
+    spec: AnySpec
+    cams: tuple[MountedCam, ...]
+    duty: Duty
+
+    @classmethod
+    def of(cls, spec: AnySpec) -> Machine:
+        written = spec.written_cams()
+        duty = _shaft_duty(spec, [cam.spec for cam in written])
+        shared = len(written) > 1 or (spec.shaft and spec.shaft.torque)
+        return cls(
+            spec, tuple(replace(c, spec=_mounted(c.spec, spec, duty, bool(shared))) for c in written), duty
+        )
+
+    @property
+    def speed(self) -> float:
+        """In rpm."""
+        return self.spec.speed
+
+    @property
+    def shaft(self) -> ShaftSettings:
+        return self.spec.shaft or ShaftSettings()
+
+    @property
+    def specs(self) -> list[Spec]:
+        return [cam.spec for cam in self.cams]
+
+    @property
+    def names(self) -> list[str]:
+        """Interlocks and tools call the members by these."""
+        return [cam.spec.name for cam in self.cams]
+
+    @property
+    def top_level_cam(self) -> MountedCam | None:
+        """A spec without `cams` has one cam at its top level, and so do its results."""
+        return next((cam for cam in self.cams if not cam.key), None)
+
+    @property
+    def reports_shaft(self) -> bool:
+        """A lone cam's own figures say all about its shaft, unless the spec asks for more."""
+        return bool(self.spec.shaft or self.spec.balancer or not self.top_level_cam)
+
+    @property
+    def drive_limits(self) -> list[DriveLimit]:
+        found = [
+            DriveLimit(f"shaft.{key}", key, value, f"shaft.limits.{key}")
+            for key, value in self.shaft.limits
+            if value is not None
+        ]
+        for written, cam in zip(self.spec.written_cams(), self.cams, strict=True):
+            for key in _DRIVE_KEYS:
+                if (value := getattr(written.spec.limits, key)) is not None:
+                    delegated = getattr(cam.spec.limits, key) is not None
+                    found.append(
+                        DriveLimit(cam.prefix + key, key, value, cam.path(f"limits.{key}"), delegated)
+                    )
+        return found
+
+    @property
+    def remarks(self) -> list[str]:
+        """Says which sections of the cams' own specs give way to the machine's."""
+        ignored = [
+            (cam.stem, key)
+            for cam in self.spec.written_cams()
+            for key, own in (
+                ("balancer", cam.spec.balancer),
+                ("export", cam.spec.export.model_fields_set - {"units"}),
+            )
+            if cam.key and own and (key == "balancer" or cam.spec.export != self.spec.export)
+        ]
+        return [
+            f"{stem}: its own {key} is ignored; the shaft's {key} serves all cams." for stem, key in ignored
+        ]
+
+    def cure_path(self, cam: MountedCam, path: str) -> str:
+        """The key under which a cure for one cam is reported. Without `cams`, that is the key in the cam's own spec."""
+        shared = path.startswith(("speed", "duty.", "export."))
+        return path if self.top_level_cam or shared else cam.path(path)
+
+    def with_specs(self, specs: Iterable[Spec]) -> Machine:
+        """Returns the machine with other designs of its cams. Only the sections that differ are written back."""
+        spec = self.spec
+        for written, cam, new in zip(self.spec.written_cams(), self.cams, specs, strict=True):
+            changed = {key: value for key, value in new if value != getattr(cam.spec, key)}
+            if "limits" in changed:
+                stated = {key: value for key in _DRIVE_KEYS if (value := getattr(written.spec.limits, key))}
+                changed["limits"] = new.limits.model_copy(update=stated)
+            spec = replace_values(spec, {cam.path(key): value for key, value in changed.items()})
+        return Machine.of(spec)
+
+    def with_phases(self, phases: Iterable[float]) -> Machine:
+        """`phases` are in degrees, one for each cam. A cam without a `phase_range` keeps its own."""
+        pairs = zip(self.cams, phases, strict=True)
+        return self.changed({f"{cam.mount}.phase": float(phase) for cam, phase in pairs if cam.phase_range})
+
+    def at_speed(self, speed: float) -> Machine:
+        """Every range of speeds keeps its proportion, and a measured inertial torque grows with the square."""
+        if speed == self.speed:
+            return self
+        values = dict(_speed_values(self.spec, speed))
+        for cam in self.spec.written_cams():
+            values |= {cam.path(key): value for key, value in _speed_values(cam.spec, speed)}
+        if (torque := self.shaft.torque) and self.shaft.torque_grows_with_speed:
+            values["shaft.torque"] = tuple((at, (speed / self.speed) ** 2 * size) for at, size in torque)
+        return self.changed(values)
+
+    def changed(self, values: dict[str, Any]) -> Machine:
+        """Returns the machine with other values at some paths of its spec."""
+        return Machine.of(replace_values(self.spec, values))
+
+
+def _speed_values(spec: AnySpec, speed: float) -> Iterator[tuple[str, object]]:
+    yield "speed", speed
+    for key in ("duty", "dynamics"):
+        if speeds := getattr(getattr(spec, key, None), "speeds", None):
+            yield f"{key}.speeds", tuple(round(each / spec.speed * speed, 12) for each in speeds)
+
+
+def _speeds(spec: Spec) -> tuple[float, float] | None:
+    """The range of speeds that a cam's own spec asks for."""
+    stated = (spec.duty and spec.duty.speeds) or (spec.dynamics and spec.dynamics.speeds)
+    return stated or ((0.0, USUAL_OVERSPEED * spec.speed) if spec.duty and spec.duty.usual else None)
+
+
+def _hull(ranges: Iterable[Sequence[float] | None]) -> tuple[float, float] | None:
+    ends = [end for each in ranges for end in each or ()]
+    return (min(ends), max(ends)) if ends else None
+
+
+def _shaft_duty(spec: AnySpec, cams: Sequence[Spec]) -> Duty:
+    """The shaft runs at every speed that any cam asks for. Its factors are for the cams that state no duty."""
+    stated = [cam.duty for cam in cams if cam.duty]
+    speeds = [_speeds(cam) for cam in cams]
+    if spec.duty and spec.duty not in stated:  # it stands beside `cams`
+        usual = (0.0, USUAL_OVERSPEED * spec.speed) if spec.duty.usual else None
+        stated, speeds = [spec.duty], [*speeds, spec.duty.speeds or usual]
+    usual_keys = {"usual": True} if any(duty.usual for duty in stated) else {}
+    factors = {
+        key: _hull(getattr(duty, key) or (USUAL[key] if duty.usual else None) for duty in stated)
+        for key in FACTORS
+        if any(getattr(duty, key) for duty in stated)
+    }
+    return Duty.model_construct().model_copy(update={**usual_keys, "speeds": _hull(speeds), **factors})
+
+
+def under_duty(spec: Spec, duty: Duty) -> Spec:
+    """Returns a cam's spec as it runs on a shaft: at all speeds of that duty, and with its factors if it has none."""
+    own = spec.duty or duty.model_copy(update={"speeds": None})
+    lacking = {"spring": not spec.closure.kind.sprung, "stiffness": not spec.dynamics}
+    own = own.model_copy(update={key: None for key in lacking if lacking[key] and getattr(own, key)})
+    values: dict[str, object] = {"duty": own if any(dict(own).values()) else None}
+    if duty.speeds and _speeds(replace_values(spec, values)) != duty.speeds:
+        values["duty"] = own.model_copy(update={"speeds": duty.speeds})
+        if spec.dynamics and spec.dynamics.speeds:
+            values["dynamics.speeds"] = None
+    return spec if values["duty"] == spec.duty and len(values) == 1 else replace_values(spec, values)
+
+
+def _mounted(cam: Spec, whole: AnySpec, duty: Duty, shares_shaft: bool) -> Spec:
+    values: dict[str, object] = {key: None for key in ("shaft", "balancer") if getattr(cam, key)}
+    if "export" in whole.model_fields_set and cam.export != whole.export:
+        values["export"] = whole.export
+    if shares_shaft:
+        values |= {f"limits.{key}": None for key in _DRIVE_KEYS if getattr(cam.limits, key)}
+    return under_duty(replace_values(cam, values), duty)

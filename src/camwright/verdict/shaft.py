@@ -1,0 +1,87 @@
+"""The figures and checks of a whole shaft."""
+
+from collections.abc import Iterator
+
+from camwright.analysis.camshaft import Camshaft
+from camwright.analysis.worst import Worst
+from camwright.measures.shaft import SHAFT_MEASURES
+from camwright.results import Check
+from camwright.results.shaft import CamPhase, ShaftFigures, Torque, WorstTorque
+from camwright.units import RPM
+from camwright.verdict.checks import limit_check
+
+__all__ = ["shaft_assumptions", "shaft_checks", "shaft_figures", "torque_figures"]
+
+_FIGURES = {
+    key: SHAFT_MEASURES[name]
+    for key, name in (
+        ("ripple_nm", "ripple"),
+        ("peak_nm", "torque"),
+        ("rms_nm", "rms_torque"),
+        ("mean_nm", "mean_torque"),
+        ("flywheel_kg_m2", "flywheel"),
+    )
+}
+
+
+def _values(shaft: Camshaft, worst: list[Worst]) -> dict[str, float]:
+    values = {key: each.value for key, each in zip(_FIGURES, worst, strict=True)}
+    return values | {"flywheel_kg_m2": values["flywheel_kg_m2"] / shaft.machine.shaft.fluctuation}
+
+
+def torque_figures(shaft: Camshaft, share: float = 1.0) -> Torque:
+    """The figures at a share of the spec's speed, with its own load and parts."""
+    return Torque(**_values(shaft, shaft.worst_of(_FIGURES.values(), share * shaft.speed)))
+
+
+def _flywheel_speeds(shaft: Camshaft) -> tuple[float, float]:
+    """No flywheel steadies a shaft that barely turns. So a duty that starts from rest counts from the spec's speed."""
+    low, high = shaft.duty.low.speed, shaft.duty.high.speed
+    return low or min(shaft.speed, high), high
+
+
+def _worst_figures(shaft: Camshaft) -> WorstTorque:
+    *others, flywheel = _FIGURES.values()
+    worst = shaft.worst_over([*others, *(each.measure for each in shaft.requirements)])[: len(others)]
+    found = (
+        *shaft.worst_of([flywheel]),
+        *shaft.worst_over([flywheel], shaft.duty.at_speeds(*_flywheel_speeds(shaft))),
+    )
+    worst.append(max(found, key=lambda each: each.value))
+    conditions = {key: each.condition.reported for key, each in zip(_FIGURES, worst, strict=True)}
+    return WorstTorque(**_values(shaft, worst), conditions=conditions)
+
+
+def shaft_figures(shaft: Camshaft, ripple_at_given_phases: float | None = None) -> ShaftFigures:
+    return ShaftFigures(
+        **dict(torque_figures(shaft)),
+        cams=[CamPhase(name=cam.spec.name, phase_deg=round(cam.phase, 9)) for cam in shaft.machine.cams],
+        duty=_worst_figures(shaft) if shaft.has_duty else None,
+        ripple_at_given_phases_nm=ripple_at_given_phases,
+    )
+
+
+def shaft_checks(shaft: Camshaft) -> list[Check]:
+    pairs = zip(
+        shaft.requirements, shaft.worst_over(each.measure for each in shaft.requirements), strict=True
+    )
+    return [limit_check(each, worst, each.measure.unit, shaft.duty, "shaft") for each, worst in pairs]
+
+
+def shaft_assumptions(shaft: Camshaft) -> Iterator[str]:
+    machine = shaft.machine
+    if shaft.requirements:
+        parts = ["all cams", *["the measured torque"] * bool(shaft.table)]
+        unbalanced = machine.spec.balancer and len(shaft.cycles) == len(machine.cams)
+        yield (
+            f"Limits on torque and power judge the sum of {' and '.join(parts)} on the shaft"
+            + ", without the balancer that design adds" * bool(unbalanced)
+            + "."
+        )
+    if shaft.has_duty and machine.reports_shaft:
+        shared = "For the shaft's torque, all cams are at the same point of the duty at once. " * (
+            len(shaft.cycles) > 1
+        )
+        measured = "The duty's factors do not change the measured torque. " * bool(shaft.table)
+        low, high = (speed / RPM for speed in _flywheel_speeds(shaft))
+        yield f"{shared}{measured}The flywheel is for {f'{low:.5g} to ' * (low < high)}{high:.5g} rpm."
