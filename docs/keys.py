@@ -2,17 +2,24 @@
 
 from typing import Literal, get_args, get_origin
 
-from camwright.spec import Spec
+from camwright.spec import MachineSpec, Spec
 from camwright.spec.fields import Unit
 from camwright.spec.material import MATERIALS
+from camwright.spec.model import ShaftCam
 from camwright.spec.motion import LAW_NAMES
 from camwright.spec.paths import marks_of
 from camwright.spec.problems import models_in
+from camwright.spec.shaft import ShaftSettings
 
 INTRODUCTION = """# Spec keys
 
 `python docs/build.py` writes this page. [The spec](spec.md) says how the keys work together.
 Of two units, the first is for a member that slides and the second for one that turns.
+"""
+NAMED = """## The top level of a spec with `cams`
+
+Under its name, each cam has the keys of the top level above that belong to one cam, and `phase` and `phase_range`.
+[A machine](machine.md) explains this form. Its `shaft` has no `cams`.
 """
 
 
@@ -44,6 +51,7 @@ def _row(name, field, sections):
 
 
 def keys_page():
+    ShaftCam.model_rebuild()
     lines, sections = [INTRODUCTION], _sections(Spec, "", {})
     for model, path in sections.items():
         lines += [
@@ -51,6 +59,9 @@ def keys_page():
             "| Key | Takes | Default | Meaning |\n|---|---|---|---|",
         ]
         lines += [*(_row(name, field, sections) for name, field in model.model_fields.items()), ""]
+    lines += [NAMED, "| Key | Takes | Default | Meaning |\n|---|---|---|---|"]
+    sections |= {ShaftSettings: "shaft", ShaftCam: "shaft.cams"}
+    lines += [*(_row(name, field, sections) for name, field in MachineSpec.model_fields.items()), ""]
     lines += ["## Names of laws\n", "| Name | Also |\n|---|---|"]
     lines += [f"| `{name}` | {', '.join(others)} |" for name, others in LAW_NAMES.items()]
     lines += ["\n## Materials\n", "| Name | Young's modulus (GPa) | Poisson's ratio |\n|---|--:|--:|"]

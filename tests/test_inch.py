@@ -66,7 +66,7 @@ def numbers(data):
 
 def test_the_same_design_gives_the_same_cam():
     inch, mm = (run_stages(source_of(parse_spec(data))).cams["cam"] for data in (INCH, MM))
-    assert numbers(inch.as_dict()) == pytest.approx(numbers(mm.as_dict()), rel=1e-9, abs=1e-6)
+    assert numbers(inch.figures.as_dict()) == pytest.approx(numbers(mm.figures.as_dict()), rel=1e-9, abs=1e-6)
     assert inch.spec.export.units == "inch"
 
 

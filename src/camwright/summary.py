@@ -14,6 +14,7 @@ from camwright.verdict.cam import Analysis
 from camwright.verdict.parts_list import parts_list
 from camwright.verdict.shaft import shaft_assumptions, shaft_checks, shaft_figures
 from camwright.verdict.table_notes import table_notes
+from camwright.verdict.what_if import shaft_warnings
 
 __all__ = ["FORMAT", "summarise"]
 
@@ -41,7 +42,7 @@ def summarise(
     top = next(iter(cams)) if made else own.stem if own else None
     whose = {stem: "" if stem == top else f"{stem}: " for stem in cams}
     tolerances = {stem: tolerance_of(cam.cycle) for stem, cam in cams.items() if cam.passed and not made}
-    of_shaft = {check.name: check for check in shaft_checks(driven)}
+    of_shaft = {check.name: check for check in shaft_checks(driven, cured=not made)}
     every = [
         *(of_shaft.pop(check.name, check) for check in _cam_checks(cams, top)),
         *of_shaft.values(),
@@ -63,6 +64,7 @@ def summarise(
             *source.machine.remarks,
             *(text for text, is_warning in notes if is_warning),
             *(whose[stem] + text for stem, cam in cams.items() for text in cam.all_warnings),
+            *shaft_warnings(driven),
             *(whose[stem] + text for stem, each in tolerances.items() for text in each.warnings),
         ],
         assumptions=[

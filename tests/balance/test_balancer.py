@@ -5,10 +5,11 @@ import pandas as pd
 import pytest
 
 import camwright
+from camwright.analysis.camshaft import Camshaft
 from camwright.analysis.columns import cycle_columns
-from camwright.balance.shaft import Shaft
 from camwright.balance.stage import balance
-from camwright.spec import replace_values
+from camwright.spec import Machine, replace_values
+from camwright.verdict.shaft import torque_figures
 from support.specs import EXAMPLES, cycle_of, example
 
 DEGREES = np.arange(0, 360, 0.1)
@@ -24,7 +25,7 @@ def left(data, shares=(1.0,)):
         torques = [cycle.forces_at(np.radians(DEGREES), share * cycle.speed).torque for cycle in cycles]
         worst = max(worst, np.ptp(sum(torques)) / np.ptp(torques[0]))
         if share == 1:
-            assert found.balancing.nominal.after.ripple_nm == pytest.approx(
+            assert found.figures.nominal.ripples[1] == pytest.approx(
                 np.ptp(sum(torques)) / 1000, rel=0.05, abs=1e-5
             )
     return worst
@@ -82,7 +83,7 @@ def test_a_law_that_would_knock_is_refused():
 
 
 def test_the_flywheel_holds_the_shuttle_s_kinetic_energy():
-    about = balance(camwright.load_spec(example("shuttle-balanced"))).balancing.as_dict()
+    about = balance(camwright.load_spec(example("shuttle-balanced"))).figures.as_dict()
     energy = 5 * (1.875 * 0.04 / 0.1) ** 2 / 2
     assert about["flywheel_before_kg_m2"] == pytest.approx(energy / (0.02 * (10 * np.pi) ** 2), rel=1e-4)
     assert about["flywheel_after_kg_m2"] < 1e-3 * about["flywheel_before_kg_m2"]
@@ -91,12 +92,12 @@ def test_the_flywheel_holds_the_shuttle_s_kinetic_energy():
 
 def test_the_phases_of_a_shaft_beat_a_grid_of_them():
     spec = replace_values(camwright.load_spec(EXAMPLES["sealer-shaft"]), {"balancer": None})
-    shaft, angles = Shaft.of(spec), np.radians(DEGREES[::5])
-    torques = Shaft(spec, shaft.cycles, (0, 0, 0)).torques(angles, shaft.speed)
+    shaft, angles = Camshaft(Machine.of(spec)), np.radians(DEGREES[::5])
+    torques = [cycle.forces_at(angles).torque for cycle in shaft.cycles.values()]
     fixed = torques[0] + shaft.measured(angles, shaft.speed)
     grid = itertools.product(range(220, 341, 4), range(420, 561, 4))
     least = min(np.ptp(fixed + np.roll(torques[1], jaw) + np.roll(torques[2], knife)) for jaw, knife in grid)
-    assert balance(spec).phasing.torque.ripple_nm <= least / 1000 * 1.002
+    assert torque_figures(Camshaft(Machine.of(balance(spec).spec))).ripple_nm <= least / 1000 * 1.002
 
 
 def test_the_three_cam_shaft_s_tables_add_up(designed):
@@ -116,5 +117,5 @@ def test_the_three_cam_shaft_s_tables_add_up(designed):
 
 def test_a_balancer_that_makes_things_worse_says_so():
     found = balance(camwright.load_spec(example("slider-offset", {"balancer": {"loader": "inertia"}})))
-    assert found.balancing.nominal.after.ripple_nm > found.balancing.nominal.before.ripple_nm
+    assert found.figures.nominal.ripples[1] > found.figures.nominal.ripples[0]
     assert "WORSE" in found.warnings[0]

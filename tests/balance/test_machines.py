@@ -20,7 +20,7 @@ def balanced(data):
 
 
 def left(found):
-    return found.balancing.nominal.after.ripple_nm / found.balancing.nominal.before.ripple_nm
+    return found.figures.nominal.ripples[1] / found.figures.nominal.ripples[0]
 
 
 def test_a_loader_turns_with_the_machine_and_its_gravity():
@@ -28,7 +28,7 @@ def test_a_loader_turns_with_the_machine_and_its_gravity():
     first = balanced(upright)
     turned = balanced(changed(upright, {"follower.direction": 20, "gravity": {"direction": 200}}))
     assert turned.cams["balancer"].follower.direction == 20
-    assert turned.balancing.as_dict()["spring"] == pytest.approx(first.balancing.as_dict()["spring"])
+    assert turned.figures.as_dict()["spring"] == pytest.approx(first.figures.as_dict()["spring"])
     assert left(turned) == pytest.approx(left(first), rel=1e-3)
 
 
@@ -38,9 +38,7 @@ def test_a_loader_turns_with_the_machine_and_its_gravity():
 def test_the_spring_makes_up_for_the_loader_s_weight_along_its_slide(gravity, weight):
     data = example("slider-offset", {"follower.mass": 0, "balancer": {**SPRUNG, "stroke": 10}})
     found, weightless = balanced(data | {"gravity": gravity}), balanced(data | {"gravity": False})
-    lighter = (
-        weightless.balancing.as_dict()["spring"]["preload"] - found.balancing.as_dict()["spring"]["preload"]
-    )
+    lighter = weightless.figures.as_dict()["spring"]["preload"] - found.figures.as_dict()["spring"]["preload"]
     assert lighter == pytest.approx(weight * 2 * 9.80665, abs=0.02)
     assert left(found) < 0.01
 
@@ -68,8 +66,8 @@ def test_a_balancing_cam_has_the_lobes_of_the_torque():
     data = changed(data, {"cam.base_radius": 200})
     found, single = balanced(data), balanced(example("shuttle-balanced"))
     assert found.cams["balancer"].lobes == 4
-    assert found.balancing.as_dict()["energy_parameter"] == pytest.approx(
-        single.balancing.as_dict()["energy_parameter"], rel=1e-3
+    assert found.figures.as_dict()["energy_parameter"] == pytest.approx(
+        single.figures.as_dict()["energy_parameter"], rel=1e-3
     )
     assert left(found) < 0.001
     assert [law["segment"] for law in synthesize(camwright.load_spec(data)).as_dict()["laws"]] == [1, 2]
@@ -80,7 +78,7 @@ def test_a_barrel_cam_is_balanced_by_a_disc_with_about_its_stroke():
         "balancer": {"loader": "spring", "follower": {"mass": 0.2}}
     }
     found = balanced(data)
-    assert found.balancing.as_dict()["stroke"] == pytest.approx(data["motion"][0]["rise"], rel=0.06)
+    assert found.figures.as_dict()["stroke"] == pytest.approx(data["motion"][0]["rise"], rel=0.06)
     assert left(found) < 0.01
 
 

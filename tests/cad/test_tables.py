@@ -11,6 +11,7 @@ from camwright.cad.part import parts_of
 from camwright.cad.readback import ReadBack
 from camwright.cad.servo import servo_tables
 from camwright.cad.shop import read_back_cad
+from camwright.spec import read_source
 from support.geometry import planned
 from support.specs import EXAMPLES, changed, cycle_of, example, random_spec
 
@@ -105,7 +106,7 @@ def test_quintic_segments_give_the_motion(tmp_path):
 
 @pytest.mark.parametrize("name", EXAMPLES)
 def test_every_example_s_motion_reads_back(name, tmp_path):
-    cycle = cycle_of(EXAMPLES[name])
+    cycle = cycle_of(read_source(EXAMPLES[name]).machine.specs[0])
     for table in servo_tables(parts_of(cycle, "cam", cycle.spec.export)[0], tmp_path):
         table.write()
         assert table.read_back().message == ""

@@ -64,7 +64,7 @@ def test_a_source_says_what_was_read(tmp_path):
         "x-numfmt-kN.xlsx, sheet 'Sheet', rows 2 to 7: position from column A 'position' in mm (assumed); "
         "effort from column B 'force' in kN"
     )
-    assert [column["assumed"] for column in reading.as_json()["columns"]] == [True, False]
+    assert [column.assumed for column in reading.columns] == [True, False]
 
 
 def test_a_dwell_without_rows_is_a_dwell_in_a_law():

@@ -81,7 +81,7 @@ def test_what_is_designed_is_pinned_in_the_plain_spec(data, tmp_path):
     again = camwright.check(tmp_path / "design.yaml").final
     assert again["min_normal_force_n"] == pytest.approx(first.figures.values["min_normal_force_n"], rel=1e-9)
     for part in ("coil", "cylinder"):
-        assert again["spring"].get(part) == pytest.approx(first.as_dict()["spring"].get(part))
+        assert again["spring"].get(part) == pytest.approx(first.figures.as_dict()["spring"].get(part))
 
 
 @pytest.mark.parametrize(

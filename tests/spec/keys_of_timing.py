@@ -15,6 +15,10 @@ BALANCED = example("shuttle-balanced", {"balancer.cam": {"base_radius": 70}})
 TURNING = changed(BALANCED, {"balancer.follower.type": "oscillating", "balancer.stroke": 15})
 
 CHECKED = {
+    **{
+        f"ShaftLimits.{key}": (PICK, f"shaft.limits.{key}", 900)
+        for key in ("torque", "rms_torque", "ripple", "power")
+    },
     "Interlock.name": (PICK, "shaft.interlocks.1.name", "grip"),
     "Interlock.keep": (THIRD, "shaft.interlocks.1.keep", "arm"),
     "Interlock.while": (

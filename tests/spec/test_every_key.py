@@ -43,7 +43,7 @@ def test_every_key_has_a_case():
         f"{model.__name__}.{field.alias or name}": declared(model, name)
         for model in sections(Spec, [TableFile])
         for name, field in model.model_fields.items()
-        if not models_in(field.annotation)  # a section is changed through its keys
+        if name == "spec" or not models_in(field.annotation)  # a section is changed through its keys
     }
     cases = {*CHECKED, *DESIGNED, *MILLED, *MODELLED, *RECORDED, *SEARCHED, *TABULATED}
     assert cases <= keys.keys()

@@ -8,10 +8,11 @@ from timing.machines import DEGREES, LIFT, LOCK, PICK, error_of, positions, rule
 
 import camwright
 from camwright.analysis.cycle import Cycle
+from camwright.messages import METRIC
 from camwright.preflight import preflight
 from camwright.report.charts import as_svg, house_style
 from camwright.report.timing import timing_figures
-from camwright.spec import source_of
+from camwright.spec import Machine, source_of
 from camwright.timing.cyclogram import Cyclogram
 from support.geometry import distances
 from support.properties import holds, numbers
@@ -33,8 +34,8 @@ def checked(data):
 
 
 def machine(data):
-    spec = camwright.load_spec(data)
-    return Cyclogram.of(spec, [Cycle(cam, 360) for cam in (spec, *spec.shaft_cams)])
+    whole = Machine.of(camwright.load_spec(data))
+    return Cyclogram.of(whole, [Cycle(cam, 360) for cam in whole.specs])
 
 
 @st.composite
@@ -204,6 +205,6 @@ def test_the_station_holds_as_it_is_written_and_is_drawn():
     found = machine(EXAMPLES["assembly-station"])
     assert (len(found.members), len(found.checks), found.passed) == (6, 14, True)
     with house_style():
-        diagram, path = map(as_svg, timing_figures(found).values())
+        diagram, path = map(as_svg, timing_figures(found, METRIC).values())
     assert all(f">{text}<" in diagram for text in ("escapement", *range(1, 13)))
     assert "track wall" in path

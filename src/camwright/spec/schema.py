@@ -2,9 +2,13 @@
 
 from typing import Any
 
+from pydantic.json_schema import models_json_schema
+
+from camwright.spec.forms import STATED_ONCE, MachineSpec
 from camwright.spec.material import MATERIALS, OTHER_TREATMENTS
 from camwright.spec.model import Spec
 from camwright.spec.motion import LAW_NAMES
+from camwright.spec.shaft import Phase
 from camwright.spec.tables import TableFile
 
 __all__ = ["json_schema"]
@@ -73,7 +77,8 @@ def _with_units(node: Any) -> Any:
 
 
 def json_schema() -> dict[str, Any]:
-    sections = _with_units(Spec.model_json_schema()["$defs"])
+    _, both = models_json_schema([(Spec, "validation"), (MachineSpec, "validation")])
+    sections = _with_units(both["$defs"])
     sections["LawSpec"]["properties"]["name"] = {**_LAW, "description": "The law's name"}
     del sections["LawSpec"]["required"]
     sections["Spec"]["required"].remove("name")
@@ -84,6 +89,16 @@ def json_schema() -> dict[str, Any]:
     sections["Optimize"]["properties"]["vary"]["properties"] = {
         "follower.roller": {"description": "As rollers"}
     }
+    sections["MachineSpec"]["required"].remove("name")
+    sections["MachineSpec"]["properties"]["cams"]["additionalProperties"] = {"$ref": "#/$defs/NamedCam"}
+    sections["ShaftSettings"]["properties"]["torque"] = {"$ref": "#/$defs/Shaft/properties/torque"}
+    own = {key: value for key, value in sections["Spec"]["properties"].items() if key not in STATED_ONCE}
+    inline = {
+        **sections["Spec"],
+        "properties": own | {key: sections["ShaftCam"]["properties"][key] for key in Phase.model_fields},
+        "required": [key for key in sections["Spec"]["required"] if key in own],
+    }
+    sections["NamedCam"] = {"anyOf": [inline, {"$ref": "#/$defs/ShaftCam"}, _TEXT]}
     for (section, key), other in _ALSO.items():
         given = sections[section]["properties"][key]
         sections[section]["properties"][key] = {
@@ -95,6 +110,8 @@ def json_schema() -> dict[str, Any]:
     return {
         "$schema": "https://json-schema.org/draft/2020-12/schema",
         "title": "Camwright spec",
-        "$ref": "#/$defs/Spec",
+        "if": {"required": ["cams"]},
+        "then": {"$ref": "#/$defs/MachineSpec"},
+        "else": {"$ref": "#/$defs/Spec"},
         "$defs": sections,
     }

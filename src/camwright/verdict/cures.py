@@ -2,13 +2,15 @@
 
 import math
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from functools import cache
 from itertools import islice
 
 import numpy as np
 
-from camwright.analysis.cycle import Cycle
+from camwright.analysis.camshaft import Camshaft
+from camwright.analysis.cycle import SAMPLES, Cycle
 from camwright.analysis.requirements import Requirement
 from camwright.errors import CamwrightError
 from camwright.kinetostatics.condition import DutyRange, LoadCase
@@ -20,7 +22,7 @@ from camwright.spec.motion import cycle_mistakes
 from camwright.spec.paths import checked_at, unit_name_at
 from camwright.verdict.checks import run_checks
 
-__all__ = ["rounded", "with_cures"]
+__all__ = ["rounded", "speed_cure", "with_cures"]
 
 _MOST_CHECKS, _MOST_CURES = 4, 3
 _FACTORS = (1.05, 1.15, 1.35, 1.7, 2.5, 5.0, 12.0, 40.0)
@@ -121,6 +123,37 @@ def _cure(cycle: Cycle, requirement: Requirement, path: str, failed: set[str]) -
         found, start = trial.worst_over([measure])[0].condition, value
         conditions.append(replace(found, speed=found.speed * top / trial.duty.high.speed))
     return None
+
+
+def speed_cure(shaft: Camshaft, requirement: Requirement) -> Cure | None:
+    """Finds the speed, or the duty's highest, at which a limit on the drive holds with nothing else changed."""
+    machine, top = shaft.machine, shaft.duty.high.speed
+    path = "duty.speeds.2" if machine.spec.duty and machine.spec.duty.speeds else "speed"
+    paths = {path, *(cam.path("speed") for cam in machine.cams if path == "speed")}
+    condition, start = shaft.worst_over([requirement.measure])[0].condition, number_at(machine.spec, path)
+
+    def at(speed: float, samples: int) -> Camshaft:
+        changed = machine.changed(dict.fromkeys(paths, speed))
+        return Camshaft(changed, {cam.stem: Cycle(cam.spec, samples) for cam in changed.cams})
+
+    def excess(speed: float) -> float:
+        trial = at(speed, 720)
+        moved = replace(condition, speed=condition.speed * trial.duty.high.speed / top)
+        return requirement.excess(trial.worst_of([requirement.measure], moved)[0].value)
+
+    with suppress(CamwrightError):
+        speed = _boundary(cache(excess), start, up=False) if excess(start / _FACTORS[-1]) < 0 else None
+        if speed is None or (path != "speed" and speed < number_at(machine.spec, "duty.speeds.1")):
+            return None
+        if not (failing := _failing(at(speed, SAMPLES))) & {requirement.name}:
+            return Cure(path, speed, "rpm", tuple(sorted(failing - _failing(shaft))))
+    return None
+
+
+def _failing(shaft: Camshaft) -> set[str]:
+    checks = ((cam, check) for cam in shaft.machine.cams for check in run_checks(shaft.cycles[cam.stem]))
+    own = {cam.prefix + check.name for cam, check in checks if not check.passed}
+    return own | {each.name for each, _ in shaft.violations()}
 
 
 def with_cures(cycle: Cycle, checks: list[Check], cure_path: Callable[[str], str] = str) -> list[Check]:

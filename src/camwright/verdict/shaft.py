@@ -9,6 +9,7 @@ from camwright.results import Check
 from camwright.results.shaft import CamPhase, ShaftFigures, Torque, WorstTorque
 from camwright.units import RPM
 from camwright.verdict.checks import limit_check
+from camwright.verdict.cures import speed_cure
 
 __all__ = ["shaft_assumptions", "shaft_checks", "shaft_figures", "torque_figures"]
 
@@ -61,11 +62,14 @@ def shaft_figures(shaft: Camshaft, ripple_at_given_phases: float | None = None) 
     )
 
 
-def shaft_checks(shaft: Camshaft) -> list[Check]:
-    pairs = zip(
-        shaft.requirements, shaft.worst_over(each.measure for each in shaft.requirements), strict=True
-    )
-    return [limit_check(each, worst, each.measure.unit, shaft.duty, "shaft") for each, worst in pairs]
+def shaft_checks(shaft: Camshaft, cured: bool = True) -> Iterator[Check]:
+    """A balancing cam is designed for its speed, so a shaft that has one gets no cure."""
+    cured = cured and len(shaft.cycles) == len(shaft.machine.cams)
+    worst = shaft.worst_over(each.measure for each in shaft.requirements)
+    for requirement, own in zip(shaft.requirements, worst, strict=True):
+        check = limit_check(requirement, own, requirement.measure.unit, shaft.duty, "shaft")
+        cure = speed_cure(shaft, requirement) if cured and not check.passed else None
+        yield check.with_cures((cure,)) if cure else check
 
 
 def shaft_assumptions(shaft: Camshaft) -> Iterator[str]:

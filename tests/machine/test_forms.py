@@ -1,0 +1,259 @@
+"""A machine is the same in either form of spec, and in any order of its cams."""
+
+import json
+import math
+import re
+
+import jsonschema
+import pandas as pd
+import pytest
+import yaml
+
+import camwright
+from camwright.record.contents import flat
+from camwright.spec.schema import json_schema
+from support.machines import CAMS, named, nested, orders, slide
+from support.programs import invoke
+from support.specs import changed, write
+
+LOCK = {"keep": "feed", "above": 10, "while": "Clamp-2", "between": [8, 12]}
+ELASTIC = {"cams.knife.dynamics": {"natural_frequency": 120, "damping": 0.04}}
+MACHINES = {
+    "plain": named(),
+    "duty, rules and limits": changed(
+        named(duty="usual", shaft={"interlocks": [LOCK], "limits": {"ripple": 60}}),
+        {**ELASTIC, "cams.feed.limits": {"torque": 18, "pressure_angle": 30}},
+    ),
+    "duties of their own": changed(
+        named(),
+        {"cams.feed.duty": {"load": [0, 2]}, "cams.knife.duty": {"speeds": [100, 900], "mass": [1, 1.3]}},
+    ),
+    "speeds of one train": changed(named(), {**ELASTIC, "cams.knife.dynamics.speeds": [300, 700]}),
+}
+
+
+def by_name(result):
+    """All that does not depend on the form, or on where the shaft's angle is counted from."""
+    names = {stem: cam.name for stem, cam in result.model.cams.items()}
+
+    def whose(check):
+        stem, _, own = check.partition(".")
+        if stem in names or stem == "shaft" or check.startswith("interlock"):
+            return f"{names.get(stem, stem)}.{own}"
+        return f"{names['cam']}.{check}"
+
+    shaft = {key: value for key, value in result.summary["shaft"].items() if key != "cams"}
+    every = {
+        "passed": result.passed,
+        "shaft": shaft,
+        "cams": {names[stem]: cam.final for stem, cam in result.cams.items()},
+        "tolerances": {
+            names[stem]: cam.tolerance and cam.tolerance.profile_mm for stem, cam in result.cams.items()
+        },
+        "checks": {
+            whose(check.name): {"value": check.value, "passed": check.passed} for check in result.checks
+        },
+    }
+    numbers = {key: float(value) for key, value in flat(every) if isinstance(value, float | bool)}
+    return {key: value for key, value in numbers.items() if ".conditions." not in key}
+
+
+@pytest.mark.parametrize("machine", MACHINES.values(), ids=MACHINES)
+def test_every_order_and_both_forms_give_the_same_figures_and_verdict(machine):
+    first, *others = (
+        by_name(camwright.check(form)) for each in orders(machine) for form in (each, nested(each))
+    )
+    assert len(others) == 11
+    assert len(first) > 250
+    for other in others:
+        assert other == pytest.approx(first, rel=2e-5, abs=1e-7)
+
+
+def test_the_phases_that_are_chosen_do_not_depend_on_the_order():
+    ranged = {"cams.Clamp-2.phase_range": [0, 180], "cams.knife.phase_range": [100, 340]}
+    first, *others = (camwright.solve(each) for each in orders(changed(named(), ranged)))
+    assert first.summary["shaft"]["ripple_nm"] < 0.8 * first.summary["shaft"]["ripple_at_given_phases_nm"]
+    for other in (*others, camwright.solve(nested(changed(named(), ranged)))):
+        assert other.phases_deg == pytest.approx(first.phases_deg, abs=0.011)
+
+
+def test_a_named_cam_has_the_figures_of_a_lone_one():
+    lone = camwright.check({"name": "feed", "speed": 400, "duty": "usual", **CAMS["feed"]})
+    for cams in (CAMS, {"feed": CAMS["feed"]}):
+        result = camwright.check(named(cams, duty="usual"))
+        assert "final" not in result.summary
+        assert result.summary["cams"]["feed"] == {**lone.final, "rigid_from": lone.summary["rigid_from"],
+                                                  "tolerance": lone.summary["tolerance"]}  # fmt: skip
+        assert result.cams["feed"].worst == lone.worst
+        assert result.check("feed.undercut").value == lone.check("undercut").value
+    assert result.final == lone.final
+    with pytest.raises(LookupError, match=r"cams\['feed'\]"):
+        _ = camwright.check(named()).final
+
+
+def test_the_json_is_read_back_into_the_same_model():
+    for form in (MACHINES["duty, rules and limits"], nested(named())):
+        result = camwright.solve(form)
+        assert (
+            result.model.as_dict()
+            == result.summary
+            == json.loads(json.dumps(result.summary, allow_nan=False))
+        )
+
+
+def test_a_cure_has_the_path_of_the_named_cam_and_works():
+    machine = changed(named(), {"cams.Clamp-2.limits.pressure_angle": 8})
+    cures = camwright.check(machine).check("Clamp-2.pressure_angle").cures
+    assert cures[0].key == "cams.Clamp-2.cam.base_radius"
+    for cure in cures:
+        assert (
+            camwright.check(changed(machine, {cure.key: cure.value})).check("Clamp-2.pressure_angle").passed
+        )
+
+
+@pytest.mark.parametrize(
+    ("changes", "key", "said"),
+    [
+        ({"cams.feed.cam.width": -1}, "cams.feed.cam.width", "at least"),
+        ({"cams.Clamp-2.follower.mas": 1}, "cams.Clamp-2.follower.mas", "Did you mean mass"),
+        ({"cams.feed.speed": 400}, "cams.feed.speed", "State it once"),
+        ({"cams.feed.balancer": {"loader": "spring"}}, "cams.feed.balancer", "State it once"),
+        ({"cams.feed.name": "other"}, "cams.feed.name", "its key"),
+        ({"cams.knife.cam.rotation": "cw"}, "cams.knife", "but the shaft ccw"),
+        ({"cams.knife.phase_range": [9, 1]}, "cams.knife", "reversed"),
+        ({"cams.knife.follower.offset": 200}, "cams.knife.follower.offset", "impossible geometry"),
+        ({"cams.knife.optimize.vary.speed": [1, 500]}, "cams.knife.optimize.vary", "whole shaft's"),
+        ({"cams.feed-arcs": CAMS["feed"]}, "cams.feed-arcs", "a file of feed"),
+        ({"cams.shaft": CAMS["feed"]}, "cams.shaft", "use this name"),
+        ({"cams.film feed": CAMS["feed"]}, "cams.film feed", "name of its files"),
+        ({"motion": CAMS["feed"]["motion"]}, "motion", "under a cam's name"),
+        ({"shaft.cams": []}, "shaft.cams", "under cams"),
+        ({"shaft.interlocks": [{**LOCK, "keep": "fed"}]}, "shaft.interlocks.1.keep", "no member fed"),
+        ({"duty.stiffness": [0.5, 1]}, "duty.stiffness", "rigid"),
+        ({"export.machining.rotary_clamp": ["M10", "M11"]}, "export.machining.rotary_clamp", "no effect"),
+    ],
+)
+def test_a_mistake_is_named_by_its_key_and_line(changes, key, said, tmp_path):
+    path = tmp_path / "spec.yaml"
+    path.write_text(yaml.safe_dump(changed(named(), changes), sort_keys=False))
+    with pytest.raises(camwright.SpecError, match=said) as raised:
+        camwright.check(path)
+    (problem,) = raised.value.problems
+    assert problem.key == key
+    assert path.read_text().splitlines()[problem.line - 1].strip(" -").startswith(key.rpartition(".")[2])
+
+
+def test_names_that_differ_only_in_case_are_refused():
+    with pytest.raises(
+        camwright.SpecError, match=r"cams\.clamp_2: .* could not be told from those of Clamp-2"
+    ):
+        camwright.check(named({**CAMS, "clamp_2": CAMS["feed"]}))
+
+
+def test_what_is_stated_once_reaches_every_cam_and_a_cam_may_add_to_it():
+    machine = named(
+        gravity=True, drawing={"number": "A7", "author": "Q"}, export={"machining": {"cutter_diameter": 8}}
+    )
+    machine = changed(machine, {"cams.knife.gravity": False, "cams.knife.drawing": {"number": "K1"}})
+    specs = {cam.stem: cam.spec for cam in camwright.spec.Machine.of(camwright.load_spec(machine)).cams}
+    assert [(spec.gravity, spec.drawing.number, spec.drawing.author) for spec in specs.values()] == [
+        (True, "A7-feed", "Q"),
+        (True, "A7-Clamp-2", "Q"),
+        (False, "K1", "Q"),
+    ]
+    weight = camwright.check(machine).summary["cams"]["feed"]["min_normal_force_n"]
+    assert weight - camwright.check(named()).summary["cams"]["feed"]["min_normal_force_n"] > 25
+
+
+def test_inches_and_files_in_mm_mix_and_are_written_back(tmp_path):
+    write(tmp_path, {"speed": 400, **CAMS["feed"], "balancer": {"loader": "spring"}}, "feeder.yaml")
+    ram = changed(
+        slide(0.5, 100, 2, 80, 50), {"cam": {"base_radius": 2.5, "width": 0.5}, "follower.roller_radius": 0.5}
+    )
+    lock = {"keep": "feed", "below": 0.7, "while": "ram", "between": [0.4, 0.5]}
+    machine = named(
+        {"feed": {"spec": "feeder.yaml", "phase": 180}, "ram": ram},
+        units="inch",
+        shaft={"interlocks": [lock]},
+    )
+    jsonschema.validate(machine, json_schema())
+    result = camwright.check(write(tmp_path, machine))
+    assert [cam["base_radius_mm"] for cam in result.summary["cams"].values()] == pytest.approx([60, 63.5])
+    assert result.checks[-1].limit == pytest.approx(17.78)
+    assert "feed: its own balancer and export are ignored" in result.warnings[1]
+    assert not re.search(r"\d (mm|N|MPa)\b", " ".join([*result.warnings, *result.assumptions]))
+    written = yaml.safe_load(camwright.dump_spec(result.spec))
+    assert written["cams"]["ram"] == ram
+    assert camwright.check(written).summary["cams"] == result.summary["cams"]
+
+
+def test_the_schema_takes_both_forms_and_refuses_a_mix():
+    for form in (MACHINES["duty, rules and limits"], nested(named())):
+        jsonschema.validate(form, json_schema())
+    for mistake in ({"cams.feed.speed": 3}, {"cams.feed.motion": None}, {"lobes": 2}):
+        with pytest.raises(jsonschema.ValidationError):
+            jsonschema.validate(changed(named(), mistake), json_schema())
+
+
+def test_a_record_goes_by_the_cams_names(tmp_path):
+    cams = {"feed": changed(CAMS["feed"], {"phase": 30, "closure": "conjugate"}), "Clamp-2": CAMS["Clamp-2"]}
+    machine = named(cams, duty="usual", drawing={"number": "A7"}, balancer={"loader": "spring"})
+    result = camwright.design(machine, tmp_path)
+    assert result.failures == []
+    files = {path.relative_to(result.record).as_posix() for path in result.record.rglob("*.*")}
+    assert files >= {
+        "cad/feed.dxf",
+        "cad/feed-conjugate.nc",
+        "cad/Clamp-2.step",
+        "cad/balancer.pdf",
+        "cad/shaft.step",
+    }
+    assert files >= {
+        "tables/cycle-feed.csv",
+        "tables/cycle-Clamp-2.csv",
+        "tables/balancer.csv",
+        "tables/shaft.csv",
+    }
+    assert not [name for name in files if re.search(r"/(cam[.-]|cycle\.)", name)]
+    assert "A7-feed-conjugate" in (result.record / "cad" / "feed-conjugate-drawing.dxf").read_text("utf-8")
+    assert set(pd.read_csv(result.record / "tables" / "segments.csv")["cam"]) == set(cams)
+    assert "like those of Clamp-2" in result.assumptions[-1]
+    assert camwright.reproduce(result.record)["problems"] == []
+    assert camwright.runs(tmp_path)[0]["max_radius_mm"] >= 80
+    swapped = camwright.design(
+        named({"Clamp-2": changed(cams["Clamp-2"], {"cam.base_radius": 61})}), tmp_path
+    )
+    assert camwright.diff(result.record, swapped.record)["profile_distance_mm"] == pytest.approx(1, abs=0.02)
+
+    points = result.record / "cad" / "Clamp-2.dxf"
+    inspected = camwright.inspect(points, machine, cam="Clamp-2", max_deviation=0.002)
+    assert inspected.passed
+    assert inspected.summary["shaft"]["peak_nm"] == pytest.approx(
+        result.summary["shaft"]["peak_nm"], rel=0.01
+    )
+    refused = invoke("inspect", points, "--spec", write(tmp_path, machine))
+    assert (refused.exit_code, "--cam with one of Clamp-2, feed" in refused.stderr) == (2, True)
+
+
+def test_a_sweep_varies_and_reports_cams_by_name(tmp_path):
+    machine = changed(named(), {"cams.Clamp-2.phase_range": [0, 300], "cams.Clamp-2.optimize.vary": {}})
+    machine["cams"]["Clamp-2"]["optimize"]["vary"]["cam.base_radius"] = [40, 90]
+    vary = {"cams.Clamp-2.cam.base_radius": [50, 70], "cams.clamp-2.phase": [0, 110]}
+    sweep = camwright.sweep(machine, vary, tmp_path, minimize=["shaft.ripple_nm", "Clamp-2.max_radius_mm"])
+    assert sweep.table["Clamp-2.base_radius_mm"].tolist() == pytest.approx([50, 50, 70, 70])
+    assert sweep.table["feed.max_contact_stress_mpa"].nunique() == 1
+    assert sweep.best["point"].tolist() == [2]
+
+
+def test_a_table_law_on_any_cam_is_fitted_and_told_of():
+    rows = [
+        [angle, round(12 * (k - math.sin(math.tau * k) / math.tau), 3)]
+        for angle in range(91)
+        for k in [angle / 90]
+    ]
+    machine = changed(named(), {"cams.Clamp-2.motion.1.law": {"table": rows, "tolerance": 0.002}})
+    for form, stem in ((machine, "Clamp-2"), (nested(machine), "cam2")):
+        result = camwright.solve(form)
+        exact = camwright.check(named()).cams["Clamp-2"].final["peak_torque_nm"]
+        assert result.cams[stem].final["peak_torque_nm"] == pytest.approx(exact, rel=0.01)
+        assert any(text.startswith(f"{stem}: The rows of segment 1") for text in result.assumptions)

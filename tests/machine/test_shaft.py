@@ -1,0 +1,138 @@
+"""One duty and one drive for the whole shaft."""
+
+import itertools
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import camwright
+from camwright.analysis.camshaft import Camshaft
+from camwright.kinetostatics.condition import LoadCase
+from camwright.spec import Machine
+from support.machines import CAMS, DEGREES, named, nested, torque
+from support.specs import changed
+
+FAULTS = Path(__file__).with_name("faults")
+DUTY = {"speeds": [200, 500], "load": [0, 1.5], "mass": [1, 1.2], "spring": [0.9, 1.1]}
+
+
+def figures(torque, rpm):
+    energy = np.cumsum(torque - torque.mean()) * np.radians(DEGREES[1])
+    return {
+        "ripple_nm": np.ptp(torque),
+        "peak_nm": np.abs(torque).max(),
+        "rms_nm": np.sqrt(np.mean(torque**2)),
+        "flywheel_kg_m2": np.ptp(energy) / (0.02 * (rpm * np.pi / 30) ** 2),
+        "power": np.abs(torque).max() * rpm * np.pi / 30,
+    }
+
+
+@pytest.mark.parametrize(
+    ("file", "check"), [("spec.yaml", "lost_contact"), ("swapped.yaml", "cam2.lost_contact")]
+)
+def test_one_cams_speeds_are_the_shafts(file, check):
+    path = FAULTS / "shaft-duty-of-other-cam" / file
+    result = camwright.check(path)
+    assert [each.name for each in result.checks if not each.passed] == [check]
+    assert result.check(check).condition.speed_rpm == 800
+    assert camwright.highest_speed(path).rpm == pytest.approx(685, abs=1)
+
+
+def test_a_cams_limit_on_the_drive_judges_the_sum():
+    result = camwright.check(FAULTS / "shaft-torque-limit" / "spec.yaml")
+    failed = {check.name: round(check.value, 1) for check in result.checks if not check.passed}
+    assert failed == {"torque": 15.2, "rms_torque": 7.4, "cam2.torque": 15.2, "cam2.rms_torque": 7.4}
+
+
+def test_the_shafts_figures_and_checks_are_those_of_the_closed_form_at_its_worst():
+    limits = {"torque": 99, "rms_torque": 99, "ripple": 1, "power": 9999}
+    result = camwright.check(named(duty=DUTY, shaft={"limits": limits}))
+    shaft, speeds, *factors = result.summary["shaft"], np.linspace(200, 500, 7), *list(DUTY.values())[1:]
+    every = [figures(torque(CAMS, *case), case[0]) for case in itertools.product(speeds, *factors)]
+    worst = {key: max(each[key] for each in every) for key in every[0]}
+    for key in ("ripple_nm", "peak_nm", "rms_nm", "flywheel_kg_m2"):
+        assert shaft[key] == pytest.approx(figures(torque(CAMS, 400), 400)[key], rel=1e-5)
+        assert shaft["duty"][key] == pytest.approx(worst[key], rel=1e-5)
+    assert [result.check(f"shaft.{key}").value for key in limits] == pytest.approx(
+        [worst[key] for key in ("peak_nm", "rms_nm", "ripple_nm", "power")], rel=1e-5
+    )
+    assert [failure.partition(":")[0] for failure in result.failures] == ["shaft.ripple"]
+
+
+def test_each_cam_keeps_to_the_factors_of_its_own_duty():
+    machine = changed(named(duty={"load": [0, 1.1]}), {"cams.feed.duty": {"load": [1, 3]}})
+    heavy = changed(CAMS, {"feed.load": 450, "knife.load": 66})
+    peak = camwright.check(machine).summary["shaft"]["duty"]["peak_nm"]
+    assert peak == pytest.approx(np.abs(torque(heavy, 400)).max(), rel=1e-5)
+
+
+@pytest.mark.parametrize("grows", [False, True])
+def test_a_measured_torque_counts_for_a_lone_cam_too(grows):
+    feed = {"feed": changed(CAMS["feed"], {"limits.torque": 25})}
+    shaft = {"torque": [[0, 0], [60, 12], [180, 0]], "torque_grows_with_speed": grows}
+    machine = named(feed, duty={"speeds": [0, 500]}, shaft=shaft)
+    measured = np.interp(DEGREES, [0, 60, 180], [0, 12, 0])
+    peak = max(np.abs(torque(feed, rpm) + measured * (rpm / 400) ** (2 * grows)).max() for rpm in (0, 500))
+    assert camwright.check(changed(machine, {"shaft": None})).passed
+    for form, name in ((machine, "feed.torque"), (nested(machine), "torque")):
+        check = camwright.check(form).check(name)
+        assert (check.passed, check.value) == (False, pytest.approx(peak, rel=1e-5))
+
+
+def test_the_worst_torque_is_found_at_the_resonances_of_any_train():
+    trains = {"cams.feed.dynamics": {"natural_frequency": 45, "damping": 0.02}}
+    trains["cams.knife.dynamics"] = {"natural_frequency": 31, "damping": 0.02}
+    machine = changed(named(duty={"speeds": [250, 480]}), trains)
+    shaft = Camshaft(Machine.of(camwright.load_spec(machine)))
+    ripples = [
+        np.ptp(shaft.torque(None, LoadCase(rpm * np.pi / 30))) / 1000 for rpm in np.linspace(250, 480, 461)
+    ]
+    assert max(ripples) > 1.05 * max(ripples[0], ripples[-1])
+    assert camwright.check(machine).summary["shaft"]["duty"]["ripple_nm"] == pytest.approx(
+        max(ripples), rel=3e-4
+    )
+
+
+def test_the_highest_speed_and_the_cure_are_where_the_sum_reaches_its_limit():
+    machine = named(shaft={"limits": {"power": 600}})
+    found = camwright.highest_speed(machine)
+    assert found.limited_by == ("shaft.power",)
+    assert figures(torque(CAMS, found.rpm), found.rpm)["power"] == pytest.approx(600, rel=1e-4)
+    (cure,) = camwright.check(machine).check("shaft.power").cures
+    assert (cure.key, cure.value) == ("speed", int(found.rpm))
+    assert (
+        "At 110% speed, the shaft's peak power"
+        in camwright.check(machine | {"speed": cure.value}).warnings[0]
+    )
+
+
+def test_the_phases_of_least_ripple_keep_the_limits_over_the_duty():
+    cams = {"feed": CAMS["feed"], "knife": changed(CAMS["knife"], {"load": 900, "phase_range": [0, 359]})}
+    machine, phases = named(cams, duty={"load": [0, 1]}), np.arange(0, 360, 2.0)
+    peaks = [
+        max(np.abs(torque(changed(cams, {"knife.phase": phase}), 400, load)).max() for load in (0, 1))
+        for phase in phases
+    ]
+    free = camwright.solve(machine).summary["shaft"]["duty"]["peak_nm"]
+    assert min(peaks) < 0.99 * free
+    assert (
+        camwright.solve(machine | {"shaft": {"limits": {"torque": (min(peaks) + free) / 2}}}).failures == []
+    )
+
+
+def test_the_drive_feels_the_balancer():
+    """The shaft's limit holds only with it. With the load reversed it doubles the torque, and that counts too."""
+    feed = {"name": "feed", "speed": 400, **CAMS["feed"], "balancer": {"loader": "spring"}}
+    limited = feed | {"shaft": {"limits": {"ripple": 3}}}
+    unbalanced = camwright.check(limited)
+    assert "without the balancer" in unbalanced.assumptions[-1]
+    assert (unbalanced.passed, camwright.solve(limited).passed) == (False, True)
+    pressing = changed(
+        feed, {"load": 4000, "duty": {"load": [-1, 1]}, "closure": "groove", "limits.torque": 100}
+    )
+    assert camwright.check(pressing).check("torque").passed
+    assert (
+        camwright.solve(pressing).check("torque").value
+        > 1.8 * camwright.check(pressing).check("torque").value
+    )
