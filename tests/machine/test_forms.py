@@ -18,6 +18,7 @@ from support.specs import changed, write
 
 LOCK = {"keep": "feed", "above": 10, "while": "Clamp-2", "between": [8, 12]}
 ELASTIC = {"cams.knife.dynamics": {"natural_frequency": 120, "damping": 0.04}}
+RANGED = {"cams.knife.dynamics": {"natural_frequency": 120, "speeds": [300, 700]}}
 MACHINES = {
     "plain": named(),
     "duty, rules and limits": changed(
@@ -28,7 +29,8 @@ MACHINES = {
         named(),
         {"cams.feed.duty": {"load": [0, 2]}, "cams.knife.duty": {"speeds": [100, 900], "mass": [1, 1.3]}},
     ),
-    "speeds of one train": changed(named(), {**ELASTIC, "cams.knife.dynamics.speeds": [300, 700]}),
+    "speeds of one train": changed(named(), RANGED),
+    "speeds of one train, and a duty": changed(named(duty="usual"), RANGED),
 }
 
 
@@ -64,7 +66,7 @@ def test_every_order_and_both_forms_give_the_same_figures_and_verdict(machine):
         by_name(camwright.check(form)) for each in orders(machine) for form in (each, nested(each))
     )
     assert len(others) == 11
-    assert len(first) > 250
+    assert len(first) > 200
     for other in others:
         assert other == pytest.approx(first, rel=2e-5, abs=1e-7)
 

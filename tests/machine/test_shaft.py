@@ -10,6 +10,7 @@ import camwright
 from camwright.analysis.camshaft import Camshaft
 from camwright.kinetostatics.condition import LoadCase
 from camwright.spec import Machine
+from camwright.verdict.shaft import shaft_figures, torque_figures
 from support.machines import CAMS, DEGREES, named, nested, torque
 from support.specs import changed
 
@@ -92,6 +93,16 @@ def test_the_worst_torque_is_found_at_the_resonances_of_any_train():
     assert camwright.check(machine).summary["shaft"]["duty"]["ripple_nm"] == pytest.approx(
         max(ripples), rel=3e-4
     )
+
+
+@pytest.mark.parametrize("hertz", [25, 330, 450])
+def test_the_worst_flywheel_is_found_below_and_above_the_order_at_which_resonances_are_left_out(hertz):
+    train = {"natural_frequency": hertz, "damping": 0.005}
+    ringing = {"cams.feed.dynamics": train, "cams.feed.motion.1.law": "constant_acceleration"}
+    machine = changed(named({"feed": CAMS["feed"]}, duty={"speeds": [380, 420]}), ringing)
+    shaft = Camshaft(Machine.of(camwright.load_spec(machine)))
+    scanned = max(torque_figures(shaft, share).flywheel_kg_m2 for share in np.linspace(0.95, 1.05, 201))
+    assert shaft_figures(shaft).duty.flywheel_kg_m2 == pytest.approx(scanned, rel=2e-3)
 
 
 def test_the_highest_speed_and_the_cure_are_where_the_sum_reaches_its_limit():

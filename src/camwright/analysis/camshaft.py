@@ -12,10 +12,12 @@ from camwright.analysis.cycle import Cycle
 from camwright.analysis.duty import DutySearch
 from camwright.analysis.requirements import Requirement
 from camwright.analysis.turn import Turn
+from camwright.analysis.worst import Worst
 from camwright.errors import keys_under
 from camwright.kinetostatics.condition import DutyRange, LoadCase
 from camwright.kinetostatics.forces import Efforts, Forces
 from camwright.kinetostatics.sampling import kinks
+from camwright.measures import Measure
 from camwright.measures.shaft import SHAFT_MEASURES
 from camwright.mechanism.jet import Number
 from camwright.mechanism.loads import PiecewiseLinear
@@ -26,6 +28,10 @@ from camwright.spec.machine import DriveLimit
 from camwright.units import DEGREE, NEWTON_METRE, RPM, TURN, Floats
 
 __all__ = ["Camshaft", "cycles_of"]
+
+_LEAST_SAMPLES = 1440
+# Integration damps a harmonic of this order to a fiftieth of the first, and it is a small share of the torque itself.
+_ENERGY_ORDER = 50
 
 
 def cycles_of(machine: Machine) -> dict[str, Cycle]:
@@ -74,7 +80,8 @@ class Camshaft(Turn):
         """Returns the shaft with more cams, or with others in place of those of the same stems."""
         return Camshaft(self.machine, {**self.cycles, **cycles}) if cycles else self
 
-    def _placed(self) -> Iterator[tuple[Cycle, float]]:
+    def placed(self) -> Iterator[tuple[Cycle, float]]:
+        """Yields each cam with its phase in radians."""
         return zip(self.cycles.values(), self.phases.values(), strict=True)
 
     @property
@@ -93,11 +100,11 @@ class Camshaft(Turn):
     @cached_property
     def edges(self) -> Floats:
         """The angles at which some cam's motion changes piece."""
-        return distinct(np.mod(np.concatenate([c.motion.edges + phase for c, phase in self._placed()]), TURN))
+        return distinct(np.mod(np.concatenate([c.motion.edges + phase for c, phase in self.placed()]), TURN))
 
     @cached_property
     def grid(self) -> Grid:  # type: ignore[override]
-        loads = [kinks(cycle.motion, cycle.mechanism.loading) + phase for cycle, phase in self._placed()]
+        loads = [kinks(cycle.motion, cycle.mechanism.loading) + phase for cycle, phase in self.placed()]
         corners = np.concatenate((self.edges, *loads, self.table.x if self.table else []))
         samples = max(len(cycle.grid.points) for cycle in self.cycles.values())
         return Grid.over(distinct(np.mod(corners, TURN)), TURN / samples)
@@ -128,11 +135,13 @@ class Camshaft(Turn):
         return cycle.duty.nearest(condition) if self.has_duty else condition
 
     def measured(self, angles: Floats, speed: Number) -> Floats:
-        growth = (speed / self.speed) ** 2 if self.machine.shaft.torque_grows_with_speed else 1.0
-        return growth * self.table(angles) if self.table else np.zeros(len(angles))
+        return self.measured_factor(speed) * self.table(angles) if self.table else np.zeros(len(angles))
+
+    def measured_factor(self, speed: Number) -> Number:
+        return (speed / self.speed) ** 2 if self.machine.shaft.torque_grows_with_speed else 1.0
 
     def _efforts_at(self, angles: Floats) -> list[Efforts]:
-        return [cycle.efforts_at(np.mod(angles - phase, TURN)) for cycle, phase in self._placed()]
+        return [cycle.efforts_at(np.mod(angles - phase, TURN)) for cycle, phase in self.placed()]
 
     @cached_property
     def _efforts(self) -> list[Efforts]:
@@ -167,22 +176,62 @@ class Camshaft(Turn):
     def forces(self) -> Forces:
         return self.forces_at()
 
-    def _search(self, duty: DutyRange, of_reversal: bool) -> DutySearch:
-        """Each cam is screened at its own samples, and its torque is interpolated to even angles of the shaft."""
-        count = max(1440, *(len(cycle.screen.angles) for cycle in self.cycles.values()))
-        angles = np.arange(count) * (TURN / count)
-        cams = [(cycle, _resampler(cycle.screen.angles, angles - phase)) for cycle, phase in self._placed()]
+    @cached_property
+    def _screen(self) -> "_Screen":
+        return _Screen(self)
 
-        def screened(conditions: LoadCase) -> Forces:
-            torques = (resampled(c.screened(self.case_of(c, conditions)).torque) for c, resampled in cams)
-            return self.load(sum(torques, self.measured(angles, conditions.speed)), conditions)
+    def _search(
+        self, duty: DutyRange, of_reversal: bool = False, highest_order: float = math.inf
+    ) -> DutySearch:
+        trains = (cycle.screen.train for cycle in self.cycles.values())
+        resonant = [train for train in trains if train and train.frequency < highest_order * duty.high.speed]
+        angles = self._screen.angles
+        return DutySearch(duty, resonant, self._screen, angles, np.full(len(angles), TURN / len(angles)))
 
-        trains = [train for cycle in self.cycles.values() if (train := cycle.screen.train)]
-        return DutySearch(duty, trains, screened, angles, np.full(count, TURN / count), of_reversal)
+    def worst_energy(self, measure: Measure, duty: DutyRange) -> Worst:
+        """As `worst_over`, for a measure of the torque's integral. Resonances of a high order average out in that."""
+        (cases,) = self._search(duty, highest_order=_ENERGY_ORDER).critical_cases([measure])
+        return max(
+            (self.worst_of([measure], case)[0] for case in cases.highest), key=lambda worst: worst.value
+        )
+
+
+class _Screen:
+    """The shaft's torque at even angles, in a batch of load cases. They fall on the finest elastic cam's samples."""
+
+    def __init__(self, shaft: Camshaft) -> None:
+        self.shaft, placed = shaft, list(shaft.placed())
+        elastic = [(len(cycle.screen.angles), phase) for cycle, phase in placed if cycle.train]
+        count, start = max((*elastic, (_LEAST_SAMPLES, 0.0)))
+        self.angles = start + np.arange(count) * (TURN / count)
+        # Without friction or vibration, a cam's torque is linear in the factors of a load case, which is much quicker.
+        self.linear = [cycle for cycle, _ in placed if not (cycle.train or cycle.mechanism.has_friction)]
+        resamplers = {cycle: _resampler(cycle.screen.angles, self.angles - phase) for cycle, phase in placed}
+        parts = [resamplers.pop(cycle)(_torque_parts(cycle)) for cycle in self.linear]
+        self.parts, self.others = np.vstack([shaft.measured(self.angles, shaft.speed), *parts]), resamplers
+
+    def __call__(self, conditions: LoadCase) -> Forces:
+        shaft = self.shaft
+        factors = [shaft.measured_factor(conditions.speed)]
+        for case in (shaft.case_of(cycle, conditions) for cycle in self.linear):
+            factors += [case.load, case.mass, case.spring, case.mass * case.speed**2]
+        torque = np.hstack(np.broadcast_arrays(*factors, conditions.speed)[:-1]) @ self.parts
+        for cycle, resampled in self.others.items():
+            torque += resampled(cycle.screened(shaft.case_of(cycle, conditions)).torque)
+        return shaft.load(torque, conditions)
+
+
+def _torque_parts(cycle: Cycle) -> Floats:
+    """The torques of the load, the weight, the spring, and the inertia at 1 rad/s, at the cam's screened angles."""
+    cases = LoadCase.batch([(0, 1, 0, 0), (0, 0, 1, 0), (0, 0, 0, 1), (1, 0, 1, 0)])
+    load, weight, spring, moving = cycle.screened(cases).torque
+    return np.array([load, weight, spring, moving - weight])
 
 
 def _resampler(samples: Floats, angles: Floats) -> Callable[[Floats], Floats]:
     """Returns the linear interpolation of periodic rows from `samples` to `angles`."""
+    if len(samples) == len(angles) and np.allclose(samples, angles, rtol=0, atol=1e-12):
+        return np.asarray
     place = np.interp(
         np.mod(angles, TURN), np.append(samples, samples[0] + TURN), np.arange(len(samples) + 1.0)
     )

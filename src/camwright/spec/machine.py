@@ -195,8 +195,10 @@ def _shaft_duty(spec: AnySpec, cams: Sequence[Spec]) -> Duty:
     stated = [cam.duty for cam in cams if cam.duty]
     speeds = [_speeds(cam) for cam in cams]
     if spec.duty and spec.duty not in stated:  # it stands beside `cams`
-        usual = (0.0, USUAL_OVERSPEED * spec.speed) if spec.duty.usual else None
-        stated, speeds = [spec.duty], [*speeds, spec.duty.speeds or usual]
+        speeds, stated = [*speeds, spec.duty.speeds], [spec.duty]
+    # A lone cam's dynamics.speeds replace the usual ones. Those of one cam among several cannot do that for the others.
+    if any(duty.usual and not duty.speeds for duty in stated) and (len(cams) > 1 or not any(speeds)):
+        speeds.append((0.0, USUAL_OVERSPEED * spec.speed))
     usual_keys = {"usual": True} if any(duty.usual for duty in stated) else {}
     factors = {
         key: _hull(getattr(duty, key) or (USUAL[key] if duty.usual else None) for duty in stated)

@@ -46,7 +46,7 @@ def _worst_figures(shaft: Camshaft) -> WorstTorque:
     worst = shaft.worst_over([*others, *(each.measure for each in shaft.requirements)])[: len(others)]
     found = (
         *shaft.worst_of([flywheel]),
-        *shaft.worst_over([flywheel], shaft.duty.at_speeds(*_flywheel_speeds(shaft))),
+        shaft.worst_energy(flywheel, shaft.duty.at_speeds(*_flywheel_speeds(shaft))),
     )
     worst.append(max(found, key=lambda each: each.value))
     conditions = {key: each.condition.reported for key, each in zip(_FIGURES, worst, strict=True)}
