@@ -151,7 +151,9 @@ class Digest(Notation):
     def figures(self, everything: bool = True, compared: bool = False, stem: str = "") -> TextTable:
         """The figures of the cam with this stem, by default the first one shown."""
         cam = self.summary.cams[stem := stem or self.shown_first[0]]
-        initial = cam.initial if compared else None
+        initial = (
+            cam.initial if compared and (cam.initial != cam.final or self.summary.top_level == stem) else None
+        )
         rows = (
             (
                 row.label,
@@ -255,21 +257,22 @@ class Digest(Notation):
         return TextTable.of(("Rule", "Demands", "Room in timing (deg)", ""), "llrl", rows)
 
     def shaft(self, count: int | None = None) -> TextTable:
-        """The shaft's torque without any balancer, at its worst over the duty, and with the balancer."""
+        """The shaft's torque at the spec's own condition, without the balancer and with it, and at its worst."""
         shaft, balancer = self.summary.shaft, self.summary.balancer
         rows = (
             (
                 label,
-                *(self.shown(getattr(each, key, None), unit) for each in (shaft, shaft.duty)),
+                self.shown(getattr(shaft, key), unit),
                 self.shown(balancer.values[key.replace("_", "_after_", 1)] if balancer else None, unit),
+                self.shown(getattr(shaft.duty, key, None), unit),
                 self.units.name(unit),
             )
             for label, key, unit in SHAFT_ROWS[:count]
             if shaft
         )
         nominal = "Without balancer" if balancer else "Nominal"
-        worst = "Without, worst in duty" if balancer else "Worst in duty"
-        return TextTable.of(("Shaft", nominal, worst, "With balancer", "Unit"), "lrrrl", rows)
+        worst = "Worst in duty, without" if balancer else "Worst in duty"
+        return TextTable.of(("Shaft", nominal, "With balancer", worst, "Unit"), "lrrrl", rows)
 
     @property
     def searches(self) -> list[Search]:
