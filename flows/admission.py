@@ -20,7 +20,7 @@ _EMBEDDED = "or unset PREFECT_API_URL and the profile's server to run embedded"
 
 
 def server_name(url: str) -> str:
-    """For a message, so without the user name and the password that an address may hold."""
+    """Names the server in a message, without the user name and the password that its address may hold."""
     scheme, slashes, rest = url.rpartition("://")
     return f"Prefect server at {scheme}{slashes}{rest.rpartition('@')[2]}"
 

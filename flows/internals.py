@@ -19,7 +19,7 @@ def drain_workers(seconds: float) -> None:
 
 
 def create_database() -> None:
-    """Or bring it up to this Prefect's schema."""
+    """Creates the database, or brings it up to this Prefect's schema."""
     from prefect.server.database import provide_database_interface
 
     asyncio.run(provide_database_interface().create_db())

@@ -58,7 +58,7 @@ def deployments(
 
 
 def serve_deployments(served: Sequence[RunnerDeployment], limit: int) -> None:
-    """Until the process is interrupted, which pauses the schedules."""
+    """Serves the deployments until the process is interrupted, which pauses the schedules."""
     with ExitStack() as stack:
         if threading.current_thread() is threading.main_thread():
             # Only over the default handler does asyncio answer Ctrl-C by cancelling. An exception from any

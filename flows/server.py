@@ -30,7 +30,7 @@ def _listen(port: int, parent: TextIO) -> socket.socket:
 
 
 def _migrate() -> None:
-    """One process at a time, and only for a new version of Prefect."""
+    """Migrates the database, in one process at a time and only for a new version of Prefect."""
     folder = prefect_folder()
     database, marker, version = folder / "prefect.db", folder / "schema-version", metadata.version("prefect")
     with FileLock(folder / "migration.lock"):

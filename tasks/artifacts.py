@@ -26,7 +26,7 @@ _MOST_ROWS = 200
 
 
 def slug(name: str) -> str:
-    """Lower-case letters, digits and dashes. A name that has to change gets its hash, so that no two meet."""
+    """Writes a name in lower-case letters, digits and dashes. One that has to change gets its hash, so no two meet."""
     plain = re.sub(r"[^a-z0-9]+", "-", name.lower()).strip("-")[:60]
     return plain if plain == name else f"{plain}-{sha256(name.encode())[:8]}".lstrip("-")
 

@@ -39,7 +39,7 @@ def tell(step: str, state: str) -> None:
 
 
 def sparsely(write: Callable[[str], None]) -> Callable[[str], None]:
-    """For a log: nothing of a short search, and of a long one a line after pauses that grow to a minute."""
+    """Thins reports out for a log: none of a short search, and of a long one a line after pauses of up to a minute."""
     pause = _QUIET_SECONDS
     due = time.monotonic() + pause
 

@@ -64,7 +64,7 @@ def _task(step: Step[..., Any]) -> Any:
 
 
 def _caching(step: Step[..., Any]) -> dict[str, Any]:
-    """Keyed on what the spec means and on the library's source, so the key is the same in every process."""
+    """The cache's key is made from what the spec means and the library's source, so it is the same in every process."""
     if (costly := step.costly) is None:
         return {"cache_policy": NO_CACHE, "persist_result": False}
 

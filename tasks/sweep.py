@@ -53,7 +53,7 @@ def design_batch(plan: Plan, indices: Sequence[int], wanted_source: str, first: 
 
 
 def _batches(indices: Sequence[int], workers: int) -> Iterator[Sequence[int]]:
-    """Smaller towards the end, so that all workers finish together."""
+    """Batches get smaller towards the end, so that all workers finish together."""
     while indices:
         size = min(math.ceil(len(indices) / (4 * workers)), _LARGEST_BATCH)
         yield indices[:size]
@@ -61,7 +61,7 @@ def _batches(indices: Sequence[int], workers: int) -> Iterator[Sequence[int]]:
 
 
 def design_batches(plan: Plan, indices: Sequence[int]) -> Iterator[list[Row]]:
-    """As they finish. Only a few are in flight at a time, so memory does not grow with the sweep."""
+    """Yields batches as they finish. Only a few are in flight at a time, so memory does not grow with the sweep."""
     context = FlowRunContext.get()
     runner = context.task_runner if context else None
     if not isinstance(runner, DaskTaskRunner):

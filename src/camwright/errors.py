@@ -77,7 +77,7 @@ def keys_under(section: str) -> Iterator[None]:
 
 
 def hint(word: str, names: Collection[str], otherwise: str = "Use one of") -> str:
-    """For a word that is none of the names: the one that it misspells or shortens, or else all.
+    """Suggests the name that an unknown word misspells or shortens, or else lists all names.
 
     Two words that only end alike, such as stations and rotation, are not taken for each other.
     """

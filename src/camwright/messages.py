@@ -81,7 +81,7 @@ def quantities(values: Iterable[float], unit: str, separator: str, format: str =
 
 
 def joined(separator: str, texts: Iterable[str]) -> Message:
-    """As `separator.join(texts)`."""
+    """Works as `separator.join(texts)` does, but keeps the quantities."""
     return Message(*[piece for text in texts for piece in (separator, text)][1:])
 
 

@@ -189,7 +189,7 @@ class Camshaft(Turn):
         return DutySearch(duty, resonant, self._screen, angles, np.full(len(angles), TURN / len(angles)))
 
     def worst_energy(self, measure: Measure, duty: DutyRange) -> Worst:
-        """As `worst_over`, for a measure of the torque's integral. Resonances of a high order average out in that."""
+        """Finds the worst of a measure of the torque's integral, in which resonances of a high order average out."""
         (cases,) = self._search(duty, highest_order=_ENERGY_ORDER).critical_cases([measure])
         return max(
             (self.worst_of([measure], case)[0] for case in cases.highest), key=lambda worst: worst.value

@@ -148,7 +148,7 @@ class Fitter:
         return motion, stroke**2
 
     def massless_position(self, torque: Floats, force: float, rate: float) -> Floats:
-        """From force·s + rate·s²/2 = energy."""
+        """Solves force·s + rate·s²/2 = energy for the position s."""
         energy = self.stored_energy(torque)
         return 2 * energy / (force + np.sqrt(force**2 + 2 * rate * energy) + 1e-300)
 

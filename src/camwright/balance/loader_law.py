@@ -33,7 +33,7 @@ def knocks(law: Law) -> bool:
 
 
 def loader_constants(law: Law) -> LoaderConstants | None:
-    """None for a law at constant velocity throughout."""
+    """Returns None for a law that is at constant velocity throughout."""
     grid, peak = law.grid(20_000), law.peaks.velocity
     _, velocity, _, jerk = law(grid.points)
     travel = float(np.sqrt(np.maximum(peak**2 - velocity**2, 0)) @ grid.weights)

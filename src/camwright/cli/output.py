@@ -70,7 +70,7 @@ class Output:
         self._print(table)
 
     def paragraph(self, text: str, style: str | None = None) -> None:
-        """Wrapped at words in a terminal."""
+        """Prints a text, which a terminal gets wrapped at words."""
         self._print(text, style=style, soft_wrap=not self.stdout.isatty())
 
     def verdict(self, passed: bool, text: str) -> None:

@@ -18,7 +18,7 @@ _MOST_CHANGES = 30
 
 
 def _units_of(record: Path) -> Units:
-    """Of a record, which may be damaged."""
+    """Reads the units of a record. One that is damaged is shown in metric units."""
     from camwright.spec import read_source
 
     try:

@@ -22,7 +22,7 @@ def _tables(output: Output, *tables: TextTable) -> None:
 
 
 def _joined(sentences: list[str]) -> list[str]:
-    """Short ones share a line."""
+    """Lets short sentences share a line."""
     lines: list[str] = []
     for text in sentences:
         if lines and len(lines[-1]) + len(text) < _LINE:

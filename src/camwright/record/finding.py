@@ -13,7 +13,7 @@ __all__ = ["Listing", "find_records", "list_records", "one_record"]
 
 
 def _is_record(folder: Path) -> bool:
-    """Whatever was put into it. A design may itself be called v0001, but its folder has no files to be seen."""
+    """A record is told by its files. A design may itself be called v0001, but its folder has no visible files."""
     if (folder / NAME).is_file() or (folder / "summary.json").is_file():
         return True
     return bool(version_of(folder)) and (

@@ -49,7 +49,7 @@ def versions() -> dict[str, str]:
 
 @cache
 def source_hash() -> str:
-    """Of the part of Camwright's own source and data that shapes results."""
+    """Hashes the part of Camwright's own source and data that shapes results."""
     return _tree_hash(Path(__file__).parent.parent)
 
 
@@ -69,17 +69,17 @@ def _tree_hash(root: Path) -> str:
 
 
 def library_hash(libraries: Mapping[str, str] | None = None) -> str:
-    """Of that source, and the versions of what it computes with: by default, those that are installed."""
+    """Hashes the source and the versions of the libraries, by default those that are installed."""
     return sha256(json.dumps([source_hash(), libraries or versions()], sort_keys=True).encode())
 
 
 def spec_hash(spec: AnySpec) -> str:
-    """Of what a spec means, however it was written, and of the library."""
+    """Hashes what a spec means, however it was written, together with the library."""
     return sha256(json.dumps([spec_data(spec), library_hash()]).encode())
 
 
 def input_hash(source: Source) -> str:
-    """Of the spec's bytes, the files that it refers to, and the library."""
+    """Hashes the spec's bytes, the files that it refers to, and the library."""
     files = {name: sha256(content) for name, content in source.files.items()}
     return sha256(
         json.dumps([source.spec.name, sha256(source.content), files, library_hash()], sort_keys=True).encode()

@@ -149,7 +149,7 @@ def _seal(manifest: Mapping[str, Any]) -> str:
 
 
 def write_manifest(folder: Path, facts: Mapping[str, Any]) -> None:
-    """Last of all, with the hash of every other file, and a seal over its own content."""
+    """The manifest is written last, with the hash of every other file and a seal over its own content."""
     manifest = {"format": FORMAT, **facts, "files": {name: entry.hash for name, entry in entries(folder)}}
     write_json({**manifest, "seal": _seal(manifest)}, folder / NAME)
 

@@ -47,7 +47,7 @@ def version_of(record: Path) -> int | None:
 
 
 def records_in(folder: Path) -> list[Path]:
-    """Oldest first."""
+    """Lists the records of one design, oldest first."""
     found = (
         [path for path in folder.iterdir() if version_of(path) and path.is_dir()] if folder.is_dir() else []
     )
@@ -55,7 +55,7 @@ def records_in(folder: Path) -> list[Path]:
 
 
 def require_writable(out: Path) -> None:
-    """Before long work, not after it."""
+    """Raises before any long work starts if the record could not be written afterwards."""
     nearest = next(folder for folder in (out.resolve(), *out.resolve().parents) if folder.exists())
     if not nearest.is_dir() or not os.access(nearest, os.W_OK):
         raise SpecError(f"cannot write to {out}: {nearest} is not a folder that you may write to")
@@ -92,7 +92,7 @@ def building(record: Path) -> Iterator[Path]:
 
 
 def stop_writing() -> Path | None:
-    """For a process that is about to end abruptly: the last record that it wrote. No other appears after this."""
+    """Lets no further record appear, since the process is about to end abruptly. Returns the last one that it wrote."""
     _APPEARING.acquire()
     return next(iter(_written), None)
 

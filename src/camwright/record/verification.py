@@ -43,7 +43,7 @@ class _Chain:
         return min(self.records)
 
     def breaks(self, number: int) -> Iterator[str]:
-        """Of the link between a record and the one before it, which must both be there."""
+        """Finds the faults in the link between a record and the one before it, which must both be there."""
         with suppress(DamagedRecordError):  # a manifest that cannot be read breaks the link of its successor
             follows = read_json(self.records[number] / NAME).get("previous")
             if follows != manifest_hash(self.records[number - 1]):
@@ -69,7 +69,7 @@ def _is_at_home(record: Path) -> bool:
 
 
 def _verify(record: Path, chain: _Chain, every_link: bool) -> Verification:
-    """With its link to the record before it; or with every link back to the first, and that of the next record."""
+    """Verifies a record with its link to the one before it; or with every link back to the first, and the next one's."""
     try:
         manifest = Manifest.of(record)
     except DamagedRecordError as error:

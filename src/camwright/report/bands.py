@@ -28,7 +28,7 @@ def _conditions(cycle: Cycle) -> LoadCase:
 
 
 def duty_bands(cycle: Cycle, degrees: Floats, nominal: dict[str, Floats]) -> dict[str, tuple[Floats, Floats]]:
-    """By the names of the `nominal` columns. Empty for a duty of one condition."""
+    """The least and greatest values over the duty, by the names of the `nominal` columns. One load case gives none."""
     if cycle.duty.low == cycle.duty.high:
         return {}
     conditions = _conditions(cycle)

@@ -48,7 +48,7 @@ def house_style() -> Iterator[None]:
 
 
 def panels(count: int, columns: int = 2, height: float = 2.7) -> tuple[Figure, list[Axes]]:
-    """Fixed margins, since an automatic layout would draw everything twice."""
+    """Makes a figure with fixed margins, since an automatic layout would draw everything twice."""
     rows = -(-count // columns)
     figure, whole = Figure(figsize=(10, height * rows)), height * rows
     grid = figure.add_gridspec(
@@ -65,7 +65,7 @@ def panels(count: int, columns: int = 2, height: float = 2.7) -> tuple[Figure, l
 
 
 def legend(axes: Axes) -> None:
-    """Level with the title where it fits, or else in room made for it, so that it hides no curve."""
+    """Puts the legend level with the title where it fits, or else in room made for it, so that it hides no curve."""
     labels = axes.get_legend_handles_labels()[1]
     if (
         sum(len(label) + 7 for label in labels) + len(axes.get_title("left")) * 1.3
@@ -86,7 +86,7 @@ def legend(axes: Axes) -> None:
 
 
 def as_svg(figure: Figure) -> str:
-    """To stand inside an HTML page, with no address of anything outside. Axes over a turn get the cursor."""
+    """Renders a figure for an HTML page, with no address of anything outside. Axes over a turn get the cursor."""
     buffer = io.StringIO()
     figure.savefig(buffer, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Type", "Format")))
     svg = buffer.getvalue()

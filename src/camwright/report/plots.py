@@ -21,7 +21,7 @@ _OF_SHAFT = "Shaft angle (deg)"
 
 
 class CamPlots:
-    """Of one cam, with the design that it started from, if that differs."""
+    """The plots of one cam, beside those of the design that it started from if that differs."""
 
     def __init__(self, cycle: Cycle, units: Units, initial: Cycle | None = None) -> None:
         self.cycle, self.units, self.unit = cycle, units, cycle.spec.travel.position_unit
@@ -72,7 +72,7 @@ class CamPlots:
         return chart
 
     def _stress(self) -> Chart:
-        """Or for a knife edge, the load."""
+        """The chart of the contact stress, or of the load for a knife edge."""
         if "contact_stress_mpa" not in self.columns:
             return self._chart("load", "Load", self.cycle.spec.travel.effort_unit)
         return self._chart("contact_stress_mpa", "Contact stress", "MPa", self.limits.contact_stress)
@@ -131,7 +131,7 @@ class CamPlots:
         return np.asarray(points[::4] / self.units.size("mm"))
 
     def along_profile(self) -> str:
-        """Of a disc cam."""
+        """Draws a disc cam's outline in the colours of its contact stress."""
         force = self.columns["normal_force_n"]
         name, unit = (
             ("Contact stress", "MPa") if "contact_stress_mpa" in self.columns else ("Normal force", "N")

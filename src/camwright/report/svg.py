@@ -45,7 +45,7 @@ def _extent(values: Floats) -> tuple[float, float]:
 
 
 def _path(x: Floats, y: Floats) -> str:
-    """In tenths of a unit, broken where a value is missing. Level runs become one line."""
+    """Writes an SVG path in tenths of a unit, broken where a value is missing. Level runs become one line."""
     known, parts = np.isfinite(y), []
     for run in np.split(np.arange(len(y)), np.flatnonzero(np.diff(known)) + 1):
         if known[run[0]] and len(run) > 1:
@@ -94,7 +94,7 @@ class Chart:
         self.curves.append((label, values, colour or COLOURS[own % len(COLOURS)]))
 
     def _legend(self) -> tuple[list[str], int]:
-        """With the count of its lines."""
+        """Returns the legend's SVG and the count of its lines."""
         entries = [(label, colour, 2) for label, _, colour in self.curves]
         entries += [("over the duty", "#c4d6e7", 8)] * bool(self.band) + [("limit", LIMIT, 2)] * bool(
             self.limits
@@ -180,7 +180,7 @@ def _shade(share: float) -> str:
 def coloured_outline(
     title: str, unit: str, outlines: Sequence[tuple[Points, Floats]], before: Points | None
 ) -> str:
-    """Closed curves to one scale, with a value for each of their sides."""
+    """Draws closed curves to one scale, with each side in the colour of its value."""
     every = np.concatenate([points for points, _ in outlines] + ([] if before is None else [before]))
     (left, right), (bottom, top) = _extent(every.real), _extent(every.imag)
     scale, middle = 280 / max(right - left, top - bottom), complex(left + right, bottom + top) / 2

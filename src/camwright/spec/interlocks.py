@@ -97,7 +97,7 @@ def _cross(origin: complex, first: complex, second: complex) -> float:
 
 
 class Obstacle(SpecModel):
-    """In the tool's plane, whose origin is where the tool is with both members at their lowest."""
+    """An obstacle lies in the tool's plane, whose origin is where the tool is with both members at their lowest."""
 
     name: Name | None = Field(None, description="For the check; default its number")
     rectangle: tuple[Point, Point] | None = Field(None, description="Two opposite corners")
@@ -120,7 +120,7 @@ class Obstacle(SpecModel):
 
     @property
     def corners(self) -> list[complex]:
-        """As x + iy, none twice in a row."""
+        """The corners as x + iy, with none twice in a row."""
         points = self.polygon or ()
         if self.rectangle:
             (left, bottom), (right, top) = self.rectangle

@@ -77,7 +77,7 @@ class Machine:
 
     @property
     def speed(self) -> float:
-        """In rpm."""
+        """The shaft's speed in rpm."""
         return self.spec.speed
 
     @property

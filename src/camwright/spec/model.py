@@ -229,7 +229,7 @@ class Spec(Heading):
 
     @property
     def demands(self) -> Demands:
-        """Those of its drawing, with every default filled in."""
+        """What the cam's drawing asks of the shop, with every default filled in."""
         return self.demands_if(ground=self.export.grinding is not None)
 
     def demands_if(self, ground: bool) -> Demands:

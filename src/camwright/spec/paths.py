@@ -30,7 +30,7 @@ _AXES = {"x": 0, "y": 1}
 
 @cache
 def field_names(section: type[BaseModel]) -> dict[str, str]:
-    """By their keys in a spec."""
+    """A section's attribute names by their keys in a spec."""
     return {field.alias or name: name for name, field in section.model_fields.items()}
 
 

@@ -34,7 +34,7 @@ class Sweep:
     resumed: int
 
     def _repr_html_(self) -> str:
-        """For a notebook: the non-dominated designs, and the plots."""
+        """A notebook shows the non-dominated designs and the plots."""
         plots = self.folder / "trade-offs.png"
         picture = base64.b64encode(plots.read_bytes()).decode() if plots.is_file() else ""
         table = self.best.drop(columns=["non_dominated", "message"]).to_html(index=False, max_rows=30)

@@ -43,7 +43,7 @@ Stay = tuple[Event, Event]
 
 
 def _passing(move: Move, levels: Floats, shares: tuple[float, float], k: Floats) -> Floats:
-    """Where a law that goes one way between two shares has these values: Newton's method from `k`, else bisection."""
+    """Finds where a law that is monotonic between two shares has these values, by Newton's method or else bisection."""
     assert move.law is not None
     for _ in range(6):
         value, slope = move.law(k)[:2]
@@ -75,7 +75,7 @@ class Events:
                 )
 
     def shares(self, member: Member, near: Floats | None = None) -> Floats:
-        """For the same member with other angles, laws or error."""
+        """Finds each event's share of its move again, for the same member with other angles, laws or error."""
         k = (self.k if near is None else near).copy()
         positions = (self._position + self._sway * member.error) * member.spec.travel.position
         for (number, shares), index in self._groups.items():
@@ -84,7 +84,7 @@ class Events:
         return k
 
     def angles(self, member: Member, shares: Floats | None = None) -> Floats:
-        """Of the shaft."""
+        """The shaft's angle at each event."""
         motion, k = member.motion, self.shares(member) if shares is None else shares
         turns, index = np.divmod(self.move, len(motion.moves))
         spans = np.array([move.span for move in motion.moves])
@@ -110,7 +110,7 @@ class Stretch:
         return min(self.first, self.last), max(self.first, self.last)
 
     def passing(self, position: float, sway: float) -> Event:
-        """At the nearer end, if the position is not inside."""
+        """The event of passing a position. It is at the nearer end if the position is not inside the stretch."""
         low, high = self.extent
         if not low + self.same < position < high - self.same:
             return self.ends[bool((position > (low + high) / 2) == (self.last > self.first))]
@@ -119,7 +119,7 @@ class Stretch:
 
 
 def stretches(member: Member) -> Iterator[Stretch]:
-    """Over one turn. One ends where the lash is taken up."""
+    """Splits one turn into stretches that go one way or stand still. One also ends where the lash is taken up."""
     unit, same = member.spec.travel.position, SAME * member.stroke
     for index, move in enumerate(member.motion.moves):
         if (law := move.law) is None:
@@ -145,7 +145,7 @@ def stretches(member: Member) -> Iterator[Stretch]:
 
 
 def stays(member: Member, low: float, high: float, sway: float) -> list[Stay]:
-    """While the motion is between two positions, both included. `sway` is 1 if an error widens them, or else −1.
+    """Finds when the motion is between two positions, both included. `sway` is 1 if an error widens them, or else −1.
 
     A stay without end is given as two turns long.
     """

@@ -53,11 +53,11 @@ class Member:
 
     @property
     def stray(self) -> tuple[float, float]:
-        """Downwards and upwards."""
+        """How far the member may be off its motion, downwards and upwards."""
         return -self.error, self.error + self.play
 
     def position(self, angles: Floats, stray: float = 0.0) -> Floats:
-        """At angles of the shaft. Within its lash the member waits on its seat."""
+        """The member's position at angles of the shaft. Within its lash it waits on its seat."""
         called = self.motion(np.mod(angles - self.phase, TURN)).position / self.spec.travel.position + stray
         return np.asarray(np.maximum(called - self.lash, 0.0) if self.lash else called)
 

@@ -77,6 +77,6 @@ class Order:
         return np.asarray(np.minimum(middle, TURN - middle) - (high - low) / 2)
 
     def admits(self, shifts: Floats) -> Floats:
-        """1 where every rule holds with those shifts, else 0."""
+        """Returns 1 where every rule holds with those shifts of the phases, and else 0."""
         apart = np.maximum.reduceat(self.apart, self.starts) if len(self.starts) else 0.0
         return np.asarray((self.room(shifts) >= apart / 2 - 1e-9).all(axis=-1), dtype=float)

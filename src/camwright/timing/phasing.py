@@ -68,7 +68,7 @@ class _Ripple:
         return np.asarray(cost)
 
     def barred(self, phases: Floats) -> Floats:
-        """Infinite where the phases break a rule, else zero. They may have more axes before the last."""
+        """The cost is infinite where phases break a rule, and else zero. They may have more axes before the last."""
         if self.cyclogram is None:
             return np.zeros(phases.shape[:-1])
         return np.where(self.cyclogram.order.admits((phases - self.given) * DEGREE), 0.0, np.inf)

@@ -16,7 +16,7 @@ def away_from(corners: Points, points: Points) -> Points:
 
 
 def signed_distance(corners: Points, points: Points) -> Floats:
-    """Negative inside."""
+    """Each point's distance from a polygon's outline, which is negative inside."""
     first = corners - points[:, None]
     winding = np.angle(np.roll(first, -1, axis=1) * first.conj()).sum(axis=1)
     return np.asarray(np.abs(away_from(corners, points)) * np.where(np.abs(winding) > 1.5 * np.pi, -1, 1))

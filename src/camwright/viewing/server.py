@@ -79,12 +79,12 @@ class _Handler(BaseHTTPRequestHandler):
 
 class _Server(ThreadingHTTPServer):
     def server_bind(self) -> None:
-        """Without looking up the host's name."""
+        """Binds the socket without looking up the host's name."""
         TCPServer.server_bind(self)
 
 
 def serve(spec: Path, port: int, ready: Callable[[str], None], tell: Callable[[str], None]) -> None:
-    """Until interrupted. `ready` gets the address, and `tell` the outcome of each save."""
+    """Serves the page until interrupted. `ready` gets the address, and `tell` the outcome of each save."""
     read_bytes(spec)  # a spec may have mistakes, but it must exist
     previews = Previews(spec, tell)
     try:
