@@ -8,8 +8,8 @@ from support.specs import ROOT
 
 # A module may import only from its own layer and those before it.
 LAYERS = [
-    "inches", "messages", "errors", "units", "progress", "parts", "measures", "inputs", "spec", "results", "motion",
-    "mechanism", "kinetostatics", "analysis", "verdict", "tolerance", "timing", "summary",
+    "inches", "messages", "errors", "units", "progress", "parts", "inputs", "spec", "results", "motion",
+    "mechanism", "kinetostatics", "measures", "analysis", "verdict", "tolerance", "timing", "summary",
     "preflight", "optimize", "balance", "pipeline", "cad",
     "inspection", "report", "record", "sweeping", "api", "viewing", "__init__", "hosting", "configs",
     "tasks", "flows", "cli", "__main__",
@@ -24,14 +24,7 @@ FILES = {
 
 
 def imports(path):
-    tree = ast.parse(path.read_text("utf-8"))
-    if (
-        FILES[path] == "measures"
-    ):  # the spec is made from them, and they name later layers only in annotations
-        tree.body = [
-            n for n in tree.body if not (isinstance(n, ast.If) and ast.unparse(n.test) == "TYPE_CHECKING")
-        ]
-    for node in ast.walk(tree):
+    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
         if isinstance(node, ast.ImportFrom):
             assert not node.level
             yield node.module

@@ -19,7 +19,7 @@ MEASURES += (
         lambda forces: row(forces.inertia * forces.sample.velocity * forces.speed),
         either_way=True,
         figure=Figure("peak_momentum_n_s", "Peak momentum"),
-        limit=Limit("Of all that moves, at most", "N*s"),
+        limit_key="momentum",
         cure="Slow the move",
         keys=("speed",),
     ),
@@ -50,6 +50,7 @@ class Plunger(Follower, model=follower.Plunger):
         return Contact(-self.contact.point - self.swing, self.radius)
 """,
 }
+LIMIT = '    momentum: Annotated[Positive, Unit("N*s")] | None = _limit("Of all that moves, at most")\n'
 PROGRAM = """
 import json, sys, camwright
 spec = json.load(sys.stdin)
@@ -64,6 +65,8 @@ def test_a_measure_is_one_object_and_a_follower_one_class_with_its_model(tmp_pat
     for name, text in ADDITIONS.items():
         with (package / name).open("a", encoding="utf-8") as file:
             file.write(text)
+    limits, last = package / "spec" / "limits.py", "\n    @field_validator"
+    limits.write_text(limits.read_text("utf-8").replace(last, LIMIT + last), "utf-8")
     spec = example("slider-offset", {"limits": {"momentum": "1.5 N s"}, "optimize": {"laws": {"degree": 9}}})
     spec["follower"] = {"type": "plunger", "roller_radius": 13, "mass": 1.2}
     done = subprocess.run(

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import camwright
+from camwright.measures import OBJECTIVES
 from camwright.optimize.descent import Descent
 from camwright.optimize.goal import Goal
 from camwright.optimize.variables import Variables
@@ -25,7 +26,7 @@ CASES = {
 def test_slopes_are_the_differences_of_the_margins(name):
     spec = camwright.load_spec(CASES[name] | {"optimize": GOAL})
     variables = Variables(spec, with_phase=False)
-    descent, goal = Descent(variables), Goal("stress", spec.optimize.measure)
+    descent, goal = Descent(variables), Goal("stress", OBJECTIVES[spec.optimize.goal])
     found = descent.run(goal, variables.given, (variables.low, variables.high), rounds=1).best
     programme = found.run.programme
     z = np.random.default_rng(0).uniform(-0.02, 0.02, len(programme.low)) * (programme.low < programme.high)

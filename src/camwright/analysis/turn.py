@@ -6,10 +6,10 @@ from collections.abc import Iterable
 
 from camwright.analysis.duty import CriticalCases, DutySearch
 from camwright.analysis.requirements import Requirement
-from camwright.analysis.worst import Worst, worst_values
+from camwright.analysis.worst import worst_values
 from camwright.kinetostatics.condition import DutyRange, LoadCase
 from camwright.kinetostatics.forces import Forces
-from camwright.measures import Measure, measure_named
+from camwright.measures import Measure, Worst, measure_named
 from camwright.motion.grid import Grid
 from camwright.units import Floats
 

@@ -1,33 +1,18 @@
 """The worst value of measures over one turn, between the samples too."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
-from camwright.kinetostatics.condition import LoadCase
 from camwright.kinetostatics.forces import Forces
-from camwright.measures import Measure
+from camwright.measures import Measure, Worst
 from camwright.motion.grid import Grid
 from camwright.units import Floats
 
-__all__ = ["Worst", "worst_values"]
+__all__ = ["worst_values"]
 
 # So many values stay in the processor's cache.
 _BLOCK = 2**17
-
-
-@dataclass(frozen=True)
-class Worst:
-    """A measure's worst value in the user's units, where and under what condition, and its worst in each segment.
-
-    A value is infinite where the measure is unbounded or has nothing to measure.
-    """
-
-    value: float
-    angle: float | None
-    condition: LoadCase
-    segments: tuple[float, ...]
 
 
 def worst_values(measures: Sequence[Measure], forces: Forces, grid: Grid, starts: Floats) -> list[Worst]:

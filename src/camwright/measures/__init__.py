@@ -1,7 +1,6 @@
-"""Every quantity that is reported, limited or minimised, in one list.
+"""Every quantity that is reported, limited or optimised, in one list.
 
-The spec's limits and objectives, the figures, the checks, the optimiser and the tables are all made from it.
-So it lies below the spec, and knows the later layers only by their types.
+The figures, the checks, the optimiser's constraints and the tables are all made from it.
 """
 
 from dataclasses import replace
@@ -21,9 +20,9 @@ from camwright.measures import (
     spring,
     vibration,
 )
-from camwright.measures.measure import Measure
+from camwright.measures.measure import Measure, Worst
 
-__all__ = ["MEASURES", "OBJECTIVES", "Measure", "measure_named"]
+__all__ = ["MEASURES", "OBJECTIVES", "Measure", "Worst", "measure_named"]
 
 MEASURES = {
     measure.name: measure
@@ -46,12 +45,12 @@ MEASURES = {
         *vibration.MEASURES,
     )
 }
-OBJECTIVES = {name: measure for measure in MEASURES.values() for name in measure.objectives}
+OBJECTIVES = {measure.objective: measure for measure in MEASURES.values() if measure.objective}
 
 
 @cache
 def measure_named(name: str) -> Measure:
-    """`joint_reaction.pivot` is that measure for one joint."""
+    """Find a measure by its name. `joint_reaction.pivot` is `joint_reaction` for that one joint."""
     whole, _, joint = name.partition(".")
     return (
         replace(MEASURES[whole], name=name, read=partial(drive.reactions, joint=joint))

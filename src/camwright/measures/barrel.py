@@ -1,35 +1,28 @@
-"""Measures of a barrel cam alone."""
-
-from __future__ import annotations
+"""The measures that only a barrel cam has."""
 
 from dataclasses import replace
-from typing import TYPE_CHECKING, cast
+from typing import cast
 
 import numpy as np
 
-from camwright.measures.clearances import clearance
+from camwright.kinetostatics.forces import Forces
+from camwright.measures.clearances import clearance, thin_wall
 from camwright.measures.contact import FORCE_CURE, FORCE_KEYS
-from camwright.measures.measure import Figure, Limit, Measure, Need, row
-
-if TYPE_CHECKING:
-    from camwright.analysis.cycle import Cycle
-    from camwright.analysis.worst import Worst
-    from camwright.kinetostatics.forces import Forces
-    from camwright.mechanism.barrel import BarrelFlank, BarrelSurface
-    from camwright.units import Floats
+from camwright.measures.measure import Figure, Measure, row
+from camwright.mechanism.barrel import BarrelFlank, BarrelSurface
+from camwright.spec import needs
+from camwright.spec.needs import Need
+from camwright.units import Floats
 
 __all__ = ["MEASURES"]
-
-_BARREL = Need(lambda spec: spec.cam.kind.axial, "it needs a barrel cam")
-_THIN_WALL = 3.0
 
 
 def _flanks(forces: Forces) -> tuple[BarrelFlank, ...]:
     return cast("tuple[BarrelFlank, ...]", forces.kinematics.flanks)
 
 
-def _tongues(forces: Forces) -> Floats:
-    """For each flank at the floor: the length round the drum, and the height of the material in roller radii."""
+def _lands(forces: Forces) -> Floats:
+    """Give three rows for each flank at the groove's floor: arc length, height of land in roller radii, and radius."""
     curves = ((flank, flank.unrolled(forces.sample.angle)) for flank in _flanks(forces))
     return np.array(
         [each for f, z in curves for each in (z.real, f.side * z.imag / f.contact.radius, f.radius)]
@@ -37,7 +30,10 @@ def _tongues(forces: Forces) -> Floats:
 
 
 def _narrowest(places: Floats, heights: Floats, around: float) -> float:
-    """Of the tongues of one flank, one unit of height below their tips. With none that high, the whole way round."""
+    """Find the width of a flank's narrowest land, one unit of height below its tip.
+
+    If no land is that high, the width is the circumference, `around`.
+    """
     start = int(heights.argmin())
     places = np.concatenate((places[start:], places[: start + 1] + around))
     heights = np.concatenate((heights[start:], heights[: start + 1]))
@@ -74,24 +70,20 @@ def _cutter_error(forces: Forces) -> Floats:
     return np.array([flank.cutter_error(radius) for flank in _flanks(forces)])
 
 
-def _thin(where: str, worst: Worst, _: Cycle) -> str | None:
-    return f"Only {worst.value:.2f} mm of wall is left {where}." if 0 < worst.value < _THIN_WALL else None
-
-
 MEASURES = (
     replace(
         clearance(
             "groove",
-            _tongues,
+            _lands,
             "the wall between two turns of the groove is too thin",
             "Enlarge the drum, use a smaller roller, or put more angle between the moves",
             "cam.radius",
             "follower.roller_radius",
         ),
         gather=_groove_wall,
-        need=_BARREL,
+        need=needs.BARREL,
         figure=Figure("groove_wall_mm", "Wall between turns of the groove"),
-        advice=lambda worst, cycle: _thin("between two turns of the groove", worst, cycle),
+        advice=thin_wall("between two turns of the groove"),
     ),
     replace(
         clearance(
@@ -102,9 +94,9 @@ MEASURES = (
             "cam.length",
             "cam.rim",
         ),
-        need=_BARREL,
+        need=needs.BARREL,
         figure=Figure("end_wall_mm", "Wall at the drum's ends"),
-        advice=lambda worst, cycle: _thin("at the drum's ends", worst, cycle),
+        advice=thin_wall("at the drum's ends"),
     ),
     Measure(
         "thrust",
@@ -113,9 +105,9 @@ MEASURES = (
             forces.loaded(forces.normals * np.array([f.normal.imag for f in _flanks(forces)]))
         ),
         either_way=True,
-        need=_BARREL,
+        need=needs.BARREL,
         figure=Figure("max_thrust_n", "Peak thrust on the shaft's bearings"),
-        limit=Limit("Along the shaft of a barrel cam, at most", "N"),
+        limit_key="thrust",
         cure=FORCE_CURE,
         keys=FORCE_KEYS,
     ),
@@ -124,9 +116,9 @@ MEASURES = (
         "%",
         lambda forces: 100 * row(_flanks(forces)[0].slip),
         geometric=True,
-        need=_BARREL,
+        need=needs.BARREL,
         figure=Figure("max_roller_slip_percent", "Slip at the roller's edges"),
-        limit=Limit("In a barrel cam: at the roller's edges, in per cent of its rolling speed, at most"),
+        limit_key="roller_slip",
         cure="Enlarge the drum, or make the groove shallower",
         keys=("cam.radius", "cam.width"),
     ),

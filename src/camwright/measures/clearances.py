@@ -1,26 +1,20 @@
-"""What must stay clear of what. One limit, `clearance`, serves them all."""
-
-from __future__ import annotations
+"""The clearances between the parts. One limit, `clearance`, applies to them all."""
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from camwright.measures.measure import Limit, Measure, Must, Need
+from camwright.kinetostatics.forces import Forces
+from camwright.measures.measure import Advice, Measure, Must, Worst
 from camwright.measures.shape import RADII, SIZE, of_flanks
+from camwright.messages import Message, quantity
+from camwright.spec.needs import Need
+from camwright.units import Floats
 
-if TYPE_CHECKING:
-    from camwright.analysis.cycle import Cycle
-    from camwright.analysis.worst import Worst
-    from camwright.kinetostatics.forces import Forces
-    from camwright.units import Floats
-
-__all__ = ["MEASURES", "clearance"]
+__all__ = ["MEASURES", "clearance", "thin_wall"]
 
 _THIN_WALL = 3.0
-_LIMIT = Limit("Between cam, shaft, pivots and roller, at least", "mm", least=0, most=1e5, key="clearance")
 
 
 def clearance(name: str, read: Callable[[Forces], Floats], failure: str, cure: str, *keys: str) -> Measure:
@@ -30,8 +24,8 @@ def clearance(name: str, read: Callable[[Forces], Floats], failure: str, cure: s
         read,
         upper=False,
         geometric=True,
-        limit=_LIMIT,
-        must=Must(0.0, in_hand=1.0),
+        limit_key="clearance",
+        must=Must(0.0, with_margin=1.0),
         failure=failure,
         cure=cure,
         keys=keys,
@@ -55,16 +49,16 @@ def _pivot_to_roller(forces: Forces) -> Floats:
     )
 
 
-def _thin_wall(worst: Worst, _: Cycle) -> str | None:
-    if not 0 < worst.value < _THIN_WALL:
-        return None
-    return (
-        f"Only {worst.value:.2f} mm of wall is left between the profile and the bore, keyway or bolt holes."
+def thin_wall(where: str) -> Advice:
+    return lambda worst, _: (
+        Message("Only ", quantity(worst.value, "mm", ".2f"), f" of wall is left {where}.")
+        if 0 < worst.value < _THIN_WALL
+        else None
     )
 
 
-def _overhung(worst: Worst, cycle: Cycle) -> str | None:
-    inside = worst.value < 0 and cycle.spec.closure.kind.enclosed
+def _overhung(worst: Worst, forces: Forces) -> str | None:
+    inside = worst.value < 0 and forces.spec.closure.kind.enclosed
     return (
         "A pivot lies within the groove cam's rim, so it must be carried from the open side."
         if inside
@@ -82,7 +76,7 @@ MEASURES = (
             *SIZE,
             "cam.bore",
         ),
-        advice=_thin_wall,
+        advice=thin_wall("between the profile and the bore, keyway or bolt holes"),
     ),
     replace(
         clearance(

@@ -1,22 +1,16 @@
 """Measures of the force and the stress between cam and follower."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from camwright.measures.measure import Fault, Figure, Limit, Measure, Must, Need, row
+from camwright.kinetostatics.forces import Forces
+from camwright.measures.measure import CycleView, Fault, Figure, Measure, Must, Worst, row
 from camwright.measures.shape import SIZE, SMOOTHER
-
-if TYPE_CHECKING:
-    from camwright.analysis.cycle import Cycle
-    from camwright.analysis.worst import Worst
-    from camwright.kinetostatics.forces import Forces
-    from camwright.units import Floats
+from camwright.spec import needs
+from camwright.units import Floats
 
 __all__ = [
     "CONTACT_STRESS",
@@ -46,11 +40,10 @@ _SPRING_KEYS = (
     "follower.mass",
     "follower.inertia",
 )
-_FORCE_CLOSED = Need(lambda spec: spec.closure.kind.by_force, "it needs a spring or load closure")
 
 
 def _hertz_margins(forces: Forces, limit: float | Floats, power: int = 1) -> Floats:
-    """N^power/ρ ≤ limit², without its pole: 1 − r·κ ≥ N^power/(r·limit²) for a roller."""
+    """State N^power/ρ ≤ limit² without its pole. For a roller that is 1 − r·κ ≥ N^power/(r·limit²)."""
     return _radius_left(forces, forces.normals**power / limit**2)
 
 
@@ -61,7 +54,7 @@ def _radius_left(forces: Forces, needed: Floats) -> Floats:
 
 
 def stress_margins(forces: Forces, limit: float | Floats) -> Floats:
-    """Under a crown too, ρ·p² has hardly a pole."""
+    """Return margins on the contact stress p, in terms of ρ·p², which has no pole at an undercut."""
     if forces.mechanism.bodies.plain:
         return _hertz_margins(forces, limit / forces.mechanism.hertz_factor)
     return _radius_left(forces, forces.patch.seat.radius * (forces.patch.pressure / limit) ** 2)
@@ -72,10 +65,10 @@ def _width_share(forces: Forces) -> Floats:
     return 2 * (forces.patch.half_length + bodies.shift) / bodies.width
 
 
-def _off_the_edge(worst: Worst, cycle: Cycle) -> str | None:
+def _off_the_edge(worst: Worst, forces: Forces) -> str | None:
     if worst.value <= 1:
         return None
-    width = cycle.mechanism.bodies.width
+    width = forces.mechanism.bodies.width
     return (
         f"The ellipse of contact needs a width of {worst.value * width:.3g} mm, and runs off the edge of the "
         f"{width:g} mm in contact. The stress allows for that, but not for the edge's own peak. Widen both."
@@ -86,28 +79,26 @@ def _pull(forces: Forces) -> Floats:
     return forces.closing - forces.effort
 
 
-def _thrown(cycle: Cycle) -> Fault | None:
+def _thrown(cycle: CycleView) -> Fault | None:
     for joint in cycle.motion.joints:
         if joint.velocity < 0:
             forces = cycle.forces_at(np.array([joint.angle]), cycle.duty.corners)
             energy = forces.inertia * (joint.velocity * forces.speed) ** 2 / 2
             if (energy * abs(forces.kinematics.flanks[0].leverage) > _HOP * forces.closing).any():
-                return Fault(
-                    joint.angle, f"the follower jumps at cam angle {{}}, where the velocity drops. {SMOOTHER}"
-                )
+                return Fault(joint.angle, "the follower jumps", f"where the velocity drops. {SMOOTHER}")
     return None
 
 
-def _overstressed(worst: Worst, cycle: Cycle) -> str | None:
-    if not _USUAL_STRESS < worst.value < 1e9 or cycle.spec.cam.material.strength:
+def _overstressed(worst: Worst, forces: Forces) -> str | None:
+    if not _USUAL_STRESS < worst.value < 1e9 or forces.spec.cam.material.strength:
         return None
     return (
         f"The contact stress reaches {worst.value:.0f} MPa, which even hardened steel does not bear for long."
     )
 
 
-def _barely_held(worst: Worst, cycle: Cycle) -> str | None:
-    if not 0 <= worst.value <= 0.02 * cycle.worst("max_normal_force").value:
+def _barely_held(worst: Worst, forces: Forces) -> str | None:
+    if not 0 <= worst.value <= 0.02 * forces.normal.max():
         return None
     return f"The normal force falls to {worst.value:.3g} N: little holds the follower on the cam."
 
@@ -117,7 +108,7 @@ _HERTZ = Measure(
     "√N/√mm",
     lambda forces: np.sqrt(forces.stress_squared),
     margins=_hertz_margins,
-    need=Need(lambda spec: spec.follower.touch.has_area, "Hertz stress is undefined at a knife edge"),
+    need=needs.CONTACT_AREA,
     cure="Widen or enlarge the cam, change the roller, or lower the forces",
     keys=("cam.width", *SIZE, "follower.roller_radius", "speed"),
 )
@@ -126,14 +117,14 @@ _LEAST_FORCE = Measure(
     "N",
     lambda forces: row(forces.normal),
     upper=False,
-    need=_FORCE_CLOSED,
+    need=needs.FORCE_CLOSURE,
     cure=_SPRING_CURE,
     keys=_SPRING_KEYS,
 )
 LOST_CONTACT = replace(
     _LEAST_FORCE,
     name="lost_contact",
-    must=Must(0.0, in_hand=0.0, may_touch=True),
+    must=Must(0.0, with_margin=0.0, may_touch=True),
     quantity="least normal force",
     failure="the follower jumps off the cam",
     fault=_thrown,
@@ -151,15 +142,15 @@ CONTACT_STRESS = replace(
     read=lambda forces: forces.stress,
     margins=stress_margins,
     figure=_by_segment("max_contact_stress_mpa", "Peak contact stress", 1),
-    limit=Limit("Hertz pressure, at most", "MPa"),
+    limit_key="contact_stress",
     advice=_overstressed,
-    objectives=("contact_stress", "stress", "stress_coefficient"),
+    objective="contact_stress",
 )
 NORMAL_FORCE = Measure(
     "normal_force",
     "N",
     lambda forces: forces.normals,
-    limit=Limit("On any flank, at most", "N"),
+    limit_key="normal_force",
     cure=FORCE_CURE,
     keys=FORCE_KEYS,
 )
@@ -173,7 +164,7 @@ MEASURES = (
     replace(
         _LEAST_FORCE,
         figure=_by_segment("min_normal_force_n", "Least normal force", 6),
-        limit=Limit("At least, where a spring or the load closes", "N"),
+        limit_key="min_normal_force",
         advice=_barely_held,
     ),
     CONTACT_STRESS,
@@ -181,15 +172,15 @@ MEASURES = (
         "contact_width_share",
         "",
         _width_share,
-        need=Need(lambda spec: spec.follower.crown_radius, "it needs a crowned roller"),
+        need=needs.CROWN,
         figure=Figure("contact_width_share", "Share of the width that the contact takes"),
-        limit=Limit("Of a crown's ellipse, at most; over 1 it runs off the edge"),
+        limit_key="contact_width_share",
         cure="Widen the cam and the roller, use a smaller crown_radius, or lower the forces",
         keys=("cam.width", "follower.crown_radius"),
         advice=_off_the_edge,
     ),
     replace(
-        _HERTZ, figure=_by_segment("stress_coefficient", "Stress coefficient"), limit=Limit("√(N/ρ), at most")
+        _HERTZ, figure=_by_segment("stress_coefficient", "Stress coefficient"), limit_key="stress_coefficient"
     ),
     replace(
         _HERTZ,
@@ -198,8 +189,8 @@ MEASURES = (
         read=lambda forces: np.maximum(forces.normals, 1e-300) * np.sqrt(forces.stress_squared),
         margins=partial(_hertz_margins, power=3),
         figure=_by_segment("wear_coefficient", "Wear coefficient", 2),
-        limit=Limit("N·√(N/ρ), at most"),
-        objectives=("wear", "wear_coefficient"),
+        limit_key="wear_coefficient",
+        objective="wear",
     ),
     NORMAL_FORCE,
     Measure(
@@ -208,8 +199,8 @@ MEASURES = (
         lambda forces: row(np.arctan2(np.maximum(_pull(forces), 0), forces.closing)),
         show=lambda angle: math.tan(angle) if angle < math.pi / 2 else math.inf,
         margins=lambda forces, limit: row(limit * forces.closing - _pull(forces)),
-        need=_FORCE_CLOSED,
-        limit=Limit("Share of the closing force that inertia may take"),
+        need=needs.FORCE_CLOSURE,
+        limit_key="inertia_share",
         cure=_SPRING_CURE,
         keys=_SPRING_KEYS,
     ),

@@ -1,25 +1,19 @@
 """Measures of the motion, the drive and the joints."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 import numpy as np
 
+from camwright.kinetostatics.forces import Forces
 from camwright.measures.contact import FORCE_CURE, FORCE_KEYS
-from camwright.measures.measure import Fault, Figure, Limit, Measure, Must, Need, mean, row
+from camwright.measures.measure import CycleView, Fault, Figure, Measure, Must, mean, row
 from camwright.measures.shape import SIZE, SMOOTHER
+from camwright.spec.needs import Need
 from camwright.units import NEWTON_METRE, WATT, Floats
-
-if TYPE_CHECKING:
-    from camwright.analysis.cycle import Cycle
-    from camwright.kinetostatics.forces import Forces
 
 __all__ = ["JAMMING", "LOCKING", "MEASURES", "reactions"]
 
 
 def reactions(forces: Forces, joint: str = "") -> Floats:
-    """In one joint, or a row for each."""
+    """Return the force in one joint, or else a row for each joint."""
     sizes = forces.reactions.joints
     return row(sizes[joint]) if joint else np.stack(list(sizes.values()), axis=-2)
 
@@ -41,19 +35,18 @@ def _rms(rows: Floats, _: Floats, weights: Floats) -> Floats:
 
 
 def _derivative(name: str, order: int, label: str) -> Measure:
-    def unbounded(cycle: Cycle) -> Fault | None:
+    def unbounded(cycle: CycleView) -> Fault | None:
         steps = (joint for joint in cycle.motion.joints if order == 3 or (order == 2 and joint.velocity))
-        message = f"the {name} is unbounded at cam angle {{}}, at a step. {SMOOTHER}"
-        return next((Fault(joint.angle, message) for joint in steps), None)
+        faults = (Fault(joint.angle, f"the {name} is unbounded", f"at a step. {SMOOTHER}") for joint in steps)
+        return next(faults, None)
 
-    power = ("", "**2", "**3")[order - 1]
     return Measure(
         name,
         "{}/s" + ("", "²", "³")[order - 1],
         lambda f: row(getattr(f.sample, name) * (f.speed**order / f.mechanism.travel.position)),
         either_way=True,
         figure=Figure(f"peak_{name}", label),
-        limit=Limit("Of the member, at most", f"mm/s{power}", f"deg/s{power}"),
+        limit_key=name,
         cure="Give the move more angle, lower the speed, or change the law",
         keys=("speed", "motion.over"),
         fault=unbounded,
@@ -65,7 +58,7 @@ JAMMING = Measure(
     "",
     lambda forces: row(forces.reactions.jamming),
     need=Need(lambda spec: any(guide.friction for guide in spec.follower.guides)),
-    must=Must(1.0, in_hand=0.9),
+    must=Must(1.0, with_margin=0.9),
     quantity="friction fed back",
     failure="the guide jams",
     cure="Lengthen the guide, shorten its overhang, or lower the friction or the pressure angle",
@@ -82,7 +75,7 @@ LOCKING = Measure(
     lambda forces: forces.efforts.statics.locking,
     geometric=True,
     need=_RUBS,
-    must=Must(0.8, in_hand=0.7),
+    must=Must(0.8, with_margin=0.7),
     seldom=True,
     quantity="friction fed back",
     failure="friction all but locks the follower",
@@ -96,10 +89,10 @@ MEASURES = (
         _torque,
         either_way=True,
         figure=Figure("peak_torque_nm", "Peak drive torque", headline=7, by_segment=True),
-        limit=Limit("Drive torque, at most", "N*m"),
+        limit_key="torque",
         cure=FORCE_CURE,
         keys=(*FORCE_KEYS[:4], "motion.over"),
-        objectives=("peak_torque", "torque"),
+        objective="peak_torque",
     ),
     _derivative("velocity", 1, "Peak velocity"),
     _derivative("acceleration", 2, "Peak acceleration"),
@@ -117,7 +110,7 @@ MEASURES = (
         _torque,
         gather=_rms,
         figure=Figure("rms_torque_nm", "RMS drive torque"),
-        limit=Limit("Of the drive, at most: a motor's rated torque", "N*m"),
+        limit_key="rms_torque",
         cure=FORCE_CURE,
         keys=FORCE_KEYS[:4],
     ),
@@ -127,7 +120,7 @@ MEASURES = (
         _power,
         either_way=True,
         figure=Figure("peak_power_w", "Peak drive power"),
-        limit=Limit("Of the drive, at most", "W"),
+        limit_key="power",
         cure=FORCE_CURE,
         keys=FORCE_KEYS[:4],
     ),
@@ -154,7 +147,7 @@ MEASURES = (
         "joint_reaction",
         "N",
         reactions,
-        limit=Limit("At most: one force for any joint, or a force for each joint named", "N", by_joint=True),
+        limit_key="joint_reaction",
         cure=FORCE_CURE,
         keys=FORCE_KEYS,
     ),

@@ -3,35 +3,25 @@
 Each point of each flank is loaded once in a turn, however many lobes there are. The most stressed one fails first.
 """
 
-from __future__ import annotations
-
 import math
 from dataclasses import replace
 from functools import cache
-from typing import TYPE_CHECKING
 
 import numpy as np
 
+from camwright.kinetostatics.forces import Forces
 from camwright.measures.contact import CONTACT_STRESS, stress_margins
-from camwright.measures.measure import Figure, Limit, Measure, Need
+from camwright.measures.measure import CycleView, Figure, Measure, Worst
 from camwright.parts.contact import SHEAR_DEPTH
 from camwright.parts.materials import KNOWN_CYCLES, Strength, Treatment, treatments
-from camwright.units import TURN, Floats
-
-if TYPE_CHECKING:
-    from camwright.analysis.cycle import Cycle
-    from camwright.analysis.worst import Worst
-    from camwright.kinetostatics.forces import Forces
-    from camwright.spec import Spec
+from camwright.spec import Spec, needs
+from camwright.spec.needs import Need
+from camwright.units import RPM, TURN, Floats
 
 __all__ = ["CASE_DEPTH", "MEASURES", "USUAL_LIFE", "cheapest_treatment", "outlasts_the_data"]
 
 # Hours: about five years in two shifts. Without a limit, a shorter life gets a warning.
 USUAL_LIFE = 20_000.0
-_RATED = Need(
-    lambda spec: spec.follower.touch.has_area and spec.cam.material.strength,
-    "it needs a roller or flat face, and a cam.material with data, such as {name: 42CrMo4, treatment: nitrided}",
-)
 _CURE = "Harden the cam, enlarge it or the roller, or lower the forces"
 
 
@@ -42,7 +32,7 @@ def _strength(spec: Spec) -> Strength:
 
 
 def _hourly(forces: Forces) -> Floats:
-    """Turns in an hour."""
+    """Return the number of turns in an hour."""
     return np.asarray(np.maximum(np.asarray(forces.speed)[..., None] * (3600 / TURN), 1e-3))
 
 
@@ -52,14 +42,14 @@ def _life(forces: Forces) -> Floats:
 
 
 def _allowed(forces: Forces, hours: float | None) -> Floats:
-    """For a life; for none, the endurance limit."""
+    """Return the stress that is allowed for a life in hours, or the endurance limit if no life is given."""
     strength = _strength(forces.spec)
     factor = strength.treatment.factor(hours * _hourly(forces)) if hours else np.ones(1)
     return strength.endurance_limit * factor
 
 
 def _life_margins(forces: Forces, hours: float) -> Floats:
-    """The stress is that which lasts so long, and so many turns are within the data."""
+    """Require that the stress allows this life, and that the material's data cover so many turns."""
     stress = stress_margins(forces, _allowed(forces, hours))
     known = np.log(KNOWN_CYCLES / (hours * _hourly(forces))) / 15
     return np.concatenate((stress, known + np.zeros_like(stress[..., :1, :])), axis=-2)
@@ -76,10 +66,10 @@ def _endurance_needed(treatment: Treatment, hours: float) -> Measure:
     )
 
 
-def cheapest_treatment(cycle: Cycle) -> str:
-    """Of a steel, for the life that the spec asks for or else the usual one, over the whole duty."""
+def cheapest_treatment(cycle: CycleView) -> str:
+    """Name the cheapest treatment of a steel that gives the required life, or else the usual one, over the duty."""
     hours = cycle.spec.limits.cam_life or USUAL_LIFE
-    if hours * max(cycle.speed, cycle.duty.high.speed) * 3600 / TURN > KNOWN_CYCLES:
+    if hours * max(cycle.spec.speed * RPM, cycle.duty.high.speed) * 3600 / TURN > KNOWN_CYCLES:
         return f"none, since nothing is known beyond {KNOWN_CYCLES:.0e} turns".replace("+", "")
     steel, options = cycle.in_steel(), [each for each in treatments().values() if each.example]
     by_curve = {each.curve: _endurance_needed(each, hours) for each in options}
@@ -93,7 +83,7 @@ def cheapest_treatment(cycle: Cycle) -> str:
     return "none"
 
 
-def _better_treatment(cycle: Cycle) -> str:
+def _better_treatment(cycle: CycleView) -> str:
     hours = cycle.spec.limits.cam_life or USUAL_LIFE
     return f"The cheapest treatment that lasts {hours:,.0f} h: {cheapest_treatment(cycle)}."
 
@@ -102,14 +92,14 @@ def outlasts_the_data(life: Worst) -> bool:
     return bool(life.value * life.condition.speed * 3600 / TURN >= 0.9999 * KNOWN_CYCLES)
 
 
-def _short_lived(worst: Worst, cycle: Cycle) -> str | None:
+def _short_lived(worst: Worst, forces: Forces) -> str | None:
     if worst.value >= USUAL_LIFE or outlasts_the_data(worst):
         return None
-    return f"The cam lasts only {worst.value:,.0f} h at {worst.condition}. {_better_treatment(cycle)}"
+    return f"The cam lasts only {worst.value:,.0f} h at {worst.condition}."
 
 
-def _too_deep(worst: Worst, cycle: Cycle) -> str | None:
-    treatment = _strength(cycle.spec).treatment
+def _too_deep(worst: Worst, forces: Forces) -> str | None:
+    treatment = _strength(forces.spec).treatment
     if not treatment.deepest_case < worst.value < math.inf:
         return None
     return (
@@ -122,12 +112,9 @@ CASE_DEPTH = Measure(
     "case_depth",
     "mm",
     lambda forces: 2 * SHEAR_DEPTH * forces.patch.half_width,
-    need=Need(
-        lambda spec: _RATED.holds(spec) and _strength(spec).treatment.deepest_case,
-        "it needs a cam.material that is induction hardened, nitrided or case hardened",
-    ),
+    need=needs.HARDENED_CASE,
     figure=Figure("case_depth_mm", "Depth of case needed"),
-    limit=Limit("The depth that the shop hardens to; the case needed is at most this", "mm"),
+    limit_key="case_depth",
     cure="Harden deeper, or lower the forces",
     keys=CONTACT_STRESS.keys,
     advice=_too_deep,
@@ -136,7 +123,7 @@ MEASURES = (
     replace(
         CONTACT_STRESS,
         name="cam_static_stress",
-        need=Need(lambda spec: spec.cam.material.is_treated and _RATED.holds(spec)),
+        need=Need(lambda spec: spec.cam.material.is_treated and needs.FATIGUE_DATA.holds(spec)),
         rating=lambda spec: _strength(spec).static_limit,
         checked=lambda spec: spec.limits.cam_life is None,  # which is stricter
         quantity="contact stress",
@@ -144,9 +131,9 @@ MEASURES = (
         cure=_CURE,
         hint=_better_treatment,
         figure=None,
-        limit=None,
+        limit_key="",
         advice=None,
-        objectives=(),
+        objective="",
     ),
     Measure(
         "cam_life",
@@ -155,16 +142,14 @@ MEASURES = (
         upper=False,
         show=lambda hours: max(hours, 0.0),
         margins=_life_margins,
-        need=_RATED,
+        need=needs.FATIGUE_DATA,
         figure=Figure("cam_life_h", "Life of the cam's surface", null_without=True),
-        limit=Limit(
-            "Of the cam's surface in rolling fatigue, at least; needs a cam.material with data", "hour"
-        ),
+        limit_key="cam_life",
         cure=_CURE,
         hint=_better_treatment,
         keys=CONTACT_STRESS.keys,
         advice=_short_lived,
-        objectives=("cam_life", "life"),
+        objective="cam_life",
     ),
     Measure(
         "cam_safety",
@@ -172,11 +157,9 @@ MEASURES = (
         _safety,
         upper=False,
         margins=lambda f, limit: stress_margins(f, _allowed(f, f.spec.limits.cam_life) / limit),
-        need=_RATED,
+        need=needs.FATIGUE_DATA,
         figure=Figure("cam_safety", "Safety of the cam against pitting"),
-        limit=Limit(
-            "The stress allowed for cam_life, or else the endurance limit, over the stress; at least"
-        ),
+        limit_key="cam_safety",
         cure=_CURE,
         keys=CONTACT_STRESS.keys,
     ),

@@ -1,29 +1,20 @@
 """Measures of the oil film between cam and follower."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 import numpy as np
 
-from camwright.measures.measure import Figure, Limit, Measure, Need, row
+from camwright.kinetostatics.forces import Forces
+from camwright.measures.measure import Figure, Measure, Worst, row
 from camwright.measures.shape import SIZE
+from camwright.spec import needs
 from camwright.units import DEGREE, RPM, Floats
-
-if TYPE_CHECKING:
-    from camwright.analysis.cycle import Cycle
-    from camwright.analysis.worst import Worst
-    from camwright.kinetostatics.forces import Forces
 
 __all__ = ["MEASURES", "film", "film_ratio"]
 
-_OILED = Need(lambda spec: spec.lubricant, "it needs a lubricant")
-
 
 def film(forces: Forces) -> Floats:
-    """In µm on the loaded flank, and negative where the oil is drawn in backwards.
+    """Return the film's thickness in µm on the loaded flank. It is negative where the oil is drawn in backwards.
 
-    No film stands at rest, so a slower condition counts at the spec's own speed.
+    No film forms at rest, so a slower load case counts at the spec's own speed.
     """
     spec, drawn = forces.spec, forces.kinematics.entrainment
     assert spec.lubricant is not None
@@ -40,14 +31,14 @@ def film_ratio(forces: Forces) -> Floats:
 
 
 def _margins(forces: Forces, limit: float) -> Floats:
-    """About linear in the speed of entrainment, where the film itself has a cusp."""
+    """Return margins that are about linear in the entrainment speed, in which the film itself has a cusp."""
     ratio = film_ratio(forces) / limit
     return np.asarray(ratio * np.abs(ratio) ** (3 / 7) - 1)
 
 
-def _thin(worst: Worst, cycle: Cycle) -> str | None:
-    backwards = film(cycle.forces)[0] < 0
-    if (turns := cycle.grid.points[backwards != np.roll(backwards, 1)] / DEGREE).size:
+def _thin(worst: Worst, forces: Forces) -> str | None:
+    backwards = film(forces)[0] < 0
+    if (turns := forces.sample.angle[backwards != np.roll(backwards, 1)] / DEGREE).size:
         return (
             f"The speed that draws the oil in passes through zero at cam angle "
             f"{', '.join(f'{angle:.1f}°' for angle in turns[:6])}{' and more' * (turns.size > 6)}. "
@@ -73,7 +64,7 @@ MEASURES = (
         film,
         upper=False,
         show=_not_negative,
-        need=_OILED,
+        need=needs.LUBRICANT,
         figure=Figure("min_film_um", "Thinnest oil film"),
     ),
     Measure(
@@ -83,9 +74,9 @@ MEASURES = (
         upper=False,
         show=_not_negative,
         margins=_margins,
-        need=_OILED,
+        need=needs.LUBRICANT,
         figure=Figure("min_film_ratio", "Least film over roughness, λ"),
-        limit=Limit("λ, the oil film over the roughness, at least; needs a lubricant"),
+        limit_key="film_ratio",
         cure="Use a thicker or cooler oil or a finer finish, or enlarge the cam",
         keys=("lubricant.viscosity", "lubricant.cam_roughness", *SIZE),
         advice=_thin,

@@ -4,18 +4,14 @@ From the moment that the rigid effort changes sign, the member flies free, with 
 acceleration against the cam. It lands when it has crossed the gap, or has fallen back.
 """
 
-from __future__ import annotations
-
 import math
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from camwright.measures.measure import Figure, Limit, Measure, Need
+from camwright.kinetostatics.forces import Forces
+from camwright.measures.measure import Figure, Measure
+from camwright.spec import needs
 from camwright.units import TURN, Floats, Indices
-
-if TYPE_CHECKING:
-    from camwright.kinetostatics.forces import Forces
 
 __all__ = ["MEASURES", "sign_changes"]
 
@@ -23,7 +19,7 @@ _FLIGHT = np.linspace(0, 1, 257)
 
 
 def sign_changes(values: Floats, angles: Floats) -> tuple[Indices, Floats]:
-    """The first sample of each new sign, and the angle of the change. Over a stretch of zeros, that is its end."""
+    """Find the first sample of each new sign, and the angle of the change. A run of zeros changes at its end."""
     loaded = np.flatnonzero(np.abs(values) > 1e-6 * np.abs(values).max())
     after = loaded[np.sign(values[loaded]) != np.sign(values[np.roll(loaded, 1)])]
     share = np.clip(values[after] / (values[after] - values[after - 1]), 0, 1)
@@ -31,7 +27,7 @@ def sign_changes(values: Floats, angles: Floats) -> tuple[Indices, Floats]:
 
 
 def _flight_rows(forces: Forces) -> Floats:
-    """Along the contact's normal: the free acceleration and the gap. Then the cam's speed."""
+    """Give three rows: the free acceleration and the gap, both along the contact normal, and the cam's speed."""
     leverage = np.abs(forces.kinematics.flanks[0].leverage)
     acceleration = leverage * forces.rigid_effort / np.maximum(forces.inertia, 1e-12)
     return np.stack(np.broadcast_arrays(acceleration, forces.mechanism.clearance, forces.speed), axis=-2)
@@ -42,7 +38,10 @@ def _integral(values: Floats, step: float) -> Floats:
 
 
 def _landing(acceleration: Floats, angles: Floats, start: float, gap: float, speed: float) -> float:
-    """`acceleration` is towards the other flank, over two turns."""
+    """Integrate one free flight, and return its landing speed.
+
+    `acceleration` is towards the other flank, and covers two turns.
+    """
     time = 2 * math.sqrt(2 * gap / float(np.abs(acceleration).max()))
     while True:
         velocity = _integral(
@@ -85,13 +84,9 @@ MEASURES = (
         _flight_rows,
         gather=_hardest,
         of_reversal=True,
-        need=Need(
-            lambda spec: spec.closure.clearance, "it needs a groove or conjugate pair with closure.clearance"
-        ),
+        need=needs.BACKLASH,
         figure=Figure("crossover_impact_mm_s", "Speed of impact at a crossover"),
-        limit=Limit(
-            "Speed at which the roller meets the other flank, at most; needs closure.clearance", "mm/s"
-        ),
+        limit_key="crossover_impact",
         cure="Lessen the clearance or the speed, or use a law with less jerk where its acceleration changes sign",
         keys=("closure.clearance", "speed"),
     ),

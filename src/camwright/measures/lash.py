@@ -1,22 +1,17 @@
 """The speed at which a gap between follower and cam is taken up, and opens again."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 import numpy as np
 
-from camwright.measures.measure import Figure, Limit, Measure, Need
-
-if TYPE_CHECKING:
-    from camwright.kinetostatics.forces import Forces
-    from camwright.units import Floats
+from camwright.kinetostatics.forces import Forces
+from camwright.measures.measure import Figure, Measure
+from camwright.spec import needs
+from camwright.units import Floats
 
 __all__ = ["MEASURES", "at_crossings"]
 
 
 def at_crossings(level: Floats, values: Floats) -> tuple[Floats, Floats]:
-    """Between each sample and the next: whether the level passes through zero, and the value where it does."""
+    """Find whether the level crosses zero between each sample and the next, and interpolate the values there."""
     before, after = level[..., :-1], level[..., 1:]
     crossed = (before > 0) != (after > 0)
     share = np.divide(before, before - after, out=np.zeros(before.shape), where=crossed)
@@ -40,11 +35,9 @@ MEASURES = (
         "{}/s",
         _rows,
         gather=_hardest,
-        need=Need(lambda spec: spec.follower.lash, "it needs follower.lash"),
+        need=needs.LASH,
         figure=Figure("lash_speed", "Speed at which the lash closes"),
-        limit=Limit(
-            "Of the member as the gap is taken up or it seats, at most; needs follower.lash", "mm/s", "deg/s"
-        ),
+        limit_key="lash_speed",
         cure="Lessen the lash, or begin and end the moves with slow ramps that are higher than it",
         keys=("follower.lash", "speed"),
     ),

@@ -1,29 +1,22 @@
 """Measures of the roller: its ratings and its life."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
 import numpy as np
 
+from camwright.kinetostatics.forces import Forces
 from camwright.measures.contact import FORCE_KEYS, NORMAL_FORCE
 from camwright.measures.fatigue import USUAL_LIFE
-from camwright.measures.measure import Figure, Limit, Measure, Need, mean
+from camwright.measures.measure import Figure, Measure, Worst, mean
 from camwright.measures.shape import SIZE
+from camwright.spec import Spec, needs
 from camwright.units import RPM, Floats
-
-if TYPE_CHECKING:
-    from camwright.analysis.cycle import Cycle
-    from camwright.analysis.worst import Worst
-    from camwright.kinetostatics.forces import Forces
-    from camwright.spec import Spec
 
 __all__ = ["MEASURES"]
 
 
 def _bearing_damage(forces: Forces) -> Floats:
-    """For each roller, the share of its L10 life (ISO 281) that an hour at each sample would use."""
+    """Return the share of each roller's L10 life (ISO 281) that an hour at each sample would use."""
     mechanism = forces.mechanism
     load = np.maximum(forces.normals, 0) / mechanism.roller_rating
     damage = forces.roller_spins * (60 / 1e6 / RPM) * load**mechanism.life_exponent
@@ -34,8 +27,8 @@ def _life(damage: Floats, _: Floats, weights: Floats) -> Floats:
     return np.asarray(1 / np.maximum(mean(damage, weights), 6e-14))
 
 
-def _short_lived(worst: Worst, cycle: Cycle) -> str | None:
-    if (roller := cycle.spec.follower.roller) is None or worst.value >= USUAL_LIFE:
+def _short_lived(worst: Worst, forces: Forces) -> str | None:
+    if (roller := forces.spec.follower.roller) is None or worst.value >= USUAL_LIFE:
         return None
     return f"The roller {roller.name} lasts only {worst.value:,.0f} h at {worst.condition}. Use a larger one."
 
@@ -65,9 +58,9 @@ MEASURES = (
         "roller_speed",
         "rpm",
         lambda forces: forces.roller_spins / RPM,
-        need=Need(lambda spec: spec.follower.touch.rolls, "it needs a roller"),
+        need=needs.ROLLER,
         figure=Figure("max_roller_speed_rpm", "Peak roller speed"),
-        limit=Limit("At most; a catalogue roller's own greatest speed holds too", "rpm"),
+        limit_key="roller_speed",
         rating=_rated("max_speed"),
         cure="Use a larger roller or a smaller cam",
         keys=("follower.roller_radius", *SIZE, "speed"),
@@ -78,14 +71,12 @@ MEASURES = (
         _bearing_damage,
         upper=False,
         gather=_life,
-        need=Need(
-            lambda spec: spec.follower.roller_rating, "it needs follower.roller_rating, or a follower.roller"
-        ),
+        need=needs.ROLLER_RATING,
         figure=Figure("bearing_life_h", "Roller bearing life L10"),
-        limit=Limit("L10 of the roller, at least", "hour"),
+        limit_key="bearing_life",
         cure="Use a roller with a higher rating, or lower the forces",
         keys=("follower.roller_rating", "follower.roller_radius", "speed"),
         advice=_short_lived,
-        objectives=("bearing_life", "roller_life"),
+        objective="bearing_life",
     ),
 )

@@ -1,39 +1,65 @@
-"""A measure: one object that says all there is to say about a quantity that is reported, limited or minimised."""
+"""A measure is one object that defines a quantity which is reported, limited or optimised."""
 
-from __future__ import annotations
-
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 import numpy as np
 
-if TYPE_CHECKING:
-    from camwright.analysis.cycle import Cycle
-    from camwright.analysis.worst import Worst
-    from camwright.kinetostatics.forces import Forces
-    from camwright.spec import Spec
-    from camwright.units import Floats, Travel
+from camwright.kinetostatics.condition import DutyRange, LoadCase
+from camwright.kinetostatics.forces import Forces
+from camwright.mechanism.mechanism import Mechanism
+from camwright.messages import Message
+from camwright.motion.cycle import Motion
+from camwright.spec import Spec
+from camwright.spec.needs import Need
+from camwright.units import DEGREE, Floats, Travel
 
-__all__ = ["Fault", "Figure", "Limit", "Measure", "Must", "Need", "mean", "row"]
+__all__ = ["Advice", "CycleView", "Fault", "Figure", "Measure", "Must", "Worst", "mean", "row"]
 
 
 @dataclass(frozen=True)
-class Need:
-    """What a spec must have for a measure to mean anything. `reason` ends "this limit cannot be checked:"."""
+class Worst:
+    """A measure's worst value in the user's units, with its cam angle, its load case and the worst in each segment.
 
-    holds: Callable[[Spec], object]
-    reason: str = ""
+    A value is infinite where the measure is unbounded or has nothing to measure.
+    """
+
+    value: float
+    angle: float | None
+    condition: LoadCase
+    segments: tuple[float, ...]
+
+
+class CycleView(Protocol):
+    """What a measure's `fault` and `hint` may ask of an analysed cam. `analysis.cycle.Cycle` provides it."""
+
+    spec: Spec
+    motion: Motion
+    mechanism: Mechanism
+    duty: DutyRange
+
+    @property
+    def undercut_corner(self) -> float | None: ...
+
+    def forces_at(self, angles: Floats, at: LoadCase, /) -> Forces: ...
+
+    def worst_over(self, measures: Iterable["Measure"], /) -> list[Worst]: ...
+
+    def in_steel(self) -> "CycleView": ...
+
+
+Advice = Callable[[Worst, Forces], str | None]
 
 
 @dataclass(frozen=True)
 class Figure:
-    """How a measure stands in the summary, under `key`, and in tables, if it has a `label`.
+    """A measure's entry in the summary, under `key`, and in the tables if it has a `label`.
 
-    A `headline` figure comes first, in the order of that number. It stands where the measure applies, or else
-    where `shown` says, as null if need be; with `null_without`, as null wherever the measure does not apply.
-    A figure of `dynamics` stands in that section, as its worst over the duty.
+    Figures with a `headline` number come first, in that order. A figure appears where its measure applies, or else
+    where `shown` says so, as null if need be. With `null_without` it is null wherever the measure does not apply. A
+    `dynamics` figure appears in that section, as its worst value over the duty.
     """
 
     key: str
@@ -46,57 +72,48 @@ class Figure:
 
 
 @dataclass(frozen=True)
-class Limit:
-    """A key under `limits`, by default the measure's name. `unit` is that of a bare number, as pint spells it.
-
-    `turning` is the unit instead where the working member turns. A value lies above `least` and under `most`.
-    """
-
-    description: str
-    unit: str = ""
-    turning: str | None = None
-    least: float | None = None
-    most: float | None = None
-    key: str = ""
-    by_joint: bool = False
-
-
-@dataclass(frozen=True)
 class Must:
-    """A bound that holds without a word in the spec. The optimiser keeps to `in_hand`, since the edge is of no use."""
+    """A bound that every design must meet. The optimiser keeps to `with_margin`, which lies a little inside it."""
 
     bound: float
-    in_hand: float
+    with_margin: float
     may_touch: bool = False
 
 
 @dataclass(frozen=True)
 class Fault:
-    """A failure that samples cannot show. `message` has {} for the cam angle."""
+    """A failure at a cam angle that samples cannot show, such as one caused by a step in velocity."""
 
     angle: float
-    message: str
+    failure: str
+    cause: str
     value: float | None = None
+
+    @property
+    def message(self) -> Message:
+        return Message(self.failure, f" at cam angle {round(self.angle / DEGREE, 6):.1f}°, ", self.cause)
 
 
 @dataclass(frozen=True)
 class Measure:
-    """`read` gives smooth rows over the samples, or a single column, after any axis of conditions.
+    """A quantity of a design, with all that is needed to compute, check and report it.
 
-    The worst entry counts: the greatest if `upper`, else the least; by its size if `either_way`. `show` turns it
-    into `unit`, where {} stands for the unit of position. Each sample's entry depends on that sample alone. For a
-    quantity of the whole turn, `gather` reduces the rows, given the samples' cam angles and weights.
-    `margins` are rows that are positive where a limit holds, where the plain difference would have a pole.
-    A `geometric` measure is the same under every operating condition. One `of_reversal` comes of the rigid effort's
-    changes of sign, so it may be worst at any load, not only at the least or the greatest.
+    Values: `read` gives smooth rows over the samples, or a single column, after any axis of load cases. Each sample's
+    entry depends on that sample alone. For a quantity of the whole turn, `gather` reduces the rows, given the
+    samples' cam angles and weights. The worst entry counts: the greatest if `upper`, else the least, and by magnitude
+    if `either_way`. `show` converts it to `unit`, in which {} stands for the unit of position. `margins` gives rows
+    that are positive where a limit holds, for a measure whose plain difference from the limit has a pole. A
+    `geometric` measure is the same in every load case. One that is `of_reversal` arises where the rigid effort
+    changes sign, so it may be worst at any load, not only at the least or the greatest.
 
-    It is checked where it has a limit or a `must`, its `need` is met, and `checked` says so. `failure` and `cure`
-    make the message, and `keys` are the spec paths that are likely to cure it. `advice` warns of a value that
-    has no limit. `objectives` are its names as a goal of the optimiser, the proper one first.
+    Checks: `limit_key` is its key under `limits`, and `objective` its name under `optimize`. It is checked where it
+    has a limit, a `must` or a `rating` (a limit that a bought part brings), its `need` is met, and `checked` agrees.
+    A `spendable` limit is a reserve for what the model leaves out. A constraint that is `seldom` active stays out of
+    the optimiser's model until it has been violated.
 
-    A `rating` is a limit that a part brings with it, and a `hint` adds to a failure's message. A `spendable` limit is
-    a reserve, there to be taken up by what the model leaves out. One that `seldom` binds stays out of the optimiser's
-    model until it has failed.
+    Messages: `failure`, `quantity` and `cure` make a failed check's message, and `keys` are the spec paths that are
+    likely to cure it. `advice` warns of a value that has no limit, given the nominal forces. A `hint` follows either
+    message. `fault` finds a failure between the samples.
     """
 
     name: str
@@ -111,7 +128,7 @@ class Measure:
     margins: Callable[[Forces, float], Floats] | None = None
     need: Need | None = None
     figure: Figure | None = None
-    limit: Limit | None = None
+    limit_key: str = ""
     must: Must | None = None
     rating: Callable[[Spec], float | None] | None = None
     spendable: bool = False
@@ -121,29 +138,25 @@ class Measure:
     quantity: str = ""
     failure: str = ""
     cure: str = ""
-    hint: Callable[[Cycle], str] | None = None
+    hint: Callable[[CycleView], str] | None = None
     keys: tuple[str, ...] = ()
-    fault: Callable[[Cycle], Fault | None] | None = None
-    advice: Callable[[Worst, Cycle], str | None] | None = None
-    objectives: tuple[str, ...] = ()
-
-    @cached_property
-    def limit_key(self) -> str:
-        return (self.limit.key or self.name) if self.limit else ""
+    fault: Callable[[CycleView], Fault | None] | None = None
+    advice: Advice | None = None
+    objective: str = ""
 
     @cached_property
     def formula(self) -> object:
-        """Measures with the same one have the same values."""
+        """Measures with equal formulas have the same values."""
         return self.read, self.gather
 
     @cached_property
     def ranking(self) -> object:
-        """Measures with the same one have the same worst value."""
+        """Measures with equal rankings have the same worst value."""
         return self.formula, self.sign
 
     @cached_property
     def sign(self) -> int:
-        """A value times this is the greater, the worse it is."""
+        """A value times this sign is greater the worse it is."""
         return 1 if self.upper else -1
 
     def applies(self, spec: Spec) -> bool:
@@ -153,20 +166,20 @@ class Measure:
         return self.unit.format(travel.position_unit)
 
     def badness(self, rows: Floats, angles: Floats, weights: Floats) -> Floats:
-        """Of what `read` gave, the worst row's entry at each sample, times `sign`."""
+        """Reduce the rows that `read` gave to the worst entry at each sample, times `sign`."""
         rows = self.gather(rows, angles, weights) if self.gather else rows
         rows = np.abs(rows) if self.either_way else rows if self.upper else -rows
         return rows[..., 0, :] if rows.shape[-2] == 1 else np.asarray(rows.max(axis=-2))
 
     def margins_at(self, forces: Forces, limit: float) -> Floats:
-        """Of a measure that is not gathered."""
+        """Return rows that are positive where the limit holds, for a measure without `gather`."""
         if self.margins:
             return self.margins(forces, limit)
         rows = self.read(forces)
         return self.sign * (limit - (np.concatenate((rows, -rows), axis=-2) if self.either_way else rows))
 
     def gathered_margins(self, rows: Floats, angles: Floats, weights: Floats, limit: float) -> Floats:
-        """Relative ones, from what `read` gave."""
+        """Return the margins of a measure with `gather`, relative to the limit, from the rows that `read` gave."""
         assert self.gather is not None
         share = self.gather(rows, angles, weights) / (limit or 1.0)
         if self.must:  # it may be zero, or less
@@ -175,10 +188,10 @@ class Measure:
 
 
 def row(values: Floats) -> Floats:
-    """One value at each sample, as the rows of a measure."""
+    """Shape one value for each sample as the single row of a measure."""
     return values[..., None, :]
 
 
 def mean(rows: Floats, weights: Floats) -> Floats:
-    """Of each row over the turn, as a single column."""
+    """Average each row over the turn, into a single column."""
     return np.asarray(rows @ weights / weights.sum())[..., None]

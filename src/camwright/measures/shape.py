@@ -1,22 +1,16 @@
 """Measures of the cam's shape and of the linkage's angles."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from camwright.measures.measure import Fault, Figure, Limit, Measure, Must, Need
+from camwright.kinetostatics.forces import Forces
+from camwright.measures.measure import CycleView, Fault, Figure, Measure, Must, Worst
+from camwright.mechanism.flank import Flank
+from camwright.spec import needs
 from camwright.units import DEGREE, Floats
-
-if TYPE_CHECKING:
-    from camwright.analysis.cycle import Cycle
-    from camwright.analysis.worst import Worst
-    from camwright.kinetostatics.forces import Forces
-    from camwright.mechanism.flank import Flank
 
 __all__ = ["MEASURES", "RADII", "SIZE", "SMOOTHER", "UNDERCUT", "of_flanks"]
 
@@ -37,16 +31,8 @@ def of_flanks(value: Callable[[Flank], Floats], outer: bool = True) -> Callable[
     return read
 
 
-def _length(description: str) -> Limit:
-    return Limit(description, "mm", least=1e-3, most=1e5)
-
-
-def _acute(description: str, key: str = "") -> Limit:
-    return Limit(description, "deg", most=90, key=key)
-
-
 def _curvature_radius(name: str, sign: int) -> Measure:
-    """The least convex (+1) or concave (−1) radius; infinite where there is none."""
+    """Make the measure of the minimum convex (+1) or concave (−1) radius of curvature, infinite if there is none."""
     return Measure(
         name,
         "mm",
@@ -61,22 +47,22 @@ def _curvature_radius(name: str, sign: int) -> Measure:
     )
 
 
-def _corner(cycle: Cycle) -> Fault | None:
+def _corner(cycle: CycleView) -> Fault | None:
     if (angle := cycle.undercut_corner) is None:
         return None
-    message = f"the cam is undercut at cam angle {{}}, where the velocity steps. {SMOOTHER}"
-    return Fault(angle, message, -cycle.mechanism.follower.radius or None)
+    cause = f"where the velocity steps. {SMOOTHER}"
+    return Fault(angle, "the cam is undercut", cause, -cycle.mechanism.follower.radius or None)
 
 
-def _steep(worst: Worst, cycle: Cycle) -> str | None:
-    if worst.value <= (usual := cycle.spec.follower.usual_pressure_angle):
+def _steep(worst: Worst, forces: Forces) -> str | None:
+    if worst.value <= (usual := forces.spec.follower.usual_pressure_angle):
         return None
     return (
         f"The pressure angle reaches {worst.value:.1f}°; more than {usual:g}° is unusual for this follower."
     )
 
 
-def _sharp(worst: Worst, _: Cycle) -> str | None:
+def _sharp(worst: Worst, _: Forces) -> str | None:
     if not 0 < worst.value < _SHARP_NOSE:
         return None
     return (
@@ -85,7 +71,7 @@ def _sharp(worst: Worst, _: Cycle) -> str | None:
     )
 
 
-def _near_dead_point(worst: Worst, _: Cycle) -> str | None:
+def _near_dead_point(worst: Worst, _: Forces) -> str | None:
     near = worst.value < _USUAL_TRANSMISSION_ANGLE
     return f"A transmission angle falls to {worst.value:.1f}°, which is near a dead point." if near else None
 
@@ -105,7 +91,7 @@ _CONVEX = _curvature_radius("convex_radius", +1)
 UNDERCUT = replace(
     _CONVEX,
     name="undercut",
-    must=Must(0.0, in_hand=0.1),
+    must=Must(0.0, with_margin=0.1),
     quantity="least convex radius",
     failure="the cam is undercut",
     cure=f"{_GENTLER} less deceleration; with a roller, make it smaller",
@@ -115,7 +101,7 @@ MEASURES = (
     replace(
         _PRESSURE_ANGLE,
         figure=Figure("max_pressure_angle_deg", "Peak pressure angle", headline=3, by_segment=True),
-        limit=_acute("At most"),
+        limit_key="pressure_angle",
         checked=lambda spec: spec.limits.pressure_angle_return is None,
         advice=_steep,
     ),
@@ -123,7 +109,7 @@ MEASURES = (
         _PRESSURE_ANGLE,
         name="pressure_angle_rise",
         read=lambda forces: _ANGLES(forces) * forces.sample.rising,
-        limit=_acute("At most", key="pressure_angle"),
+        limit_key="pressure_angle",
         checked=lambda spec: spec.limits.pressure_angle_return is not None,
         check_name="pressure_angle",
     ),
@@ -131,7 +117,7 @@ MEASURES = (
         _PRESSURE_ANGLE,
         name="pressure_angle_return",
         read=lambda forces: _ANGLES(forces) * (1 - forces.sample.rising),
-        limit=_acute("Replaces pressure_angle on returns"),
+        limit_key="pressure_angle_return",
     ),
     Measure(
         "min_radius",
@@ -140,7 +126,7 @@ MEASURES = (
         upper=False,
         geometric=True,
         figure=Figure("base_radius_mm", "Base radius"),
-        limit=_length("The profile's radius, at least"),
+        limit_key="min_radius",
         cure="Enlarge the cam",
         keys=SIZE,
     ),
@@ -150,7 +136,7 @@ MEASURES = (
         of_flanks(lambda flank: flank.outermost, outer=False),
         geometric=True,
         figure=Figure("max_radius_mm", "Greatest cam radius", headline=8),
-        limit=_length("The profile's radius, at most"),
+        limit_key="max_radius",
         cure="Make the cam or the stroke smaller",
         keys=SIZE,
     ),
@@ -162,22 +148,22 @@ MEASURES = (
         figure=Figure(
             "outer_radius_mm", "Greatest radius of the groove", shown=lambda spec: spec.closure.kind.enclosed
         ),
-        limit=_length("Any cut surface, a groove's outer flank too, at most"),
+        limit_key="outer_radius",
         cure="Make the cam, the roller or the stroke smaller",
         keys=(*SIZE, "follower.roller_radius"),
-        objectives=("cam_size", "size", "max_radius"),
+        objective="cam_size",
     ),
     replace(
         _CONVEX,
         figure=Figure("min_convex_radius_mm", "Least convex radius", headline=4, by_segment=True),
-        limit=_length("Radius of curvature of a nose, at least"),
+        limit_key="convex_radius",
         cure=f"{_GENTLER} less deceleration",
         advice=_sharp,
     ),
     replace(
         _curvature_radius("concave_radius", -1),
         figure=Figure("min_concave_radius_mm", "Least concave radius"),
-        limit=_length("Radius of curvature of a hollow, at least"),
+        limit_key="concave_radius",
         cure=f"{_GENTLER} less acceleration",
     ),
     # While this is positive the profile faces away from the axis everywhere, so it cannot cross itself.
@@ -188,9 +174,9 @@ MEASURES = (
         of_flanks(lambda flank: flank.along_face),
         geometric=True,
         gather=lambda places, *_: places - places.min(axis=-1, keepdims=True),
-        need=Need(lambda spec: spec.follower.touch.flat, "it needs a flat contact"),
+        need=needs.FLAT_FACE,
         figure=Figure("face_length_mm", "Face length needed"),
-        limit=_length("That a flat face needs, at most"),
+        limit_key="face_length",
         cure="Give the move more angle, or use a law with a lower peak velocity",
         keys=("motion.over",),
     ),
@@ -200,9 +186,9 @@ MEASURES = (
         lambda forces: np.arcsin(np.minimum(list(forces.kinematics.pose.transmissions.values()), 1)) / DEGREE,
         upper=False,
         geometric=True,
-        need=Need(lambda spec: spec.follower.has_linkage, "it needs a chain or a coupler follower"),
+        need=needs.LINKAGE,
         figure=Figure("min_transmission_angle_deg", "Least transmission angle"),
-        limit=_acute("In any stage, at least"),
+        limit_key="transmission_angle",
         cure="Change the links' lengths or their start angle",
         advice=_near_dead_point,
     ),

@@ -1,36 +1,29 @@
 """Measures of a real coil spring, and of an air cylinder."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
-from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-from camwright.measures.measure import Limit, Measure, Must, Need
+from camwright.kinetostatics.forces import Forces
+from camwright.measures.measure import Measure, Must, Worst
 from camwright.parts.coils import WoundCoil
 from camwright.parts.cylinders import STOCK_BORES, piston_area, stock_bore
+from camwright.spec import Spec, needs
+from camwright.spec.needs import Need
 from camwright.units import TURN, Floats
-
-if TYPE_CHECKING:
-    from camwright.analysis.cycle import Cycle
-    from camwright.analysis.worst import Worst
-    from camwright.kinetostatics.forces import Forces
-    from camwright.spec import Spec
 
 __all__ = ["MEASURES", "USUAL_SAFETY", "usual_surge"]
 
 USUAL_SAFETY = 1.2
 # A coil that spans this share of the distance between its anchors leaves no more than its seats need.
 _SPANNED = 0.8
-_COILED = Need(lambda spec: spec.closure.coil, "it needs closure.coil")
 _STRONGER = "Give it more room, use a stronger or peened wire, or lessen its force or stroke"
-_AT_MOST_ONE = Must(1.0, in_hand=1.0, may_touch=True)
+_AT_MOST_ONE = Must(1.0, with_margin=1.0, may_touch=True)
 
 
 def usual_surge(spec: Spec) -> float:
-    """Over the frequency of the lobes: Shigley's 20, and three periods within the shortest move."""
+    """Return the usual ratio of surge to lobe frequency: Shigley's 20, or three periods in the shortest move."""
     shortest = min(
         span for span, segment in zip(spec.spans, spec.motion, strict=True) if segment.kind != "dwell"
     )
@@ -52,7 +45,7 @@ def _of_coil(
         f"spring_{name}",
         unit,
         read,
-        need=_COILED,
+        need=needs.COIL,
         seldom=True,
         checked=lambda spec: spec.closure.wound and where(spec),
         **more,
@@ -60,7 +53,7 @@ def _of_coil(
 
 
 def _force(coil: WoundCoil, forces: Forces, share: float) -> Any:
-    """At a share of the stroke."""
+    """Return the coil's force at a share of its stroke."""
     return forces.condition.spring * (coil.preload + coil.rate * forces.mechanism.squeeze * share)
 
 
@@ -81,9 +74,9 @@ def _room(coil: WoundCoil, forces: Forces) -> float:
 
 
 def _reserve(forces: Forces) -> Floats:
-    """What the spring has to spare, over its rate times its stroke. A load that presses is not counted on.
+    """Return the spring's spare force, over its rate times its stroke. A load that presses is not counted on.
 
-    Over a duty, vibration must leave half of it.
+    Over a duty, vibration must leave half of the reserve.
     """
     mechanism, spec = forces.mechanism, forces.spec
     whole = forces.condition.spring * forces.spring.stiffness * mechanism.spring_stroke
@@ -92,8 +85,8 @@ def _reserve(forces: Forces) -> Floats:
     return np.stack([each / (whole * forces.kinematics.spring_travel.d1) for each in spare], axis=-2)
 
 
-def _surging(worst: Worst, cycle: Cycle) -> str | None:
-    if worst.value >= (usual := usual_surge(cycle.spec)):
+def _surging(worst: Worst, forces: Forces) -> str | None:
+    if worst.value >= (usual := usual_surge(forces.spec)):
         return None
     return (
         f"The spring surges at only {worst.value:.1f} times the frequency of the motion, where {usual:.0f} is usual. "
@@ -101,14 +94,14 @@ def _surging(worst: Worst, cycle: Cycle) -> str | None:
     )
 
 
-def _nearly_solid(worst: Worst, cycle: Cycle) -> str | None:
-    near = 0 < worst.value < 0.1 * cycle.mechanism.squeeze
+def _nearly_solid(worst: Worst, forces: Forces) -> str | None:
+    near = 0 < worst.value < 0.1 * forces.mechanism.squeeze
     return f"At the top of the stroke the spring is only {worst.value:.2f} mm from solid." if near else None
 
 
-def _short_of_anchors(_: Worst, cycle: Cycle) -> str | None:
-    coil, strut = cycle.mechanism.coil, cycle.mechanism.strut
-    guided = cycle.mechanism.coil_room.seating == "guided"
+def _short_of_anchors(_: Worst, forces: Forces) -> str | None:
+    coil, strut = forces.mechanism.coil, forces.mechanism.strut
+    guided = forces.mechanism.coil_room.seating == "guided"
     if guided or not (coil and strut) or coil.installed_length >= _SPANNED * strut.length:
         return None
     return (
@@ -118,12 +111,12 @@ def _short_of_anchors(_: Worst, cycle: Cycle) -> str | None:
     )
 
 
-def _barely_safe(worst: Worst, _: Cycle) -> str | None:
+def _barely_safe(worst: Worst, _: Forces) -> str | None:
     return f"The spring's safety in fatigue is only {worst.value:.2f}." if 1 <= worst.value < 1.1 else None
 
 
 def _air_pressure(forces: Forces, stock: float = 0.0) -> Floats:
-    """In the spec's bore, or else in this `stock` one, or else in the one that is to be ordered."""
+    """Return the pressure needed in the spec's bore, or else in the `stock` bore, or else in the one to be ordered."""
     closure, force = forces.spec.closure, forces.spring.preload
     bore = closure.bore or stock or stock_bore(force, closure.supply, closure.rod)
     return np.array([[force / piston_area(bore, closure.rod)]])
@@ -136,7 +129,7 @@ MEASURES = (
         lambda coil, forces: coil.installed_length - forces.mechanism.squeeze - coil.solid_length,
         upper=False,
         geometric=True,
-        must=Must(0.0, in_hand=0.1),
+        must=Must(0.0, with_margin=0.1),
         quantity="gap left",
         failure="the spring goes solid",
         cure="Give it more length, or lessen its preload or stroke",
@@ -180,8 +173,8 @@ MEASURES = (
         "",
         lambda coil, forces: coil.fatigue_safety(_force(coil, forces, 0.0), _force(coil, forces, 1.0)),
         upper=False,
-        must=Must(1.0, in_hand=1.0, may_touch=True),
-        limit=Limit("The coil's safety in fatigue, at least; by default it is designed for 1.2"),
+        must=Must(1.0, with_margin=1.0, may_touch=True),
+        limit_key="spring_fatigue",
         quantity="safety",
         failure="the spring is not safe in fatigue",
         cure=_STRONGER,
@@ -192,9 +185,7 @@ MEASURES = (
         "",
         lambda coil, forces: coil.surge * TURN / (np.maximum(forces.speed, 1e-3) * forces.spec.lobes),
         upper=False,
-        limit=Limit(
-            "The coil's natural frequency over that of the lobes, at least; by default designed for 20"
-        ),
+        limit_key="spring_surge",
         quantity="ratio of frequencies",
         failure="the spring surges",
         cure="Shorten its stroke, use a stronger or peened wire, or lower the speed",
@@ -206,7 +197,7 @@ MEASURES = (
         "",
         _reserve,
         upper=False,
-        need=replace(_COILED, reason=""),
+        need=needs.COIL,
         rating=lambda spec: spec.closure.reserve if spec.closure.wound else None,
         spendable=True,
         failure="the coil keeps less than closure.reserve in hand",

@@ -1,18 +1,11 @@
 """Measures of an elastic train's motion."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 import numpy as np
 
-from camwright.measures.measure import Figure, Limit, Measure, Need, row
-
-if TYPE_CHECKING:
-    from camwright.analysis.cycle import Cycle
-    from camwright.analysis.worst import Worst
-    from camwright.kinetostatics.forces import Forces
-    from camwright.units import Floats, Points
+from camwright.kinetostatics.forces import Forces
+from camwright.measures.measure import Figure, Measure, Worst, row
+from camwright.spec import needs
+from camwright.units import Floats, Points
 
 __all__ = ["MEASURES"]
 
@@ -29,14 +22,17 @@ def _residual(forces: Forces) -> Points:
 
 
 def _residual_margins(forces: Forces, limit: float) -> Floats:
-    """An amplitude is a cone. The planes round it are linear in the law, so they guide long steps towards its tip."""
+    """Bound the amplitude, which is a cone, and six of its tangent planes.
+
+    The planes are linear in the law, so they guide the optimiser's long steps towards the cone's tip.
+    """
     phasor = _residual(forces) / limit
     return np.asarray(1 - np.concatenate((np.abs(phasor), (phasor * _DIRECTIONS).real), axis=-2))
 
 
-def _astray(worst: Worst, cycle: Cycle) -> str | None:
-    travel = cycle.mechanism.travel
-    if (share := worst.value * travel.position / cycle.mechanism.stroke) <= 0.1:
+def _astray(worst: Worst, forces: Forces) -> str | None:
+    travel = forces.mechanism.travel
+    if (share := worst.value * travel.position / forces.mechanism.stroke) <= 0.1:
         return None
     return (
         f"The member strays up to {worst.value:.3g} {travel.position_unit} from its motion, {share:.0%} of its stroke, "
@@ -50,9 +46,9 @@ MEASURES = (
         "{}",
         lambda forces: row(forces.error / forces.mechanism.travel.position),
         either_way=True,
-        need=Need(lambda spec: spec.dynamics, "it needs a dynamics section with the train's stiffness"),
+        need=needs.DYNAMICS,
         figure=Figure("position_error", "Position error", dynamics=True),
-        limit=Limit("At most; needs dynamics", "mm", "deg"),
+        limit_key="position_error",
         cure=_CURE,
         keys=_KEYS,
         advice=_astray,
@@ -62,16 +58,13 @@ MEASURES = (
         "{}",
         lambda forces: np.abs(_residual(forces)),
         margins=_residual_margins,
-        need=Need(
-            lambda spec: spec.dynamics and any(segment.kind == "dwell" for segment in spec.motion),
-            "it needs a dynamics section and a dwell",
-        ),
+        need=needs.ELASTIC_DWELL,
         figure=Figure(
             "residual_vibration", "Residual vibration", shown=lambda spec: spec.dynamics, dynamics=True
         ),
-        limit=Limit("Amplitude in a dwell, at most; needs dynamics", "mm", "deg"),
+        limit_key="residual_vibration",
         cure=_CURE,
         keys=_KEYS,
-        objectives=("residual_vibration",),
+        objective="residual_vibration",
     ),
 )

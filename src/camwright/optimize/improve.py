@@ -8,6 +8,7 @@ from threadpoolctl import threadpool_limits
 from camwright.analysis.cycle import Cycle
 from camwright.analysis.winding import with_coil_wound, with_ideal_spring
 from camwright.errors import CamwrightError, InfeasibleError
+from camwright.measures import OBJECTIVES
 from camwright.optimize.candidate import Candidate, judge
 from camwright.optimize.descent import Descent
 from camwright.optimize.explain import Achievement, binding_limits
@@ -108,7 +109,7 @@ def improve(spec: Spec, phase: bool = False, polish: bool = False) -> Improvemen
 def _goal(variables: Variables) -> Goal:
     if variables.with_phase or (settings := variables.spec.optimize) is None:
         return Goal("phase angle", dimensions=tuple(range(variables.count)[variables.phases]))
-    return Goal(settings.goal.replace("_", " "), settings.measure)
+    return Goal(settings.goal.replace("_", " "), OBJECTIVES[settings.goal])
 
 
 def without_coil(spec: Spec, cycle: Cycle | None) -> Spec:

@@ -189,7 +189,10 @@ class Model:
             must = None if each.stated else each.measure.must
             blocks.append(
                 Block.of(
-                    each.name, each.measure, must.in_hand if must else each.limit, "must" if must else "limit"
+                    each.name,
+                    each.measure,
+                    must.with_margin if must else each.limit,
+                    "must" if must else "limit",
                 )
             )
         return blocks + [

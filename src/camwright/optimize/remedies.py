@@ -91,7 +91,7 @@ def _remedies(descent: Descent, nearest: Candidate, holding: list[Binding]) -> I
     stated = {
         each.name: each
         for each in requirements(variables.spec, cycle.mechanism.joints)
-        if each.stated and each.measure.limit and not each.measure.must and not each.measure.limit.by_joint
+        if each.stated and each.measure.limit_key not in ("", "joint_reaction") and not each.measure.must
     }
     names = [
         *(check.name for check in nearest.checks if not check.passed),

@@ -14,6 +14,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from camwright.errors import InfeasibleError, SpecError
+from camwright.measures import OBJECTIVES
 from camwright.motion.build import build_motion
 from camwright.optimize.goal import Goal
 from camwright.optimize.search import GIVE
@@ -129,7 +130,7 @@ class _Timer:
 
     def _objectives(self) -> list[Goal]:
         wanted = (cam.written.optimize for cam in self.cams)
-        return [Goal(each.goal.replace("_", " "), each.measure) if each else _ANY for each in wanted]
+        return [Goal(each.goal.replace("_", " "), OBJECTIVES[each.goal]) if each else _ANY for each in wanted]
 
     def _first_aim(self) -> Aim:
         boxes = [(cam.variables.low, cam.variables.high) for cam in self.cams]

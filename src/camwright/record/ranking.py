@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
+from camwright.measures import OBJECTIVES
 from camwright.messages import Message, quantity
 from camwright.pipeline import Design
 from camwright.spec import Machine
@@ -37,8 +38,8 @@ def _scores(design: Design, asked: Machine) -> Iterator[_Score]:
             spans = (cycle.motion.moves[number - 1].span for number in wanted.minimize_phase.segments)
             yield _Score(f"phase angle{whose}", sum(spans) / DEGREE, "deg")
         if wanted.optimize:
-            measure = wanted.optimize.measure
-            label = measure.objectives[0].replace("_", " ") + whose
+            measure = OBJECTIVES[wanted.optimize.goal]
+            label = measure.objective.replace("_", " ") + whose
             value = cycle.worst_in_duty(measure.name).value
             yield _Score(label, value, measure.unit_in(wanted.travel), not measure.upper)
     if asked.reports_shaft:

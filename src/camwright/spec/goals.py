@@ -2,16 +2,15 @@
 
 import math
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
-from camwright.measures import MEASURES, OBJECTIVES, Measure
-from camwright.spec.fields import Keyword, Length, Positive, Span, SpecModel, Unit, keyword
+from camwright.spec import needs
+from camwright.spec.fields import Keyword, Length, Positive, Ratio, Span, SpecModel, keyword
 from camwright.spec.motion import MAX_DEGREE, Family, Segment
 from camwright.spec.roller import Roller, listed_rollers, rollers_between
 
-Ratio = Annotated[Positive, Unit("")]
 Numbers = Annotated[tuple[Annotated[int, Field(ge=1)], ...], Field(min_length=1)]
 
 
@@ -74,18 +73,30 @@ class FreeLaws(SpecModel):
         return {"family": data} if isinstance(data, str) else data
 
 
-if TYPE_CHECKING:
-    Objective = str
-    Gain = str
-else:
-    Objective, Gain = (
-        Literal[tuple(m.objectives[0] for m in MEASURES.values() if m.objectives and m.upper == upper)]
-        for upper in (True, False)
-    )
+Cost = Literal["cam_size", "contact_stress", "wear", "peak_torque", "residual_vibration"]
+Gain = Literal["cam_life", "bearing_life"]
+_ALIASES = {
+    "cam_size": ("size", "max_radius"),
+    "contact_stress": ("stress", "stress_coefficient"),
+    "wear": ("wear_coefficient",),
+    "peak_torque": ("torque",),
+    "cam_life": ("life",),
+    "bearing_life": ("roller_life",),
+}
+_PROPER_NAMES = {
+    alias: name for name in get_args(Cost) + get_args(Gain) for alias in (name, *_ALIASES.get(name, ()))
+}
+OBJECTIVE_NEEDS = {
+    "contact_stress": needs.CONTACT_AREA,
+    "wear": needs.CONTACT_AREA,
+    "residual_vibration": needs.ELASTIC_DWELL,
+    "cam_life": needs.FATIGUE_DATA,
+    "bearing_life": needs.ROLLER_RATING,
+}
 
 
 class Optimize(SpecModel):
-    minimize: Objective = Field("contact_stress", description="The worst value over the cycle to make least")
+    minimize: Cost = Field("contact_stress", description="The worst value over the cycle to make least")
     maximize: Gain | None = Field(None, description="Or the worst value to make greatest")
     vary: dict[str, Variable] = Field(
         default_factory=dict, max_length=40, description="Spec path: [lowest, highest] or {choices: [...]}"
@@ -118,17 +129,12 @@ class Optimize(SpecModel):
     def goal(self) -> str:
         return self.maximize or self.minimize
 
-    @property
-    def measure(self) -> Measure:
-        return OBJECTIVES[self.goal]
-
     @field_validator("minimize", "maximize", mode="before")
     @classmethod
     def _named(cls, value: Any) -> Any:
         if keyword(value) == "speed":
             raise ValueError("the speed is the shaft's. Write shaft: {maximize: speed}")
-        measure = OBJECTIVES.get(keyword(value)) if isinstance(value, str) else None
-        return measure.objectives[0] if measure else value
+        return _PROPER_NAMES.get(keyword(value), value) if isinstance(value, str) else value
 
     @model_validator(mode="after")
     def _one_goal(self) -> Self:

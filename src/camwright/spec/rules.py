@@ -7,9 +7,11 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from camwright.errors import Problem
-from camwright.measures import MEASURES
+from camwright.messages import message_of
 from camwright.spec.follower import ROLLER_KEYS, FollowerBase
+from camwright.spec.goals import OBJECTIVE_NEEDS
 from camwright.spec.kinds import CAMS, kinds
+from camwright.spec.limits import LIMIT_NEEDS
 from camwright.spec.paths import stated_at, unit_at
 from camwright.spec.relations import parse_relation
 
@@ -118,23 +120,18 @@ def _part_mistakes(spec: Spec) -> Iterator[Problem]:
 
 
 def _limit_mistakes(spec: Spec) -> Iterator[Problem]:
-    served = {measure.limit_key for measure in MEASURES.values() if measure.applies(spec)}
-    for measure in MEASURES.values():
-        if measure.need and measure.need.reason and not measure.applies(spec):
-            if measure.limit_key not in served and getattr(spec.limits, measure.limit_key, None) is not None:
-                yield Problem(
-                    f"this limit cannot be checked: {measure.need.reason}", f"limits.{measure.limit_key}"
-                )
-            if spec.optimize and (goal := spec.optimize.goal) in measure.objectives:
-                sought = "minim" if measure.upper else "maxim"
-                yield Problem(
-                    f"{goal} cannot be {sought}ised: {measure.need.reason}", f"optimize.{sought}ize"
-                )
+    for key, need in LIMIT_NEEDS.items():
+        if getattr(spec.limits, key) is not None and not need.holds(spec):
+            yield Problem(f"this limit cannot be checked: {need.reason}", f"limits.{key}")
+    goal = spec.optimize.goal if spec.optimize else ""
+    if goal in OBJECTIVE_NEEDS and not (need := OBJECTIVE_NEEDS[goal]).holds(spec):
+        sought = "maxim" if spec.optimize and spec.optimize.maximize else "minim"
+        yield Problem(f"{goal} cannot be {sought}ised: {need.reason}", f"optimize.{sought}ize")
     for number, text in enumerate(spec.limits.relations, 1):
         try:
             parse_relation(text).sides(lambda path: stated_at(spec, path))
         except ValueError as error:
-            yield Problem(str(error), f"limits.relations.{number}")
+            yield Problem(message_of(error), f"limits.relations.{number}")
 
 
 def _goal_mistakes(spec: Spec) -> Iterator[Problem]:

@@ -6,6 +6,7 @@ import numpy as np
 
 from camwright.analysis.cycle import Cycle
 from camwright.measures import MEASURES
+from camwright.messages import Message
 from camwright.motion.build import assemble
 from camwright.motion.cycle import Discontinuity, Motion
 from camwright.units import DEGREE, TURN
@@ -30,8 +31,8 @@ def _about_measures(cycle: Cycle) -> Iterator[str]:
         if m.advice and vars(spec.limits).get(m.limit_key) is None and m.applies(spec)
     ]
     for measure, worst in zip(advised, cycle.worst_over(advised), strict=True):
-        if measure.advice and (text := measure.advice(worst, cycle)):
-            yield text
+        if measure.advice and (text := measure.advice(worst, cycle.forces)):
+            yield Message(text, " ", measure.hint(cycle)) if measure.hint else text
 
 
 def _about_parts(cycle: Cycle) -> Iterator[str]:

@@ -7,9 +7,8 @@ from functools import partial
 
 from camwright.analysis.cycle import Cycle
 from camwright.analysis.requirements import ROUND_OFF, Requirement
-from camwright.analysis.worst import Worst
 from camwright.kinetostatics.condition import DutyRange
-from camwright.measures import MEASURES, Measure
+from camwright.measures import MEASURES, Measure, Worst
 from camwright.messages import Message, quantity
 from camwright.results import Check
 from camwright.results.base import finite
@@ -36,7 +35,7 @@ _RELATION_EQUALITY = 1e-6
 
 def _failed_at(check: Check, angle: float, message: str, value: float | None = None) -> Check:
     place = round(angle / DEGREE, 6)
-    about = check.unit, check.comparison, place, message.format(f"{place:.1f}°"), check.condition
+    about = check.unit, check.comparison, place, message, check.condition
     return Check.of(check.name, value, check.limit, False, *about)
 
 
@@ -77,7 +76,7 @@ def _requirement_check(cycle: Cycle, requirement: Requirement, worst: Worst) -> 
     # Samples cannot show what a step in velocity or acceleration does.
     if (
         measure.fault
-        and (check.passed or measure.geometric or measure.limit)
+        and (check.passed or measure.geometric or measure.limit_key)
         and (fault := measure.fault(cycle))
     ):
         return _failed_at(check, fault.angle, fault.message, fault.value)
@@ -162,7 +161,8 @@ def run_checks(cycle: Cycle) -> list[Check]:
         crossing = Check.of("self_crossing", 0.0, 0.0, True)
         if (angle := self_crossing(cycle)) is not None:
             message = (
-                "the outline crosses itself at cam angle {}. Enlarge the cam or give the moves more angle."
+                f"the outline crosses itself at cam angle {angle / DEGREE:.1f}°. "
+                "Enlarge the cam or give the moves more angle."
             )
             crossing = _failed_at(crossing, angle, message, 1.0)
         checks.insert(1, crossing)

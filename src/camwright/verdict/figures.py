@@ -5,8 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from camwright.analysis.cycle import Cycle
-from camwright.analysis.worst import Worst
-from camwright.measures import MEASURES, Measure, measure_named
+from camwright.measures import MEASURES, Measure, Worst, measure_named
 from camwright.measures.impact import sign_changes
 from camwright.measures.lash import at_crossings
 from camwright.results.base import finite

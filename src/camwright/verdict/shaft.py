@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from camwright.analysis.camshaft import Camshaft
-from camwright.analysis.worst import Worst
+from camwright.measures import Worst
 from camwright.measures.shaft import SHAFT_MEASURES
 from camwright.results import Check
 from camwright.results.shaft import CamPhase, ShaftFigures, Torque, WorstTorque
