@@ -142,7 +142,7 @@ def test_no_other_wave_within_the_tolerance_breaks_a_limit():
 
 
 def about_the_drawing(summary):
-    return [text for text in summary["warnings"] if "allow more than the design bears" in text]
+    return [text for text in summary["warnings"] if "exceed the allowable profile error" in text]
 
 
 def test_a_drawing_that_allows_more_gets_a_warning():

@@ -94,7 +94,7 @@ def test_the_wall_between_two_turns_against_the_roller_s_own_sweep():
     cycle = cycle_of(data)
     angles = np.radians(np.arange(0, 360, 0.02))
     lift, around = cycle.motion(angles).position, np.radians(np.arange(0, 170, 0.02))
-    # A point of the floor at the height 20, one roller radius under the tongue's tip, is solid if no roller reaches it.
+    # A point of the floor at the height 20, one roller radius under the land's tip, is solid if no roller reaches it.
     solid = [
         (np.hypot(42 * np.tan(np.clip(each - angles, -1, 1)), 20 - lift) > 10).all() for each in around[::4]
     ]

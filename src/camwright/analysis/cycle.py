@@ -29,10 +29,6 @@ __all__ = ["SAMPLES", "Cycle"]
 
 SAMPLES = 3600
 
-# glibc hands freed memory back to the system, and pays for each page again, beyond twice the largest block that it
-# has yet freed. That is a third of the time of a duty's search. This block is never touched, so it costs nothing.
-np.empty(30_000_000, np.uint8)
-
 
 class Screen(NamedTuple):
     """A cam at fewer samples, which are just enough to compare many load cases by."""
@@ -143,7 +139,8 @@ class Cycle(Turn):
         (cases,) = self.critical_cases([measure_named("normal_force")], duty)
         tried = cases.highest[:1] if duty else [self.nominal]
         return max(
-            self._multipliers.get(duty or self.duty, 0.0), *(self.response(each).growth() for each in tried)
+            self._multipliers.get(duty or self.duty, 0.0),
+            *(self.response(each).floquet_multiplier() for each in tried),
         )
 
     @cached_property

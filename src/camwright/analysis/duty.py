@@ -127,7 +127,7 @@ class DutySearch:
             distinct, min(math.ceil(len(distinct) * len(self.weights) / _BATCH), len(distinct))
         ):
             forces = self.screen(LoadCase.batch(batch))
-            self.growth = max(self.growth, forces.vibration.growth() if forces.vibration else 0.0)
+            self.growth = max(self.growth, forces.vibration.floquet_multiplier() if forces.vibration else 0.0)
             worst = (m.badness(m.read(forces), self.angles, self.weights).max(axis=-1) for m in measures)
             found.append([np.broadcast_to(each, len(batch)) for each in worst])
         return np.asarray(np.clip(np.hstack(found), -1e300, 1e300)[:, back.ravel()])

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from camwright.errors import SpecError
 from camwright.measures.spring import USUAL_SAFETY, usual_surge
+from camwright.messages import Message, quantity
 from camwright.parts.coils import CoilTask, WoundCoil, wind
 from camwright.spec import Spec, replace_values
 from camwright.units import KILOGRAM, TURN
@@ -51,8 +52,11 @@ def _coil_for(spec: Spec, ideal: Cycle, softer: bool) -> WoundCoil:
         coil := wind(asked.material, asked.peened, task, asked.room(strut.length if strut else None))
     ) is None:
         raise SpecError(
-            f"no stock size of {asked.material} gives a rate of {task.rate:.4g} N/mm. "
-            "Use another material, or change the speed, the mass or the spring's stroke",
+            Message(
+                f"no stock size of {asked.material} gives a rate of ",
+                quantity(task.rate, "N/mm", ".4g"),
+                ". Use another material, or change the speed, the mass or the spring's stroke",
+            ),
             "closure.coil",
         )
     return coil

@@ -40,7 +40,7 @@ def _of_block(measures: Sequence[Measure], forces: Forces, grid: Grid, starts: F
     unbounded = {row: int(badness[row].argmax()) for row in np.isinf(by_segment).nonzero()[0].tolist()}
     if unbounded:
         badness[np.isinf(badness)] = 0.0
-    index, places, heights = grid.crests(badness)
+    index, places, heights = grid.local_maxima(badness)
     owner, sample = np.divmod(index, count)
     np.maximum.at(by_segment, (owner, firsts.searchsorted(sample, side="right") - 1), heights)
     highest = np.lexsort((-heights, owner))[owner.searchsorted(np.arange(len(sampled)))]

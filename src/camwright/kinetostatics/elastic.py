@@ -179,9 +179,9 @@ class Response:
             self._rows[index] = np.fft.irfft(self._transfer(index) * self._spectrum, len(self.train.mass))
         return self._rows[index]
 
-    def growth(self) -> float:
+    def floquet_multiplier(self) -> float:
         """Of a free vibration in one turn, at the worst. Over 1 it is unstable."""
-        return 0.0 if self.train.constant else self._system[0].growth
+        return 0.0 if self.train.constant else self._system[0].floquet_multiplier
 
     def to(self, forcing: Floats, count: int = 3) -> Floats:
         """The first rows of a `Vibration` at even angles. They are linear in the rigid effort, which may be many."""
@@ -221,7 +221,7 @@ class Response:
             own = self.row(index) if same else interpolated(self.row(index), rigid.sample.angle)
             return np.where(slow, self._deflected(rigid.rigid_effort, index), own) if slow.any() else own
 
-        vibration = Vibration(row, self.train.total_stiffness(self.condition), self.growth)
+        vibration = Vibration(row, self.train.total_stiffness(self.condition), self.floquet_multiplier)
         return Forces(rigid.efforts, rigid.spring, rigid.condition, vibration)
 
     @cached_property

@@ -67,11 +67,11 @@ class Efforts:
 class Vibration:
     """The elastic train's steady state: the effort in it, the member's distance from its motion, and that
     distance's rate over the natural frequency. `stiffness` is the train's and the spring's together.
-    `growth` gives that of a free vibration in one turn. `row` works out one of the three, since few need all."""
+    `floquet_multiplier` gives the largest one. `row` works out one of the three, since few need all."""
 
     row: Callable[[int], Floats]
     stiffness: Number
-    growth: Callable[[], float]
+    floquet_multiplier: Callable[[], float]
 
     @cached_property
     def effort(self) -> Floats:

@@ -38,7 +38,7 @@ class PeriodicSystem:
             self.levels.append(np.clip(_product(steps[..., 1::2], steps[..., ::2]), -_HUGE, _HUGE))
 
     @property
-    def growth(self) -> float:
+    def floquet_multiplier(self) -> float:
         """The most that a free motion of any of the systems grows in one period."""
         return float(np.abs(np.linalg.eigvals(np.moveaxis(self.levels[-1], (0, 1), (-2, -1)))).max())
 

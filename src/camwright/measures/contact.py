@@ -9,6 +9,7 @@ import numpy as np
 from camwright.kinetostatics.forces import Forces
 from camwright.measures.measure import CycleView, Fault, Figure, Measure, Must, Worst, row
 from camwright.measures.shape import SIZE, SMOOTHER
+from camwright.messages import Message, quantity
 from camwright.spec import needs
 from camwright.units import Floats
 
@@ -69,9 +70,12 @@ def _off_the_edge(worst: Worst, forces: Forces) -> str | None:
     if worst.value <= 1:
         return None
     width = forces.mechanism.bodies.width
-    return (
-        f"The ellipse of contact needs a width of {worst.value * width:.3g} mm, and runs off the edge of the "
-        f"{width:g} mm in contact. The stress allows for that, but not for the edge's own peak. Widen both."
+    return Message(
+        "The ellipse of contact needs a width of ",
+        quantity(worst.value * width, "mm", ".3g"),
+        ", and runs off the edge of the ",
+        quantity(width, "mm"),
+        " in contact. The stress allows for that, but not for the edge's own peak. Widen both.",
     )
 
 
@@ -92,15 +96,21 @@ def _thrown(cycle: CycleView) -> Fault | None:
 def _overstressed(worst: Worst, forces: Forces) -> str | None:
     if not _USUAL_STRESS < worst.value < 1e9 or forces.spec.cam.material.strength:
         return None
-    return (
-        f"The contact stress reaches {worst.value:.0f} MPa, which even hardened steel does not bear for long."
+    return Message(
+        "The contact stress reaches ",
+        quantity(worst.value, "MPa", ".0f"),
+        ", which even hardened steel does not bear for long.",
     )
 
 
 def _barely_held(worst: Worst, forces: Forces) -> str | None:
     if not 0 <= worst.value <= 0.02 * forces.normal.max():
         return None
-    return f"The normal force falls to {worst.value:.3g} N: little holds the follower on the cam."
+    return Message(
+        "The normal force falls to ",
+        quantity(worst.value, "N", ".3g"),
+        ": little holds the follower on the cam.",
+    )
 
 
 _HERTZ = Measure(

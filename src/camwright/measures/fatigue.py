@@ -12,6 +12,7 @@ import numpy as np
 from camwright.kinetostatics.forces import Forces
 from camwright.measures.contact import CONTACT_STRESS, stress_margins
 from camwright.measures.measure import CycleView, Figure, Measure, Worst
+from camwright.messages import Message, quantity
 from camwright.parts.contact import SHEAR_DEPTH
 from camwright.parts.materials import KNOWN_CYCLES, Strength, Treatment, treatments
 from camwright.spec import Spec, needs
@@ -102,9 +103,12 @@ def _too_deep(worst: Worst, forces: Forces) -> str | None:
     treatment = _strength(forces.spec).treatment
     if not treatment.deepest_case < worst.value < math.inf:
         return None
-    return (
-        f"The case must be {worst.value:.2f} mm deep, but a {treatment.label} one seldom passes "
-        f"{treatment.deepest_case:g} mm. It may be crushed."
+    return Message(
+        "The case must be ",
+        quantity(worst.value, "mm", ".2f"),
+        f" deep, but a {treatment.label} one seldom passes ",
+        quantity(treatment.deepest_case, "mm"),
+        ". It may be crushed.",
     )
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from camwright.kinetostatics.forces import Forces
 from camwright.measures.measure import CycleView, Fault, Figure, Measure, Must, Worst
 from camwright.mechanism.flank import Flank
+from camwright.messages import Message, quantity
 from camwright.spec import needs
 from camwright.units import DEGREE, Floats
 
@@ -65,9 +66,10 @@ def _steep(worst: Worst, forces: Forces) -> str | None:
 def _sharp(worst: Worst, _: Forces) -> str | None:
     if not 0 < worst.value < _SHARP_NOSE:
         return None
-    return (
-        f"At cam angle {(worst.angle or 0.0) / DEGREE:.1f}° the cam has an edge of only {worst.value:.2g} mm radius, "
-        "which will wear or chip. Set limits.convex_radius."
+    return Message(
+        f"At cam angle {(worst.angle or 0.0) / DEGREE:.1f}° the cam has an edge of only ",
+        quantity(worst.value, "mm", ".2g"),
+        " radius, which will wear or chip. Set limits.convex_radius.",
     )
 
 
@@ -92,7 +94,7 @@ UNDERCUT = replace(
     _CONVEX,
     name="undercut",
     must=Must(0.0, with_margin=0.1),
-    quantity="least convex radius",
+    quantity="minimum convex radius of curvature",
     failure="the cam is undercut",
     cure=f"{_GENTLER} less deceleration; with a roller, make it smaller",
     fault=_corner,
@@ -155,14 +157,16 @@ MEASURES = (
     ),
     replace(
         _CONVEX,
-        figure=Figure("min_convex_radius_mm", "Least convex radius", headline=4, by_segment=True),
+        figure=Figure(
+            "min_convex_radius_mm", "Minimum convex radius of curvature", headline=4, by_segment=True
+        ),
         limit_key="convex_radius",
         cure=f"{_GENTLER} less deceleration",
         advice=_sharp,
     ),
     replace(
         _curvature_radius("concave_radius", -1),
-        figure=Figure("min_concave_radius_mm", "Least concave radius"),
+        figure=Figure("min_concave_radius_mm", "Minimum concave radius of curvature"),
         limit_key="concave_radius",
         cure=f"{_GENTLER} less acceleration",
     ),

@@ -7,6 +7,7 @@ import numpy as np
 
 from camwright.kinetostatics.forces import Forces
 from camwright.measures.measure import Measure, Must, Worst
+from camwright.messages import Message, quantity
 from camwright.parts.coils import WoundCoil
 from camwright.parts.cylinders import STOCK_BORES, piston_area, stock_bore
 from camwright.spec import Spec, needs
@@ -96,7 +97,13 @@ def _surging(worst: Worst, forces: Forces) -> str | None:
 
 def _nearly_solid(worst: Worst, forces: Forces) -> str | None:
     near = 0 < worst.value < 0.1 * forces.mechanism.squeeze
-    return f"At the top of the stroke the spring is only {worst.value:.2f} mm from solid." if near else None
+    return (
+        Message(
+            "At the top of the stroke the spring is only ", quantity(worst.value, "mm", ".2f"), " from solid."
+        )
+        if near
+        else None
+    )
 
 
 def _short_of_anchors(_: Worst, forces: Forces) -> str | None:
@@ -104,10 +111,13 @@ def _short_of_anchors(_: Worst, forces: Forces) -> str | None:
     guided = forces.mechanism.coil_room.seating == "guided"
     if guided or not (coil and strut) or coil.installed_length >= _SPANNED * strut.length:
         return None
-    return (
-        f"The spring is {coil.installed_length:.4g} mm long, but its anchors are {strut.length:.4g} mm apart. "
-        "On a rigid spacer it would buckle much sooner than was checked. Put it on a rod from anchor to anchor "
-        "(seating: guided), or move the fixed anchor nearer."
+    return Message(
+        "The spring is ",
+        quantity(coil.installed_length, "mm", ".4g"),
+        " long, but its anchors are ",
+        quantity(strut.length, "mm", ".4g"),
+        " apart. On a rigid spacer it would buckle much sooner than was checked. Put it on a rod from "
+        "anchor to anchor (seating: guided), or move the fixed anchor nearer.",
     )
 
 
@@ -200,7 +210,7 @@ MEASURES = (
         need=needs.COIL,
         rating=lambda spec: spec.closure.reserve if spec.closure.wound else None,
         spendable=True,
-        failure="the coil keeps less than closure.reserve in hand",
+        failure="the coil has less margin than closure.reserve",
         cure="Leave its sizes out to have another designed, or raise its preload",
         keys=("closure.preload", "speed"),
     ),

@@ -4,6 +4,7 @@ import numpy as np
 
 from camwright.kinetostatics.forces import Forces
 from camwright.measures.measure import Figure, Measure, Worst, row
+from camwright.messages import Message, quantity
 from camwright.spec import needs
 from camwright.units import Floats, Points
 
@@ -34,9 +35,11 @@ def _astray(worst: Worst, forces: Forces) -> str | None:
     travel = forces.mechanism.travel
     if (share := worst.value * travel.position / forces.mechanism.stroke) <= 0.1:
         return None
-    return (
-        f"The member strays up to {worst.value:.3g} {travel.position_unit} from its motion, {share:.0%} of its stroke, "
-        f"at {worst.condition}. Check the train's stiffness and its unit, or state limits.position_error."
+    return Message(
+        "The member strays up to ",
+        quantity(worst.value, travel.position_unit, ".3g"),
+        f" from its motion, {share:.0%} of its stroke, at {worst.condition}. Check the train's stiffness "
+        "and its unit, or state limits.position_error.",
     )
 
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from camwright.errors import InfeasibleError, Problem, SpecError
-from camwright.messages import Units
+from camwright.messages import Message, Units, message_of, quantity
 from camwright.motion.cycle import Motion, Move
 from camwright.motion.law import Law
 from camwright.motion.laws import fixed_law, is_solved_for, solved_spline
@@ -32,7 +32,8 @@ class Planner:
     def __init__(self, spec: Spec) -> None:
         self.segments = spec.motion
         self.spans = spec.spans
-        self.bare = Units(spec.units == "inch").size(spec.travel.position_unit)
+        self.unit = spec.travel.position_unit
+        self.bare = Units(spec.units == "inch").size(self.unit)
         self.splines: dict[int, Spline] = {}
         self.tables: dict[int, TableLaw] = {}
         self._laws: dict[int, Law] = {}
@@ -168,9 +169,16 @@ class Planner:
                     )
             elif abs(found - value) > 1e-3 * max(1.0, abs(value)):
                 gain = self.scale(index) / self.spans[index] ** order
+                unit = self.unit + ("", "/deg", "/deg²", "/deg³")[order]
+                has, asked = (quantity(each * gain, unit, ".6g") for each in (found, value))
                 yield Problem(
-                    f"the {law.name} law has the {_NAMES[order]} {found * gain:.6g} at {k * self.spans[index]:g}° "
-                    f"into the segment, not {value * gain:.6g}. Remove the law to have one fitted, or use optimal",
+                    Message(
+                        f"the {law.name} law has the {_NAMES[order]} ",
+                        has,
+                        f" at {k * self.spans[index]:g}° into the segment, not ",
+                        asked,
+                        ". Remove the law to have one fitted, or use optimal",
+                    ),
                     f"motion.{index + 1}",
                 )
 
@@ -190,7 +198,8 @@ def _blaming(key: str) -> Iterator[None]:
     except SpecError as error:
         raise SpecError(Problem(p.message, p.key or key, p.file, p.line) for p in error.problems) from None
     except InfeasibleError as error:
-        raise InfeasibleError(str(error) if str(error).startswith("motion.") else f"{key}: {error}") from None
+        message = message_of(error)
+        raise InfeasibleError(message if message.startswith("motion.") else f"{key}: " + message) from None
 
 
 def assemble(spec: Spec, laws: list[Law | None]) -> Motion:

@@ -50,7 +50,7 @@ class Grid:
         weights[1:] += half
         return weights
 
-    def crests(self, values: Floats) -> tuple[Indices, Floats, Floats]:
+    def local_maxima(self, values: Floats) -> tuple[Indices, Floats, Floats]:
         """Every local maximum of each piece: its nearest sample, its place and its height.
 
         A parabola through three samples of the same piece gives the peak between them. `values` may have
@@ -79,4 +79,4 @@ class Grid:
         return index, np.where(inside, place, self.points[own]), np.where(inside, between, sampled)
 
     def peak(self, values: Floats) -> float:
-        return float(self.crests(values)[2].max())
+        return float(self.local_maxima(values)[2].max())

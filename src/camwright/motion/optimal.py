@@ -99,7 +99,7 @@ def _solve_at_velocity(task: _Task, velocity: float) -> Spline | None:
     if (rough := _solve(task, between_samples=False)) is None:
         return None
     grid = rough.law().grid()
-    _, places, heights = grid.crests(rough.law()(grid.points)[1])
+    _, places, heights = grid.local_maxima(rough.law()(grid.points)[1])
     if heights.max() > velocity * _REACHED:
         return _solve(task)
     top = 0.5 if task.symmetric else float(np.clip(places[heights.argmax()], 0.2, 0.8))
@@ -133,7 +133,7 @@ def _solve(task: _Task, between_samples: bool = True) -> Spline | None:
         values = _quantities(space.spline(x).law()(fine.points))
         settled = True
         for name in sites if between_samples else ():
-            _, places, heights = fine.crests(values[name])
+            _, places, heights = fine.local_maxima(values[name])
             if (over := heights > bounds[name]).any():
                 near = (places[over, None] + [-2e-3, 0, 2e-3]).ravel().clip(0, reach)
                 sites[name], settled = np.concatenate((sites[name], near)), False

@@ -220,7 +220,7 @@ class Descent:
             self.more.append(SELF_CROSSING)
         angles, conditions = [_reversals(cycle, index) for index in found.backwards], list[LoadCase]()
         if failed and cycle.spec.closure.sized:
-            _, places, heights = cycle.grid.crests(needed_rates(cycle.efforts, sizing_duty(cycle.spec)))
+            _, places, heights = cycle.grid.local_maxima(needed_rates(cycle.efforts, sizing_duty(cycle.spec)))
             angles.append(places[heights > run.rate * (1 + 1e-6)])
             failed |= {"spring_rate"} if cycle.spring.sized > run.rate * 1.0001 else set()
         slack, tightening = False, dict(self.tightening)
@@ -288,7 +288,7 @@ def _reversals(cycle: Cycle, index: int) -> Floats:
     move = cycle.motion.moves[index]
     assert move.law is not None
     grid = move.law.grid()
-    _, places, heights = grid.crests(-move.law(grid.points)[1])
+    _, places, heights = grid.local_maxima(-move.law(grid.points)[1])
     return np.asarray(move.start + move.span * places[heights > 1e-9])
 
 
@@ -306,7 +306,7 @@ def _offenders(cycle: Cycle, block: Block, limit: float) -> tuple[list[LoadCase]
     worst = depths.max(axis=1)
     angles: Floats = np.empty(0)
     if depths.shape[1] > 1:
-        index, places, heights = grid.crests(depths)
+        index, places, heights = grid.local_maxima(depths)
         np.maximum.at(worst, index // depths.shape[1], heights)
         order = np.argsort(-heights)[: 12 + 6 * len(cycle.motion.moves)]
         angles = places[order[heights[order] > 0]]

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, field_validator, model_validator
 
 from camwright.inputs.text import remark
+from camwright.messages import Message, quantity
 from camwright.spec.fields import CONTEXT, Angle, Gap, Keyword, Length, SpecModel, keyword
 from camwright.spec.kinds import CAMS, SCOPE, CamKind
 from camwright.spec.material import Material
@@ -86,7 +87,12 @@ class CamBase(SpecModel):
         if not self.bore and self._bore_is_known:
             yield "keyway", "the cam has no bore"
         elif self.bore and not self.keyway.width and not standard_key(self.bore):
-            yield "keyway", f"DIN 6885 has no key for a bore of {self.bore:g} mm, and no width is given"
+            yield (
+                "keyway",
+                Message(
+                    "DIN 6885 has no key for a bore of ", quantity(self.bore, "mm"), ", and no width is given"
+                ),
+            )
 
     @property
     def _bore_is_known(self) -> bool:

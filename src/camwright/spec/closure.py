@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, model_validator
 
 from camwright.inputs.text import remark
+from camwright.messages import Message, quantity
 from camwright.parts import coils
 from camwright.spec.coil import Anchors, Coil
 from camwright.spec.fields import Angle, Gap, Keyword, Length, Mass, Point, SpecModel, Unit, lookup
@@ -111,8 +112,11 @@ class Closure(SpecModel):
             )
         if self.pressure and self.pressure > 1.6:
             remark(
-                f"closure.pressure is {self.pressure:g} MPa, or {10 * self.pressure:g} bar, far above a shop's air. "
-                "If you meant another unit, write it."
+                Message(
+                    "closure.pressure is ",
+                    quantity(self.pressure, "MPa"),
+                    f", or {10 * self.pressure:g} bar, far above a shop's air. If you meant another unit, write it.",
+                )
             )
         return self
 
@@ -130,7 +134,7 @@ class Closure(SpecModel):
         if ("preload" in given) == (self.coil.installed_length is not None):
             yield "a given coil needs preload or coil.installed_length, and not both"
         if self.stiffness is not None and abs(self.stiffness / coil.rate - 1) > 0.02:
-            yield f"the coil's own rate is {coil.rate:.4g} N/mm. Remove stiffness"
+            yield Message("the coil's own rate is ", quantity(coil.rate, "N/mm", ".4g"), ". Remove stiffness")
 
     def _of_air(self, given: set[str]) -> Iterator[str]:
         if self.reserve is None and not {"bore", "pressure"} <= given:

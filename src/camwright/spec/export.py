@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from camwright.messages import Message, quantity
 from camwright.spec.codes import USUAL_COOLANTS, Coolant, RotaryClamp
 from camwright.spec.fields import POSITION, Gap, Keyword, Length, SpecModel, Speed, Unit, keyword
 from camwright.units import INCH
@@ -234,7 +235,12 @@ class Export(SpecModel):
     def _within_digits(self) -> Self:
         if "tolerance" in self.model_fields_set and self.tolerance < self.increment * (1 - 1e-9):
             raise ValueError(
-                f"a {self.machining.controller} counts in steps of {self.increment:g} mm, so its program cannot keep "
-                f"a tolerance of {self.tolerance:g} mm. Give one of at least a step"
+                Message(
+                    f"a {self.machining.controller} counts in steps of ",
+                    quantity(self.increment, "mm"),
+                    ", so its program cannot keep a tolerance of ",
+                    quantity(self.tolerance, "mm"),
+                    ". Give one of at least a step",
+                )
             )
         return self

@@ -23,7 +23,7 @@ from pydantic_core import CoreSchema, core_schema
 from camwright.errors import Problem, SpecError
 from camwright.inputs.quantities import split_quantity, to_number
 from camwright.inputs.text import remark
-from camwright.messages import Units
+from camwright.messages import Message, Units
 
 _BOUNDS = {"ge": "at least", "gt": "above", "le": "at most", "lt": "under"}
 
@@ -233,9 +233,9 @@ class SpecModel(BaseModel):
         idle = list(self.idle_keys())
         if idle and not CONTEXT.get().recorded:
             raise SpecError(
-                Problem(f"this would have no effect: {why}. Change that, or remove this", key)
+                Problem(Message("this would have no effect: ", why, ". Change that, or remove this"), key)
                 for key, why in idle
             )
         for key, why in idle:
-            remark(f"{key} has no effect: {why}.")
+            remark(Message(f"{key} has no effect: ", why, "."))
         return self

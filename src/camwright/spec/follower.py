@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
+from camwright.messages import Message, quantity
 from camwright.spec.chain import ChainStage, Guide, Link, Stage, require_apart
 from camwright.spec.fields import (
     POSITION,
@@ -217,7 +218,10 @@ class Oscillating(Pivoted):
         least = self.mass * (self.centre[0] ** 2 + self.centre[1] ** 2) * 1e-6
         if self.inertia < least * (1 - 1e-9):
             raise ValueError(
-                f"inertia is about the pivot, so with this mass and centre it is at least {least:.6g} kg·m²"
+                Message(
+                    "inertia is about the pivot, so with this mass and centre it is at least ",
+                    quantity(least, "kg·m²", ".6g"),
+                )
             )
         return self
 

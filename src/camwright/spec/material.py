@@ -5,9 +5,10 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
 
 from camwright.inputs.text import remark
+from camwright.messages import Message, quantity
 from camwright.parts.materials import Hardness, Strength, Treatment, grade_named, grades, treatments
 from camwright.parts.tables import nearest
-from camwright.spec.fields import Metric, SpecModel, Unit, keyword, plain_text
+from camwright.spec.fields import CONTEXT, Metric, SpecModel, Unit, keyword, plain_text
 
 # Typical Young's modulus in MPa and Poisson's ratio.
 MATERIALS = {
@@ -147,10 +148,9 @@ class Material(SpecModel):
     @classmethod
     def _not_in_gigapascals(cls, modulus: float) -> float:
         if modulus < 700:
-            name, size = Unit("MPa").bare
-            meant = f"{modulus:g} GPa" if size == 1 else "30e6 psi"
+            meant = "30e6 psi" if CONTEXT.get().inch else quantity(modulus, "GPa")
             raise ValueError(
-                f"{modulus / size:g} {name} is softer than any cam. Write its unit, as in {meant}"
+                Message(quantity(modulus, "MPa"), " is softer than any cam. Write its unit, as in ", meant)
             )
         return modulus
 

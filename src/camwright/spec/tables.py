@@ -11,6 +11,7 @@ from pydantic import (
 )
 
 from camwright.inputs.tables import Choices, Role, read_table
+from camwright.messages import Message, quantities
 from camwright.spec.fields import POSITION, Rows, SpecModel, Unit, files, scaled
 
 __all__ = ["TableFile", "table_rows"]
@@ -73,9 +74,8 @@ def table_rows(value: Any, over: Literal["angle", "position"], role: Role, unit:
         raise ValueError("the table has a value above 1e9. Check its units")
     for (before, _), (after, _) in pairwise(rows):
         if after < before:
-            raise ValueError(
-                f"the first column turns back from {before:g} to {after:g} {first.name}. Sort the rows"
-            )
+            step = quantities((before, after), first.name, " to ")
+            raise ValueError(Message("the first column turns back from ", step, ". Sort the rows"))
     if over == "angle" and rows[-1][0] - rows[0][0] > 360 + 1e-6:
         raise ValueError(
             "the table covers more than 360° of cam angle. Give one turn, or crank degrees to 720"

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from camwright.analysis.requirements import Requirement
+from camwright.messages import Message, joined, quantity
 from camwright.results.base import finite
 from camwright.results.tolerance import ExceededLimit, ProfileWave, Tolerance
 from camwright.spec.drawing import Demands
@@ -27,9 +28,12 @@ def per_degree(orders: Floats | int) -> Floats:
     return np.asarray(2 * np.sin(orders * DEGREE / 2))
 
 
-def _down(value: float) -> str:
-    step = 10.0 ** (math.floor(math.log10(value)) - 1)
-    return np.format_float_positional(math.floor(value / step) * step, 2, fractional=False, trim="-")
+def _rounded_down(length: float) -> Message:
+    """Show an allowable length to two digits, rounded down."""
+    exponent = math.floor(math.log10(length)) - 1
+    length = round(math.floor(length / 10.0**exponent) * 10.0**exponent, -exponent)
+    decimals = np.format_float_positional(length, trim="-").partition(".")[2]
+    return quantity(length, "mm", f".{len(decimals)}f")
 
 
 @dataclass(frozen=True)
@@ -74,14 +78,17 @@ class Excess(CriticalWave):
             else math.inf
         )
 
-    def __str__(self) -> str:
+    @property
+    def text(self) -> str:
         requirement = self.requirement
         if not requirement.stated:
             return requirement.measure.failure or f"{requirement.name} fails"
         value = (
-            f"reaches {self.value:.4g} {self.unit}".strip() if math.isfinite(self.value) else "is unbounded"
+            "reaches " + quantity(self.value, self.unit, ".4g")
+            if math.isfinite(self.value)
+            else "is unbounded"
         )
-        return f"{requirement.name} {value} (limit {f'{requirement.limit:g} {self.unit}'.strip()})"
+        return Message(f"{requirement.name} ", value, " (limit ", quantity(requirement.limit, self.unit), ")")
 
 
 @dataclass(frozen=True)
@@ -100,25 +107,39 @@ class AllowableError:
 
     @property
     def text(self) -> str:
-        borne = []
+        allowed = []
         if each := self.profile:
-            size = abs(each.wave.amplitude)
-            error = f"±{_down(size)} mm ({each.requirement.name})" if size < _PLENTY else "more than ±1 mm"
-            borne.append(f"a profile error of {error}")
+            size, name = abs(each.wave.amplitude), each.requirement.name
+            error = (
+                Message("±", _rounded_down(size), f" ({name})")
+                if size < _PLENTY
+                else "more than ±" + quantity(1, "mm")
+            )
+            allowed.append("profile error is " + error)
         if each := self.waviness:
-            borne.append(f"a change of {_down(each.change)} mm per degree ({each.requirement.name})")
-        text = f"The design bears {' and '.join(borne)}." * bool(borne)
+            allowed.append(
+                Message("change is ", _rounded_down(each.change), f" per degree ({each.requirement.name})")
+            )
+        sentences: list[str] = (
+            [Message("The allowable ", joined(", and the allowable ", allowed), ".")] if allowed else []
+        )
         if self.on_limits:
-            text += f" It lies on its limit of {', '.join(self.on_limits)}, which any error exceeds a little."
-        return text.strip()
+            sentences.append(
+                f"The design has no margin on {', '.join(self.on_limits)}, so any error exceeds the limit a little."
+            )
+        return joined(" ", sentences)
 
     @property
     def warnings(self) -> list[str]:
         drawn, assumed = self.demands.roughness, self.film_roughness or math.inf
-        rough = f"The drawing allows Ra {drawn:g} µm, but the oil film is worked out for {assumed:g} µm. "
-        return self._on_waves() + [f"{rough}Make drawing.roughness and lubricant.cam_roughness agree."] * (
-            drawn > assumed
+        rough = Message(
+            "The drawing allows Ra ",
+            quantity(drawn, "µm"),
+            ", but the oil film is worked out for ",
+            quantity(assumed, "µm"),
+            ". Make drawing.roughness and lubricant.cam_roughness agree.",
         )
+        return self._on_waves() + ([rough] if drawn > assumed else [])
 
     def _on_waves(self) -> list[str]:
         stated = bool(self.demands.stated & _TOLERANCES)
@@ -132,17 +153,27 @@ class AllowableError:
         if not grave:
             return []
         wave = (grave := sorted(grave, key=lambda each: -each.share))[0].wave
-        size = f"{abs(wave.amplitude):.2g} mm"
-        error = f"waves of ±{size}, {wave.order} to the turn" if wave.order else f"an error of {size} in size"
+        size = quantity(abs(wave.amplitude), "mm", ".2g")
+        error = (
+            Message("waves of ±", size, f", {wave.order} to the turn")
+            if wave.order
+            else Message("an error of ", size, " in size")
+        )
         key = (
             "profile_tolerance"
             if abs(wave.amplitude) > 0.999 * self.demands.profile_tolerance
             else "change_per_degree"
         )
         return [
-            f"The drawing's {'' if stated else 'default '}tolerances allow more than the design bears, "
-            f"such as {error}. Within them, {', and '.join(map(str, grave[:3]))}. {self.text} "
-            f"Tighten drawing.{key}, or design with more in hand."
+            Message(
+                f"The drawing's {'' if stated else 'default '}tolerances exceed the allowable profile error. They admit ",
+                error,
+                ". Within them, ",
+                joined(", and ", (each.text for each in grave[:3])),
+                ". ",
+                self.text,
+                f" Tighten drawing.{key}, or design with more margin.",
+            )
         ]
 
     @property

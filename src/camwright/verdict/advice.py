@@ -6,7 +6,7 @@ import numpy as np
 
 from camwright.analysis.cycle import Cycle
 from camwright.measures import MEASURES
-from camwright.messages import Message
+from camwright.messages import Message, quantity
 from camwright.motion.build import assemble
 from camwright.motion.cycle import Discontinuity, Motion
 from camwright.units import DEGREE, TURN
@@ -95,10 +95,12 @@ def _about_motion(cycle: Cycle) -> Iterator[str]:
             ("velocity", 1, joint.velocity) if joint.velocity else ("acceleration", 2, joint.acceleration)
         )
         effect = "an impact that the forces leave out" if joint.velocity else "the jerk is unbounded there"
-        yield (
-            f"The {name} steps by {size * cycle.speed**order / travel.position:+.5g} "
-            f"{travel.position_unit}/s{'²' * (order - 1)} at cam angle {joint.angle / DEGREE:.6g}°: {effect}."
-            + _about_reversing(cycle, joint)
+        unit = f"{travel.position_unit}/s{'²' * (order - 1)}"
+        yield Message(
+            f"The {name} steps by ",
+            quantity(size * cycle.speed**order / travel.position, unit, "+.5g"),
+            f" at cam angle {joint.angle / DEGREE:.6g}°: {effect}.",
+            _about_reversing(cycle, joint),
         )
     if len(joints) > _MOST_STEPS:
         yield f"There are {len(joints) - _MOST_STEPS} more steps; the summary lists them under joints."
@@ -109,9 +111,14 @@ def _about_motion(cycle: Cycle) -> Iterator[str]:
             and (beyond := max(-move.law.extent[0], move.law.extent[1] - 1)) > 1e-4
         ):
             distance = beyond * abs(move.scale) / travel.position
-            yield f"Segment {number} goes {distance:.4g} {travel.position_unit} beyond its ends."
+            yield Message(
+                f"Segment {number} goes ",
+                quantity(distance, travel.position_unit, ".4g"),
+                " beyond its ends.",
+            )
         elif move.law and move.kind in ("rise", "return") and move.law.backward_velocity > 1e-4:
             velocity = (
                 move.law.backward_velocity * abs(move.scale) / move.span * cycle.speed / travel.position
             )
-            yield f"Segment {number} runs backwards, at up to {velocity:.3g} {travel.position_unit}/s."
+            fastest = quantity(velocity, f"{travel.position_unit}/s", ".3g")
+            yield Message(f"Segment {number} runs backwards, at up to ", fastest, ".")

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from camwright.analysis.cycle import Cycle
 from camwright.measures import MEASURES
 from camwright.measures.fatigue import outlasts_the_data
+from camwright.messages import Message, quantity
 from camwright.results import Rigidity
 from camwright.units import RPM
 from camwright.verdict.rigidity import DAMPING, ERROR
@@ -19,17 +20,18 @@ def _about_train(cycle: Cycle, needed: Rigidity | None) -> Iterator[str]:
             f"The follower train is one linear spring with {dynamics.damping:.1%} of critical damping, in its "
             f"periodic steady state, and stays in contact. {shaft}"
         )
-    elif needed and needed.natural_frequency_hz:
-        yield (
+    elif needed and needed.natural_frequency_hz and needed.stiffness:
+        yield Message(
             f"All links are rigid. The forces hold within {ERROR:.0%} if the train's natural frequency is above "
-            f"{needed.natural_frequency_hz:,.0f} Hz, a stiffness of {needed.stiffness:,.0f} {needed.stiffness_unit}, "
-            f"with {DAMPING:.0%} damping. For a softer train, add a dynamics section."
+            f"{needed.natural_frequency_hz:,.0f} Hz, a stiffness of ",
+            quantity(needed.stiffness, needed.stiffness_unit, ",.0f"),
+            f", with {DAMPING:.0%} damping. For a softer train, add a dynamics section.",
         )
     elif needed:
         why = (
             "the motion sets it ringing. Add a dynamics section, or use laws without steps"
             if cycle.motion.joints
-            else "the least vibration uses up what is in hand. Add a dynamics section"
+            else "the least vibration uses up the margin. Add a dynamics section"
         )
         yield f"All links are rigid, but no train is stiff enough for the forces to hold within {ERROR:.0%}: {why}."
 
@@ -41,13 +43,22 @@ def _about_contact(cycle: Cycle) -> Iterator[str]:
         "in line contact, with perfect alignment and no edge loading. State follower.tilt if that is not so"
     )
     if bodies.crown:
-        shape = f"in an ellipse, under a crown of {bodies.crown:g} mm radius that is centred on the flank"
+        shape = Message(
+            "in an ellipse, under a crown of ",
+            quantity(bodies.crown, "mm"),
+            " radius that is centred on the flank",
+        )
         shape += f" but for a tilt of {tilt}" * bool(bodies.tilt)
     elif bodies.tilt:
         shape = f"in line contact, at the edge that a tilt of {tilt} loads. The mounting does not yield to it"
-    yield (
-        f"Stress is Hertz pressure for {cam.name} ({cam.modulus / 1e3:g} GPa) on {follower.name} "
-        f"({follower.modulus / 1e3:g} GPa), {shape}. The wear coefficient compares designs; it is no life."
+    yield Message(
+        f"Stress is Hertz pressure for {cam.name} (",
+        quantity(cam.modulus / 1e3, "GPa"),
+        f") on {follower.name} (",
+        quantity(follower.modulus / 1e3, "GPa"),
+        "), ",
+        shape,
+        ". The wear coefficient compares designs; it is no life.",
     )
     if roller := spec.follower.roller:
         yield f"The data of the roller {roller.name} are from {roller.source}. Its mass is added to the follower's."
@@ -63,9 +74,15 @@ def _about_contact(cycle: Cycle) -> Iterator[str]:
         yield "The roller rolls without slip, and its own spin has no inertia."
     if oil := spec.lubricant:
         yield (
-            f"The oil floods the contact at {oil.temperature:.4g} °C, with {oil.running_viscosity:.3g} cSt. Ra is "
-            f"{oil.cam_roughness:g} µm on the cam and {oil.follower_roughness:g} µm on the follower. The film is that "
-            f"of a steady state, at {spec.speed:g} rpm or faster: there is none at rest."
+            Message(
+                f"The oil floods the contact at {oil.temperature:.4g} °C, with {oil.running_viscosity:.3g} cSt. "
+                "Ra is ",
+                quantity(oil.cam_roughness, "µm"),
+                " on the cam and ",
+                quantity(oil.follower_roughness, "µm"),
+                f" on the follower. The film is that of a steady state, at {spec.speed:g} rpm or faster: there is "
+                "none at rest.",
+            )
         )
 
 
@@ -75,12 +92,15 @@ def _about_lives(cycle: Cycle) -> Iterator[str]:
         treatment = strength.treatment
         assumed = " and ".join(key for key in ("treatment", "hardness") if getattr(material, key) is None)
         yield (
-            f"The cam is {treatment.label}, to at least {strength.hardness}{f' ({assumed} assumed)' * bool(assumed)}. "
-            f"Its life comes by analogy from the curves for gears of ISO 6336-5, at 99% reliability, with an endurance "
-            f"limit of {strength.endurance_limit:.0f} MPa{'' if treatment.confirmed else ', which is unconfirmed'}. "
-            "Each point is loaded once a turn, and no more than 1e10 turns are claimed."
-            + " A flat face slides more than a gear does, and may wear out sooner."
-            * spec.follower.touch.flat
+            Message(
+                f"The cam is {treatment.label}, to at least {strength.hardness}"
+                f"{f' ({assumed} assumed)' * bool(assumed)}. Its life comes by analogy from the curves for gears of "
+                "ISO 6336-5, at 99% reliability, with an endurance limit of ",
+                quantity(strength.endurance_limit, "MPa", ".0f"),
+                f"{'' if treatment.confirmed else ', which is unconfirmed'}. Each point is loaded once a turn, and "
+                "no more than 1e10 turns are claimed.",
+            )
+            + " A flat face slides more than a gear does, and may wear out sooner." * spec.follower.touch.flat
         )
     for name, part in (("cam_life", "cam"), ("bearing_life", "roller")):
         if MEASURES[name].applies(spec):

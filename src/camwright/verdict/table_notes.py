@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, NamedTuple
 
+from camwright.messages import Message, quantity
 from camwright.motion.build import Planner
 from camwright.spec import Spec
 
@@ -26,28 +27,51 @@ def fit_notes(fit: "Fit", table: str, size: float, unit: str, tolerance: float |
     """`table` names it. One of its units is `size` of the member's `unit`, in which the `tolerance` is."""
     scatter = fit.scatter.measured * size
     if scatter or tolerance:
-        said = f" They scatter by {scatter:.2g} {unit}." * bool(scatter)
-        yield Note(f"The rows of {table} are smoothed, by up to {fit.miss * size:.2g} {unit}.{said}")
+        said = Message(" They scatter by ", quantity(scatter, unit, ".2g"), ".") * bool(scatter)
+        yield Note(
+            Message(
+                f"The rows of {table} are smoothed, by up to ",
+                quantity(fit.miss * size, unit, ".2g"),
+                ".",
+                said,
+            )
+        )
     if chords := fit.chords:
         outcome = (
-            f"The tolerance keeps their corners; one of {1.5 * chords.sag * size:.2g} {unit}, or none, rounds them."
+            Message(
+                "The tolerance keeps their corners; one of ",
+                quantity(1.5 * chords.sag * size, unit, ".2g"),
+                ", or none, rounds them.",
+            )
             if fit.follows_chords
-            else f"The curve leaves them by up to {fit.miss * size:.2g} {unit}; a smaller tolerance keeps the corners."
+            else Message(
+                "The curve leaves them by up to ",
+                quantity(fit.miss * size, unit, ".2g"),
+                "; a smaller tolerance keeps the corners.",
+            )
         )
         yield Note(
-            f"The rows of {table} bend only at one row in {chords.rows}, so the others seem interpolated. {outcome}",
+            f"The rows of {table} bend only at one row in {chords.rows}, so the others seem interpolated. "
+            + outcome,
             warning=fit.follows_chords,
         )
     if tolerance is not None and tolerance < _FARTHEST_ROW * scatter:
         yield Note(
-            f"The rows of {table} scatter by more than the tolerance lets the curve smooth away, so their errors may "
-            f"show in the acceleration. Remove the tolerance, or give at least {4 * scatter:.2g} {unit}.",
+            Message(
+                f"The rows of {table} scatter by more than the tolerance lets the curve smooth away, so their "
+                "errors may show in the acceleration. Remove the tolerance, or give at least ",
+                quantity(4 * scatter, unit, ".2g"),
+                ".",
+            ),
             warning=True,
         )
     if fit.stray:
         yield Note(
-            f"The row of {table} at {fit.stray[0]:.5g}° lies {abs(fit.stray[1]) * size:.2g} {unit} off the curve "
-            "of its neighbours, and was used as it stands. Check it for a mistake.",
+            Message(
+                f"The row of {table} at {fit.stray[0]:.5g}° lies ",
+                quantity(abs(fit.stray[1]) * size, unit, ".2g"),
+                " off the curve of its neighbours, and was used as it stands. Check it for a mistake.",
+            ),
             warning=True,
         )
     for first, last, dwells in fit.pairs:
