@@ -151,6 +151,21 @@ def _own_home(tmp_path_factory):
     os.environ.update(CAMWRIGHT_HOME=str(folder / "camwright"), PREFECT_HOME=str(folder / "prefect"))
 
 
+@pytest.fixture(scope="session", autouse=True)
+def _quantities_stay():
+    """A message that reads differently in inches must not be put into an f-string, which would make it metric."""
+    from camwright.messages import Message, Units
+
+    def refusing(message, form):
+        if Units(inch=True).text(message) != message:
+            pytest.fail(f"An f-string loses its quantities: {message!r}")
+        return str.__format__(message, form)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Message, "__format__", refusing)
+        yield
+
+
 @pytest.fixture(scope="session")
 def designed(common_folder):
     """The result of a bundled example, designed once for all workers. Tests must not change its record."""

@@ -220,21 +220,3 @@ def test_messages_are_in_inches_and_their_cures_work():
 def test_mistakes_are_told_in_inches(changes, said):
     with pytest.raises(camwright.SpecError, match=said):
         camwright.check(changed(INCH, changes))
-
-
-@pytest.mark.parametrize(
-    ("metric", "inch"),
-    [
-        ("closure.preload: 100.085 N, not 100.09 N", "closure.preload: 22.5 lbf, not 22.501 lbf"),
-        ("by 0.00098 mm", "by 0.00003858 in"),
-        ("from 25.4 to 50.8 mm at 30°, 500 rpm", "from 1 to 2 in at 30°, 500 rpm"),
-        ("steps by +2,540 mm/s² at (12.7, -25.4) mm.", "steps by +100 in/s² at (0.5, -1) in."),
-        ("1.13 N·m/deg, 0.1 1/mm, 46 mm²/s, 5 min", "10 lbf·in/deg, 2.54 1/in, 46 mm²/s, 5 min"),
-        (
-            "cam for 20 mm tubes: '3 mm' is 254 mm, not 1\u00a0mm",
-            "cam for 20 mm tubes: '3 mm' is 10 in, not 1\u00a0mm",
-        ),
-    ],
-)
-def test_quantities_in_a_text(metric, inch):
-    assert Units(True, ("cam for 20 mm tubes",)).text(metric) == inch

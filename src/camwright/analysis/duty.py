@@ -24,8 +24,8 @@ __all__ = ["CriticalCases", "DutySearch"]
 
 _SPEED, _MASS, _STIFFNESS = 0, 2, 4
 _MOST_STEPS, _MOST_ORDERS, _LOADS = 120, 32, 33
-# So many samples of a batch stay in the processor's cache.
-_BATCH = 2**16
+# A batch of so many samples stays in the processor's cache, and its temporaries need few fresh pages.
+_BATCH = 2**15
 _CRESTS, _CLOSE, _CLOSER = 5, 2e-3, np.linspace(-1, 1, 9)
 
 

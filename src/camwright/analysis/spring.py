@@ -30,7 +30,7 @@ __all__ = [
 
 
 def needed_rates(efforts: Efforts, duty: DutyRange) -> Floats:
-    """At each sample, the rate at which a spring with no preload just holds inertia: J·ω²·(−q″/q)."""
+    """Return, at each sample, the rate at which a spring with no preload just holds inertia: J·ω²·(−q″/q)."""
     mechanism, travel, hardest = efforts.mechanism, efforts.kinematics.spring_travel, duty.hardest
     pull = -(hardest.speed**2 * hardest.mass / hardest.spring) * efforts.inertial / travel.d1
     if mechanism.closure.pneumatic:
@@ -40,13 +40,16 @@ def needed_rates(efforts: Efforts, duty: DutyRange) -> Floats:
 
 
 def static_pulls(efforts: Efforts, duty: DutyRange) -> Floats:
-    """The most that load and weight pull off the cam, on the spring's link, over the spring's least factor."""
+    """Return the most that load and weight pull the follower off the cam.
+
+    It is referred to the spring's link, and divided by the duty's least factor on the spring.
+    """
     static = Forces(efforts, Spring(), duty.corners).static.min(axis=0)
     return np.asarray(-static / efforts.kinematics.spring_travel.d1 / duty.low.spring)
 
 
 def sizing_duty(spec: Spec) -> DutyRange:
-    """What a spring is sized for: the duty, at its highest speed or the spec's own."""
+    """Return the duty that a spring is sized for, at its highest speed or the spec's own."""
     duty, speed = DutyRange.of(spec), spec.speed * RPM
     top = max(speed, duty.high.speed) if spec.duty else speed
     return duty.at_speeds(top, top)
@@ -54,7 +57,7 @@ def sizing_duty(spec: Spec) -> DutyRange:
 
 @cache
 def rate_lacking(reserve: float) -> Measure:
-    """By how much the rate must grow for vibration to leave half of the reserve's preload in hand."""
+    """Make the measure of how much the rate must grow for vibration to leave half of the reserve's preload."""
 
     def read(forces: Forces) -> Floats:
         travel, air = forces.kinematics.spring_travel, forces.mechanism.closure.pneumatic
@@ -72,7 +75,7 @@ def _air(spec: Spec, force: float, sized: float = 0.0) -> Spring:
 
 
 def sized_spring(spec: Spec, stroke: float, rate: float, pull: float) -> Spring:
-    """A load that presses is not counted on, since a machine also runs empty. One that pulls is covered."""
+    """Size a spring of this rate. It covers a load that pulls, but does not count on one that presses."""
     reserve = spec.closure.reserve or 0.0
     if spec.closure.kind.pneumatic:
         return _air(spec, (1 + reserve) * rate, rate)
@@ -89,7 +92,7 @@ def given_spring(spec: Spec) -> Spring:
 
 
 def least_rate(spec: Spec) -> float:
-    """That the spec allows a sized one."""
+    """Return the least rate that the spec allows a sized spring to have."""
     given = given_spring(spec)
     return (
         given.preload / (1 + (spec.closure.reserve or 0.0))

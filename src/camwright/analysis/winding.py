@@ -17,12 +17,12 @@ if TYPE_CHECKING:
 
 __all__ = ["with_coil_wound", "with_ideal_spring"]
 
-# In hand, for what the real spring's rate and mass change in turn.
+# These margins allow for what the real spring's rate and mass change in turn.
 _MORE_RATE, _MORE_MASS, _MORE_SURGE = 1.003, 1.15, 1.02
 
 
 def with_ideal_spring(spec: Spec, mass: float) -> Spec:
-    """In the coil's place, a spring of any rate, of which this much moves."""
+    """Replace the coil by an ideal spring of any rate, with this moving mass."""
     return replace_values(spec, {"closure.coil": None, "closure.mass": spec.closure.mass + mass / KILOGRAM})
 
 
@@ -63,9 +63,9 @@ def _coil_for(spec: Spec, ideal: Cycle, softer: bool) -> WoundCoil:
 
 
 def with_coil_wound(spec: Spec, cycle_of: Callable[[Spec], Cycle], softer: bool = False) -> Spec:
-    """The spec with its coil's sizes, rate and preload. A sized one must also hold its own mass.
+    """Return the spec with its coil's sizes, rate and preload. A sized coil must also hold its own mass.
 
-    With `softer` it is the stiffest that can be made, where the one that the motion asks for cannot.
+    With `softer`, a coil that cannot be made gives way to the stiffest one that can.
     """
     coil = _coil_for(spec, cycle_of(replace_values(with_ideal_spring(spec, 0.0), {"dynamics": None})), softer)
     for _ in range(6 if spec.closure.reserve else 0):

@@ -48,7 +48,7 @@ class Formula(str):
 
 @dataclass(frozen=True)
 class Row:
-    """`comment` is what followed the cells after a comment mark."""
+    """A row of cells. `comment` is the text that followed them after a comment mark."""
 
     line: int
     cells: list[str]
@@ -61,7 +61,7 @@ class Row:
 
 @dataclass(frozen=True)
 class Worksheet:
-    """The rows that are not blank. A text file has no `title`, and a workbook no `delimiter`."""
+    """The rows of a sheet that are not blank. A text file has no `title`, and a workbook no `delimiter`."""
 
     rows: list[Row]
     delimiter: str = ""
@@ -70,7 +70,7 @@ class Worksheet:
 
 
 def letter(index: int) -> str:
-    """A column's name in a spreadsheet."""
+    """Return a column's letter in a spreadsheet."""
     return (letter(index // 26 - 1) if index >= 26 else "") + chr(ord("A") + index % 26)
 
 
@@ -88,7 +88,7 @@ def is_number(cell: str) -> bool:
 
 
 def read_sheets(content: bytes, name: str, delimiters: str = ";\t| ,") -> list[Worksheet]:
-    """Of a text's `delimiters`, the one that gives the most numbers is taken, and the first among equals."""
+    """Read a workbook or a text. A text is split at the first of the `delimiters` that gives the most numbers."""
     refuse_foreign(content, name, "Save the table as CSV, text or .xlsx")
     if content.startswith(b"\xd0\xcf\x11\xe0"):
         raise SpecError([Problem("an old .xls or a locked workbook. Save it as .xlsx or CSV", file=name)])
@@ -135,7 +135,7 @@ def _evenly_tabbed(rows: list[Row]) -> list[Row]:
 
 
 def _fit(rows: list[list[str]]) -> tuple[int, int]:
-    """How many rows have two numbers or more, and how many of those have nothing else."""
+    """Count the rows that have two numbers or more, and those of them that have nothing else."""
     numeric = [cells for cells in rows if sum(map(is_number, cells)) > 1]
     return len(numeric), sum(all(is_number(cell) for cell in cells if cell) for cells in numeric)
 
@@ -208,7 +208,7 @@ def _workbook(content: bytes) -> list[Worksheet]:
 
 
 def _filled(sheet: Any) -> dict[tuple[int, int], Any]:
-    """By row number and column index. A formula that gave empty text counts as filled."""
+    """Return a sheet's filled cells by row number and column index. A formula that gave empty text counts as filled."""
     sheet.reset_dimensions()
     cells, count = {}, 0
     for number, row in enumerate(sheet.iter_rows(max_col=MAX_COLUMNS), 1):
@@ -220,7 +220,7 @@ def _filled(sheet: Any) -> dict[tuple[int, int], Any]:
 
 
 def _shown(cell: Any) -> str:
-    """A cell's value, with the unit that its number format shows."""
+    """Return a cell's value, with the unit that its number format shows."""
     if isinstance(cell.value, bool) or not isinstance(cell.value, int | float):
         return " ".join(str(cell.value).split())
     unit, scale = _format_unit(cell.number_format or "")
@@ -229,7 +229,7 @@ def _shown(cell: Any) -> str:
 
 @lru_cache(maxsize=64)
 def _format_unit(number_format: str) -> tuple[str, float]:
-    """From a format such as 0.00" kN". Each comma after the digits shows the value a thousand times smaller."""
+    """Read the unit and scale of a format such as 0.00" kN". Each comma after the digits divides by a thousand."""
     first = re.sub(r"\[\$([^\]-]*)[^\]]*\]", r'"\1"', number_format.split(";")[0])
     first = re.sub(r"\[[^\]]*\]|(?<!\\)[_*].", "", first)
     unit = "".join(

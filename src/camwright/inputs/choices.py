@@ -8,7 +8,7 @@ __all__ = ["Choices", "flag"]
 
 
 def flag(name: str, value: str) -> str:
-    """An option as it can be pasted into a shell. Double quotes serve on Windows too, where they are enough."""
+    """Write an option so that it can be pasted into a shell. Double quotes, where they suffice, serve on Windows too."""
     if re.fullmatch(r"[\w=.,+/°-]+", value):
         return f"--{name} {value}"
     return f"--{name} {shlex.quote(value)}" if re.search(r'["$`!\\]', value) else f'--{name} "{value}"'
@@ -28,7 +28,7 @@ class Choices:
     flags: bool = False
 
     def advice(self, key: str, *values: str) -> str:
-        """How the user would write a choice."""
+        """Say how the user would write a choice."""
         if self.flags:
             return flag(key, ",".join(values))
         value = values[0] if key == "sheet" else f"[{', '.join(values)}]"

@@ -23,7 +23,9 @@ _KINDRED: dict[Role, tuple[str, ...]] = {"effort": ("N", "N*m", "kg"), "position
 
 @dataclass(frozen=True)
 class Converted:
-    """`values` are in the unit wanted, and `unit` is the file's. `shaft_known` is whether it says cam or crank."""
+    """A column's `values` in the unit wanted. `unit` is the file's, and `shaft_known` is whether it says cam or
+    crank.
+    """
 
     values: Floats
     unit: str
@@ -33,7 +35,7 @@ class Converted:
 
 @dataclass(frozen=True)
 class Evidence:
-    """`named` are the units in a table's titles and notes, and `own` those of all its columns."""
+    """The clues to a table's units. `named` are those in its titles and notes, and `own` those of its columns."""
 
     file: str
     choices: Choices
@@ -42,7 +44,7 @@ class Evidence:
     of_crank: bool = False
 
     def converted(self, column: Column, role: Role, place: int, wanted: tuple[str, str]) -> Converted:
-        """`place` is the column's among the two that are read."""
+        """Convert a column to the unit wanted. `place` is its index among the two columns that are read."""
         chosen = self._chosen(column, role, place, wanted[place])
         shaft = _SHAFT.fullmatch(chosen) if role == "angle" else None
         given = "deg" if shaft else chosen or self._stated(column, role, place, wanted)
@@ -79,7 +81,7 @@ class Evidence:
         return "" if column.unit else units[0]
 
     def _stated(self, column: Column, role: Role, place: int, wanted: tuple[str, str]) -> str:
-        """The column's own unit or a title's, which no other text may gainsay; or "" if there is none."""
+        """Return the column's own unit or a title's, or "" if there is none. No other text may contradict it."""
         target = wanted[place]
         fitting = [named for named in self.named if fitting_factor(named.unit, target)]
         # A title such as "Units: mm, in" may list the units of other columns.

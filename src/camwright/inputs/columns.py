@@ -18,7 +18,7 @@ __all__ = ["Column", "columns_of", "decimal_mark_of", "quantity_in"]
 
 @dataclass(frozen=True, eq=False)
 class Column:
-    """`header` is the text that `name` and `unit` come from. A `flaw` matters only if the column is read."""
+    """A column of numbers. `name` and `unit` come from its `header`. A `flaw` matters only if the column is read."""
 
     name: str
     unit: str
@@ -41,7 +41,7 @@ def columns_of(layout: Layout, delimiter: str, file: str) -> tuple[Column, ...]:
 
 
 def decimal_mark_of(layout: Layout) -> DecimalMark | None:
-    """The mark that the table's unambiguous numbers use."""
+    """Return the decimal mark that the table's unambiguous numbers use."""
     cells = " ".join(
         c for row in layout.body for i in layout.numbers if not isinstance(c := row.cell(i), Exact)
     )
@@ -55,7 +55,7 @@ def decimal_mark_of(layout: Layout) -> DecimalMark | None:
 
 
 def quantity_in(cell: str, mark: DecimalMark | None, doubtful: bool = False) -> tuple[float, str]:
-    """A cell's number and its own unit. Where a point is `doubtful` and no `mark` is known, 4.800 may mean 4800."""
+    """Read a cell's number and its own unit. Where a point is `doubtful` and no `mark` is known, 4.800 may mean 4800."""
     if isinstance(cell, Formula):
         raise ValueError(_unstored([cell]))
     if (parts := split_quantity(cell)) is None:

@@ -31,7 +31,7 @@ _WORDS = {"true": True, "false": False, "null": None, "~": None, "": None, ".nan
 
 @dataclass
 class Document:
-    """`lines` is by dotted path. `problems` are mistakes that still leave data to validate."""
+    """A parsed spec file. `lines` is by dotted path. `problems` are mistakes that still leave data to validate."""
 
     name: str
     data: Any = None
@@ -39,7 +39,7 @@ class Document:
     problems: list[Problem] = field(default_factory=list)
 
     def line_of(self, key: str) -> int | None:
-        """The line of a key, or of the nearest section that holds it."""
+        """Return the line of a key, or of the nearest section that holds it."""
         while key and key not in self.lines:
             key = key.rpartition(".")[0]
         return self.lines.get(key)
@@ -104,7 +104,7 @@ def _read_toml(text: str, document: Document) -> None:
 
 
 class _YamlReader:
-    """Builds data from parser events, which bounds aliases and avoids YAML 1.1's octal, dates and `no`."""
+    """This reader builds data from parser events, which bounds aliases and avoids YAML 1.1's octal, dates and `no`."""
 
     def __init__(self, document: Document) -> None:
         self.document = document

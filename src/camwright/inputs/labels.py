@@ -66,7 +66,7 @@ class NamedUnit:
 
 @cache
 def _phrase() -> re.Pattern[str]:
-    """A unit, or a product or quotient of units, as a whole word. An underscore parts words."""
+    """The pattern matches a unit, or a product or quotient of units, as a whole word. An underscore separates words."""
     word = rf"(?:{TABLE_UNIT_WORD})(?![^\W\d_])"
     more = rf"(?:\.?(?:[·⋅∙•*./ _-]|[ _]per[ _]| [·*] ){word}|(?:/|[ _]per[ _])[^\W\d_]+|\^?-?[23](?!\d))"
     marks = r"°|%|(?<=[\w (\[])(?:\"|'')(?!\w)|^\"$"
@@ -89,7 +89,7 @@ def tells_a_role(label: str) -> bool:
 
 
 def _parted(text: str) -> str:
-    """With a space before a unit that is written on to its name, and none after a prefix."""
+    """Put a space before a unit that is joined to its name, and take out any space after a prefix."""
     text = re.sub(r"(?<=[\u3040-\ud7af])(?=[A-Za-z])|(?<=[A-Za-z])(?=[\u3040-\ud7af])", " ", tidy(text))
     text = re.sub(r"(?i)\b(k|kilo|mega|milli|centi|micro)[ -](?=n\b|newton|met(?:er|re))", r"\1", text)
     text = re.sub(r"(?i)thousandths of (?:an )?inch", "thou", text)
@@ -99,7 +99,7 @@ def _parted(text: str) -> str:
 
 
 def _found(text: str) -> list[tuple[int, int, str]]:
-    """Where each unit starts and ends in a text, and the unit without the word "in" before it."""
+    """Find where each unit starts and ends in a text, and give the unit without the word "in" before it."""
     found = []
     text = re.sub(r'"([^",;]*[^\W\d][^",;]*)"', r" \1 ", text)  # quotation marks, not inches
     for match in _phrase().finditer(text):
@@ -114,7 +114,7 @@ def _found(text: str) -> list[tuple[int, int, str]]:
 
 
 def name_and_unit(label: str) -> tuple[str, str]:
-    """A header's two parts. What stands where a unit would is given as the unit, so that it is never lost."""
+    """Split a header in two. Whatever stands where a unit would is given as the unit, so that it is never lost."""
     label = _parted(label)
     inner = [text for text in _BRACKETS.findall(label) if text not in _NO_UNIT]
     name = _BRACKETS.sub(" ", label).strip()
@@ -136,13 +136,13 @@ def name_and_unit(label: str) -> tuple[str, str]:
 
 
 def _follows_a_name(before: str, after: str) -> bool:
-    """As the unit does in "travel-m load-N", a header that may not line up with its columns."""
+    """Whether a unit follows a name, as in "travel-m load-N", a header that may not line up with its columns."""
     name = re.search(r"([^\W\d_]{2,})[-_]$", before)
     return bool(name and tells_a_role(name[1]) and re.match(r"$|[\s,;|]", after))
 
 
 def units_in(text: str, line: int | None, force: Literal["declares", "note", "mentions"]) -> list[NamedUnit]:
-    """The units that a title, a footer or a note names."""
+    """Find the units that a title, a footer or a note names."""
     text, named = _parted(text), []
     for start, end, unit in _found(text):
         before, after = text[:start], text[end:]

@@ -40,7 +40,7 @@ class Layout:
 
 
 def lay_out(sheet: Worksheet, file: str) -> Layout | None:
-    """None if the sheet has no table."""
+    """Find the table in a sheet. Return None if there is none."""
     rows = [row for row in sheet.rows if not _RULE.fullmatch(row.text)]
     found = [
         () if _is_comment(row) else tuple(i for i, c in enumerate(row.cells) if is_number(c)) for row in rows
@@ -101,9 +101,9 @@ def lay_out(sheet: Worksheet, file: str) -> Layout | None:
 def lay_out_list(
     sheet: Worksheet, file: str, numbers_under: Callable[[Mapping[int, str]], list[int]]
 ) -> Layout | None:
-    """Of a list of named things. Its header is the first row under which the caller finds columns of numbers.
+    """Find a list of named things. Its header is the first row under which the caller finds columns of numbers.
 
-    Any cell may be empty, and one row is enough. None if the sheet has no such header.
+    Any cell may be empty, and one row is enough. Return None if the sheet has no such header.
     """
     rows = [row for row in sheet.rows if not _RULE.fullmatch(row.text)]
     headers = (
@@ -133,7 +133,7 @@ def lay_out_list(
 
 
 def _with_unit(label: str, cell: str, row: Row, file: str) -> str:
-    """A header with the cell under it in a row of units."""
+    """Join a header to the cell under it in a row of units."""
     own, unit = name_and_unit(label)[1], tidy(cell).strip("()[]-")
     if own and unit not in ("", own):
         message = f"{label!r} is in both {own} and {unit}. Keep one"
@@ -150,7 +150,7 @@ def _is_comment(row: Row) -> bool:
 
 
 def _number_columns(rows: list[Row], found: list[tuple[int, ...]]) -> list[int]:
-    """The columns that have a number in most rows of numbers. A list of single numbers is one column."""
+    """Find the columns that have a number in most rows of numbers. A list of single numbers is one column."""
     several = [held for held in found if len(held) > 1]
     single = [held for row, held in zip(rows, found, strict=True) if held and sum(map(bool, row.cells)) == 1]
     counted = single if len(single) > max(4 * len(several), 11) else several
@@ -160,13 +160,13 @@ def _number_columns(rows: list[Row], found: list[tuple[int, ...]]) -> list[int]:
 
 
 def _is_count(row: Row, following: int) -> bool:
-    """A first row such as "360 2", which some programs write for the table's size."""
+    """Whether a first row gives the table's size, as the "360 2" that some programs write."""
     cells = [cell for cell in row.cells if cell]
     return len(cells) > 1 and cells[0] == str(following) and following > 11 and cells[1] in ("1", "2", "3")
 
 
 def _is_summary(row: Row, first: Row, key: int) -> bool:
-    """A last row such as "Max, 30, 1900", where the other rows have no names."""
+    """Whether a last row is a summary, such as "Max, 30, 1900" where the other rows have no names."""
     return not any(first.cells[:key]) and any(_SUMMARY.match(cell) for cell in row.cells[:key])
 
 
@@ -193,7 +193,7 @@ def _is_damaged(row: Row, keys: list[int], beside: Row, spacing: int) -> bool:
 
 
 def _force_of(row: Row) -> Literal["declares", "mentions"]:
-    """In a row such as "Base circle (in), 1.5" the unit is that number's."""
+    """Say how strongly a row names a unit. In a row such as "Base circle (in), 1.5" the unit is only that number's."""
     is_setting = re.search(r"[)\]]\s*[:=,;\t ]\s*[+-]?\d[\d.,]*\W*$", row.text) or any(
         isinstance(cell, Formula) for cell in row.cells
     )
@@ -201,7 +201,7 @@ def _force_of(row: Row) -> Literal["declares", "mentions"]:
 
 
 def _refuse_ragged(body: list[Row], labels: dict[int, str], delimiter: str, file: str) -> None:
-    """A comma or a space inside a number moves the cells after it, and so does a gap among spaced cells."""
+    """Refuse rows whose cells have moved, by a comma or a space inside a number or by a gap among spaced cells."""
     shapes = [(len(row.cells), sum(map(is_number, row.cells))) for row in body]
     counts = Counter(shapes)
     width, usual = min(counts, key=lambda shape: (-counts[shape], shape))
@@ -220,7 +220,7 @@ def _refuse_ragged(body: list[Row], labels: dict[int, str], delimiter: str, file
 
 
 def _units_beside(body: list[Row], numbers: list[int], labels: dict[int, str]) -> list[NamedUnit]:
-    """From comments and columns of words. A column that holds one unit throughout declares it."""
+    """Find units in comments and in columns of words. A column that holds one unit throughout declares it."""
     notes = {row.comment: row.line for row in reversed(body) if row.comment}
     units = []
     for index in sorted({*range(max(len(row.cells) for row in body)), *labels} - set(numbers)):
@@ -240,7 +240,7 @@ def _units_beside(body: list[Row], numbers: list[int], labels: dict[int, str]) -
 def _header(
     heading: list[Row], body: list[Row], numbers: list[int], delimiter: str
 ) -> tuple[dict[int, str], list[Row]]:
-    """Each column's label, from a row of names and any rows of units; and the other rows, which are titles."""
+    """Return each column's label, from a row of names and any rows of units, and the other rows, which are titles."""
     # A last column that never changes, such as Z, may go without a name.
     needed = [index for index in numbers if len({row.cell(index) for row in body}) > 1] or numbers
     aligned = {row.line: _aligned(row, numbers, needed[-1] + 1, delimiter) for row in heading[-30:]}
@@ -260,7 +260,7 @@ def _header(
 
 
 def _aligned(row: Row, numbers: list[int], width: int, delimiter: str) -> dict[int, str]:
-    """A row's cells by the column that each stands over; none if they do not line up with the numbers."""
+    """Assign a row's cells to the columns that they stand over. Return none if they do not line up with the numbers."""
     commented = _is_comment(row) and (delimiter == " " or row.cells[0] != "#")
     text = row.text.strip().lstrip("#/%! ") if commented else row.text.strip()
     if delimiter != " " and not (commented and len(row.cells) == 1):
@@ -284,7 +284,7 @@ def _aligned(row: Row, numbers: list[int], width: int, delimiter: str) -> dict[i
 
 
 def _phrases(text: str) -> list[str]:
-    """Spaced words, with each unit and each word such as "angle" joined to the name before it."""
+    """Split a text at its spaces, but join each unit and each word such as "angle" to the name before it."""
     phrases: list[str] = []
     for word in re.findall(r'"[^"\s][^"]*"|[(\[][^)\]]*[)\]]|\S+', text):
         follows = phrases and (
@@ -298,7 +298,7 @@ def _phrases(text: str) -> list[str]:
 
 
 def _is_unit_row(cells: list[str]) -> bool:
-    """One unit, or one bracket, is enough: the others then stand where units do, and are read as such."""
+    """Whether a row holds units. One unit or one bracket is enough, and the other cells are then read as units too."""
     filled = [cell for cell in cells if cell.strip("-")]
     sure = [cell for cell in filled if is_unit(cell) or re.fullmatch(r"[(\[<][^()\[\]]*[)\]>]", cell)]
     others = [cell for cell in filled if cell not in sure]

@@ -28,7 +28,7 @@ class Lift:
 
     @classmethod
     def of(cls, angles: Floats, positions: Floats, scatter: float = 0.0) -> "Lift":
-        """Rows at one angle are one row, if they differ by no more than `scatter`."""
+        """Make a lift table. Rows at the same angle are merged if they differ by no more than `scatter`."""
         _, first, group = np.unique(angles.round(7), return_index=True, return_inverse=True)
         steps = np.abs(positions - positions[first][group])
         if steps.max() > scatter or len(first) < 2:
@@ -38,7 +38,7 @@ class Lift:
 
     @classmethod
     def of_segment(cls, rows: Sequence[tuple[float, float]], span: float) -> "Lift":
-        """A table law's rows, which may be over k from 0 to 1. Those of a whole turn need not close it."""
+        """Read a table law's rows, which may run over k from 0 to 1. The rows of a whole turn need not close it."""
         angles, positions = np.array(rows).T
         extent = angles[-1] - angles[0]
         if abs(extent - 1) < 1e-6:
@@ -64,13 +64,13 @@ class Lift:
         return len(self.angles) - 1 in self.closed().dwell_gaps()
 
     def closed(self) -> "Lift":
-        """With its first row again, one turn on."""
+        """Append the first row again, one turn later."""
         return Lift(
             np.append(self.angles, self.angles[0] + 360), np.append(self.positions, self.positions[0])
         )
 
     def dwell_gaps(self) -> list[int]:
-        """The rows after which a dwell has no rows of its own. A wide gap that is no dwell is an error."""
+        """Find the rows after which a dwell has no rows of its own. A wide gap that is no dwell is an error."""
         if len(self.angles) < LEAST_ROWS:
             return []
         gaps, lifts = np.diff(self.angles), np.diff(self.positions)
@@ -99,7 +99,9 @@ class Lift:
         return dwells
 
     def _slope(self, slopes: Floats, gap: int, way: int) -> float:
-        """At one end of a gap, from the two intervals beyond it. A motion that would have turned has come to rest."""
+        """Extrapolate the slope at one end of a gap from the two intervals beyond it. It is zero if it would change
+        sign.
+        """
         near, far = ((gap + way * count) % len(slopes) for count in (1, 2))
         widths = np.diff(self.angles)[[near, far]]
         slope = float(slopes[near] + (slopes[near] - slopes[far]) * widths[0] / widths.sum())
@@ -113,7 +115,7 @@ class Lift:
             remark(f"{source} has no rows from {self.span(gap)}. That was taken as a dwell.")
 
     def filled(self, gaps: list[int]) -> "Lift":
-        """With rows across these gaps."""
+        """Add interpolated rows across these gaps."""
         added = [
             np.linspace(
                 self.angles[gap],
@@ -127,7 +129,7 @@ class Lift:
 
 
 def read_lift(table: Table, unit: str) -> tuple[Floats, Floats]:
-    """One whole turn: ascending cam degrees from 0 to under 360, and positions in `unit` from the lowest."""
+    """Read one whole turn: ascending cam degrees from 0 to under 360, and positions in `unit` from the lowest."""
     angles, positions = table.converted(("angle", "position"), ("deg", unit))
     column = table.columns[-1] if table.choices.columns else table.find("position")
     if positions.assumed and column and _SHARE.search(column.header):

@@ -29,7 +29,7 @@ class NamedRows:
 def read_list(
     content: bytes, file: str, key_of: Callable[[str], str], units: Mapping[str, str | None], needed: set[str]
 ) -> NamedRows | None:
-    """None if no sheet has a header with the `needed` keys.
+    """Read a list of named things. Return None if no sheet has a header with the `needed` keys.
 
     `key_of` gives the key for a column's name. `units` has a unit of the right kind for each key, or None for a text.
     """

@@ -22,14 +22,14 @@ _LABELS = (
 
 
 def sample_of(lines: list[TextLine]) -> list[TextLine]:
-    """Short runs from all over a file. Single lines at even steps could all be a header that is repeated."""
+    """Take short runs of lines from all over a file. Single lines at even steps could all be a repeated header."""
     return [
         line for start in range(0, len(lines), max(4, len(lines) // 15)) for line in lines[start : start + 4]
     ]
 
 
 def _is_row(group: re.Match[str]) -> bool:
-    """One number in brackets may be an accountant's negative."""
+    """Whether a bracket holds a row. One number in brackets may be an accountant's negative."""
     return 1 < len(_NUMBER.findall(group[1][:1000])) <= _MOST_IN_A_ROW and len(group[1]) < 1000
 
 
@@ -67,7 +67,7 @@ def without_brackets(text: str) -> str:
 
 
 def _remainder(line: str) -> str:
-    """What stands between rows. A bracket may be a header's, as in "(x, y)" or "lift (in)"."""
+    """Return what stands between rows. A bracket may be a header's, as in "(x, y)" or "lift (in)"."""
     if not line.strip(_GLUE):
         return ""
     if opening := re.fullmatch(r"([^#/]*?)[\s=:]*[(\[{][\s(\[{]*", line):

@@ -27,7 +27,7 @@ _FEET_INCHES = re.compile(
 
 
 def split_quantity(text: str) -> tuple[str, str] | None:
-    """The digits and the unit of a quantity, or None if the text is no quantity."""
+    """Return the digits and the unit of a quantity, or None if the text is no quantity."""
     if len(text) > 100:
         return None
     text = tidy(text)
@@ -38,7 +38,7 @@ def split_quantity(text: str) -> tuple[str, str] | None:
 
 
 def _in_one_unit(text: str) -> tuple[str, str] | None:
-    """20°30' or 1' 6", with digits that need no decimal mark."""
+    """Rewrite a mixed quantity such as 20°30' or 1' 6" in one unit, with digits that need no decimal mark."""
     if angle := _DEGREES_MINUTES.fullmatch(text):
         minutes, seconds = (float((part or "0").replace(",", ".")) for part in angle.groups()[2:])
         if max(minutes, seconds) < 60:
@@ -50,7 +50,7 @@ def _in_one_unit(text: str) -> tuple[str, str] | None:
 
 
 def parse_number(digits: str, mark: DecimalMark | None = None) -> float:
-    """A number with a decimal point or comma. `mark` says which, where that is known."""
+    """Read a number with a decimal point or comma. `mark` says which, where that is known."""
     if fraction := re.fullmatch(r"([+-]?)(?:(\d+)[ -])?(\d+)/(0*[1-9]\d*)", digits):
         sign, whole, numerator, denominator = fraction.groups()
         return (-1 if sign == "-" else 1) * (int(whole or 0) + int(numerator) / int(denominator))
@@ -74,7 +74,7 @@ def parse_number(digits: str, mark: DecimalMark | None = None) -> float:
 
 
 def to_number(value: object, unit: str, speed: float | None = None) -> float:
-    """A finite number in `unit`, from a number or from text such as `1,5 in`."""
+    """Return a finite number in `unit`, from a number or from text such as `1,5 in`."""
     if isinstance(value, str) and (parts := split_quantity(value)):
         number = parse_number(parts[0])
         if parts[1] and (factor := unit_factor(parts[1], unit, speed)) != 1:

@@ -10,7 +10,7 @@ __all__ = ["ColumnReading", "TableReading", "collecting_readings", "note_reading
 
 @dataclass(frozen=True)
 class ColumnReading:
-    """`label` is the column's letter, and `name` its header. `assumed` is whether nothing stated the unit."""
+    """How a column was read. `label` is its letter, `name` its header, and `assumed` whether no unit was stated."""
 
     role: str
     label: str
@@ -25,7 +25,7 @@ class ColumnReading:
 
 @dataclass(frozen=True)
 class TableReading:
-    """`first_row` and `last_row` are the file's own line or row numbers. `rows` counts those with numbers."""
+    """How a table was read. `first_row` and `last_row` are numbered as in the file. `rows` counts those with numbers."""
 
     file: str
     sheet: str | None

@@ -27,7 +27,7 @@ _ROW_ORDER = -1  # the index of a column that the file does not have
 
 @dataclass(frozen=True)
 class Table:
-    """`lines` are the rows' numbers in the file. `left_out` are the names of columns that hold few numbers."""
+    """A table of numbers. `lines` are the rows' numbers in the file. `left_out` names columns that hold few numbers."""
 
     file: str
     columns: tuple[Column, ...]
@@ -44,7 +44,7 @@ class Table:
         return SpecError([Problem(message, file=self.file)])
 
     def unsettled(self, reason: str = "") -> SpecError:
-        """The refusal that lists the columns, and says how to choose two."""
+        """Make the refusal that lists the columns, and says how to choose two."""
         labels = [column.label for column in self.columns]
         advice = self.choices.advice("columns", *(labels[:2] if len(labels) > 1 else ("row", *labels)))
         spread = ", which spreads the rows evenly over one turn" * (len(labels) == 1)
@@ -63,7 +63,7 @@ class Table:
         return bool(x and y and x is not y and np.all(np.diff(x.values) > 0) and not x.unit.startswith("m"))
 
     def find(self, role: Role, besides: Column | None = None) -> Column | None:
-        """The one column whose name tells this role."""
+        """Find the one column whose name tells this role."""
         if role in ("x", "y") and (plane := self._plane(self._coordinates)):
             return plane[role == "y"]
         found = self._named(role, besides)
@@ -77,7 +77,9 @@ class Table:
         return [c for axis in "xyz" for c in self.columns if re.search(rf"\b{axis}\b", c.name.lower())]
 
     def _plane(self, columns: Sequence[Column]) -> list[Column]:
-        """Of three coordinates, the two that run round a closed curve while the other stays level; or none."""
+        """Pick the two of three coordinates that run round a closed curve while the other stays level, if there are
+        such.
+        """
         sizes = [float(np.ptp(column.values)) for column in columns]
         if len(columns) != 3 or min(sizes) > 0.005 * sorted(sizes)[1]:
             return []
@@ -121,12 +123,12 @@ class Table:
         return columns
 
     def pair(self, roles: Roles, units: tuple[str, str]) -> tuple[Floats, Floats]:
-        """Two columns in the units asked for: those chosen, or by their names, or else by their order."""
+        """Return two columns in the units asked for: those chosen, or by their names, or else by their order."""
         first, second = self.converted(roles, units)
         return first.values, second.values
 
     def converted(self, roles: Roles, units: tuple[str, str]) -> tuple[Converted, Converted]:
-        """`pair`, with what is known of the units."""
+        """Return the same columns as `pair`, with what is known of their units."""
         columns = self.columns if self.choices.columns else self._recognised(roles)
         if flaws := [column.flaw for column in columns if column.flaw]:
             raise SpecError(flaws)
@@ -179,7 +181,7 @@ class Table:
         return first, second
 
     def _row_order(self) -> Column:
-        """Angles for rows that are spread evenly over a turn. An odd count has both 0° and 360°."""
+        """Make angles for rows that are spread evenly over a turn. An odd count has both 0° and 360°."""
         count = len(self.lines)
         angles = np.linspace(0, 360, count, endpoint=bool(count % 2))
         remark(
@@ -188,7 +190,7 @@ class Table:
         return Column("cam angle", "deg", angles, _ROW_ORDER, "cam angle")
 
     def narrowed(self) -> "Table":
-        """Only the columns that were chosen. Headers come first, but only if they match every choice."""
+        """Keep only the columns that were chosen. Headers come first, but only if they match every choice."""
         words = [word.strip().lower() for word in self.choices.columns]
         headers = [[c for c in self.columns if word in (c.name.lower(), c.header.lower())] for word in words]
         places = [[c for c in self.columns if word in (c.label.lower(), str(c.index + 1))] for word in words]
@@ -223,7 +225,7 @@ def _counts_rows(first: Column, second: Column) -> bool:
 def read_table(
     content: bytes, name: str, choices: Choices | None = None, roles: Roles | None = None
 ) -> Table:
-    """The `roles` that will be read help to tell a workbook's sheet. Without them, a cam's profile is sought."""
+    """Read a file's table. The `roles` help to tell a workbook's sheet. Without them, a cam's profile is sought."""
     choices = choices or Choices()
     if len(choices.units) > 2:
         raise SpecError([Problem("give one unit, or one for each of the two columns", file=name)])
@@ -261,7 +263,7 @@ def _sheet_called(sheets: list[Worksheet], choices: Choices, name: str) -> Works
 def _telling_sheet(
     tables: dict[str, Table | SpecError], name: str, choices: Choices, roles: Roles | None
 ) -> Table:
-    """The only sheet whose columns are named for what is sought. One that is damaged might be that sheet."""
+    """Find the only sheet whose columns are named for what is sought. A damaged sheet might be that one."""
     sound = [table for table in tables.values() if isinstance(table, Table)]
     named = [
         table

@@ -58,7 +58,7 @@ def read_bytes(path: Path, limit: int = MAX_TABLE_BYTES) -> bytes:
 
 
 def decode(content: bytes, name: str) -> str:
-    """Text with plain line ends, from UTF-8, UTF-16, UTF-32 or a Windows code page."""
+    """Decode UTF-8, UTF-16, UTF-32 or a Windows code page to text with plain line ends."""
     encoding = _encoding(content, name)
     try:
         text = content.decode(encoding)

@@ -123,7 +123,7 @@ TABLE_UNIT_WORD = "|".join(
 
 
 def tidy(text: str) -> str:
-    """Plain digits, signs and marks for their typographic forms."""
+    """Replace typographic digits, signs and marks by plain ones."""
     if text.isascii():
         return text.strip()
     text = re.sub("[¼-¾⅐-⅞]|[⁰¹²³⁴-⁹]+[⁄/][₀-₉]+", lambda m: " " + unicodedata.normalize("NFKC", m[0]), text)
@@ -145,7 +145,7 @@ def _word(match: re.Match[str]) -> str:
 
 
 def _expression(unit: str) -> str:
-    """A unit as pint spells it."""
+    """Spell a unit as pint does."""
     text = re.sub(r"(?i)\b(?:r\.p\.m|1/min)\b(?=\.?$)", lambda m: m[0].replace(".", ""), tidy(unit)).rstrip(
         "."
     )
@@ -161,7 +161,7 @@ def _expression(unit: str) -> str:
 
 
 def _readings(given: str) -> Iterator[str]:
-    """What a unit may stand for. No two of them are of one kind, so the kind that is wanted settles it."""
+    """List what a unit may stand for. No two readings are of one kind, so the kind that is wanted settles it."""
     if given == "'":
         yield from ("foot", "arcmin")
         return
@@ -185,7 +185,7 @@ def _registry() -> Any:
 
 @lru_cache(maxsize=256)
 def _root(expression: str) -> tuple[float, dict[str, float]] | None:
-    """A unit's size and powers in base units. Radians count as a dimension, so 5 Hz is never 5 rad/s."""
+    """Return a unit's size and powers in base units. Radians count as a dimension, so 5 Hz is never 5 rad/s."""
     if not re.fullmatch(r"(?:1/)?(?:[^\W\d]|[*/() ]|\^-?[1-4](?!\s*\^))*", expression):
         return None
     try:
@@ -197,7 +197,7 @@ def _root(expression: str) -> tuple[float, dict[str, float]] | None:
 
 @lru_cache(maxsize=256)
 def unit_factor(given: str, wanted: str, speed: float | None = None) -> float:
-    """What turns a number in one unit into the other.
+    """Return the factor that turns a number in one unit into the other.
 
     With a cam `speed` in rpm, a rate per second converts to one per degree of cam angle.
     """
@@ -232,7 +232,7 @@ def unit_factor(given: str, wanted: str, speed: float | None = None) -> float:
 
 
 def fitting_factor(given: str, wanted: str) -> float | None:
-    """The factor, or None for a unit that is unknown, ambiguous or of another kind."""
+    """Return the factor between two units, or None for a unit that is unknown, ambiguous or of another kind."""
     try:
         return unit_factor(given, wanted)
     except ValueError:

@@ -35,13 +35,13 @@ _STEADY_STRUT = 5e-3
 
 
 def even_angles(periods: float, least: float = 4096, per_period: int = 48) -> Floats:
-    """Enough evenly spaced cam angles for this many natural periods in one turn."""
+    """Return enough evenly spaced cam angles for this many natural periods in one turn."""
     count = min(2 ** math.ceil(math.log2(max(least, per_period * periods))), MAX_SAMPLES)
     return np.arange(count) * (TURN / count)
 
 
 def interpolated(rows: Floats, angles: Floats) -> Floats:
-    """From even cam angles to any, by cubics."""
+    """Interpolate rows from evenly spaced cam angles to any others, by cubics."""
     count = rows.shape[-1]
     place = angles * (count / TURN)
     index = np.floor(place).astype(np.intp)
@@ -105,7 +105,7 @@ class Train:
 
     @cached_property
     def spectra(self) -> Floats:
-        """Of the load, the weight, the spring and the inertia, with real and imaginary parts side by side."""
+        """The spectra of the load, the weight, the spring and the inertia, with real and imaginary parts interleaved."""
         efforts, travel = self.efforts, self.efforts.kinematics.spring_travel
         parts = (
             efforts.applied,
@@ -117,7 +117,7 @@ class Train:
 
     @property
     def highest_frequency(self) -> float:
-        """About that of the quickest mode, in rad/s."""
+        """An estimate of the highest natural frequency, in rad/s."""
         if not self.shaft_stiffness:
             return self.frequency
         coupled = self.stiffness * float((self.efforts.kinematics.sample.velocity**2).max())
@@ -130,7 +130,7 @@ class Train:
         return (self.total_stiffness(condition) / (condition.mass * self.mean_mass)) ** 0.5
 
     def modes(self, condition: LoadCase) -> list[tuple[float, float]]:
-        """About the frequency and the damping ratio of each."""
+        """Estimate the frequency and the damping ratio of each mode."""
         own = [(self.frequency_under(condition), self.dynamics.damping)]
         if not self.shaft_stiffness:
             return own
@@ -150,7 +150,7 @@ class Response:
 
     @cached_property
     def damping(self) -> Number:
-        """The damping ratio is the same under every condition."""
+        """The damping coefficient, which gives the same damping ratio in every load case."""
         train = self.train
         return 2 * max(train.dynamics.damping, 1e-9) * self.frequency * self.condition.mass * train.mean_mass
 
@@ -164,7 +164,7 @@ class Response:
 
     @cached_property
     def _spectrum(self) -> Points:
-        """Of the forcing, which is linear in the condition's factors."""
+        """The spectrum of the forcing, which is linear in the load case's factors."""
         condition = self.condition
         factors = condition.load, condition.mass, condition.spring, condition.mass * condition.speed**2
         return np.asarray(np.hstack(np.broadcast_arrays(*factors)) @ self.train.spectra).view(complex)
@@ -174,22 +174,27 @@ class Response:
         return {} if self.train.constant else dict(enumerate(self.to(self.forcing)))
 
     def row(self, index: int) -> Floats:
-        """One of a `Vibration`, at even angles."""
+        """Return one row of a `Vibration`, at evenly spaced angles."""
         if index not in self._rows:
             self._rows[index] = np.fft.irfft(self._transfer(index) * self._spectrum, len(self.train.mass))
         return self._rows[index]
 
     def floquet_multiplier(self) -> float:
-        """Of a free vibration in one turn, at the worst. Over 1 it is unstable."""
+        """Return the largest Floquet multiplier. Above 1 the train is unstable. Constant coefficients give 0."""
         return 0.0 if self.train.constant else self._system[0].floquet_multiplier
 
     def to(self, forcing: Floats, count: int = 3) -> Floats:
-        """The first rows of a `Vibration` at even angles. They are linear in the rigid effort, which may be many."""
+        """Return the first `count` rows of a `Vibration` at evenly spaced angles, for one forcing or a stack of them."""
         if self.train.constant:
-            spectrum = np.fft.rfft(forcing)
-            return np.array(
-                [np.fft.irfft(self._transfer(i) * spectrum, forcing.shape[-1]) for i in range(count)]
-            )
+            transfers = [self._transfer(index) for index in range(count)]
+            rows = np.empty((count, *np.broadcast_shapes(forcing.shape, np.shape(self.frequency))))
+            for index in np.ndindex(
+                forcing.shape[:-2]
+            ):  # one forcing at a time, to keep the temporaries small
+                spectrum = np.fft.rfft(forcing[index])
+                for row, transfer in zip(rows, transfers, strict=True):
+                    np.fft.irfft(transfer * spectrum, forcing.shape[-1], out=row[index])
+            return rows
         system, effort = self._system
         states = system.states(-forcing)
         momentum = self.condition.mass * self.train.mass[::2] * self.frequency
@@ -197,36 +202,40 @@ class Response:
         return np.array([carried, states[0], states[1] / momentum][:count])
 
     def slow(self, forcing: Floats, rows: Floats) -> Floats:
-        """These rows, but where the cam turns too slowly to excite the train, those of its plain deflection.
+        """Overwrite the rows with the static deflection where the cam turns too slowly to excite the train.
 
-        At rest the effort is the rigid one, which is a little more, since the spring is not let off by that deflection.
+        At rest the effort is the rigid one. That is a little more, since the deflection does not relieve the spring.
         """
-        if not np.any(slow := self.condition.speed < self._slowest):
-            return rows
-        return np.where(slow, [self._deflected(forcing, index) for index in range(len(rows))], rows)
+        if np.any(slow := self.condition.speed < self._slowest):
+            for index, row in enumerate(rows):
+                np.multiply(forcing, self._static_transfer(index), out=row, where=slow)
+        return rows
 
-    def _deflected(self, forcing: Floats, index: int) -> Floats:
+    def _static_transfer(self, index: int) -> Floats:
+        """Return the factor from the forcing to a row of a `Vibration`, for a train that only deflects."""
         stiffness = self.condition.stiffness * self.train.stiffness
         whole = np.where(self.condition.speed > 0, self.train.total_stiffness(self.condition), stiffness)
-        return np.asarray(forcing * ((stiffness, -1.0, 0.0)[index] / whole))
+        return np.asarray((stiffness, -1.0, 0.0)[index] / whole)
 
     def at(self, rigid: Forces) -> Forces:
-        """The same forces with this vibration."""
+        """Add this vibration to the forces of a rigid train."""
         same = rigid.efforts is self.train.efforts and self.train.constant
         slow = np.asarray(self.condition.speed < self._slowest)
 
         def row(index: int) -> Floats:
             if slow.all():
-                return self._deflected(rigid.rigid_effort, index)
+                return rigid.rigid_effort * self._static_transfer(index)
             own = self.row(index) if same else interpolated(self.row(index), rigid.sample.angle)
-            return np.where(slow, self._deflected(rigid.rigid_effort, index), own) if slow.any() else own
+            return (
+                np.where(slow, rigid.rigid_effort * self._static_transfer(index), own) if slow.any() else own
+            )
 
         vibration = Vibration(row, self.train.total_stiffness(self.condition), self.floquet_multiplier)
         return Forces(rigid.efforts, rigid.spring, rigid.condition, vibration)
 
     @cached_property
     def _compliance(self) -> tuple[Floats, Points]:
-        """Each harmonic's frequency, and the error that a unit of it in the forcing makes."""
+        """Each harmonic's frequency, and the position error that a unit of forcing causes at that frequency."""
         train, condition = self.train, self.condition
         frequency = condition.speed * np.arange(len(train.mass) // 2 + 1.0)
         real = condition.mass * train.mean_mass * frequency**2 - train.total_stiffness(condition)
@@ -235,7 +244,7 @@ class Response:
         return frequency, _complex(real / size, imaginary / size)
 
     def _transfer(self, index: int) -> Points:
-        """From the forcing to a row of a `Vibration`."""
+        """Return the transfer function from the forcing to a row of a `Vibration`."""
         frequency, error = self._compliance
         if index == 0:
             return (
@@ -245,7 +254,9 @@ class Response:
 
     @cached_property
     def _system(self) -> tuple[PeriodicSystem, Floats]:
-        """On the state (e, M·ė, θ, θ̇), and the train's effort for one unit of each of those."""
+        """The periodic system in the state (e, M·ė, θ, θ̇), and the train's effort for one unit of each state
+        variable.
+        """
         train, condition, sample = self.train, self.condition, self.train.efforts.kinematics.sample
         speed, mass = np.maximum(condition.speed, self._slowest), condition.mass * train.mass
         stiffness, size = condition.stiffness * train.stiffness, 4 if train.shaft_stiffness else 2

@@ -24,7 +24,10 @@ def _applied(matrix: Floats, vector: Floats) -> Floats:
 
 
 class PeriodicSystem:
-    """`matrix` is A at 2ⁿ even times of the period, along its last axis. f acts on the one state that is `driven`."""
+    """A periodic linear system. `matrix` is A at 2ⁿ evenly spaced times, along its last axis.
+
+    The forcing f acts on the one state variable that is `driven`.
+    """
 
     def __init__(self, matrix: Floats, period: Number, driven: int) -> None:
         step = 2 * period / matrix.shape[-1]
@@ -39,11 +42,11 @@ class PeriodicSystem:
 
     @property
     def floquet_multiplier(self) -> float:
-        """The most that a free motion of any of the systems grows in one period."""
+        """The largest Floquet multiplier of any of the systems: the most that a free motion grows in one period."""
         return float(np.abs(np.linalg.eigvals(np.moveaxis(self.levels[-1], (0, 1), (-2, -1)))).max())
 
     def states(self, forcing: Floats) -> Floats:
-        """At every second time."""
+        """Return the periodic solution at every second sample."""
         before, middle = forcing[..., ::2], forcing[..., 1::2]
         after = np.roll(before, -1, axis=-1)
         pushes = [

@@ -27,7 +27,7 @@ _NAMES = ("position", "velocity", "acceleration", "jerk")
 
 
 class Planner:
-    """Finds each segment's law, a neighbour's first where a segment takes its end from it."""
+    """The planner finds each segment's law. Where a segment takes an end from its neighbour, that is solved first."""
 
     def __init__(self, spec: Spec) -> None:
         self.segments = spec.motion
@@ -43,7 +43,7 @@ class Planner:
         return self.segments[index].lift or self.segments[index].excursion or 0.0
 
     def neighbour(self, index: int, side: int) -> int:
-        """The segment before (side 0) or after (side 1), passing over dwells of no length."""
+        """Return the segment before (side 0) or after (side 1), passing over dwells of no length."""
         while self.spans[index := (index + (1 if side else -1)) % len(self.segments)] < 1e-9:
             pass
         return index
@@ -60,7 +60,7 @@ class Planner:
         return {n: float(law.ends[n, side]) * self.scale(index) / self.spans[index] ** n for n in (1, 2, 3)}
 
     def conditions(self, index: int, ends: tuple[EndState, EndState]) -> "tuple[Condition, ...]":
-        """End states and points to pass, as conditions on the normalised law."""
+        """Turn end states and points to pass into conditions on the normalised law."""
         segment, span, scale = self.segments[index], self.spans[index], self.scale(index)
         return (
             (0.0, 0, 0.0),
@@ -106,7 +106,7 @@ class Planner:
         return spline.law(spec.name if spec else "polynomial")
 
     def _stated(self, index: int) -> frozenset[tuple[int, int]]:
-        """The sides and orders of the end conditions that the spec asks for, here or across the joint."""
+        """Return the sides and orders of the end conditions that the spec asks for, here or across the joint."""
         segment, stated = self.segments[index], set()
         for side, end in enumerate((segment.start, segment.end)):
             theirs = self.declared(self.neighbour(index, side), 1 - side)
@@ -115,7 +115,7 @@ class Planner:
         return frozenset(stated)
 
     def _wanted(self, index: int, side: int) -> EndState:
-        """The conditions at one end of a segment whose law adapts to them."""
+        """Return the conditions at one end of a segment whose law adapts to them."""
         segment, other = self.segments[index], self.neighbour(index, side)
         end, own = segment.end if side else segment.start, self.declared(index, side)
         if end is not None and not end.neighbour:
@@ -143,7 +143,7 @@ class Planner:
         return {1: theirs[1], 2: theirs[2], **own}
 
     def _asked(self, index: int, side: int) -> EndState:
-        """What a segment says of its own end, with `neighbour` worked out."""
+        """Return what a segment states of its own end, with `neighbour` worked out."""
         end, own = (
             self.segments[index].end if side else self.segments[index].start,
             self.declared(index, side),
@@ -154,7 +154,7 @@ class Planner:
         return {1: theirs[1], 2: theirs[2], **own}
 
     def mistakes(self, index: int) -> Iterator[Problem]:
-        """Where a law with a shape of its own does not do what its segment says."""
+        """Report where a law with a fixed shape does not meet its segment's conditions."""
         law, segment = self.law(index), self.segments[index]
         if law is None or is_solved_for(segment.law):
             return
@@ -232,7 +232,7 @@ def build_motion(spec: Spec) -> Motion:
 
 
 def with_laws_pinned(spec: Spec, only_tables: bool = False) -> Spec:
-    """The same motion, with each law that was solved for written out as its coefficients."""
+    """Return a spec of the same motion, with each law that was solved for written out as its coefficients."""
     planner = Planner(spec)
     for index in range(len(spec.motion)):
         planner.law(index)

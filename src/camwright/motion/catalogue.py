@@ -47,7 +47,7 @@ class _Piece:
 
 
 def polynomial_law(coefficients: Sequence[float], name: str = "polynomial") -> Law:
-    """From the coefficients of 1, k, k², …"""
+    """Make a law from the coefficients of 1, k, k², …"""
     return Law(name, _Piece.of(coefficients), detail=max(64, 12 * len(coefficients)))
 
 

@@ -25,7 +25,7 @@ class Move:
 
     @cached_property
     def gains(self) -> Floats:
-        """What turns the law's rows into derivatives by cam angle."""
+        """The factors that turn the law's rows into derivatives by cam angle."""
         return self.scale / self.span ** np.arange(4.0)[:, None]
 
 
@@ -47,7 +47,7 @@ class Sample:
 
     @cached_property
     def dwelling(self) -> Floats:
-        """1 in a dwell, else 0."""
+        """This is 1 at the samples in a dwell, and 0 at the others."""
         return np.asarray(((self.velocity == 0) & (self.acceleration == 0) & (self.jerk == 0)).astype(float))
 
 
@@ -77,7 +77,7 @@ class Motion:
 
     @cached_property
     def headings(self) -> list[float]:
-        """For each segment, 1 if it or the last move before it is a rise, else 0."""
+        """Each segment's heading is 1 if it or the last move before it is a rise, and 0 otherwise."""
         moving = [index for index, move in enumerate(self.moves) if move.law]
         last = [moving[bisect_right(moving, index) - 1] for index in range(len(self.moves))]
         return [float(self.moves[index].kind == "rise") for index in last]
@@ -86,7 +86,7 @@ class Motion:
         return self.starts.searchsorted(angles + 1e-13, side="right") - 1
 
     def __call__(self, angles: Floats) -> Sample:
-        """At a joint, the later segment counts."""
+        """Sample the motion at cam angles. At a joint between segments, the later one counts."""
         if angles.size and (angles.min() < 0 or angles.max() >= TURN):
             angles = np.mod(angles, TURN)
         rows, rising = np.zeros((4, len(angles))), np.empty(len(angles))
@@ -105,7 +105,9 @@ class Motion:
         return self.sample(angles, rows, rising)
 
     def sample(self, angles: Floats, rows: Floats, heading: Floats) -> Sample:
-        """Where the member clearly moves, its velocity says whether it rises; elsewhere its segment does."""
+        """Make a `Sample`. Where the member clearly moves, its velocity says whether it rises; elsewhere its segment
+        does.
+        """
         braking = np.abs(rows[2])
         moving = np.abs(rows[1]) > np.where(braking > 1e-2 * self.stroke, 1e-12 * braking, 1e-9 * self.stroke)
         rising = np.where(moving, rows[1] > 0, heading)
@@ -142,7 +144,7 @@ class Motion:
 
 
 def distinct(angles: Floats) -> Floats:
-    """Sorted edges from 0 to 2π, without near twins."""
+    """Sort angles into edges from 0 to 2π, and merge those that nearly coincide."""
     edges = [0.0]
     for angle in sorted(angles.tolist()):
         if edges[-1] + 1e-8 < angle < TURN - 1e-8:

@@ -22,7 +22,7 @@ class Grid:
 
     @classmethod
     def over(cls, edges: Floats, step: float | Floats, least: int = 4) -> "Grid":
-        """At least `least` steps in each piece between two edges, none longer than `step`."""
+        """Make a grid with at least `least` steps in each piece between two edges, none longer than `step`."""
         lengths = edges[1:] - edges[:-1]
         counts = np.maximum(np.ceil(lengths / step - 1e-9).astype(np.intp), least) + 1
         starts = counts.cumsum() - counts
@@ -36,14 +36,14 @@ class Grid:
 
     @cached_property
     def _inward(self) -> Indices:
-        """The step from a piece's end into it; 0 for the samples between."""
+        """The direction from a piece's end sample into the piece, as ±1. It is 0 for the samples between."""
         inward = np.zeros(len(self.points), np.intp)
         inward[self.starts], inward[self.ends] = 1, -1
         return inward
 
     @cached_property
     def weights(self) -> Floats:
-        """For integrals, by the trapezoid rule."""
+        """The samples' weights in an integral by the trapezoid rule."""
         weights = np.zeros(len(self.points))
         half = (self.points[1:] - self.points[:-1]) * 0.5
         weights[:-1] += half
@@ -51,10 +51,10 @@ class Grid:
         return weights
 
     def local_maxima(self, values: Floats) -> tuple[Indices, Floats, Floats]:
-        """Every local maximum of each piece: its nearest sample, its place and its height.
+        """Find every local maximum of each piece, and return its nearest sample, its place and its height.
 
-        A parabola through three samples of the same piece gives the peak between them. `values` may have
-        several rows; the samples are then numbered through all of them.
+        A parabola through three samples of the same piece gives the peak between them. `values` may have several
+        rows; the samples are then numbered through all of them.
         """
         rows, values = values.reshape(-1, len(self.points)), values.ravel()
         before, after = np.empty(rows.shape, dtype=bool), np.empty(rows.shape, dtype=bool)

@@ -46,12 +46,12 @@ class Law:
 
     @cached_property
     def ends(self) -> Floats:
-        """a and its derivatives at k = 0 (first column) and k = 1."""
+        """The values of a and its derivatives at k = 0 (first column) and k = 1."""
         return self(np.array([0.0, 1.0]))
 
     @cached_property
     def steps(self) -> Floats:
-        """How a and its derivatives step at each break."""
+        """The steps in a and its derivatives at each break."""
         breaks = np.array(self.breaks)
         return self(breaks + NUDGE) - self(breaks - NUDGE) if self.breaks else np.zeros((4, 0))
 
@@ -60,7 +60,7 @@ class Law:
 
     @cached_property
     def extent(self) -> tuple[float, float]:
-        """The least and greatest a."""
+        """The least and the greatest value of a."""
         if self.monotonic:
             return 0.0, 1.0
         grid = self.grid()
@@ -69,7 +69,7 @@ class Law:
 
     @cached_property
     def backward_velocity(self) -> float:
-        """The greatest −a′, or zero."""
+        """The greatest value of −a′, or zero if the law never runs backwards."""
         if self.monotonic:
             return 0.0
         grid = self.grid()
@@ -85,7 +85,7 @@ class Law:
         return Peaks(top[0], top[1], None if stepping.any() else top[2], top[3], top[2])
 
     def reversed(self) -> "Law":
-        """The law 1 − a(1 − k)."""
+        """Return the law 1 − a(1 − k)."""
         signs = np.array([[-1.0], [1.0], [-1.0], [1.0]])
         final = np.array([[self.ends[0, 1]], [0], [0], [0]])
         breaks = tuple(1 - k for k in reversed(self.breaks))

@@ -23,7 +23,7 @@ def is_solved_for(law: LawSpec | None) -> bool:
 
 @lru_cache(maxsize=512)
 def fixed_law(spec: LawSpec) -> Law:
-    """A law from the catalogue, or one given by its coefficients."""
+    """Return a law from the catalogue, or one that is given by its coefficients."""
     if spec.name == "polynomial":
         if not spec.coefficients or len(spec.coefficients) > MAX_DEGREE + 1:
             raise SpecError(f"a polynomial takes 1 to {MAX_DEGREE + 1} coefficients, of 1, k, k², …")
@@ -45,7 +45,7 @@ def fixed_law(spec: LawSpec) -> Law:
 
 @lru_cache(maxsize=128)
 def solved_spline(spec: LawSpec | None, conditions: "tuple[Condition, ...]") -> "Spline":
-    """The optimal law, or else the plainest one that meets the conditions."""
+    """Solve for the optimal law, or else for the plainest one that meets the conditions."""
     from camwright.motion.splines import Basis, LawSpace
 
     if spec is not None and spec.name == "optimal":

@@ -28,7 +28,7 @@ _ROUNDS = 30
 
 
 def wants_zero_end_jerk(request: LawSpec) -> bool:
-    """Beside a dwell the jerk starts from zero, unless the request itself keeps the jerk in hand."""
+    """Beside a dwell the jerk starts from zero, unless the request itself bounds or minimises the jerk."""
     return request.jerk is None and request.minimize != "jerk"
 
 
@@ -95,7 +95,7 @@ def can_go_one_way(conditions: Sequence[Condition]) -> bool:
 
 
 def _solve_at_velocity(task: _Task, velocity: float) -> Spline | None:
-    """The best law whose peak velocity is the one given, and not less."""
+    """Find the best law whose peak velocity is exactly the one given."""
     if (rough := _solve(task, between_samples=False)) is None:
         return None
     grid = rough.law().grid()
@@ -117,13 +117,13 @@ def _solve(task: _Task, between_samples: bool = True) -> Spline | None:
     knots = np.unique(np.minimum(task.basis.knots, reach))
     fine = Grid.over(knots, 1 / 1500, least=24)
     first = np.unique(np.concatenate((Grid.over(knots, 1 / 100, least=3).points.round(9), knots)))
-    sites = dict.fromkeys(
+    points = dict.fromkeys(
         {"forward", task.goal, *task.bounds} - (set() if task.one_way else {"forward"}), first
     )
     drawn_in = replace(task, bounds={name: bound * (1 - _MARGIN) for name, bound in task.bounds.items()})
     x: Floats | None = None
     for attempt in range(_ROUNDS):
-        if (solved := _at_samples(drawn_in, space, dict(sorted(sites.items())), x)) is None:
+        if (solved := _at_samples(drawn_in, space, dict(sorted(points.items())), x)) is None:
             return None
         x, peak = solved
         bounds = {"forward": _BACKWARDS, **task.bounds}
@@ -132,11 +132,11 @@ def _solve(task: _Task, between_samples: bool = True) -> Spline | None:
         bounds[task.goal] = min(bounds.get(task.goal, np.inf), peak * (1 + ripple) + 1e-8)
         values = _quantities(space.spline(x).law()(fine.points))
         settled = True
-        for name in sites if between_samples else ():
+        for name in points if between_samples else ():
             _, places, heights = fine.local_maxima(values[name])
             if (over := heights > bounds[name]).any():
                 near = (places[over, None] + [-2e-3, 0, 2e-3]).ravel().clip(0, reach)
-                sites[name], settled = np.concatenate((sites[name], near)), False
+                points[name], settled = np.concatenate((points[name], near)), False
         if settled:
             return space.spline(x)
     return None
@@ -148,12 +148,12 @@ def _quantities(rows: Floats) -> dict[str, Floats]:
 
 
 def _at_samples(
-    task: _Task, space: LawSpace, sites: Mapping[str, Floats], start: Floats | None
+    task: _Task, space: LawSpace, points: Mapping[str, Floats], start: Floats | None
 ) -> tuple[Floats, float] | None:
-    """The best x and its peak. The linear constraints are `matrix @ (x, peak) <= limit`."""
+    """Solve at the constraint points for x and its peak. The linear constraints are `matrix @ (x, peak) <= limit`."""
     linear_goal = "acceleration" if task.goal == "power" else task.goal
     blocks, limits = [], []
-    for name, k in {linear_goal: sites[task.goal], **sites}.items():
+    for name, k in {linear_goal: points[task.goal], **points}.items():
         if name == "power":
             continue
         rows = space.basis.rows(k, _ORDER.get(name, 1))
@@ -171,13 +171,13 @@ def _at_samples(
     result = linprog(cost, matrix, limit, bounds=(None, None), method="highs-ds", options=options)  # type: ignore[call-overload]
     if result.status != 0:
         return None
-    if "power" not in sites:
+    if "power" not in points:
         return result.x[:-1], float(result.x[-1])
     if task.goal == "power":
         keep = matrix[:, -1] == 0
         matrix, limit = matrix[keep], limit[keep]
     z = result.x if start is None else np.append(start, result.x[-1])
-    return _with_power(task, space, sites["power"], matrix, limit, z)
+    return _with_power(task, space, points["power"], matrix, limit, z)
 
 
 def _with_power(
@@ -214,7 +214,7 @@ def _with_power(
 
 
 def _explain(task: _Task, exact_velocity: float | None) -> str:
-    """What range is possible, for a request that has no solution."""
+    """Say what range is possible, for a request that has no solution."""
     LawSpace(task.basis, task.conditions, task.symmetric)  # raises if the conditions alone are too many
     kind = (
         f"spline of {task.basis.size} coefficients"

@@ -23,7 +23,7 @@ Condition = tuple[float, int, float]
 
 
 def _bernstein(coefficients: Floats, k: Floats, order: int) -> Floats:
-    """A derivative of the polynomial that has these coefficients, or of one for each column."""
+    """Evaluate a derivative of the polynomial with these Bernstein coefficients, or of one for each column."""
     degree = len(coefficients) - 1
     if (left := degree - order) < 0:
         return np.zeros((len(k), *coefficients.shape[1:]))
@@ -52,7 +52,7 @@ class Basis:
         return np.concatenate((np.zeros(self.degree + 1), self.interior, np.ones(self.degree + 1)))
 
     def curve(self, coefficients: Floats) -> Callable[[Floats, int], Floats]:
-        """A function of k and the order of a derivative."""
+        """Return the spline with these coefficients, as a function of k and the order of a derivative."""
         if not self.interior:
             return partial(_bernstein, coefficients)
         from scipy.interpolate import BSpline
@@ -64,11 +64,11 @@ class Basis:
         return self.curve(np.eye(self.size))
 
     def rows(self, k: Floats, order: int = 0) -> Floats:
-        """A derivative of every basis function: one row for each k."""
+        """Evaluate a derivative of every basis function, with one row for each k."""
         return self._functions(k, order)
 
     def energy_rows(self, order: int) -> Floats:
-        """R such that |R·coefficients|² is the integral of the square of a derivative."""
+        """Return R such that |R·coefficients|² is the integral of the square of a derivative."""
         nodes, weights = np.polynomial.legendre.leggauss(self.degree + 1)
         edges = np.unique(self.knots)
         half = np.diff(edges)[:, None] / 2
@@ -103,7 +103,7 @@ class Spline:
         )
 
     def _slopes_where_straight(self) -> Floats | None:
-        """By span, with NaN where it is curved. Rounding must not make a dwell creep, or a ramp accelerate."""
+        """Each span's slope, or NaN where it is curved. Rounding must not make a dwell creep, or a ramp accelerate."""
         knots, degree = self.basis.knots, self.basis.degree
         if not self.basis.interior:
             return None
@@ -113,7 +113,7 @@ class Spline:
         return np.where(straight, spans[:, 0], np.nan) if straight.any() else None
 
     def pinned(self) -> LawSpec:
-        """This law as it is written in a spec."""
+        """Return this law as it is written in a spec."""
         basis = self.basis
         even = basis == Basis.even(basis.degree, basis.size)
         keys = {"degree": basis.degree, "coefficients": self.coefficients.tolist()}
@@ -123,7 +123,7 @@ class Spline:
 
 
 def spline_of(law: LawSpec) -> Spline:
-    """The B-spline that a spec gives."""
+    """Return the B-spline that a spec gives."""
     coefficients = np.array(law.coefficients)
     degree = law.degree or min(5, len(coefficients) - 1)
     if not 1 <= degree < len(coefficients):
@@ -178,7 +178,7 @@ class LawSpace:
         self.base = self.base_for([value for _, _, value in conditions])
 
     def base_for(self, values: Sequence[float]) -> Floats:
-        """The `base` for other values of the same conditions."""
+        """Return the `base` for other values of the same conditions."""
         targets = np.concatenate((values, self._symmetry)) / self._norms
         base: Floats = self._solver @ targets
         if np.abs(self._rows @ base - targets).max() > 1e-8 * max(1.0, np.abs(targets).max()):
@@ -195,7 +195,7 @@ class LawSpace:
         return Spline(self.basis, np.where(np.abs(coefficients - whole) < 1e-12, whole + 0.0, coefficients))
 
     def nearest(self, law: Law) -> Floats:
-        """The x whose acceleration is nearest to that of another law."""
+        """Return the x whose acceleration is nearest to that of another law."""
         k = (np.arange(20 * self.basis.size) + 0.5) / (20 * self.basis.size)
         rows = self.basis.rows(k, 2)
         return np.asarray(

@@ -39,7 +39,7 @@ class Wire:
 
     @property
     def allowed_stress(self) -> Size:
-        """Beyond this the spring sets."""
+        """The shear stress above which the spring takes a permanent set."""
         return self.static_share * self.tensile_strength
 
 
@@ -49,7 +49,7 @@ def _wires() -> list[dict[str, str]]:
 
 
 def wire_of(material: str, diameter: float, peened: bool = False) -> Wire | None:
-    """None if there are no data for one so thick."""
+    """Look up a wire's properties. Return None if there are no data for so thick a wire."""
     for row in _wires():
         if row["name"] == material and diameter <= float(row["thickest"]):
             strength = float(row["strength"]) / diameter ** float(row["exponent"])
@@ -59,7 +59,7 @@ def wire_of(material: str, diameter: float, peened: bool = False) -> Wire | None
 
 @dataclass(frozen=True)
 class WoundCoil:
-    """A `travel` is its compression from the `installed_length`."""
+    """A helical compression spring. A `travel` is its compression from the `installed_length`."""
 
     wire: Wire
     mean_diameter: Size
@@ -99,39 +99,43 @@ class WoundCoil:
 
     @property
     def moving_mass(self) -> Size:
-        """A third of the active coils, and the end coil that rides on the follower."""
+        """The moving mass is a third of the active coils, and the end coil that rides on the follower."""
         return self.mass * (self.active_coils / 3 + 1) / self.total_coils
 
     @property
     def surge(self) -> Size:
-        """In Hz, with both ends held."""
+        """The surge frequency in Hz, with both ends held."""
         sound = (self.wire.shear_modulus / (2 * _DENSITY)) ** 0.5
         return self.wire.diameter / (2 * math.pi * self.mean_diameter**2 * self.active_coils) * sound
 
     def stress(self, force: Size) -> Size:
-        """With Bergsträsser's factor."""
+        """Return the shear stress under a force, with Bergsträsser's correction factor."""
         index = self.mean_diameter / self.wire.diameter
         return (4 * index + 2) / (4 * index - 3) * 8 * force * index / (math.pi * self.wire.diameter**2)
 
     def fatigue_safety(self, least: Size, most: Size) -> Size:
-        """Between two forces, for endless life: Gerber's parabola through Zimmerli's point."""
+        """Return the safety factor for infinite life between two forces, by Gerber's parabola through Zimmerli's
+        point.
+        """
         ultimate, (amplitude, mean) = 0.67 * self.wire.tensile_strength, _ZIMMERLI[self.wire.peened]
         swing = self.stress((most - least) / 2) * (1 - (mean / ultimate) ** 2) / amplitude
         return 2 / (swing + (swing**2 + (self.stress(most + least) / ultimate) ** 2) ** 0.5)
 
     def slenderness(self, seating: str) -> Size:
-        """Its free length over that at which it can buckle."""
+        """Return the free length over the length at which the spring can buckle."""
         return self.free_length * SEATINGS[seating] / (2.63 * self.mean_diameter)
 
     def wanted_gap(self, stroke: float) -> Size:
-        """Left at the top of the stroke: Shigley's 15% of it, and EN 13906-1's gaps for a dynamic load."""
+        """Return the gap to leave at full stroke: Shigley's 15% of the stroke, and EN 13906-1's gaps for a dynamic
+        load.
+        """
         gaps = 0.0015 * self.mean_diameter**2 / self.wire.diameter + 0.1 * self.wire.diameter
         return np.maximum(0.15 * stroke, 1.5 * self.active_coils * gaps)
 
 
 @dataclass(frozen=True)
 class Room:
-    """`installed_length` is given where the seats are fixed."""
+    """The space that a coil must fit. `installed_length` is given where the seats are fixed."""
 
     seating: str = "flat"
     max_diameter: float = math.inf
@@ -142,9 +146,9 @@ class Room:
 
 @dataclass(frozen=True)
 class CoilTask:
-    """The preload is `preload` + `lead`·rate. Where no coil has the rate, others are tried by factors of `step`.
+    """What a coil must do. Its preload is `preload` + `lead`·rate, and its forces may be `strongest` times their own.
 
-    Its forces may be `strongest` times their own.
+    Where no coil has the rate, other rates are tried by factors of `step`.
     """
 
     rate: float
@@ -158,7 +162,7 @@ class CoilTask:
 
 
 def _candidates(wires: list[Wire], task: CoilTask, room: Room, rate: float) -> WoundCoil:
-    """Every wire at every usual index, with the coils for this rate and lengths in round numbers."""
+    """Make a coil of this rate from every wire at every usual spring index, with lengths in round numbers."""
     columns = np.array([[w.diameter, w.tensile_strength, w.shear_modulus, w.static_share] for w in wires])
     diameter, strength, modulus, share = np.repeat(columns, _INDICES, axis=0).T
     wire, step = Wire(diameter, strength, modulus, share, wires[0].peened), np.where(diameter < 2.5, 0.1, 0.5)
@@ -173,8 +177,8 @@ def _candidates(wires: list[Wire], task: CoilTask, room: Room, rate: float) -> W
     return replace(coil, free_length=free, installed_length=free - squeeze)
 
 
-def _misses(coil: WoundCoil, task: CoilTask, room: Room) -> tuple[Size, Size]:
-    """By what share each candidate misses the worst of what it must meet, and of what it should."""
+def _violations(coil: WoundCoil, task: CoilTask, room: Room) -> tuple[Size, Size]:
+    """Return each candidate's worst relative violation of the requirements, and of the preferences."""
     least, most = (task.strongest * (coil.preload + coil.rate * travel) for travel in (0, task.stroke))
     fatigue, allowed = coil.fatigue_safety(least, most), coil.wire.allowed_stress
     needed = coil.solid_length + task.stroke
@@ -200,13 +204,13 @@ def _misses(coil: WoundCoil, task: CoilTask, room: Room) -> tuple[Size, Size]:
 def _best_at(
     wires: list[Wire], task: CoilTask, room: Room, rate: float
 ) -> tuple[tuple[float, float], WoundCoil] | None:
-    """With its misses."""
+    """Return the best coil of this rate, with its violations."""
     coils = _candidates(wires, task, room, rate)
     index = coils.mean_diameter / coils.wire.diameter
     fits = (coils.rate >= rate) & (coils.rate <= rate * (1 + _RATE_STEP)) & (index >= 4) & (index <= 12)
     if not fits.any():
         return None
-    must, should = _misses(coils, task, room)
+    must, should = _violations(coils, task, room)
     at = np.lexsort((coils.mass, should, must, ~fits))[0]
     sizes = coils.mean_diameter, coils.active_coils, coils.free_length, coils.installed_length
     picked = (round(float(np.broadcast_to(each, fits.shape)[at]), 9) for each in sizes)
@@ -214,17 +218,17 @@ def _best_at(
 
 
 def wind(material: str, peened: bool, task: CoilTask, room: Room) -> WoundCoil | None:
-    """The lightest of stock wire that does all of a task; else the nearest, whose checks then say what it lacks.
+    """Design the lightest coil of stock wire that does the task, or else the nearest, whose checks then fail.
 
-    None if no wire gives the rate.
+    Return None if no wire gives the rate.
     """
     wires = [wire for diameter in STOCK_WIRES if (wire := wire_of(material, diameter, peened))]
     rates = task.rate * task.step ** np.arange(40) if task.step != 1 else [task.rate / (1 + _RATE_STEP / 2)]
     best: tuple[tuple[float, float], WoundCoil] | None = None
-    for misses, coil in filter(None, (_best_at(wires, task, room, rate) for rate in rates)):
+    for violations, coil in filter(None, (_best_at(wires, task, room, rate) for rate in rates)):
         # One that is further from the rate has to be clearly better.
-        if best is None or misses <= (0.9 * best[0][0], 0.5 * best[0][1]):
-            best = misses, coil
+        if best is None or violations <= (0.9 * best[0][0], 0.5 * best[0][1]):
+            best = violations, coil
         if best[0] == (0, 0):
             break
     return best and best[1]

@@ -22,7 +22,7 @@ _BED = 0.3
 
 @cache
 def _ellipses() -> tuple[Floats, Floats, Floats]:
-    """By ln(Ry/Rx): the logarithms of the half-axes along y and x, in units of (N·√(Rx·Ry)/E*)^⅓."""
+    """Tabulate the logarithms of the half-axes along y and x against ln(Ry/Rx), in units of (N·√(Rx·Ry)/E*)^⅓."""
     slimness = np.exp(-np.linspace(1e-3, 10, 2500))
     m = 1 - slimness**2
     # K, and (K − E)/K, by the arithmetic-geometric mean.
@@ -38,7 +38,10 @@ def _ellipses() -> tuple[Floats, Floats, Floats]:
 
 @dataclass(frozen=True)
 class Bodies:
-    """`modulus` is E*, `width` is that in contact, `crown` the radius across it (None: straight), `tilt` in radians."""
+    """Two bodies in contact over a `width`, with the contact modulus E* as `modulus`.
+
+    `crown` is the radius across the width, or None for a straight roller. `tilt` is in radians.
+    """
 
     modulus: float
     width: float
@@ -47,25 +50,25 @@ class Bodies:
 
     @property
     def plain(self) -> bool:
-        """Whether they touch in an evenly loaded line."""
+        """Whether the bodies touch in an evenly loaded line."""
         return not (self.crown or self.tilt)
 
     @property
     def shift(self) -> float:
-        """Of a crown's contact from the middle of the width."""
+        """The distance of a crown's contact from the middle of the width."""
         return (self.crown or 0.0) * self.tilt
 
 
 @dataclass(frozen=True)
 class ContactGeometry:
-    """Bodies with these reduced radii in the direction of rolling."""
+    """Two bodies, with their reduced radii in the direction of rolling."""
 
     bodies: Bodies
     radius: Floats
 
     @cached_property
     def axes(self) -> tuple[Floats, Floats]:
-        """Of a crown's ellipse under one newton: across the width, and in the direction of rolling."""
+        """The half-axes of a crown's ellipse under one newton: across the width, and in the direction of rolling."""
         crown, (ratios, *logarithms) = self.bodies.crown or 1.0, _ellipses()
         ratio, size = np.log(crown / self.radius), np.cbrt(np.sqrt(crown * self.radius) / self.bodies.modulus)
         across, along = (size * np.exp(np.interp(ratio, ratios, each)) for each in logarithms)
@@ -81,12 +84,12 @@ class Patch:
 
     @cached_property
     def half_length(self) -> Floats:
-        """Of a crown's whole ellipse, across the width."""
+        """The half-length of a crown's whole ellipse, across the width."""
         return np.asarray(self.seat.axes[0] * np.cbrt(self.force))
 
     @property
     def half_width(self) -> Floats:
-        """In the direction of rolling, where the pressure peaks."""
+        """The half-width in the direction of rolling, where the pressure peaks."""
         if not self.seat.bodies.crown:
             return np.asarray(2 * self.seat.radius * self.pressure / self.seat.bodies.modulus)
         across, along = self.seat.axes
@@ -121,7 +124,10 @@ class Patch:
 
 
 def _cut_off(half_length: Floats, width: float, shift: float) -> Floats:
-    """The half-length of a whole ellipse with the same peak. Newton's method, from above on a convex function."""
+    """Return the half-length of a whole ellipse with the same peak pressure as one that an edge cuts off.
+
+    Newton's method converges from above, since the function is convex.
+    """
     near, far, force = width / 2 - shift, -width / 2 - shift, 4 / 3 * half_length**3
     square = force / width + far**2
     for _ in range(40):

@@ -14,5 +14,5 @@ def piston_area(bore: float, rod: float = 0.0) -> float:
 
 
 def stock_bore(force: float, pressure: float, rod: float = 0.0) -> float:
-    """The least that gives a force, or else the greatest."""
+    """Return the smallest stock bore that gives a force, or the largest if none does."""
     return float(next((b for b in STOCK_BORES if piston_area(b, rod) * pressure >= force), STOCK_BORES[-1]))

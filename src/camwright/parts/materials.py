@@ -43,7 +43,7 @@ class Hardness:
 
     @classmethod
     def of(cls, text: object) -> "Hardness":
-        """The scale may come first, and a Vickers hardness may have its test load, as in 550 HV10."""
+        """Read a hardness. The scale may come first, and a Vickers hardness may have its test load, as in 550 HV10."""
         number, scale = r"(?P<value>\d+(?:[.,]\d+)?)", rf"(?P<scale>{'|'.join(_SCALES)})"
         written = str(text).strip().upper()
         forms = rf"{number} *{scale}((?<=HV) ?(0[.,]\d|[1235]|[1235]0))?", rf"{scale} *{number}"
@@ -55,7 +55,7 @@ class Hardness:
         raise ValueError(f"write the least hardness with its scale, as in 300 HV, 285 HB or 55 HRC{ranged}")
 
     def on(self, scale: str) -> float:
-        """NaN where the scales do not overlap."""
+        """Convert the hardness to another scale. The result is NaN where the scales do not overlap."""
         if scale == self.scale:
             return self.value
         given, wanted = _conversion(self.scale, scale)
@@ -67,7 +67,10 @@ class Hardness:
 
 @dataclass(frozen=True)
 class Treatment:
-    """Its endurance limit is slope·hardness + base. An `example` is a steel that takes it; an iron has none."""
+    """A heat treatment, whose endurance limit is slope·hardness + base.
+
+    `example` names a steel that takes it. A treatment of cast iron has none.
+    """
 
     name: str
     scale: str
@@ -85,7 +88,7 @@ class Treatment:
         return self.name.removesuffix("_carbon").replace("_", " ") if self.example else "as cast"
 
     def covered(self, scale: str) -> str:
-        """The range of its data, and the same on another scale where that reaches so far."""
+        """Describe the range of hardness that the data cover, also on another scale if that reaches so far."""
         low, high = (Hardness(end, self.scale).on(scale) for end in (self.softest, self.hardest))
         own = f"{self.softest:g} to {self.hardest:g} {self.scale}"
         if scale == self.scale or math.isnan(high):
@@ -94,11 +97,13 @@ class Treatment:
         return f"{own} ({start} to {round(high)} {scale})"
 
     def factor(self, cycles: Floats | float) -> Floats:
-        """The allowable stress for so many cycles, over the endurance limit."""
+        """Return the allowable stress for so many cycles, over the endurance limit."""
         return np.asarray(np.exp(np.interp(np.log(np.maximum(cycles, 1.0)), *_CURVES[self.curve])))
 
     def cycles(self, factor: Floats | float) -> Floats:
-        """Zero above the curve's first point, and no more than is known."""
+        """Return the life at this factor on the endurance limit: zero above the curve, and no more than the data
+        cover.
+        """
         cycles, factors = _CURVES[self.curve][:, ::-1]
         return np.asarray(np.exp(np.interp(np.log(np.maximum(factor, 0.1)), factors, cycles, right=-np.inf)))
 
@@ -120,7 +125,7 @@ class Strength:
 
     @property
     def is_covered(self) -> bool:
-        """By the data, within the error of a conversion between scales."""
+        """Whether the data cover this hardness, within the error of a conversion between scales."""
         treatment = self.treatment
         return 0.98 * treatment.softest <= self.hardness.on(treatment.scale) <= 1.02 * treatment.hardest
 
@@ -135,7 +140,7 @@ class Grade:
 
 @cache
 def treatments() -> dict[str, Treatment]:
-    """Those of steel run from the cheapest to the dearest."""
+    """Return all treatments. Those of steel run from the cheapest to the dearest."""
     return {
         row["name"]: Treatment(
             row["name"],
@@ -167,5 +172,5 @@ def _by_name() -> dict[str, Grade]:
 
 
 def grade_named(name: str) -> Grade | None:
-    """The word steel may stand beside it."""
+    """Find a grade by its name, which may have the word "steel" beside it."""
     return _by_name().get(plain_name(name).removeprefix("steel").removesuffix("steel"))

@@ -22,7 +22,7 @@ def usual_hot_viscosity(at_40: float) -> float:
 
 
 def viscosity_at(celsius: float, at_40: float, at_100: float) -> float:
-    """In cSt, by ASTM D341: log log(ν + 0.7) is linear in the logarithm of the absolute temperature."""
+    """Return the viscosity in cSt by ASTM D341: log log(ν + 0.7) is linear in the log of the absolute temperature."""
     cold, hot = (math.log(math.log(each + 0.7)) for each in (at_40, at_100))
     share = math.log((celsius + 273.15) / 313.15) / math.log(373.15 / 313.15)
     return math.exp(math.exp(min(cold + share * (hot - cold), 3.0))) - 0.7
@@ -30,15 +30,16 @@ def viscosity_at(celsius: float, at_40: float, at_100: float) -> float:
 
 @dataclass(frozen=True)
 class Oil:
-    """Its dynamic `viscosity` in MPa·s, and the coefficient of that by pressure in 1/MPa."""
+    """An oil has a dynamic `viscosity` in MPa·s, and a pressure-viscosity coefficient in 1/MPa."""
 
     viscosity: float
     pressure_coefficient: float
 
     def film(self, patch: Patch, speed: Floats) -> Floats:
-        """For this mean speed of both surfaces through the contact.
+        """Return the minimum film thickness at an entrainment speed, the mean of both surfaces' speeds.
 
-        A line's is Dowson and Higginson's. An ellipse's is Hamrock and Dowson's, but at most a line's if it is cut off.
+        A line contact follows Dowson and Higginson. An ellipse follows Hamrock and Dowson, but one that an edge cuts
+        off has no thicker film than a line.
         """
         bodies, radius, force = patch.seat.bodies, patch.seat.radius, np.maximum(patch.force, 1e-3)
         modulus = 2 * bodies.modulus

@@ -18,11 +18,11 @@ def _entry(header: str, cell: str) -> tuple[str, str]:
 
 @cache
 def catalogue() -> dict[str, dict[str, str]]:
-    """By their plain names: each roller's keys as a spec would give them, with their units."""
+    """Return each roller's keys as a spec would give them, with their units, by the roller's plain name."""
     rows = (*rows_of("rollers-metric"), *rows_of("rollers-inch"))
     return {plain_name(row["name"]): dict(_entry(*pair) for pair in row.items() if pair[1]) for row in rows}
 
 
 def series_of(name: str) -> str:
-    """The letters before the size."""
+    """Return a roller's series, which is the letters before its size."""
     return plain_name(name).rstrip("0123456789.")

@@ -17,7 +17,7 @@ def rows_of(table: str) -> list[dict[str, str]]:
 
 @lru_cache(maxsize=256)
 def plain_name(name: str) -> str:
-    """Without the letter case and the separators, in which catalogues differ."""
+    """Strip a name of the letter case and the separators, in which catalogues differ."""
     return re.sub(r"[\s_-]+", "", name).lower()
 
 

@@ -20,7 +20,7 @@ _KEYS = (
 
 
 def standard_key(bore: float) -> tuple[float, float] | None:
-    """The width and depth of a bore's keyway."""
+    """Return the width and depth of the DIN 6885 keyway for a bore."""
     return next(((width, depth) for most, width, depth in _KEYS if 6 <= bore <= most), None)
 
 

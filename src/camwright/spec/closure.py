@@ -65,7 +65,7 @@ class Closure(SpecModel):
 
     @property
     def wound(self) -> coils.WoundCoil | None:
-        """Its coil, if that is given."""
+        """The closure's coil, if its sizes are given."""
         return self.coil.wound(self.preload or 0.0) if self.coil and self.coil.is_wound else None
 
     @property
@@ -74,7 +74,7 @@ class Closure(SpecModel):
 
     @property
     def sized(self) -> bool:
-        """Whether its strength follows from the motion."""
+        """Whether the spring or cylinder is sized from the motion."""
         return self.reserve is not None and not (self.coil and self.coil.is_wound)
 
     @property

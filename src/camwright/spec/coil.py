@@ -14,7 +14,7 @@ _SIZES = ("wire_diameter", "mean_diameter", "active_coils", "free_length")
 
 
 class Anchors(SpecModel):
-    """It pulls if a rise draws them apart, and pushes if a rise brings them together."""
+    """The two ends of a spring or cylinder. It pulls if a rise draws them apart, and otherwise it pushes."""
 
     fixed: Point = Field(description="On the machine's frame")
     moving: Point = Field(
@@ -52,7 +52,9 @@ class Coil(SpecModel):
         return self.wire_diameter is not None
 
     def wound(self, preload: float = 0.0) -> coils.WoundCoil:
-        """A given spring. Without an installed length, at that which gives the preload."""
+        """Return the coil of these sizes. Without an installed length, it is installed at that which gives the
+        preload.
+        """
         wire = coils.wire_of(self.material, self.wire_diameter or 0.0, self.peened)
         assert wire is not None and self.free_length is not None
         sizes = wire, self.mean_diameter, self.active_coils, self.free_length

@@ -97,7 +97,7 @@ class Drawing(SpecModel):
         return [value] if isinstance(value, str) else value
 
     def idle_beside(self, cam: CamBase) -> Iterator[tuple[str, str]]:
-        """As `idle_keys`, for this cam."""
+        """Yield the keys that can have no effect with this cam, each with the reason."""
         keyed = cam.bore and cam.keyway and (cam.keyway.width or standard_key(cam.bore))
         needs = {
             "bore_fit": (cam.bore, "bore"),
@@ -109,7 +109,7 @@ class Drawing(SpecModel):
                 yield f"drawing.{key}", f"the cam has no {name}"
 
     def demands(self, ground: bool, roughness: float | None = None) -> Demands:
-        """`ground` and `roughness` are what the rest of the spec implies."""
+        """Fill in the defaults. `ground` and `roughness` are what the rest of the spec implies."""
         fine = (self.roughness or roughness or math.inf) < _BY_FINISH["milled"][1]
         finish = self.finish or ("ground" if ground or fine else "milled")
         usual = Demands(finish, _BY_FINISH[finish][0], roughness or _BY_FINISH[finish][1])

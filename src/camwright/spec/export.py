@@ -53,7 +53,7 @@ CONTROLLERS: dict[ControllerName | None, Controller] = {
 
 
 class Machining(SpecModel):
-    """For the G-code. What is left out gets a default, which the program's header states."""
+    """The settings for the G-code. What is left out gets a default, which the program's header states."""
 
     controller: Annotated[ControllerName, Keyword] | None = Field(
         None, description="Whose dialect is written; default plain ISO G-code"
@@ -115,7 +115,7 @@ class Machining(SpecModel):
 
     @property
     def switches(self) -> dict[str, tuple[str, str]]:
-        """By key, the M code that a program gives before it cuts, and the one that undoes that afterwards."""
+        """For each key, the M code that a program gives before it cuts, and the one that undoes it afterwards."""
         found = {}
         if isinstance(self.coolant, Coolant):
             found["coolant"] = self.coolant.start, self.coolant.stop
@@ -162,7 +162,7 @@ class Machining(SpecModel):
 
 
 class Grinding(SpecModel):
-    """For the table of a cam grinder."""
+    """The settings for a cam grinder's table."""
 
     wheel_diameter: Annotated[float, Field(ge=0.1, le=2000), Unit("mm")] = Field(description="As dressed")
     step: Annotated[float, Field(ge=0.01, le=30), Unit("deg")] | None = Field(
@@ -178,7 +178,7 @@ class Grinding(SpecModel):
 
 
 class Servo(SpecModel):
-    """For the tables of an electronic cam."""
+    """The settings for the tables of an electronic cam."""
 
     points: int | None = Field(
         None, ge=3, le=100_000, description="The most that the drive holds, with 0° and 360°"
@@ -212,23 +212,23 @@ class Export(SpecModel):
 
     @property
     def unit_length(self) -> float:
-        """Millimetres in one unit of the files."""
+        """The length of the files' unit, in mm."""
         return INCH if self.units == "inch" else 1.0
 
     @property
     def unit_suffix(self) -> str:
-        """That unit in the name of a column."""
+        """The files' unit as it stands in the name of a column."""
         return "in" if self.units == "inch" else "mm"
 
     @property
     def decimals(self) -> int:
-        """Of a program's lengths: to a tenth of the tolerance, if the controller takes that many."""
+        """The decimals of a program's lengths: enough for a tenth of the tolerance, if the controller takes so many."""
         wanted = max(4, math.ceil(math.log10(10 * self.unit_length / self.tolerance) - 1e-9))
         return min(wanted, self.machining.abilities.decimals + (self.units == "inch"))
 
     @property
     def increment(self) -> float:
-        """The mm in a program's last digit."""
+        """The length of one step in a program's last digit, in mm."""
         return self.unit_length / 10.0**self.decimals
 
     @model_validator(mode="after")

@@ -79,10 +79,10 @@ class Metric(float):
 
 @dataclass(frozen=True)
 class Unit:
-    """Marks a field as a quantity, with the metric unit that it is held in.
+    """This annotation marks a field as a quantity, and gives the metric unit that it is held in.
 
-    That is the unit of a bare number too, unless the spec is in inches.
-    `turning` is the unit instead where the working member (or the spring's link) turns.
+    That is the unit of a bare number too, unless the spec is in inches. `turning` is the unit instead where the
+    working member (or the spring's link) turns.
     """
 
     sliding: str
@@ -97,7 +97,7 @@ class Unit:
 
     @property
     def bare(self) -> tuple[str, float]:
-        """The unit of a bare number, and its size in this one."""
+        """The unit of a bare number, and its size in the field's metric unit."""
         units = Units(CONTEXT.get().inch)
         return units.name(self.name), units.size(self.name)
 
@@ -133,39 +133,39 @@ class Unit:
 
 
 def scaled(number: float, size: float) -> float:
-    """Without the noise of the product, so that 0.3 in is 7.62 mm."""
+    """Multiply without the product's round-off, so that 0.3 in is 7.62 mm."""
     return number if size == 1 else float(f"{number * size:.15g}")
 
 
 def is_inch(data: Any) -> bool:
-    """Of a spec, validated or not."""
+    """Whether a spec, validated or not, is in inches."""
     return keyword(lookup(data, "units")) in ("inch", "inches", "in")
 
 
 def units_of(spec: BaseModel) -> Units:
-    """How to show all that concerns a spec."""
+    """Return the units in which a spec's results and messages are shown."""
     return Units(is_inch(spec))
 
 
 def keyword(value: Any) -> Any:
-    """A key or keyword as the models spell it: lower case, with underscores."""
+    """Spell a key or keyword as the models do: in lower case, with underscores."""
     return re.sub(r"[\s-]+", "_", value.strip().lower()) if isinstance(value, str) else value
 
 
 def plain_text(text: str) -> str:
-    """Text that every output format can hold."""
+    """Normalise a text, and refuse characters that some output format cannot hold."""
     if bad := re.search(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]", text):
         raise ValueError(f"the text holds the control character {bad[0]!a}. Remove it")
     return unicodedata.normalize("NFC", text.strip())
 
 
 def as_text(value: Any, /) -> Any:
-    """Plain text, also where YAML took it for a number. Anything else is left for its field to refuse."""
+    """Return plain text, also where YAML took it for a number. Anything else is left for its field to refuse."""
     return plain_text(str(value)) if isinstance(value, str | int | float) else value
 
 
 def lookup(data: Any, *keys: str) -> Any:
-    """A value of a spec that is not validated yet, or None."""
+    """Return a value from a spec that may be unvalidated, or None."""
     for key in keys:
         if isinstance(data, Mapping):
             data = next((value for name, value in data.items() if keyword(name) == key), None)
@@ -225,7 +225,7 @@ class SpecModel(BaseModel):
         return data
 
     def idle_keys(self) -> Iterator[tuple[str, str]]:
-        """The keys that were given but can have no effect beside the others, each with the reason."""
+        """Yield the keys that were given but can have no effect beside the others, each with the reason."""
         return iter(())
 
     @model_validator(mode="after")

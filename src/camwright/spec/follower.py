@@ -30,7 +30,7 @@ ROLLER_KEYS = ("roller_radius", "roller_width", "crown_radius", "roller_rating")
 
 
 class Friction(SpecModel):
-    """Coulomb coefficients. Each takes power from the drive."""
+    """The coefficients of Coulomb friction. Each takes power from the drive."""
 
     pins: Annotated[float, Field(ge=0, le=1), Unit("")] = Field(
         0.0, description="In every pivot and hinge: about 0.1 for a bush, 0.003 for needles"
@@ -258,7 +258,7 @@ class Coupler(Pivoted):
 
 
 def turning(follower: Any) -> tuple[bool, bool]:
-    """Whether the follower's own coordinate is an angle, and the working member's. It may not be validated yet."""
+    """Say whether the follower's coordinate is an angle, and whether the member's is. The data may be unvalidated."""
     own, chain = kind_of(FollowerBase, follower), lookup(follower, "chain")
     last = kind_of(Stage, chain[-1]) if isinstance(chain, list | tuple) and chain else own
     return bool(own and own.turns), bool(last and last.turns)

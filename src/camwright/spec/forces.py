@@ -23,7 +23,7 @@ __all__ = ["Closure", "Dynamics", "Load"]
 
 
 def _is_constant(value: Any) -> bool:
-    """A quantity, and not rows or the name of a file."""
+    """Whether a value is one quantity, and not rows or the name of a file."""
     if not isinstance(value, str):
         return isinstance(value, int | float)
     return split_quantity(value) is not None and not re.search(r"\.\w{3,4}$", value.rstrip("0123456789"))

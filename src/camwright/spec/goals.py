@@ -15,7 +15,7 @@ Numbers = Annotated[tuple[Annotated[int, Field(ge=1)], ...], Field(min_length=1)
 
 
 def keeps_velocity(segment: Segment) -> bool:
-    """Whether it states a stretch of constant velocity."""
+    """Whether a segment states a stretch of constant velocity."""
     return segment.law is not None and bool(
         segment.law.name in ("constant_velocity", "msc50") or segment.law.constant_velocity
     )

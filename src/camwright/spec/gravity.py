@@ -36,7 +36,7 @@ GravityKey = Annotated[
 
 
 def weight_of(gravity: Gravity | bool) -> tuple[complex, float]:
-    """The direction of weight: in the plane of X and Y, and along Z. It is zero where weight is left out."""
+    """Return the direction of weight in the XY plane and along Z. Both are zero where weight is left out."""
     if isinstance(gravity, bool):
         return -1j * gravity, 0.0
     if gravity.direction == "axial":

@@ -58,13 +58,13 @@ class ContactKind:
 
     @property
     def has_area(self) -> bool:
-        """Whether Hertz's theory gives it a stress."""
+        """Whether the contact has an area, so that Hertz's theory gives it a stress."""
         return self.rolls or self.flat
 
 
 @dataclass(frozen=True)
 class ClosureKind:
-    """`keys` are those that it takes. `second` is the flank that brings the follower back, where no force does."""
+    """A kind of closure takes these `keys`. `second` is the flank that returns the follower, where no force does."""
 
     keys: frozenset[str] = frozenset()
     sprung: bool = False
@@ -106,19 +106,19 @@ CLOSURES = {
 
 @cache
 def kinds(base: type[BaseModel]) -> dict[str, Any]:
-    """A kind is a subclass with a `type`."""
+    """Return the kinds of a section by their names. A kind is a subclass with a `type`."""
     field = base.model_fields.get("type")
     own = {get_args(field.annotation)[0]: base} if field else {}
     return own | {name: kind for each in base.__subclasses__() for name, kind in kinds(each).items()}
 
 
 def kind_of(base: type[BaseModel], data: Any) -> Any:
-    """The kind that a section names, whether it is validated yet or not; or None."""
+    """Return the kind that a section names, or None. The section may be unvalidated."""
     return kinds(base).get(str(keyword(lookup(data, "type"))))
 
 
 def one_of(base: type[BaseModel]) -> Any:
-    """The type of a section that is any kind of `base`."""
+    """Make the type of a section that may be any kind of `base`."""
 
     def choose(data: Any) -> str | None:
         name = keyword(lookup(data, "type"))

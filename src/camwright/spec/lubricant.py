@@ -79,7 +79,7 @@ class Lubricant(SpecModel):
 
     @property
     def running_viscosity(self) -> float:
-        """In cSt."""
+        """The viscosity at the running temperature, in cSt."""
         hot = self.viscosity_100 or usual_hot_viscosity(self.viscosity)
         return viscosity_at(self.temperature, self.viscosity, hot)
 
@@ -89,5 +89,5 @@ class Lubricant(SpecModel):
 
     @property
     def roughness(self) -> float:
-        """Rq of both surfaces together, in µm."""
+        """The composite roughness Rq of both surfaces, in µm."""
         return float(_RQ * (self.cam_roughness**2 + self.follower_roughness**2) ** 0.5)

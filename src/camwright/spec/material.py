@@ -88,7 +88,7 @@ class Material(SpecModel):
 
     @property
     def _treatments(self) -> list[Treatment]:
-        """Those that it takes. A material of the user's own is a steel."""
+        """The treatments that this material takes. A material of the user's own counts as a steel."""
         every, grade, family = treatments(), grade_named(self.name), keyword(self.name)
         if grade:
             return [every[name] for name in grade.treatments]
@@ -102,12 +102,12 @@ class Material(SpecModel):
 
     @property
     def is_treated(self) -> bool:
-        """Whether the spec says how."""
+        """Whether the spec says how the material is treated."""
         return bool(self.treatment or self.hardness)
 
     @property
     def strength(self) -> Strength | None:
-        """None without data. A grade's hardness alone tells its treatment."""
+        """The material's fatigue data, or None if there are none. A grade's hardness alone tells its treatment."""
         if not (self.is_treated or grade_named(self.name)):
             return None
         stated = Hardness.of(self.hardness) if self.hardness else None

@@ -275,17 +275,17 @@ class Segment(SpecModel):
 
     @property
     def lift(self) -> float:
-        """Net travel, negative for a return."""
+        """The segment's net travel, which is negative for a return."""
         return (self.rise or 0.0) - (self.return_ or 0.0)
 
     @property
     def fixed_span(self) -> float:
-        """Its cam angle; 0 for the `rest` dwell."""
+        """The segment's cam angle, which is 0 for the `rest` dwell."""
         return self.over or (0.0 if self.dwell in (None, "rest") else float(self.dwell))
 
 
 def cycle_mistakes(segments: tuple[Segment, ...], lobes: int) -> list[str]:
-    """Why the segments do not make one closed turn, or one lobe of it."""
+    """Say why the segments do not make one closed turn, or one lobe of it."""
     mistakes, period = [], 360 / lobes
     total = sum(segment.fixed_span for segment in segments)
     rests = sum(segment.dwell == "rest" for segment in segments)

@@ -1,4 +1,4 @@
-"""Validation errors to messages that name the key, the cause and the cure."""
+"""This module turns validation errors into messages that name the key, the cause and the cure."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -37,14 +37,14 @@ _MEANT = {
 
 
 def models_in(annotation: Any) -> list[type[BaseModel]]:
-    """The spec sections that a type can hold."""
+    """List the spec sections that a type can hold."""
     if isinstance(annotation, type) and issubclass(annotation, BaseModel):
         return [annotation]
     return [model for inner in get_args(annotation) for model in models_in(inner)]
 
 
 def _locate(root: type[BaseModel], location: tuple[int | str, ...]) -> tuple[str, type[BaseModel]]:
-    """The dotted key of an error, and the section that holds its last word."""
+    """Return the dotted key of an error, and the section that holds its last word."""
     steps, models, holder = [], [root], root
     for step in location:
         if isinstance(step, int):
@@ -93,7 +93,7 @@ def parse_section(section: type[ModelT], data: Any) -> ModelT:
 
 
 def explain(error: ValidationError, root: type[BaseModel]) -> list[Problem]:
-    """Every mistake once. A key that is missing only because it is misspelt is not named twice."""
+    """List every mistake once. A key that is missing only because it is misspelt is not named twice."""
     problems = list(_problems(error, root))
     meant = {
         f"{problem.key.rpartition('.')[0]}.{problem.message.split()[-1].rstrip('?')}".lstrip(".")

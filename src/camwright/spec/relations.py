@@ -44,7 +44,7 @@ class Relation:
     right: ast.expr
 
     def sides(self, value_at: Callable[[str], float]) -> tuple[float, float]:
-        """Both sides' values, given a way to look up a spec path."""
+        """Evaluate both sides, given a way to look up a spec path."""
         values = [value_at(path) for path in self.paths]
         try:
             left, right = _evaluate(self.left, values), _evaluate(self.right, values)

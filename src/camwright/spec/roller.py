@@ -102,7 +102,7 @@ def _unknown(name: str, known: Rollers) -> str:
 
 
 def _key(name: str) -> str:
-    """Of a column. Catalogues call the outer diameter D and the stud's d."""
+    """Return the roller's key for a column's name. Catalogues call the outer diameter D and the stud's d."""
     key = {"D": "diameter", "d": "stud", "C": "dynamic_rating"}.get(name) or keyword(
         " ".join(name.replace(".", " ").split())
     )
@@ -110,7 +110,7 @@ def _key(name: str) -> str:
 
 
 def _table(file: Any) -> Rollers:
-    """A row for each roller, under headers that are a roller's keys."""
+    """Read a file with a row for each roller, under headers that are a roller's keys."""
     if not isinstance(file, str):
         raise ValueError("table is the name of a CSV or Excel file")
     listing = read_list(files().read(file), file, _key, _UNITS, {"name", "diameter", "width"})
@@ -135,7 +135,7 @@ def _table(file: Any) -> Rollers:
 
 
 def listed_rollers(value: Any) -> Any:
-    """From names of series and of sizes, or {table: file} with or without `choices` among its rows."""
+    """Expand the names of series and sizes, or {table: file} with optional `choices`, into a list of rollers."""
     table = {}
     if isinstance(value, Mapping):
         value = {keyword(key): each for key, each in value.items()}
@@ -157,7 +157,7 @@ def listed_rollers(value: Any) -> Any:
 
 
 def rollers_between(first: Any, last: Any) -> list[Any]:
-    """The sizes of one series from one to another."""
+    """List the sizes of one series from one to another."""
     names, ends = list(catalogue()), [plain_name(str(each)) for each in (first, last)]
     if not set(ends) <= set(names) or series_of(ends[0]) != series_of(ends[1]):
         return [first, last]

@@ -53,7 +53,7 @@ class TableFile(SpecModel):
 
 
 def table_rows(value: Any, over: Literal["angle", "position"], role: Role, unit: Unit) -> Rows:
-    """Two columns in the spec's units, from a list of pairs or a file: its name, or a `TableFile`."""
+    """Read two columns in the spec's units, from a list of pairs, a file's name or a `TableFile`."""
     first = Unit("deg") if over == "angle" else POSITION
     if isinstance(value, str | Mapping):
         named = TableFile.of(value)

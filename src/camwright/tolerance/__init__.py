@@ -1,1 +1,1 @@
-"""How much error of its profile a design bears, beside what its drawing allows."""
+"""The allowable profile error of a design, compared with the error that its drawing admits."""

@@ -1,4 +1,4 @@
-"""The search for the least wave that breaks a limit, and for the worst one that the drawing allows."""
+"""The search for the smallest wave that breaks a limit, and for the worst wave that the drawing admits."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
@@ -16,8 +16,8 @@ from camwright.units import DEGREE, Floats
 
 __all__ = ["tolerance_of"]
 
-# A design with less than this share of a limit in hand lies on it.
-_ON_LIMIT = 0.002
+# A limit with a smaller relative margin than this is active.
+_ACTIVE = 0.002
 # A surface that exists is not undercut. Its counterpart is a trough that is too sharp for the follower.
 _BRIDGING = Requirement(
     replace(UNDERCUT, name="bridging", failure="the follower bridges the troughs"), 0.0, False
@@ -28,7 +28,7 @@ _FIRST_TRIAL = 0.02
 
 @dataclass(frozen=True)
 class _Screened:
-    """An effect on a flank. `shares` are those of each margin that 1 mm takes up."""
+    """The linearised effect of waves on one flank. `shares` are the shares of each margin that 1 mm takes up."""
 
     waves: Waves
     flank: str
@@ -42,8 +42,11 @@ class _Screened:
         )
 
     def _places(self, values: Floats) -> list[tuple[int, ...]]:
-        """Where they are greatest. A mean over the turn feels a wave by its square, which the linear model cannot
-        show, so the shortest waves and those that resonate are added for it."""
+        """Return the index of the greatest value, and for a gathered measure those of some more waves.
+
+        A mean over the turn responds to a wave's square, which the linear model cannot show. So the shortest waves
+        and those that resonate are tried too.
+        """
         places = [tuple(map(int, np.unravel_index(values.argmax(), values.shape)))]
         if self.effect.requirement.measure.gather:
             strong = {order: index for index, order in enumerate(self.effect.orders[0].tolist())}
@@ -52,7 +55,7 @@ class _Screened:
         return list(dict.fromkeys(places))
 
     def least(self, weights: Floats) -> Iterator[tuple[float, "_Screened", Wave]]:
-        """Waves that may take up a margin with the least amplitude times their order's weight, with a guess of that."""
+        """Yield the waves that may use up a margin at the least weighted amplitude, each with an estimate of that."""
         shares = self.shares / weights[..., None, None]
         for index, place in enumerate(self._places(shares)):
             if index and np.isfinite(weights[place[:2]]):
@@ -88,19 +91,19 @@ def _nearest(
 
 
 def _allowed(demands: Demands, orders: Floats | int) -> Floats:
-    """The amplitude that a drawing lets a wave have."""
+    """Return the amplitude that a drawing admits for waves of these orders."""
     return np.minimum(demands.profile_tolerance, demands.change_per_degree / (per_degree(orders) + 1e-12))
 
 
-def _lies_on(effect: Effect, value: float) -> bool:
+def _is_active(effect: Effect, value: float) -> bool:
     requirement = effect.requirement
     if requirement.limit:
-        return -requirement.excess(value) < _ON_LIMIT * abs(requirement.limit)
+        return -requirement.excess(value) < _ACTIVE * abs(requirement.limit)
     return bool(effect.margins.min() <= 1e-6 * np.abs(effect.margins).max())
 
 
 def tolerance_of(cycle: Cycle) -> AllowableError:
-    """Of a design that meets its limits."""
+    """Find the allowable profile error of a design that meets its limits."""
     if cycle not in _DERIVED:
         with np.errstate(all="ignore"):  # a large wave may undercut the cam
             _DERIVED[cycle] = _derived(cycle)
@@ -133,7 +136,7 @@ def _derived(cycle: Cycle) -> AllowableError:
             screened = _Screened.of(waves, flank, waves.effect(requirement, own.condition))
             if not screened.effect.gains.any():
                 continue
-            if _lies_on(screened.effect, own.value):
+            if _is_active(screened.effect, own.value):
                 on_limits[requirement.name] = None
             else:
                 free.append(screened)

@@ -1,4 +1,4 @@
-"""The error that a design bears, and the limits that its drawing could break, as figures and sentences."""
+"""The allowable profile error, and the limits that a drawing's tolerances could break, as figures and sentences."""
 
 import math
 from dataclasses import dataclass
@@ -15,7 +15,7 @@ from camwright.units import DEGREE, Floats
 
 __all__ = ["AllowableError", "CriticalWave", "Excess", "per_degree"]
 
-# The shares by which a drawing may exceed a limit without a warning: a stated one where the design lies on it, and
+# The shares by which a drawing may exceed a limit without a warning: a stated one where the limit is active, and
 # a default on any force or motion. What cannot work has no such allowance.
 _STATED_EXCESS, _DEFAULT_EXCESS = 0.01, 0.1
 _TOLERANCES = frozenset({"profile_tolerance", "change_per_degree"})
@@ -24,7 +24,7 @@ _PLENTY = 2.0
 
 
 def per_degree(orders: Floats | int) -> Floats:
-    """The most that a wave of unit amplitude changes in one degree."""
+    """Return the most that a wave of unit amplitude changes in one degree."""
     return np.asarray(2 * np.sin(orders * DEGREE / 2))
 
 
@@ -64,7 +64,7 @@ class CriticalWave:
 
 @dataclass(frozen=True)
 class Excess(CriticalWave):
-    """By the worst wave that the drawing allows."""
+    """The worst wave that the drawing admits, with the `value` by which it breaks a requirement."""
 
     value: float
     unit: str
@@ -93,7 +93,7 @@ class Excess(CriticalWave):
 
 @dataclass(frozen=True)
 class AllowableError:
-    """Any one wave within both `profile` and `waviness` keeps every limit but those that the design lies on.
+    """Any one wave within both `profile` and `waviness` keeps every limit but the active ones, `on_limits`.
 
     `waviness` is None where the profile's tolerance is enough.
     """
@@ -166,7 +166,8 @@ class AllowableError:
         )
         return [
             Message(
-                f"The drawing's {'' if stated else 'default '}tolerances exceed the allowable profile error. They admit ",
+                f"The drawing's {'' if stated else 'default '}tolerances exceed the allowable profile error. "
+                "They admit ",
                 error,
                 ". Within them, ",
                 joined(", and ", (each.text for each in grave[:3])),

@@ -32,7 +32,7 @@ _VIBRATION = ("effort", "error", "rate")
 
 @dataclass(frozen=True)
 class Wave:
-    """`amplitude` is c, in mm. It bears on a requirement most at `angle`, under `condition`."""
+    """A sinusoidal profile error of complex `amplitude` c, in mm. It does most harm at `angle`, under `condition`."""
 
     order: int
     amplitude: complex
@@ -42,7 +42,10 @@ class Wave:
 
 @dataclass(frozen=True)
 class Effect:
-    """On one requirement. The axes of `gains`, which is Z, are conditions, orders, rows and samples."""
+    """The linearised effect of waves on one requirement.
+
+    `gains` is Z, and its axes are load cases, orders, rows and samples.
+    """
 
     requirement: Requirement
     conditions: Sequence[LoadCase]
@@ -52,7 +55,7 @@ class Effect:
     angles: Floats
 
     def wave(self, place: tuple[int, ...], size: float) -> Wave:
-        """Of this size, with its crest where it does most harm at a place of `gains`."""
+        """Return the wave of this size whose phase does most harm at an index of `gains`."""
         order, angle = int(self.orders[place[:2]]), float(self.angles[place[3]])
         turned = complex(self.gains[place] * np.exp(1j * order * angle))
         return Wave(
@@ -64,7 +67,7 @@ class Effect:
 
 
 def conditions_of(cycle: Cycle, worst: Sequence[LoadCase]) -> list[LoadCase]:
-    """Where a wave may do most harm: where a limit is nearest, at the duty's corners, and at the first resonance."""
+    """List the load cases in which a wave may do most harm: each limit's worst, the duty's corners, and resonance."""
     low, high, train = cycle.duty.low, cycle.duty.high, cycle.train
     found = [cycle.nominal, *worst]
     if train is None:
@@ -78,7 +81,7 @@ def conditions_of(cycle: Cycle, worst: Sequence[LoadCase]) -> list[LoadCase]:
 
 
 class Waves:
-    """On one flank of a cycle. `orders` are tried beside those that resonate."""
+    """The waves on one flank of a cam. The `orders` are tried, and also those that resonate."""
 
     def __init__(
         self, cycle: Cycle, flank: int, conditions: Sequence[LoadCase], orders: Sequence[int]
@@ -99,7 +102,7 @@ class Waves:
             self._shake(Response(cycle.train, forces.condition))
 
     def _moved(self, by: Floats) -> Efforts:
-        """With these rows added to the position and its derivatives. A dwell stays one."""
+        """Return the efforts with these rows added to the position and its derivatives. A dwell remains a dwell."""
         sample = self.forces.sample
         names = ("position", "velocity", "acceleration", "jerk")
         moved = replace(
@@ -109,9 +112,9 @@ class Waves:
         return Efforts.of(self.cycle.mechanism.at(moved))
 
     def _steps(self, flank: int) -> tuple[Floats, Floats]:
-        """What one unit of the error, and of each of its derivatives, adds to the position and to each of its own.
+        """Return what a unit of the error, and of each of its derivatives, adds to the position and its derivatives.
 
-        And the cam angle by which one unit of the error's slope moves the contact along the surface.
+        The second result is the cam angle by which a unit of the error's slope moves the contact along the surface.
         """
         sample = self.forces.sample
         rates = np.array([sample.velocity, sample.acceleration, sample.jerk, 0 * sample.jerk])
@@ -125,7 +128,7 @@ class Waves:
         return steps, flanks[2].reduced_radius / np.maximum(dot(passing, passing), 1e-9)
 
     def _felt(self, wave: Wave) -> Floats:
-        """The error and its derivatives as the follower feels them. It rounds each crest and sharpens each trough."""
+        """Return the error and its derivatives as the follower feels them, with crests rounded and troughs sharpened."""
         touched, rate = self.angles, 1j * wave.order
         for _ in range(6):
             turned = wave.amplitude * np.exp(rate * touched)
@@ -135,14 +138,14 @@ class Waves:
         return np.array([error - self.reach * slope**2 / 2, slope, bend / slack, jerk / slack**3])
 
     def _stepped(self, step: Floats) -> Forces:
-        """The load stays, since its table may have a step at a sample."""
+        """Return the forces after a small step in the motion. The load is kept, since its table may jump at a sample."""
         forces, efforts = self.forces, self._moved(_STEP * step)
         load = forces.efforts.load
         efforts = replace(efforts, load=load, applied=efforts.applied - efforts.load + load)
         return Forces(efforts, forces.spring, forces.condition, forces.vibration)
 
     def _shake(self, response: Response) -> None:
-        """For each row of the vibration, forces with a step in it, and how many steps it makes for each order."""
+        """Record, for each row of the vibration, the forces after a small step in it and each order's gain on it."""
         forces, train, at = self.forces, response.train, response.condition
         assert forces.vibration is not None
         own = response.frequency / np.maximum(at.speed, 1e-9)
@@ -162,7 +165,7 @@ class Waves:
 
     @staticmethod
     def _cubic(changes: Sequence[Floats], orders: Floats) -> Points:
-        """From the changes by the four steps, whose first axis is the conditions."""
+        """Evaluate Z at these orders, from the changes that the four steps cause. Their first axis is the load cases."""
         shape, powers = changes[0].shape, (1j * orders[..., None]) ** np.arange(4) / _STEP
         flat = np.stack(changes, axis=1).reshape(shape[0], 4, -1)
         return np.asarray((powers @ flat).reshape(*orders.shape, *shape[1:]))
@@ -180,7 +183,7 @@ class Waves:
         )
 
     def effect(self, requirement: Requirement, worst: LoadCase) -> Effect:
-        """A quantity of the whole turn is taken under its worst condition alone."""
+        """Linearise a requirement's margins. A quantity of the whole turn is taken in its worst load case alone."""
         measure, rows = requirement.measure, self._rows(requirement, self.forces)
         index = self.conditions.index(worst)
         chosen = slice(index, index + 1) if measure.gather or rows.ndim < 3 else slice(None)
@@ -207,7 +210,7 @@ class Waves:
         return Effect(requirement, self.conditions[chosen], orders, margins, gains, angles)
 
     def on(self, wave: Wave) -> Forces:
-        """With a wave of any size."""
+        """Return the forces with a wave of any size on the flank, without linearising."""
         errors = self._felt(wave)
         cycle, efforts = self.cycle, self._moved((self.steps * errors[:, None]).sum(axis=0))
         forces = Forces(efforts, cycle.spring, wave.condition)
@@ -226,7 +229,7 @@ class Waves:
             yield self._margins(requirement, self._rows(requirement, forces))
 
     def reaching(self, requirement: Requirement, wave: Wave) -> Wave | None:
-        """A wave that the linear model gave, scaled and turned until it just takes up the margin, if it can."""
+        """Scale and turn a wave from the linear model until it just uses up the margin. Return None if it cannot."""
         (plain,) = self._trials(requirement, wave, [0])
         room = np.maximum(plain, 1e-300)
         # The elastic model leaves out what varies along the turn, which shifts the worst phase.
@@ -256,7 +259,7 @@ class Waves:
         return None
 
     def bridged(self, order: int) -> Wave | None:
-        """The least wave in whose troughs the follower does not fit. A knife edge fits all."""
+        """Return the smallest wave in whose troughs the follower does not fit, or None for a knife edge."""
         if not order or not (most := float(self.reach.max())) > 0:
             return None
         angle = float(self.angles[self.reach.argmax()])

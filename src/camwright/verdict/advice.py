@@ -23,7 +23,7 @@ def advice(cycle: Cycle) -> Iterator[str]:
 
 
 def _about_measures(cycle: Cycle) -> Iterator[str]:
-    """Those that have no limit."""
+    """Warn of the values of measures that have no limit."""
     spec = cycle.spec
     advised = [
         m

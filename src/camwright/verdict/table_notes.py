@@ -1,4 +1,4 @@
-"""What was made of the rows of a spec's table laws."""
+"""Notes on how the rows of a spec's table laws were fitted."""
 
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, NamedTuple
@@ -17,14 +17,17 @@ _FARTHEST_ROW = 3.5
 
 
 class Note(NamedTuple):
-    """An assumption, unless it is a `warning`."""
+    """A sentence for the result's assumptions, or for its warnings if `warning` is set."""
 
     text: str
     warning: bool = False
 
 
 def fit_notes(fit: "Fit", table: str, size: float, unit: str, tolerance: float | None) -> Iterator[Note]:
-    """`table` names it. One of its units is `size` of the member's `unit`, in which the `tolerance` is."""
+    """Describe the fit of the table that is named `table`.
+
+    One unit of the table is `size` times the member's `unit`. The `tolerance` is in the member's unit.
+    """
     scatter = fit.scatter.measured * size
     if scatter or tolerance:
         said = Message(" They scatter by ", quantity(scatter, unit, ".2g"), ".") * bool(scatter)
