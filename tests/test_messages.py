@@ -16,9 +16,9 @@ from support.specs import ROOT, example
 INCH = Units(inch=True)
 GAP = Message("a gap of ", quantity(25.4, "mm"))
 SOURCE = ROOT / "src" / "camwright"
-# These modules write numbers in units that a file's format fixes, whatever the user's are.
+# These modules write files, whose units need not be the reader's.
 FIXED_UNITS = {
-    "spec/files.py": "a dumped spec states a value's metric unit, to read it back exactly",
+    "cad/legends.py": "a drawing's text is written in the drawing's units, which the module chooses itself",
 }
 
 
@@ -74,15 +74,15 @@ def test_quantities_survive(message, inch):
 
 
 @pytest.mark.parametrize(
-    ("section", "text"),
+    ("changes", "text"),
     [
-        ({"cam": {"material": {"name": "own", "modulus": 30000}}}, "30000 psi is softer than any cam"),
-        ({"cam": {"bore": 0.1, "keyway": True}}, "no key for a bore of 0.1 in"),
+        ({"cam.material": {"name": "own", "modulus": 30000}}, "30000 psi is softer than any cam"),
+        ({"cam.bore": 0.1, "cam.keyway": {"angle": 10}}, "no key for a bore of 0.1 in"),
     ],
 )
-def test_a_refusal_keeps_its_quantities_through_validation(section, text):
+def test_a_refusal_keeps_its_quantities_through_validation(changes, text):
     with pytest.raises(SpecError) as refusal:
-        camwright.load_spec(example("slider-offset", {"units": "inch", **section}))
+        camwright.load_spec(example("slider-offset", {"units": "inch", **changes}))
     assert any(text in INCH.text(problem.message) for problem in refusal.value.problems)
 
 

@@ -11,6 +11,7 @@ from camwright.inputs.cells import Exact, Formula, Row, letter
 from camwright.inputs.labels import name_and_unit
 from camwright.inputs.layout import Layout
 from camwright.inputs.quantities import DecimalMark, parse_number, split_quantity, unit_factor
+from camwright.messages import message_of
 from camwright.units import Floats
 
 __all__ = ["Column", "columns_of", "decimal_mark_of", "quantity_in"]
@@ -105,7 +106,7 @@ def _column(layout: Layout, index: int, mark: DecimalMark | None, delimiter: str
             if not abs(values[row]) < 1e12:
                 raise ValueError(f"{cell} is too large")
         except ValueError as error:
-            flaw = flaw or Problem(str(error), file=file, line=body[row].line)
+            flaw = flaw or Problem(message_of(error), file=file, line=body[row].line)
     return Column(name, unit, values, index, header, flaw)
 
 

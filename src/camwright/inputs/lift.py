@@ -8,6 +8,7 @@ import numpy as np
 
 from camwright.inputs.tables import Table
 from camwright.inputs.text import remark
+from camwright.messages import message_of
 from camwright.units import Floats
 
 __all__ = ["LEAST_ROWS", "Lift", "read_lift"]
@@ -162,7 +163,7 @@ def read_lift(table: Table, unit: str) -> tuple[Floats, Floats]:
             )
         lift = lift.filled(gaps)
     except ValueError as error:
-        raise table.refusal(str(error)) from None
+        raise table.refusal(message_of(error)) from None
     degrees = lift.angles[:-1] % 360
     order = np.argsort(degrees)
     return degrees[order], lift.positions[:-1][order] - lift.positions.min()

@@ -1,4 +1,4 @@
-"""From the segments of a spec to a motion: end conditions resolved, laws found, joints checked."""
+"""This module builds the motion from a spec's segments: it resolves end conditions, finds laws and checks joints."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager

@@ -1,4 +1,4 @@
-"""From a law as a spec gives it to the law itself. SciPy is imported only for splines."""
+"""This module turns a law as a spec gives it into a `Law`. SciPy is imported only for splines."""
 
 from functools import lru_cache
 from typing import TYPE_CHECKING
