@@ -8,7 +8,7 @@ __all__ = ["Choices", "flag"]
 
 
 def flag(name: str, value: str) -> str:
-    """Write an option so that it can be pasted into a shell. Double quotes, where they suffice, serve on Windows too."""
+    """Write an option for pasting into a shell. Double quotes, where they suffice, serve on Windows too."""
     if re.fullmatch(r"[\w=.,+/°-]+", value):
         return f"--{name} {value}"
     return f"--{name} {shlex.quote(value)}" if re.search(r'["$`!\\]', value) else f'--{name} "{value}"'

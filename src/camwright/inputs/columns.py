@@ -56,7 +56,7 @@ def decimal_mark_of(layout: Layout) -> DecimalMark | None:
 
 
 def quantity_in(cell: str, mark: DecimalMark | None, doubtful: bool = False) -> tuple[float, str]:
-    """Read a cell's number and its own unit. Where a point is `doubtful` and no `mark` is known, 4.800 may mean 4800."""
+    """Read a cell's number and own unit. Where a point is `doubtful` and no `mark` is known, 4.800 may mean 4800."""
     if isinstance(cell, Formula):
         raise ValueError(_unstored([cell]))
     if (parts := split_quantity(cell)) is None:

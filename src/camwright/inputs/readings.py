@@ -25,7 +25,7 @@ class ColumnReading:
 
 @dataclass(frozen=True)
 class TableReading:
-    """How a table was read. `first_row` and `last_row` are numbered as in the file. `rows` counts those with numbers."""
+    """How a table was read. `first_row` and `last_row` are the file's numbers. `rows` counts those with numbers."""
 
     file: str
     sheet: str | None

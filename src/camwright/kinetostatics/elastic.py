@@ -105,7 +105,7 @@ class Train:
 
     @cached_property
     def spectra(self) -> Floats:
-        """The spectra of the load, the weight, the spring and the inertia, with real and imaginary parts interleaved."""
+        """The spectra of load, weight, spring and inertia, with real and imaginary parts interleaved."""
         efforts, travel = self.efforts, self.efforts.kinematics.spring_travel
         parts = (
             efforts.applied,
@@ -184,7 +184,7 @@ class Response:
         return 0.0 if self.train.constant else self._system[0].floquet_multiplier
 
     def to(self, forcing: Floats, count: int = 3) -> Floats:
-        """Return the first `count` rows of a `Vibration` at evenly spaced angles, for one forcing or a stack of them."""
+        """Return the first `count` rows of a `Vibration` at evenly spaced angles, for one forcing or many."""
         if self.train.constant:
             transfers = [self._transfer(index) for index in range(count)]
             rows = np.empty((count, *np.broadcast_shapes(forcing.shape, np.shape(self.frequency))))

@@ -128,7 +128,7 @@ class Waves:
         return steps, flanks[2].reduced_radius / np.maximum(dot(passing, passing), 1e-9)
 
     def _felt(self, wave: Wave) -> Floats:
-        """Return the error and its derivatives as the follower feels them, with crests rounded and troughs sharpened."""
+        """Return the error and its derivatives as the follower feels them: crests rounded, troughs sharpened."""
         touched, rate = self.angles, 1j * wave.order
         for _ in range(6):
             turned = wave.amplitude * np.exp(rate * touched)
@@ -138,7 +138,7 @@ class Waves:
         return np.array([error - self.reach * slope**2 / 2, slope, bend / slack, jerk / slack**3])
 
     def _stepped(self, step: Floats) -> Forces:
-        """Return the forces after a small step in the motion. The load is kept, since its table may jump at a sample."""
+        """Return the forces after a small step in the motion. The load stays, since its table may jump at a sample."""
         forces, efforts = self.forces, self._moved(_STEP * step)
         load = forces.efforts.load
         efforts = replace(efforts, load=load, applied=efforts.applied - efforts.load + load)
@@ -165,7 +165,7 @@ class Waves:
 
     @staticmethod
     def _cubic(changes: Sequence[Floats], orders: Floats) -> Points:
-        """Evaluate Z at these orders, from the changes that the four steps cause. Their first axis is the load cases."""
+        """Evaluate Z at these orders, from the four steps' changes. Their first axis is the load cases."""
         shape, powers = changes[0].shape, (1j * orders[..., None]) ** np.arange(4) / _STEP
         flat = np.stack(changes, axis=1).reshape(shape[0], 4, -1)
         return np.asarray((powers @ flat).reshape(*orders.shape, *shape[1:]))
