@@ -12,7 +12,7 @@ from camwright.units import Floats
 __all__ = ["worst_values"]
 
 # So many values stay in the processor's cache.
-_BLOCK = 2**15
+_BLOCK = 2**17
 
 
 def worst_values(measures: Sequence[Measure], forces: Forces, grid: Grid, starts: Floats) -> list[Worst]:
