@@ -12,12 +12,11 @@ from camwright.analysis.cycle import Cycle
 from camwright.analysis.duty import DutySearch
 from camwright.analysis.requirements import Requirement
 from camwright.analysis.turn import Turn
-from camwright.analysis.worst import Worst
 from camwright.errors import keys_under
 from camwright.kinetostatics.condition import DutyRange, LoadCase
 from camwright.kinetostatics.forces import Efforts, Forces
 from camwright.kinetostatics.sampling import kinks
-from camwright.measures import Measure
+from camwright.measures import Measure, Worst
 from camwright.measures.shaft import SHAFT_MEASURES
 from camwright.mechanism.jet import Number
 from camwright.mechanism.loads import PiecewiseLinear
