@@ -11,7 +11,7 @@ _LISTENERS: ContextVar[tuple[Callable[[str], None], ...]] = ContextVar("progress
 
 @contextmanager
 def listening(callback: Callable[[str], None]) -> Iterator[None]:
-    """Within this, the callback gets each report too. It may raise, to cancel the search."""
+    """Pass each report in this context to the callback too. It may raise, to cancel the search."""
     token = _LISTENERS.set((*_LISTENERS.get(), callback))
     try:
         yield

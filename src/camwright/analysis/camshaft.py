@@ -83,7 +83,7 @@ class Camshaft(Turn):
         """Yields each cam with its phase in radians."""
         return zip(self.cycles.values(), self.phases.values(), strict=True)
 
-    @property
+    @cached_property
     def has_duty(self) -> bool:
         return any(cycle.spec.duty for cycle in self.cycles.values())
 

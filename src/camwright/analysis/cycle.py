@@ -76,7 +76,7 @@ class Cycle(Turn):
             self._close(closing_spring(self.efforts, self.grid, self.spec, rate + more))
 
     def _close(self, spring: Spring) -> None:
-        """All that follows from the spring."""
+        """Fit this spring, and forget all that depends on the one before."""
         self.spring = spring
         self._responses: dict[LoadCase, Response] = {}
         self._forget()
@@ -94,7 +94,7 @@ class Cycle(Turn):
         self.efforts = Efforts.of(kinematics)
 
     def in_steel(self) -> "Cycle":
-        """With a cam of that stiffness."""
+        """Return the same design with a steel cam."""
         steel = Material()
         same = self.spec.cam.material.compliance == steel.compliance
         return self if same else Cycle(replace_values(self.spec, {"cam.material": steel}))
@@ -132,8 +132,8 @@ class Cycle(Turn):
     def mean(self, values: Floats) -> float:
         return float(values @ self.grid.weights / self.grid.weights.sum())
 
-    def growth(self, duty: DutyRange | None = None) -> float:
-        """Of a free vibration in one turn, at the worst over a duty. Zero where it cannot grow."""
+    def floquet_multiplier(self, duty: DutyRange | None = None) -> float:
+        """Return the most that a free vibration grows in one turn, over a duty. It is 0 for constant coefficients."""
         if self.train is None or self.train.constant:
             return 0.0
         (cases,) = self.critical_cases([measure_named("normal_force")], duty)

@@ -1,10 +1,10 @@
-"""The search for the conditions of a duty under which a measure is worst.
+"""The search for the load cases of a duty in which a measure is worst.
 
 Forces are linear in load and spring, so their ends suffice. Speed, mass and stiffness act through resonances, by the
-one ratio of natural frequency to speed; at a fixed ratio the forces are linear again. So the worst condition lies on
+one ratio of natural frequency to speed; at a fixed ratio the forces are linear again. So the worst load case lies on
 an edge of the duty's box. Every edge is screened in steps finer than a resonance is wide, and the search then
-closes in on each crest that could be the highest. What comes of a reversal of the force is not linear in it, so for
-that the loads at which the force reverses are screened too.
+refines each local maximum that could be the global one. The impact at a reversal of the force is not linear in the
+load, so for it the loads at which the force reverses are screened too.
 """
 
 import math
@@ -26,19 +26,23 @@ _SPEED, _MASS, _STIFFNESS = 0, 2, 4
 _MOST_STEPS, _MOST_ORDERS, _LOADS = 120, 32, 33
 # A batch of so many samples stays in the processor's cache, and its temporaries need few fresh pages.
 _BATCH = 2**15
-_CRESTS, _CLOSE, _CLOSER = 5, 2e-3, np.linspace(-1, 1, 9)
+_MOST_CASES = 5
+# A local maximum within this share of the highest may turn out to be the highest.
+_CLOSE = 2e-3
+# A local maximum is refined at these places between its two neighbours.
+_REFINEMENT = np.linspace(-1, 1, 9)
 
 
 @dataclass(frozen=True)
 class CriticalCases:
-    """Conditions that are worse than their neighbours: those that may be the worst of all, and a few `lower` ones."""
+    """The local maxima of a measure over a duty: those that may be the worst of all, and a few `lower` ones."""
 
     highest: list[LoadCase]
     lower: list[LoadCase] = field(default_factory=list)
 
 
 def _ratios(first: float, last: float, damping: float) -> Floats:
-    """Of frequency to speed: close enough to see each swell of the response, and wider where those fade."""
+    """Return ratios of natural frequency to speed that resolve each resonance, wider apart where those fade."""
     ratios = [first]
     while ratios[-1] < last:
         step = max(damping * ratios[-1] / 2, 1 / 6, first / _MOST_STEPS) * (ratios[-1] / first) ** 2
@@ -49,7 +53,7 @@ def _ratios(first: float, last: float, damping: float) -> Floats:
 
 
 def _edge(start: Floats, axis: int, end: float, train: Train | None) -> Floats:
-    """Rows of conditions, from a corner up one axis."""
+    """Return rows of load cases along one axis of the duty, from a corner."""
     low, ends = start[axis], np.array([start, start])
     ends[1, axis] = end
     values = [np.linspace(low, end, 5 if axis == _SPEED else 3 if train else 2)]
@@ -82,7 +86,7 @@ def _edges(duty: DutyRange, train: Train | None) -> Iterator[Floats]:
 
 
 def _reversing(duty: DutyRange, screen: Callable[[LoadCase], Forces]) -> Iterator[Floats]:
-    """Lines up the load's axis, close together where the rigid effort changes sign, however narrow that is."""
+    """Yield rows of load cases along the load's axis, over the range in which the rigid effort changes sign."""
     low, high = duty.low, duty.high
     speeds = np.unique(np.linspace(low.speed, high.speed, 3)).tolist() if low.load < high.load else []
     for speed, mass in product(speeds, sorted({low.mass, high.mass})):
@@ -97,7 +101,10 @@ def _reversing(duty: DutyRange, screen: Callable[[LoadCase], Forces]) -> Iterato
 
 
 class DutySearch:
-    """`screen` gives forces at `angles` with these `weights`. The resonances of all `trains` are looked into."""
+    """The function `screen` gives the forces at `angles`, whose quadrature weights are `weights`.
+
+    The steps resolve the resonances of all `trains`. `floquet_multiplier` is the largest that the search has met.
+    """
 
     def __init__(
         self,
@@ -117,78 +124,79 @@ class DutySearch:
         edge = np.repeat(np.arange(len(edges)), [len(each) for each in edges])
         self.before = np.where(np.diff(edge, prepend=-1) == 0, index - 1, index)
         self.after = np.where(np.diff(edge, append=-1) == 0, index + 1, index)
-        self.growth = 0.0
+        self.floquet_multiplier = 0.0
 
     def _badness(self, measures: Sequence[Measure], rows: Floats) -> Floats:
-        """For each measure, under each condition."""
+        """Return the worst of each measure over the turn, in each load case, signed so that more is worse."""
         distinct, back = np.unique(rows, axis=0, return_inverse=True)
         found = []
         for batch in np.array_split(
             distinct, min(math.ceil(len(distinct) * len(self.weights) / _BATCH), len(distinct))
         ):
             forces = self.screen(LoadCase.batch(batch))
-            self.growth = max(self.growth, forces.vibration.floquet_multiplier() if forces.vibration else 0.0)
+            if forces.vibration:
+                self.floquet_multiplier = max(self.floquet_multiplier, forces.vibration.floquet_multiplier())
             worst = (m.badness(m.read(forces), self.angles, self.weights).max(axis=-1) for m in measures)
             found.append([np.broadcast_to(each, len(batch)) for each in worst])
         return np.asarray(np.clip(np.hstack(found), -1e300, 1e300)[:, back.ravel()])
 
     def critical_cases(self, measures: Sequence[Measure]) -> list[CriticalCases]:
         screened = self._badness(measures, self.rows)
-        hopes = [self._hopes(values) for values in screened]
-        # Many measures are worst at the same crests, so each crest's forces serve all of those.
+        candidates = [self._candidates(values) for values in screened]
+        # Many measures have the same local maxima, and the forces near one serve all of them.
         sharing: dict[int, list[int]] = {}
-        for number, (index, _) in enumerate(hopes):
-            for crest in index:
-                sharing.setdefault(crest, []).append(number)
+        for number, (index, _) in enumerate(candidates):
+            for peak in index:
+                sharing.setdefault(peak, []).append(number)
         groups: dict[tuple[int, ...], list[int]] = {}
-        for crest, numbers in sharing.items():
-            groups.setdefault(tuple(numbers), []).append(crest)
+        for peak, numbers in sharing.items():
+            groups.setdefault(tuple(numbers), []).append(peak)
         lines: dict[tuple[int, int], tuple[Floats, Floats]] = {}
         for group, index in groups.items():
             rows = self._around(index)
             heights = self._badness([measures[number] for number in group], np.concatenate(rows))
-            pairs = zip([*rows] * len(group), heights.reshape(-1, len(_CLOSER)), strict=True)
+            pairs = zip([*rows] * len(group), heights.reshape(-1, len(_REFINEMENT)), strict=True)
             lines.update(zip(product(group, index), pairs, strict=True))
         return [
-            _ranked([lines[number, crest] for crest in index], lower, _CLOSE * abs(screened[number].max()))
-            for number, (index, lower) in enumerate(hopes)
+            _ranked([lines[number, peak] for peak in index], lower, _CLOSE * abs(screened[number].max()))
+            for number, (index, lower) in enumerate(candidates)
         ]
 
-    def _hopes(self, values: Floats) -> tuple[list[int], list[LoadCase]]:
-        """The screened crests that could be the highest, and the conditions of a few others."""
+    def _candidates(self, values: Floats) -> tuple[list[int], list[LoadCase]]:
+        """Return the rows of the local maxima that could be the highest, and the load cases of a few others."""
         before, after, close = values[self.before], values[self.after], _CLOSE * abs(values.max())
-        hope = values + (values - np.minimum(before, after)) / 2
+        bound = values + (values - np.minimum(before, after)) / 2
         index = np.flatnonzero((values >= before) & (values >= after))
-        index = index[np.argsort(-hope[index], kind="stable")]
-        # Conditions that differ only in what the measure ignores are one crest.
-        index = index[np.sort(np.unique(np.array([values, hope])[:, index], axis=1, return_index=True)[1])]
-        hopeful = hope[index] >= values.max() - close
-        lower = [LoadCase(*row) for row in self.rows[index[~hopeful][:_CRESTS]].tolist()]
-        return index[hopeful][: 2 * _CRESTS].tolist(), lower
+        index = index[np.argsort(-bound[index], kind="stable")]
+        # Load cases that differ only in what the measure ignores count as one.
+        index = index[np.sort(np.unique(np.array([values, bound])[:, index], axis=1, return_index=True)[1])]
+        promising = bound[index] >= values.max() - close
+        lower = [LoadCase(*row) for row in self.rows[index[~promising][:_MOST_CASES]].tolist()]
+        return index[promising][: 2 * _MOST_CASES].tolist(), lower
 
     def _around(self, index: list[int]) -> Floats:
-        """For each crest, a line of conditions from one of its neighbours to the other."""
+        """Return for each local maximum a line of load cases from one of its neighbours to the other."""
         middle = self.rows[index, None]
         sides = np.where(
-            _CLOSER[:, None] < 0, self.rows[self.before[index], None], self.rows[self.after[index], None]
+            _REFINEMENT[:, None] < 0, self.rows[self.before[index], None], self.rows[self.after[index], None]
         )
-        return np.asarray(middle + np.abs(_CLOSER)[:, None] * (sides - middle))
+        return np.asarray(middle + np.abs(_REFINEMENT)[:, None] * (sides - middle))
 
 
 def _ranked(lines: list[tuple[Floats, Floats]], lower: list[LoadCase], close: float) -> CriticalCases:
-    """From lines of conditions with a measure's heights along them."""
+    """Rank the maxima of several lines of load cases, each with a measure's values along it."""
     found: dict[LoadCase, float] = {}
     for line, height in lines:
         top = int(height.argmax()) if height.max() > height[len(height) // 2] else len(height) // 2
         found[_vertex(line, height, top)] = height[top]
     ranked = sorted(found, key=lambda condition: -found[condition])
     least = max(height.max() for _, height in lines) - close
-    count = min(int(sum(height >= least for height in found.values())), _CRESTS)
+    count = min(int(sum(height >= least for height in found.values())), _MOST_CASES)
     return CriticalCases(ranked[:count], ranked[count:] + lower)
 
 
 def _vertex(rows: Floats, heights: Floats, top: int) -> LoadCase:
-    """Of the parabola through the highest of some conditions in a line and its neighbours."""
+    """Return the vertex of the parabola through the highest load case of a line and its two neighbours."""
     condition, axis = LoadCase(*rows[top].tolist()), int(np.ptp(rows, axis=0).argmax())
     if not 0 < top < len(rows) - 1:
         return condition

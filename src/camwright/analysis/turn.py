@@ -106,5 +106,5 @@ class Turn(ABC):
                 self._critical.update(
                     zip(missing, search.critical_cases(list(missing.values())), strict=True)
                 )
-                self._multipliers[duty] = max(self._multipliers.get(duty, 0.0), search.growth)
+                self._multipliers[duty] = max(self._multipliers.get(duty, 0.0), search.floquet_multiplier)
         return [self._critical.get(key, CriticalCases([])) for key in keys]

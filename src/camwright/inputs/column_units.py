@@ -23,9 +23,7 @@ _KINDRED: dict[Role, tuple[str, ...]] = {"effort": ("N", "N*m", "kg"), "position
 
 @dataclass(frozen=True)
 class Converted:
-    """A column's `values` in the unit wanted. `unit` is the file's, and `shaft_known` is whether it says cam or
-    crank.
-    """
+    """A column's `values` in the unit wanted. `unit` is the file's; `shaft_known` tells if it names cam or crank."""
 
     values: Floats
     unit: str

@@ -100,9 +100,7 @@ class Lift:
         return dwells
 
     def _slope(self, slopes: Floats, gap: int, way: int) -> float:
-        """Extrapolate the slope at one end of a gap from the two intervals beyond it. It is zero if it would change
-        sign.
-        """
+        """Extrapolate the slope at one end of a gap from the two intervals beyond it, without a change of sign."""
         near, far = ((gap + way * count) % len(slopes) for count in (1, 2))
         widths = np.diff(self.angles)[[near, far]]
         slope = float(slopes[near] + (slopes[near] - slopes[far]) * widths[0] / widths.sum())

@@ -77,9 +77,7 @@ class Table:
         return [c for axis in "xyz" for c in self.columns if re.search(rf"\b{axis}\b", c.name.lower())]
 
     def _plane(self, columns: Sequence[Column]) -> list[Column]:
-        """Pick the two of three coordinates that run round a closed curve while the other stays level, if there are
-        such.
-        """
+        """Pick the two of three coordinates that run round a closed curve while the third stays level, if any do."""
         sizes = [float(np.ptp(column.values)) for column in columns]
         if len(columns) != 3 or min(sizes) > 0.005 * sorted(sizes)[1]:
             return []

@@ -78,9 +78,8 @@ class DutyRange:
 
     def nearest(self, condition: LoadCase) -> LoadCase:
         """Brings each factor within its range, or as far as its nominal value of 1. The speed stays."""
-        speed, *factors = condition
-        ranges = ((min(getattr(self.low, key), 1.0), max(getattr(self.high, key), 1.0)) for key in FACTORS)
-        return LoadCase(speed, *(np.clip(value, *ends) for value, ends in zip(factors, ranges, strict=True)))
+        (speed, *_), *factors = zip(condition, self.low, self.high, strict=True)
+        return LoadCase(speed, *(np.minimum(np.maximum(x, min(a, 1.0)), max(b, 1.0)) for x, a, b in factors))
 
     def __str__(self) -> str:
         ends = zip(("rpm", *FACTORS), self.low, self.high, strict=True)

@@ -254,9 +254,7 @@ class Response:
 
     @cached_property
     def _system(self) -> tuple[PeriodicSystem, Floats]:
-        """The periodic system in the state (e, M·ė, θ, θ̇), and the train's effort for one unit of each state
-        variable.
-        """
+        """The periodic system in the state (e, M·ė, θ, θ̇), and the train's effort per unit of each of those."""
         train, condition, sample = self.train, self.condition, self.train.efforts.kinematics.sample
         speed, mass = np.maximum(condition.speed, self._slowest), condition.mass * train.mass
         stiffness, size = condition.stiffness * train.stiffness, 4 if train.shaft_stiffness else 2

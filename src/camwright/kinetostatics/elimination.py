@@ -25,7 +25,7 @@ def add_to(vector: Sparse, index: int, value: Number) -> None:
 
 
 def inverted(matrix: Floats) -> Floats:
-    """Of matrices whose rows and columns are the first two axes. Cramer's rule is far quicker than LAPACK on each."""
+    """Invert matrices on the first two axes. Cramer's rule is far quicker than a LAPACK call for each."""
     if len(matrix) == 1:
         return 1 / matrix
     if len(matrix) == 2:
@@ -54,7 +54,7 @@ def _pivot(rows: Mapping[int, Sparse]) -> tuple[int, int] | None:
 
 
 class Elimination:
-    """Of the square system A·x + b = 0, from the columns of A. Its arrays have this `shape`."""
+    """An elimination of the square system A·x + b = 0, from the columns of A. Its arrays have this `shape`."""
 
     def __init__(self, columns: Sequence[Sparse], shape: tuple[int, ...]) -> None:
         self.size = len(columns)

@@ -86,7 +86,7 @@ class Vibration:
         return self.row(2)
 
     def but(self, **rows: Floats) -> "Vibration":
-        """With some of the three replaced."""
+        """Return these efforts with some of their three parts replaced."""
         names = "effort", "error", "rate"
         return replace(self, row=lambda i: rows[names[i]] if names[i] in rows else getattr(self, names[i]))
 
@@ -115,7 +115,7 @@ class Forces:
 
     @cached_property
     def spring_effort(self) -> Floats:
-        """On the spring's own link, or between its anchors."""
+        """The spring's effort on its own link, or its force between its anchors."""
         travel = self.kinematics.spring_travel.value
         return np.asarray(times(self.condition.spring, self.spring.effort(travel)))
 
@@ -164,7 +164,7 @@ class Forces:
         return self.loaded(self.normals, -1.0)
 
     def loaded(self, rows: Floats, second: float = 1.0) -> Floats:
-        """Of a row for each flank, the loaded flank's value; times a factor if that is the second."""
+        """Pick the loaded flank's value from a row for each flank. The second flank's is multiplied by a factor."""
         if rows.shape[-2] == 1:
             return rows[..., 0, :]
         return np.where(self.normals[..., 0, :] >= 0, rows[..., 0, :], second * rows[..., 1, :])
@@ -174,7 +174,7 @@ class Forces:
 
     @cached_property
     def torque(self) -> Floats:
-        """Positive when the shaft does work on the follower."""
+        """The drive torque, which is positive when the shaft does work on the follower."""
         return self._torque_of(self.normals)
 
     @property

@@ -110,7 +110,7 @@ class Statics:
         ]
 
     def _summed(self, wrenches: Wrenches) -> Sparse:
-        """By the number of each equation."""
+        """Sum the terms of each equation, by its number."""
         summed: Sparse = {}
         for link, parts in wrenches:
             for index, part in enumerate(parts, self.rows[link]):
@@ -165,7 +165,7 @@ class Statics:
     def _with_pins(
         self, system: Elimination, loads: Sparse, shape: tuple[int, ...]
     ) -> tuple[Floats, Floats, Floats, Number]:
-        """As `_through`, and the pins' loss. Their moments follow from their forces, and change those a little."""
+        """Solve as `_through` does, with pin friction. Its moments follow from the forces, and change them a little."""
         found = self._through(system, loads, shape)
         loss: Number = 0.0
         if self._pins:

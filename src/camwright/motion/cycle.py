@@ -105,9 +105,7 @@ class Motion:
         return self.sample(angles, rows, rising)
 
     def sample(self, angles: Floats, rows: Floats, heading: Floats) -> Sample:
-        """Make a `Sample`. Where the member clearly moves, its velocity says whether it rises; elsewhere its segment
-        does.
-        """
+        """Make a `Sample`. The velocity tells whether the member rises, or near rest its segment does."""
         braking = np.abs(rows[2])
         moving = np.abs(rows[1]) > np.where(braking > 1e-2 * self.stroke, 1e-12 * braking, 1e-9 * self.stroke)
         rising = np.where(moving, rows[1] > 0, heading)

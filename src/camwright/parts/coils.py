@@ -114,9 +114,7 @@ class WoundCoil:
         return (4 * index + 2) / (4 * index - 3) * 8 * force * index / (math.pi * self.wire.diameter**2)
 
     def fatigue_safety(self, least: Size, most: Size) -> Size:
-        """Return the safety factor for infinite life between two forces, by Gerber's parabola through Zimmerli's
-        point.
-        """
+        """Return the fatigue safety factor between two forces, by Gerber's parabola through Zimmerli's point."""
         ultimate, (amplitude, mean) = 0.67 * self.wire.tensile_strength, _ZIMMERLI[self.wire.peened]
         swing = self.stress((most - least) / 2) * (1 - (mean / ultimate) ** 2) / amplitude
         return 2 / (swing + (swing**2 + (self.stress(most + least) / ultimate) ** 2) ** 0.5)
@@ -126,9 +124,7 @@ class WoundCoil:
         return self.free_length * SEATINGS[seating] / (2.63 * self.mean_diameter)
 
     def wanted_gap(self, stroke: float) -> Size:
-        """Return the gap to leave at full stroke: Shigley's 15% of the stroke, and EN 13906-1's gaps for a dynamic
-        load.
-        """
+        """Return the gap to leave at full stroke: Shigley's 15% of the stroke, and EN 13906-1's dynamic gaps."""
         gaps = 0.0015 * self.mean_diameter**2 / self.wire.diameter + 0.1 * self.wire.diameter
         return np.maximum(0.15 * stroke, 1.5 * self.active_coils * gaps)
 

@@ -101,9 +101,7 @@ class Treatment:
         return np.asarray(np.exp(np.interp(np.log(np.maximum(cycles, 1.0)), *_CURVES[self.curve])))
 
     def cycles(self, factor: Floats | float) -> Floats:
-        """Return the life at this factor on the endurance limit: zero above the curve, and no more than the data
-        cover.
-        """
+        """Return the life at this factor on the endurance limit: zero above the curve, and at most the data's."""
         cycles, factors = _CURVES[self.curve][:, ::-1]
         return np.asarray(np.exp(np.interp(np.log(np.maximum(factor, 0.1)), factors, cycles, right=-np.inf)))
 

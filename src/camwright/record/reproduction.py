@@ -58,7 +58,7 @@ class Answer:
 
 @dataclass(frozen=True)
 class Reproduction:
-    """For a record with `damage`, neither question is asked."""
+    """The outcome of reproducing a record. One with `damage` is neither analysed nor designed again."""
 
     record: Path
     damage: tuple[str, ...] = ()

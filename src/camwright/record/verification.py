@@ -69,7 +69,7 @@ def _is_at_home(record: Path) -> bool:
 
 
 def _verify(record: Path, chain: _Chain, every_link: bool) -> Verification:
-    """Verifies a record with its link to the one before it; or with every link back to the first, and the next one's."""
+    """Verify a record and its link to the one before. `every_link` adds all earlier links, and the next one's."""
     try:
         manifest = Manifest.of(record)
     except DamagedRecordError as error:

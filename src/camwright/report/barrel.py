@@ -24,7 +24,7 @@ _LIGHT = np.array([0.35, 0.5, 0.79])
 
 
 class _Drum:
-    """At even cam angles from 0 to 360°."""
+    """A drum's groove, sampled at even cam angles from 0 to 360°."""
 
     def __init__(self, cycle: Cycle, step: float) -> None:
         self.angles = np.linspace(0, TURN, round(360 / step) + 1)
@@ -38,7 +38,7 @@ class _Drum:
         return flank.path.at_radius(radius).in_cam_frame(self.angles, self.kind.sense)
 
     def unrolled(self, points: Points, x: Floats | float) -> Points:
-        """Of points Y + iZ that pass at a station: the cam angle in degrees at which each passes +X, + iz."""
+        """Map points Y + iZ at a station to the cam angle in degrees at which each passes +X, plus iz."""
         angles = self.angles - self.kind.sense * np.arctan2(points.real, x)
         return np.asarray(angles / DEGREE + 1j * points.imag)
 
@@ -83,7 +83,7 @@ def development_figure(cycle: Cycle, units: Units = METRIC) -> Figure:
     columns, sides, stresses = cycle_columns(cycle, np.arange(0.5, 360)), [], []
 
     def round_about(line: Points) -> tuple[Floats, Floats]:
-        """With a little of the turns before and after."""
+        """Extend a developed curve by a little of the turns before and after."""
         line = np.concatenate((line[-90:-1] - 360, line, line[1:90] + 360))
         return line.real, line.imag / unit
 
@@ -125,7 +125,7 @@ def development_figure(cycle: Cycle, units: Units = METRIC) -> Figure:
 
 
 def _seen(xy: Points, z: Floats | float) -> Floats:
-    """To the right, up, and towards the viewer, along the last axis."""
+    """Project points for a view. The last axis runs to the right, up, and towards the viewer."""
     cos, sin = math.cos(_TILT), math.sin(_TILT)
     return np.stack((z * cos - xy.real * sin, -xy.imag, z * sin + xy.real * cos), axis=-1)
 

@@ -38,7 +38,7 @@ SHAFT_ROWS = (
 MEASURED = {
     **{name: measure.quantity for name, measure in MEASURES.items()},
     "cutter": "diameter",
-    "stability": "growth in a turn",
+    "stability": "Floquet multiplier",
     "power_balance": "two methods' mismatch",
 }
 

@@ -74,7 +74,7 @@ def _timing(design: Design) -> list[str]:
 
 
 def report_html(design: Design, summary: Mapping[str, Any], stamp: Mapping[str, str] | None) -> str:
-    """Without the `stamp` of a record, it is a preview."""
+    """Write the report as one page. Without the `stamp` of a record, it is a preview."""
     digest = Digest(summary, design.source.spec)
     units, initial = digest.units, design.initial if digest.changed else {}
     own, *others = (

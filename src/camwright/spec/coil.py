@@ -52,9 +52,7 @@ class Coil(SpecModel):
         return self.wire_diameter is not None
 
     def wound(self, preload: float = 0.0) -> coils.WoundCoil:
-        """Return the coil of these sizes. Without an installed length, it is installed at that which gives the
-        preload.
-        """
+        """Return the coil of these sizes. Without an installed length, it gets the one that gives the preload."""
         wire = coils.wire_of(self.material, self.wire_diameter or 0.0, self.peened)
         assert wire is not None and self.free_length is not None
         sizes = wire, self.mean_diameter, self.active_coils, self.free_length

@@ -191,6 +191,7 @@ Inertia = Annotated[float, Field(ge=0, le=1e6), Unit("kg*m**2")]
 Moment = Annotated[float, Field(ge=-1e9, le=1e9), Unit("N*m")]
 Stroke = Annotated[float, Field(ge=1e-4, le=1e5), POSITION]
 Positive = Annotated[float, Field(gt=0, le=1e15)]
+Torque = Annotated[Positive, Unit("N*m")]
 Ratio = Annotated[Positive, Unit("")]
 Rows = tuple[tuple[float, float], ...]
 

@@ -162,7 +162,7 @@ class MachineSpec(Heading):
     @field_validator("shaft", mode="wrap")
     @classmethod
     def _among_cams(cls, value: Any, handler: ValidatorFunctionWrapHandler, info: ValidationInfo) -> Any:
-        """Only the cams can tell in which unit an interlock's positions are."""
+        """Validate the shaft after the cams, which tell in which unit an interlock's positions are."""
         if lookup(value, "cams") is not None:
             raise SpecError("give all cams under cams, by name. Move these there", "cams")
         if "cams" not in info.data:

@@ -85,7 +85,7 @@ class Interlock(SpecModel):
 
     @property
     def safe(self) -> tuple[float, float]:
-        """Where the kept member may be, with the margin."""
+        """The range in which the kept member may be, with the margin."""
         return (
             -float("inf") if self.above is None else self.above + self.margin,
             float("inf") if self.below is None else self.below - self.margin,

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Self
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from camwright.spec import needs
-from camwright.spec.fields import POSITION, Gap, Length, Positive, Ratio, SpecModel, Unit, keyword
+from camwright.spec.fields import POSITION, Gap, Length, Positive, Ratio, SpecModel, Torque, Unit, keyword
 from camwright.spec.relations import parse_relation
 
 __all__ = ["LIMIT_NEEDS", "Limits"]
@@ -29,7 +29,6 @@ Hours = Annotated[Positive, Unit("hour")]
 SlidingSpeed = Annotated[Positive, Unit("mm/s")]
 Spin = Annotated[Positive, Unit("rpm")]
 Stress = Annotated[Positive, Unit("MPa")]
-Torque = Annotated[Positive, Unit("N*m")]
 Velocity = Annotated[Positive, Unit("mm/s", "deg/s")]
 ByJoint = Annotated[dict[str, Force], BeforeValidator(_per_joint)]
 
@@ -51,7 +50,7 @@ class Limits(SpecModel):
     max_radius: Length | None = _limit("The profile's radius, at most")
     outer_radius: Length | None = _limit("Any cut surface, a groove's outer flank too, at most")
     convex_radius: Length | None = _limit("Radius of curvature of a nose, at least")
-    concave_radius: Length | None = _limit("Radius of curvature of a hollow, at least")
+    concave_radius: Length | None = _limit("Radius of curvature where the profile is concave, at least")
     face_length: Annotated[Length | None, needs.FLAT_FACE] = _limit("That a flat face needs, at most")
     transmission_angle: Annotated[Acute | None, needs.LINKAGE] = _limit("In any stage, at least")
     min_normal_force: Annotated[Force | None, needs.FORCE_CLOSURE] = _limit(

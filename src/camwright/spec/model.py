@@ -84,7 +84,7 @@ class Shaft(ShaftSettings):
     @model_validator(mode="wrap")
     @classmethod
     def _cams_first(cls, data: Any, handler: ModelWrapValidatorHandler[Self]) -> Self:
-        """Only the cams can tell in which unit an interlock's positions are."""
+        """Validate the shaft's cams first, since they tell in which unit an interlock's positions are."""
         if not (isinstance(data, Mapping) and lookup(data, "interlocks")):
             return handler(data)
         cams = getattr(handler({k: v for k, v in data.items() if keyword(k) != "interlocks"}), "cams", ())

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from camwright.spec.fields import Angle, Keyword, Positive, Rows, SpecModel, Unit
+from camwright.spec.fields import Angle, Keyword, Positive, Rows, SpecModel, Torque, Unit
 from camwright.spec.interlocks import Interlock, Tool
 from camwright.spec.tables import table_rows
 
@@ -23,9 +23,6 @@ class Phase(SpecModel):
         if self.phase_range and self.phase_range[0] > self.phase_range[1]:
             raise ValueError("phase_range is reversed. Write [lowest, highest]")
         return self
-
-
-Torque = Annotated[Positive, Unit("N*m")]
 
 
 class ShaftLimits(SpecModel):

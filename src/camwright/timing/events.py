@@ -114,8 +114,8 @@ class Stretch:
         low, high = self.extent
         if not low + self.same < position < high - self.same:
             return self.ends[bool((position > (low + high) / 2) == (self.last > self.first))]
-        share = (position - self.first) / (self.last - self.first)
-        return Event(self.move, float(np.interp(share, (0, 1), self.shares)), position, sway, self.shares)
+        (start, end), share = self.shares, (position - self.first) / (self.last - self.first)
+        return Event(self.move, float(start + share * (end - start)), position, sway, self.shares)
 
 
 def stretches(member: Member) -> Iterator[Stretch]:

@@ -179,14 +179,14 @@ def run_checks(cycle: Cycle) -> list[Check]:
         and math.isfinite(widest := widest_cut(cycle))
     ):
         checks.append(wheel_check(wheel.wheel_diameter, widest))
-    if growth := cycle.growth():
-        stable = growth <= STABLE
+    if multiplier := cycle.floquet_multiplier():
+        stable = multiplier <= STABLE
         message = (
             ""
             if stable
             else "vibration grows from turn to turn. Add damping or stiffness, or change the speed."
         )
-        checks.append(Check.of("stability", growth, 1.0, stable, message=message))
+        checks.append(Check.of("stability", multiplier, 1.0, stable, message=message))
     mismatch = cycle.forces.power_mismatch
     balanced = mismatch <= _POWER_BALANCE
     message = (

@@ -110,7 +110,8 @@ def highest_speed(
     def of_cam(cycle: Cycle, prefix: str, rated: float) -> list[str]:
         duty = duty_at(cycle, rated)
         return [
-            prefix + name for name in (*_unmet(cycle, duty), *["stability"] * (cycle.growth(duty) > STABLE))
+            prefix + name
+            for name in (*_unmet(cycle, duty), *["stability"] * (cycle.floquet_multiplier(duty) > STABLE))
         ]
 
     # Each test comes with a natural frequency, at whose resonances it may fail and pass again above them.

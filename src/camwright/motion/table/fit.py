@@ -124,7 +124,7 @@ def _cut(piece: "BSpline[np.float64]", first: float, last: float) -> "BSpline[np
 
 
 def _joined(pieces: "Sequence[BSpline[np.float64]]", span: float) -> Spline:
-    """From cam angle 0. Pieces that meet share a coefficient, at a knot of full multiplicity."""
+    """Join pieces into one spline from cam angle 0. Two that meet share a coefficient, at a full knot."""
     parts = [
         _cut(each, 0.0, span) for each in pieces if min(each.t[-1], span) - max(each.t[0], 0) > SHORTEST_PIECE
     ]

@@ -133,7 +133,7 @@ class BreakSearch:
         return float(place)
 
     def _fitted(self, rows: Indices, order: int, place: float) -> _Hypothesis:
-        """With the smoothing length that suits it best. A step that would leave no rows to test it is ruled out."""
+        """Fit with the best smoothing length. A step that would leave no rows to test it is ruled out."""
         between = np.abs(self.x - place).min() > 0
         spare = (
             (int((self.x[rows] > place).sum()) if self.from_zero else len(rows) - 5) - (5 - order) - between

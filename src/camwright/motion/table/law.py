@@ -42,7 +42,7 @@ class Setting:
 
     @property
     def end(self) -> float:
-        """Where the law ends: 1, or 0 for an excursion."""
+        """The law's last value: 1, or 0 for an excursion."""
         return self.conditions[1][2]
 
     def boundaries(self, first: float, gain: float) -> tuple[Boundary, Boundary]:
@@ -126,7 +126,7 @@ def _from_zero(x: Floats, y: Floats, tolerance: float | None) -> Lift:
 
 
 def _travel(lift: Lift, scatter: Scatter, unit: float, end: float) -> tuple[float, float]:
-    """Where the rows begin, and what in them stands for 1. A measured first or last row is no better than another."""
+    """Return the rows' origin and scale. A measured first or last row is trusted no more than another."""
     first, last = lift.positions[[0, -1]]
     if scatter.measured and abs(last - first - unit * end) > 1e-9 * unit:
         free = fit_segment(lift, (Boundary(lift.angles[0]), Boundary(lift.angles[-1])), None)

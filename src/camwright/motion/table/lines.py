@@ -31,7 +31,7 @@ class StraightRun:
 
 
 def find_lines(x: Floats, y: Floats, rounding: float, scatter: float = 0.0) -> list[StraightRun]:
-    """In their order, sharing a row at most. Both errors are standard deviations, and the scatter includes rounding.
+    """Find the straight runs, which share a row at most. Errors are standard deviations that include rounding.
 
     Without it, only rows that were written on a line are found. Measured rows lie on a short one by chance.
     """

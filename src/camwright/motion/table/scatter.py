@@ -49,7 +49,7 @@ def scatter_of(angles: Floats, positions: Floats) -> Scatter:
 
 
 def last_digit(angles: Floats, positions: Floats) -> float:
-    """In mm, degrees or inches. Few values, or coarse ones beside the stroke, are round by choice and so exact."""
+    """Find the step that values were rounded to, in mm, degrees or inches. Few or coarse values count as exact."""
     if len(angles) <= _LEAST_VALUES:
         return 0.0
     stroke = float(np.ptp(positions))

@@ -181,7 +181,7 @@ class Smoother:
 
     @property
     def lengths(self) -> Floats:
-        """From one that interpolates to one that leaves little but a polynomial."""
+        """The smoothing lengths to try, from one that interpolates to one that leaves little but a polynomial."""
         extent = self.ends[1].angle - self.ends[0].angle
         shortest = float(np.diff(np.unique(self.knots)).min()) * (0.1 if self.order == _DEGREE else 0.01)
         longest = min(extent / 5, 50 * extent / self.spans)

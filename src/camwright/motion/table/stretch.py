@@ -44,7 +44,7 @@ class Boundary:
         return cls(angle, {0: float(line(angle))}, {1: line.slope, 2: 0.0}, line)
 
     def end(self, order: int) -> EndCondition:
-        """With a step in the derivative of this order."""
+        """Return the end that has a step in the derivative of this order."""
         return EndCondition(
             self.angle, {n: value for n, value in self.usual.items() if n < order} | self.stated
         )
@@ -164,7 +164,7 @@ class CurvedStretch:
     def _end(
         self, side: int, ends: tuple[EndCondition, EndCondition], breaks: list[Break], length: float
     ) -> EndCondition:
-        """Where and how smoothly the stretch leaves a boundary. The last one is found as the first, in the mirror.
+        """Find where and how smoothly the stretch leaves a boundary. The last end is found as the first, mirrored.
 
         `x` counts from the boundary, and `y` from the motion that would go on from it. `clear` is the first row that
         has left that motion, and `beyond` the next joint.
