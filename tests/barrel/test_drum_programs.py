@@ -125,6 +125,7 @@ def _without(label, count=99):
         (lambda text: re.sub(r" A(-?)(?=\d)", lambda m: " A" + "-" * (not m[1]), text), "mm from the design"),
         (lambda text: text.replace("Z42.0000", "Z41.9700"), "0.03 mm from the design"),
         (lambda text: text.replace("Z42.0000", "Z42.1000"), "no pass at its full depth"),
+        (lambda text: text.replace("M5", "G0 X-70\nG1 Z50 F10\nG0 Z63\nM5"), "mm from the design"),
         (_without("Finish outer"), "it is 0.21"),
         (_without("Rough outer"), "finishing pass that meets"),
         (_without("Rough lifting", 1), "deeper than the depth per pass"),

@@ -129,6 +129,8 @@ def _first(pattern, replacement):
     [
         (_first(r"G1 Z-", "G0 Z-"), "rapid through stock"),
         (_first(r"(Finish profile.*?\n)G[23]( X\S+ Y\S+) I\S+ J\S+ F", r"\1G0\2 F"), "rapid through stock"),
+        # A rapid need not be straight, so even one along a cleared slot is a hazard.
+        (_first(r"(G[23] (X\S+ Y\S+)[^\n]*\n[^\n]*\n)(G0 Z5.0000\nM5)", r"\1G0 \2\n\3"), "safe height"),
         (_first(r"G1 Z-[\d.]+", "G1 Z-6.1"), "deeper than the depth per pass"),
         (_first(r"G1 Z-14.5000", "G1 Z-14.0"), "finishing plunge that meets 12 mm"),
         (_first(r"Plunge at X\S+", "Plunge at X0"), "declares no plunge"),

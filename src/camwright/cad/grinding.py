@@ -100,13 +100,6 @@ def grinding_error(part: Disc, flank: int, radius: float, path: Path) -> float:
     followed = centres(
         np.linspace(0, TURN, (len(degrees) - 1) * max(2, math.ceil(1440 / (len(degrees) - 1))) + 1)
     )
-    gaps = [wall.distances(followed) * (-1 if index else 1) - radius for index, wall in enumerate(part.walls)]
+    gaps = part.distances(followed) - radius
     slip = np.abs(centres(degrees * DEGREE) - (x + 1j * y)).max()
-    return float(
-        max(
-            np.abs(gaps[flank]).max(),
-            -min(gap.min() for gap in gaps),
-            slip,
-            abs(distances[-1] - distances[0]),
-        )
-    )
+    return float(max(np.abs(gaps[flank]).max(), -gaps.min(), slip, abs(distances[-1] - distances[0])))

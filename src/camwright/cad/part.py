@@ -18,7 +18,7 @@ from camwright.mechanism.outline import Outline, outlines
 from camwright.spec import Spec
 from camwright.spec.drawing import Demands
 from camwright.spec.export import Export
-from camwright.units import DEGREE, Points
+from camwright.units import DEGREE, Floats, Points
 from camwright.verdict.checks import widest_cut
 
 __all__ = ["Disc", "Piece", "parts_of"]
@@ -166,6 +166,10 @@ class Disc(Piece):
     def walls(self) -> list[Polygon]:
         """The exact cut surfaces, to measure from."""
         return [Polygon(points) for points in self.polygons]
+
+    def distances(self, points: Points) -> Floats:
+        """Return a row for each cut surface, with the distances of the points from it. They are negative in steel."""
+        return np.array([wall.distances(points) * (-1) ** index for index, wall in enumerate(self.walls)])
 
     @cached_property
     def arc_tolerance(self) -> float:

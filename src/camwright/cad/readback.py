@@ -1,11 +1,10 @@
 """The proof of a written file: read it back, roll the follower or the cutter over it, and measure."""
 
 import math
-import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
-from typing import Protocol
+from typing import Any
 
 import numpy as np
 from ezdxf.filemanagement import readfile
@@ -18,6 +17,7 @@ from camwright.cad.machining.job import Job
 from camwright.cad.machining.mill import Mill
 from camwright.cad.machining.proof import Proof
 from camwright.cad.machining.reading import read_program
+from camwright.cad.machining.workpiece import DiscProof
 from camwright.cad.part import Disc, Piece
 from camwright.cad.polygons import Polygon, join
 from camwright.mechanism.jet import dot
@@ -31,7 +31,6 @@ __all__ = ["SETUP_CHECK", "ReadBack", "file_check", "program_checks"]
 
 # How the name of a program's third check ends. The releases before 0.3.0 had no such check.
 SETUP_CHECK = ".setup"
-_CUTTER = re.compile(r"[ -]*cutter diameter ?[:=] (\d+\.?\d*)", re.IGNORECASE)
 _POSITIONS = 1440
 # Curves that end farther apart than this, in mm, make an open contour.
 _GAP = 2e-5
@@ -49,31 +48,11 @@ def file_check(path: Path, measure: Callable[[], float], tolerance: float) -> Ch
     return Check.of(f"read_back.{path.name}", finite(error), tolerance, passed, "mm", message=message)
 
 
-class ProgramProof(Protocol):
-    """Of a program that has been run, on a disc or on a drum."""
-
-    def error(self) -> float: ...
-
-    def hazards(self) -> list[str]: ...
-
-    def setup_faults(self) -> Iterable[str]: ...
-
-
-def _require_cutter(machine: Mill, job: Job, unit: float) -> None:
-    """The operator takes the cutter that the header names. On a drum, its size alone decides the stock."""
-    # The settings follow all of the user's text, so the last such line is theirs.
-    sizes = [found[1] for line in machine.comments if (found := _CUTTER.match(line))]
-    if not sizes:
-        raise ValueError("its header names no cutter")
-    if not math.isclose(named := float(sizes[-1]) * unit, job.cutter_diameter, rel_tol=1e-4):
-        raise ValueError(f"its header names a cutter of {named:g} mm, and not of {job.cutter_diameter:g} mm")
-
-
 def program_checks(
     path: Path,
     piece: Piece,
     job: Job,
-    prove: Callable[[Mill], ProgramProof],
+    prove: Callable[[Mill], Proof[Any]],
     tolerance: float,
     top: float = 0.0,
 ) -> list[Check]:
@@ -83,13 +62,8 @@ def program_checks(
     def error() -> float:
         machine = read_program(path, machining.controller, job.cutter_diameter / 2, top, machining.switches)
         proof = prove(machine)
-        hazards.extend(
-            [*proof.hazards(), *machine.hazards.values(), *["it has no end"] * (not machine.ended)]
-        )
-        faults.extend([*proof.setup_faults(), *machine.setup_faults.values()])
-        if job.lacks_stock(piece):
-            faults.append("it mills a cam that is ground to its finished size, with no stock for grinding")
-        _require_cutter(machine, job, piece.export.unit_length)
+        hazards.extend(proof.hazards())
+        faults.extend(proof.setup_faults())
         return proof.error()
 
     shape = file_check(path, error, tolerance)
@@ -130,7 +104,7 @@ class ReadBack:
         return self._check(path, error)
 
     def program(self, path: Path, job: Job) -> list[Check]:
-        return program_checks(path, self.part, job, partial(Proof, self.part, job), job.tolerance)
+        return program_checks(path, self.part, job, partial(DiscProof, self.part, job), job.tolerance)
 
     def grinding(self, path: Path, flank: int, wheel: Grinding) -> Check:
         return self._check(path, lambda: grinding_error(self.part, flank, wheel.wheel_diameter / 2, path))

@@ -16,7 +16,7 @@ from camwright.cad.barrel.development import development_error, write_developmen
 from camwright.cad.barrel.drum import Drum
 from camwright.cad.barrel.points import point_files
 from camwright.cad.barrel.program import Milling, millings
-from camwright.cad.barrel.proof import DrumProof
+from camwright.cad.barrel.workpiece import DrumProof
 from camwright.cad.drawing import drawing_of
 from camwright.cad.dxf import write_arcs_dxf, write_dxf
 from camwright.cad.grinding import grinding_paths, write_grinding

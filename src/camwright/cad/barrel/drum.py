@@ -102,9 +102,14 @@ class Drum(Piece):
         """So many along each span."""
         return np.hstack([span.at(np.linspace(0, 1, count)) for span in self.spans])
 
-    def path(self, flank: int, stations: Floats) -> Path:
+    def flank(self, flank: int, stations: Floats) -> BarrelFlank:
         found = cast("BarrelFlank", self.cycle.mechanism.at(self.cycle.motion(stations[0])).flanks[flank])
-        return replace(found.path, velocity=found.path.velocity + found.drift * stations[1])
+        return replace(
+            found, path=replace(found.path, velocity=found.path.velocity + found.drift * stations[1])
+        )
+
+    def path(self, flank: int, stations: Floats) -> Path:
+        return self.flank(flank, stations).path
 
     def surface(self, flank: int, stations: Floats, radii: Floats | float) -> tuple[Floats, Floats]:
         """A flank at a radius or a column of radii: its polar angle, which runs on with the cam angle, and its z."""

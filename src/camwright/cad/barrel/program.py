@@ -27,6 +27,7 @@ __all__ = ["Milling", "millings", "running_order"]
 _STEP_OVER = 0.7
 _ALLOWANCE = 0.2
 _MOST_LAPS = 400
+_ROUND_OFF = 1e-12
 
 
 @dataclass(frozen=True)
@@ -59,12 +60,9 @@ class Milling:
         return self.job.cutter_diameter / 2
 
     def _cutter_error(self, stock: float) -> float:
-        kind = self.drum.kind
-        path = self.drum.path(0, self.drum.even_stations(400))
-        shift = max(
-            abs(path.reach + kind.clearance * flank - self.radius - stock) for flank in self.drum.flanks
-        )
-        return round(shift, 9) * float(path.cutter(kind.floor, kind.radius)[1].max()) * self.finishes
+        flanks = (self.drum.flank(flank, self.drum.even_stations(400)) for flank in self.drum.flanks)
+        error = max(float(flank.cutter_error(self.radius + stock).max()) for flank in flanks)
+        return error if self.finishes and error > _ROUND_OFF else 0.0
 
     @cached_property
     def cutter_error(self) -> float:

@@ -26,7 +26,7 @@ _SPACING = 0.25
 
 # For boxes of XY that the cutter's centre may be in, and the Z of its tip: its least distance from the cam's axis,
 # and the least and the greatest z of the cam's frame that it takes up.
-Column = Callable[[Points, Points, Floats], tuple[Floats, Floats | float, Floats | float]]
+Column = Callable[[Points, Points, Floats], tuple[Floats, Floats, Floats]]
 
 
 @dataclass(frozen=True)

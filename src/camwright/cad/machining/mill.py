@@ -47,6 +47,12 @@ class ToolMove:
     end_angle: float = math.nan
     minutes: float | None = None
 
+    @property
+    def sideways(self) -> bool:
+        """A move is sideways if it changes X, Y or A."""
+        turns = self.start_angle != self.end_angle and not math.isnan(self.end_angle)
+        return turns or self.path.start != self.path.end
+
 
 class Mill:
     """What a controller would reject is a ValueError. What it would run, at a risk, is noted in `hazards`.
@@ -60,7 +66,7 @@ class Mill:
     ) -> None:
         self._switches, self._switched = switches or {}, set[str]()
         self.setup_faults: dict[str, str] = {}
-        self._top = top
+        self.top = top
         self.moves: list[ToolMove] = []
         self.comments: list[str] = []
         self.hazards: dict[str, str] = {}
@@ -73,7 +79,7 @@ class Mill:
     @property
     def is_clear(self) -> bool:
         """Whether the cutter is known to be above the work."""
-        return self.z >= self._top
+        return self.z >= self.top
 
     def reject(self, fault: str) -> ValueError:
         return ValueError(f"line {self.line} {fault}")
@@ -159,14 +165,14 @@ class Mill:
         if turning and (self._side or (feed is not None and minutes is None)):
             raise self.reject("turns the rotary axis under compensation, or at a feed that is no time")
         self._judge(sideways or turning, z)
-        for key, needed in (("coolant", z < self._top), ("rotary_clamp", turning)):
+        for key, needed in (("coolant", z < self.top), ("rotary_clamp", turning)):
             if needed and key in self._switches and key not in self._switched:
                 self.setup_fault(key, f"moves without the {self._switches[key][0]} of {key}")
         path = Arc(self._centre, self._centre)
         if target is not None and sideways:
-            path = self._of_centre(Arc(self.position, target, turn), min(z, self.z) < self._top, feed)
+            path = self._of_centre(Arc(self.position, target, turn), min(z, self.z) < self.top, feed)
             self.position = target
-        if z < self._top and cmath.isnan(path.start + path.end):
+        if z < self.top and cmath.isnan(path.start + path.end):
             raise self.reject("cuts at a place that is not known")
         angle = self.angle if angle is None else angle
         self.moves.append(ToolMove(self.line, path, self.z, z, feed, self.angle, angle, minutes))
@@ -181,7 +187,7 @@ class Mill:
             self._hazard("height", "moves sideways at an unknown height")
         if not z >= self.z and not math.isnan(z) and cmath.isnan(self.position):
             self._hazard("place", f"goes to Z{z:g} at an unknown XY")
-        if z < self._top and not self.spinning:
+        if z < self.top and not self.spinning:
             self._hazard("spindle", "cuts with the spindle at rest")
 
     def _of_centre(self, path: Arc, cutting: bool, feed: float | None) -> Arc:
