@@ -6,6 +6,7 @@ import ezdxf
 import numpy as np
 import pytest
 from ezdxf.math import Matrix44
+from OCP.Message import Message
 
 import camwright
 from camwright.cad import shop
@@ -151,6 +152,22 @@ def test_a_spoilt_file_is_caught(fault, tmp_path):
         spoil(tmp_path / name, fault)
     failed = {name for name, check in checks(part, tmp_path).items() if not check.passed}
     assert failed >= {"cam.dxf", "cam-arcs.dxf", "cam.step", "cam.nc"}
+
+
+def test_an_entity_that_inspection_would_pass_over_fails(tmp_path):
+    (part,) = parts(example("slider-offset"))
+    write_dxf(part, path := tmp_path / "cam.dxf")
+    document = ezdxf.readfile(path)
+    document.modelspace().add_circle((0, 0), 5, {"layer": "PROFILE", "extrusion": (1, 0, 1)})
+    document.saveas(path)
+    assert "a CIRCLE on its layer PROFILE is no curve" in ReadBack(part).dxf(path).message
+
+
+def test_the_kernel_is_quiet_only_while_it_handles_a_step_file(tmp_path, capfd):
+    (part,) = parts(example("slider-offset"))
+    write_step(part, solid_of(part), path := tmp_path / "cam.step")
+    assert ReadBack(part).step(path).passed and capfd.readouterr().out == ""
+    assert Message.DefaultMessenger_s().Printers().Size() == 1
 
 
 def test_a_miss_fails_the_run_and_leaves_nothing_to_cut(tmp_path, monkeypatch):

@@ -1,5 +1,6 @@
 """One cam of arcs and lines, drawn in the many ways that people draw."""
 
+import logging
 from pathlib import Path
 
 import ezdxf
@@ -283,3 +284,16 @@ def test_step_solids(form, tmp_path):
     found = camwright.inspect(tmp_path / "cam.stp", SPEC)
     assert_tangent_cam(found)
     assert found.summary["inspection"]["read"]["units"] == ("in" if "inches" in form else "mm")
+
+
+def test_ezdxf_is_quiet_only_while_a_drawing_is_read(tmp_path, caplog):
+    document, logger = ezdxf.new(), logging.getLogger("ezdxf")
+    plain(document.modelspace())
+    first, second = (document.modelspace().add_point((0, 0)) for _ in range(2))
+    document.saveas(path := tmp_path / "cam.dxf")
+    path.write_text(path.read_text().replace(f"  5\n{second.dxf.handle}\n", f"  5\n{first.dxf.handle}\n"))
+    before = logger.level, list(logger.filters)
+    camwright.inspect(path, SPEC)
+    assert (logger.level, logger.filters, caplog.messages) == (*before, [])
+    ezdxf.readfile(path)
+    assert "non-unique entity handle" in caplog.text

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import strategies as st
 from scipy.interpolate import make_interp_spline
 
-from camwright.inspection.curves import bulged, divided, spline
+from camwright.cad.importing.curves import bulged, divided, spline
 from camwright.inspection.exact import exact_motion
 from camwright.inspection.follower_tip import FollowerTip
 from camwright.inspection.loops import loops_among, points_of

@@ -9,7 +9,7 @@ from camwright.cad.arcs import Arc, exact_arcs
 from camwright.mechanism.outline import Outline, OutlinePiece
 from camwright.units import Floats, Points
 
-__all__ = ["Cubic", "Curve", "fit_curves"]
+__all__ = ["ArcOrCubic", "Cubic", "fit_curves"]
 
 _MAX_POINTS = 4000
 
@@ -22,10 +22,10 @@ class Cubic:
     poles: Points
 
 
-Curve = Arc | Cubic
+ArcOrCubic = Arc | Cubic
 
 
-def fit_curves(outline: Outline, tolerance: float) -> list[Curve]:
+def fit_curves(outline: Outline, tolerance: float) -> list[ArcOrCubic]:
     """One curve for each stretch, or a few arcs. Neighbours share their end points exactly."""
     starts = [complex(stretch.trace(np.zeros(1))[0][0]) for stretch in outline.stretches]
     kept = [
@@ -33,7 +33,7 @@ def fit_curves(outline: Outline, tolerance: float) -> list[Curve]:
         for s, start, end in zip(outline.stretches, starts, starts[1:] + starts[:1], strict=True)
         if abs(end - start) > 1e-5 or abs(s.trace(np.array([0.5]))[0][0] - start) > 1e-5
     ]
-    curves: list[Curve] = []
+    curves: list[ArcOrCubic] = []
     for (stretch, start), (_, end) in zip(kept, kept[1:] + kept[:1], strict=True):
         if stretch.centre is None:
             cubic = _cubic(stretch, tolerance)

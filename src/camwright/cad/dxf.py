@@ -14,7 +14,7 @@ from ezdxf.document import Drawing
 from ezdxf.entities.spline import Spline
 
 from camwright.cad.arcs import Arc
-from camwright.cad.curves import Curve, fit_curves
+from camwright.cad.curves import ArcOrCubic, fit_curves
 from camwright.cad.part import Disc, Piece
 
 __all__ = [
@@ -67,7 +67,7 @@ class DxfDrawing:
             self.document.layers.add(layer, color=_COLOURS[layer])
         return {"layer": layer}
 
-    def curves(self, curves: Iterable[Curve], layer: str) -> None:
+    def curves(self, curves: Iterable[ArcOrCubic], layer: str) -> None:
         for curve in curves:
             if not isinstance(curve, Arc):
                 poles = [self.xy(pole) for pole in curve.poles.tolist()]

@@ -11,7 +11,7 @@ import numpy as np
 
 from camwright.analysis.cycle import Cycle
 from camwright.cad.arcs import Arc, fit_arcs
-from camwright.cad.curves import Curve, fit_curves
+from camwright.cad.curves import ArcOrCubic, fit_curves
 from camwright.cad.polygons import Polygon
 from camwright.mechanism.blank import Blank
 from camwright.mechanism.outline import Outline, outlines
@@ -181,7 +181,7 @@ class Disc(Piece):
         )
 
     @cached_property
-    def curves(self) -> list[list[Curve]]:
+    def curves(self) -> list[list[ArcOrCubic]]:
         return [fit_curves(outline, _SPLINE_SHARE * self.export.tolerance) for outline in self.outlines]
 
     @cached_property

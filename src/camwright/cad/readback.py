@@ -7,12 +7,11 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from ezdxf.filemanagement import readfile
 from ezdxf.lldxf.const import DXFError
 
 from camwright.cad.dxf import PROFILE_LAYERS
-from camwright.cad.dxf_reader import layer_points
 from camwright.cad.grinding import grinding_error
+from camwright.cad.importing.dxf import read_layers
 from camwright.cad.machining.job import Job
 from camwright.cad.machining.mill import Mill
 from camwright.cad.machining.proof import Proof
@@ -84,14 +83,11 @@ class ReadBack:
         self.part = part
 
     def dxf(self, path: Path) -> Check:
-        def error() -> float:
-            document, part = readfile(path), self.part
-            layers = PROFILE_LAYERS[: len(part.outlines)]
-            return self._outline_error(
-                [layer_points(document, name, part.spacing, part.export.unit_length) for name in layers]
-            )
-
-        return self._check(path, error)
+        part, layers = self.part, PROFILE_LAYERS[: len(self.part.outlines)]
+        return self._check(
+            path,
+            lambda: self._outline_error(read_layers(path, layers, part.spacing, part.export.unit_length)),
+        )
 
     def step(self, path: Path) -> Check:
         from camwright.cad.solid import read_step

@@ -4,7 +4,8 @@ import errno
 import math
 import re
 import threading
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from itertools import count
 from pathlib import Path
 from typing import Literal
@@ -12,7 +13,7 @@ from typing import Literal
 import numpy as np
 
 from camwright.cad.arcs import Arc
-from camwright.cad.curves import Curve
+from camwright.cad.curves import ArcOrCubic
 from camwright.cad.part import Disc, Piece
 from camwright.errors import CamwrightError
 from camwright.units import Floats, Points
@@ -47,10 +48,22 @@ __all__ = [
     "write_stl",
 ]
 
-# The kernel keeps its STEP settings in globals, and prints statistics to standard output.
 _KERNEL = threading.Lock()
-Message.DefaultMessenger_s().ChangePrinters().Clear()
 _GAP = 5.0
+
+
+@contextmanager
+def _step_session() -> Iterator[None]:
+    """The kernel keeps its STEP settings in globals, and would print statistics to standard output."""
+    with _KERNEL:
+        messenger = Message.DefaultMessenger_s()
+        printers = list(messenger.Printers())
+        messenger.ChangePrinters().Clear()
+        try:
+            yield
+        finally:
+            for printer in printers:
+                messenger.AddPrinter(printer)
 
 
 def _vector(point: complex, z: float = 0.0) -> cq.Vector:
@@ -75,7 +88,7 @@ def spline_edge(knots: Floats, points: Floats, degree: int) -> cq.Edge:
     return cq.Edge(BRepBuilderAPI_MakeEdge(Geom_BSplineCurve(poles, *kernel_knots(knots), degree)).Edge())
 
 
-def _edge(curve: Curve) -> cq.Edge:
+def _edge(curve: ArcOrCubic) -> cq.Edge:
     if isinstance(curve, Arc):
         if abs(curve.turn) < 1e-9:
             return cq.Edge.makeLine(_vector(curve.start), _vector(curve.end))
@@ -84,7 +97,7 @@ def _edge(curve: Curve) -> cq.Edge:
     return spline_edge(curve.knots, np.array([(pole.real, pole.imag, 0.0) for pole in curve.poles]), 3)
 
 
-def _wire(curves: Sequence[Curve]) -> cq.Wire:
+def _wire(curves: Sequence[ArcOrCubic]) -> cq.Wire:
     return cq.Wire.assembleEdges([_edge(curve) for curve in curves])
 
 
@@ -124,10 +137,9 @@ def solid_of(part: Disc) -> cq.Shape:
     cam, wires = part.spec.cam, [_wire(curves) for curves in part.curves]
     if not part.grooved and not cam.hub:
         return _prism(wires[0], _holes(part), 0.0, cam.width)
-    back = -cam.floor * part.grooved
     if part.grooved:
         # Holes that need not pass through a hub are cheaper drawn than cut.
-        blank = _prism(_circle(0j, part.outer_radius), [] if cam.hub else _holes(part), back, cam.width)
+        blank = _prism(_circle(0j, part.outer_radius), [] if cam.hub else _holes(part), *part.ends)
         # The tool ends flush with the face. The groove then keeps the tool's own edges, which lie exactly on its
         # walls, where the kernel would only approximate the walls' intersection with the face.
         body = blank.cut(_prism(wires[1], [wires[0]], 0.0, cam.width))
@@ -156,7 +168,7 @@ def _export(
     `owners` has the index of its name for each solid.
     """
     unit: Literal["INCH", "MM"] = "INCH" if inch else "MM"
-    with _KERNEL:
+    with _step_session():
         if isinstance(model, cq.Assembly):
             model.export(str(path), "STEP", outputUnit=unit)
         else:
@@ -218,7 +230,7 @@ def write_stl(part: Piece, solid: cq.Shape, path: Path) -> None:
 
 def read_shapes(path: Path) -> list[cq.Shape]:
     """All that a STEP file holds, in mm."""
-    with _KERNEL:
+    with _step_session():
         return [each for each in cq.importers.importStep(str(path)).vals() if isinstance(each, cq.Shape)]
 
 

@@ -11,8 +11,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from camwright.cad.importing.dxf import DrawnBody
 from camwright.inspection.contours import Contour
-from camwright.inspection.drawings import DrawnBody
 from camwright.inspection.matching import ALIKE, FITS, Match, Wanted, best_axis
 from camwright.inspection.plausibility import Radii
 from camwright.units import TURN, Points

@@ -12,12 +12,12 @@ from typing import Any
 import numpy as np
 
 from camwright.cad.dxf import PROFILE_LAYERS
+from camwright.cad.importing.dxf import DrawnGeometry
 from camwright.errors import Problem, SpecError
 from camwright.inputs.choices import flag
 from camwright.inputs.text import remark
 from camwright.inspection.axes import CamCandidate, Round, about, candidates_of, rounds_of
 from camwright.inspection.contours import Contour, contours_of
-from camwright.inspection.drawings import DrawnGeometry
 from camwright.inspection.matching import ALIKE, FITS, Wanted, best_axis
 from camwright.inspection.options import Options, axis_of
 from camwright.inspection.plausibility import LEAST_COVER, Radii

@@ -6,9 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
+from camwright.cad.importing.curves import Curve
+from camwright.cad.importing.dxf import DrawnBody
 from camwright.cad.polygons import signed_area
-from camwright.inspection.curves import Curve
-from camwright.inspection.drawings import DrawnBody
 from camwright.inspection.loops import Loop, loops_among, loops_as_drawn, points_of
 from camwright.inspection.plausibility import LEAST_COVER, Radii
 from camwright.units import Floats, Points

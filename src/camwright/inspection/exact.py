@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from camwright.inspection.curves import Curve, arc, divided
+from camwright.cad.importing.curves import Curve, arc, divided
 from camwright.inspection.follower_tip import FollowerTip
 from camwright.mechanism.jet import Jet, dot
 from camwright.motion.cycle import Discontinuity

@@ -13,8 +13,8 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
+from camwright.cad.importing.curves import Curve, chords
 from camwright.cad.polygons import signed_area, tree_of
-from camwright.inspection.curves import Curve, chords
 from camwright.units import TURN, Indices, Points
 
 __all__ = ["Loop", "loops_among", "loops_as_drawn", "points_of"]

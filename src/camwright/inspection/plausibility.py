@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from scipy.ndimage import grey_closing
 
-from camwright.inspection.curves import divided
+from camwright.cad.importing.curves import divided
 from camwright.inspection.options import Options
 from camwright.units import DEGREE, TURN, Floats, Points
 

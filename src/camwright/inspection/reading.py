@@ -5,6 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
+from camwright.cad.importing.curves import chords
+from camwright.cad.importing.dxf import DrawnGeometry, is_dxf, read_dxf
 from camwright.cad.polygons import signed_area
 from camwright.errors import Problem, SpecError
 from camwright.inputs.formats import refuse_foreign
@@ -14,8 +16,6 @@ from camwright.inputs.readings import TableReading, collecting_readings
 from camwright.inputs.tables import Choices, Table, read_table, turns_back
 from camwright.inputs.text import read_bytes, remark
 from camwright.inspection.candidates import choose, refuse_off_origin
-from camwright.inspection.curves import chords
-from camwright.inspection.drawings import DrawnGeometry, is_dxf, read_dxf
 from camwright.inspection.loops import Loop
 from camwright.inspection.matching import Wanted
 from camwright.inspection.options import Kind, Options

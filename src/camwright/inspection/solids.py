@@ -8,10 +8,10 @@ from pathlib import Path
 
 import numpy as np
 
+from camwright.cad.importing.curves import Curve, arc, chords, sites, traced
+from camwright.cad.importing.dxf import DrawnBody, DrawnGeometry
 from camwright.cad.solid import read_shapes
 from camwright.errors import Problem, SpecError
-from camwright.inspection.curves import Curve, arc, chords, sites, traced
-from camwright.inspection.drawings import DrawnBody, DrawnGeometry
 from camwright.mechanism.jet import Jet, cross
 from camwright.units import Floats
 

@@ -7,8 +7,8 @@ from itertools import groupby, pairwise
 import numpy as np
 from scipy.ndimage import maximum_filter1d, median_filter
 
+from camwright.cad.importing.curves import Curve, chords, divided, traced
 from camwright.cad.polygons import Polygon
-from camwright.inspection.curves import Curve, chords, divided, traced
 from camwright.inspection.loops import Loop, points_of
 from camwright.inspection.smoothing import smooth
 from camwright.mechanism.jet import Jet

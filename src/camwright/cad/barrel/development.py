@@ -10,14 +10,13 @@ from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
-from ezdxf.filemanagement import readfile
 from scipy.optimize import brentq
 
 from camwright.cad.arcs import Arc
 from camwright.cad.barrel.drum import Drum, Span, fitted
-from camwright.cad.curves import Cubic, Curve
+from camwright.cad.curves import ArcOrCubic, Cubic
 from camwright.cad.dxf import PROFILE_LAYERS, DxfDrawing, dxf_file
-from camwright.cad.dxf_reader import layer_points
+from camwright.cad.importing.dxf import read_layers
 from camwright.cad.polygons import join
 from camwright.units import DEGREE, TURN, Floats
 
@@ -44,7 +43,7 @@ def _pieces(line: Line, span: Span) -> list[float]:
     return [0.0, brentq(lambda share: line(span.at(np.array([share])))[0][0] - seam * TURN, 0, 1), 1.0]
 
 
-def _curves(drum: Drum, line: Line) -> Iterator[Curve]:
+def _curves(drum: Drum, line: Line) -> Iterator[ArcOrCubic]:
     for span in drum.spans:
         for start, end in pairwise(_pieces(line, span)):
 
@@ -99,10 +98,11 @@ def _marks(drum: Drum, plan: DxfDrawing, height: float) -> None:
 
 def development_error(drum: Drum, path: Path) -> float:
     """In mm. Each line is wrapped back, and measured against the roller's sweep."""
-    document, around, worst = readfile(path), TURN * drum.outer_radius, 0.0
-    layers = [(PROFILE_LAYERS[flank], drum.outer_radius, [flank]) for flank in drum.flanks]
-    for layer, radius, flanks in (*layers, ("FLOOR", drum.kind.floor, list(drum.flanks))):
-        curves = layer_points(document, layer, around / 400, drum.export.unit_length)
+    around, worst = TURN * drum.outer_radius, 0.0
+    layers = {PROFILE_LAYERS[flank]: (drum.outer_radius, [flank]) for flank in drum.flanks}
+    layers["FLOOR"] = drum.kind.floor, list(drum.flanks)
+    drawn = read_layers(path, list(layers), around / 1000, drum.export.unit_length)
+    for (layer, (radius, flanks)), curves in zip(layers.items(), drawn, strict=True):
         lines = sorted((points for points, _ in join(curves, _GAP)), key=lambda points: points.imag.min())
         if len(lines) != len(flanks):
             raise ValueError(f"its layer {layer} does not hold one unbroken line for each flank")

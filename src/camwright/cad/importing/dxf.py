@@ -3,9 +3,12 @@
 import io
 import logging
 import math
-from collections.abc import Iterable, Iterator, Mapping
+import threading
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from itertools import islice
+from pathlib import Path
 
 import numpy as np
 from ezdxf import recover
@@ -19,17 +22,18 @@ from ezdxf.entities.line import Line
 from ezdxf.entities.lwpolyline import LWPolyline
 from ezdxf.entities.polyline import Polyline
 from ezdxf.entities.spline import Spline
+from ezdxf.filemanagement import readfile
 from ezdxf.lldxf.const import VTX_SPLINE_FRAME_CONTROL_POINT
 from ezdxf.lldxf.tagger import binary_tags_loader
 from ezdxf.math import Vec3
 from scipy.interpolate import make_interp_spline
 
+from camwright.cad.importing.curves import Curve, arc, bulged, spline
+from camwright.cad.importing.dxf_text import mended
 from camwright.errors import Problem, SpecError
-from camwright.inspection.curves import Curve, arc, bulged, spline
-from camwright.inspection.dxf_text import mended
 from camwright.units import TURN, Points
 
-__all__ = ["DrawnBody", "DrawnGeometry", "is_dxf", "read_dxf"]
+__all__ = ["DrawnBody", "DrawnGeometry", "is_dxf", "read_dxf", "read_layers"]
 
 _BINARY = b"AutoCAD Binary DXF"
 _MOST_CURVES = 20_000
@@ -72,15 +76,56 @@ def is_dxf(content: bytes, name: str) -> bool:
     return name.lower().endswith(".dxf") or content.startswith(_BINARY) or b"SECTION" in content[:200].split()
 
 
+@contextmanager
+def _quiet() -> Iterator[None]:
+    """Hold back ezdxf's warnings about what it mends, in this thread and for the length of the call."""
+    logger, thread = logging.getLogger("ezdxf"), threading.get_ident()
+
+    def passes(record: logging.LogRecord) -> bool:
+        return record.levelno >= logging.ERROR or threading.get_ident() != thread
+
+    logger.addFilter(passes)
+    try:
+        yield
+    finally:
+        logger.removeFilter(passes)
+
+
+def _unit_of(document: Document, content: bytes) -> tuple[str, float] | None:
+    code = document.units if b"$INSUNITS" in content else 0
+    return _UNITS[code - 1] if 0 < code <= len(_UNITS) else None
+
+
+def read_layers(path: Path, layers: Sequence[str], spacing: float, unit: float) -> list[list[Points]]:
+    """Return points in mm along each entity of each layer. `unit` is for a drawing that does not state its own.
+
+    This is the strict reading of a file that will be cut: nothing is mended, and no entity is passed over.
+    """
+    document = readfile(path)
+    _, unit = _unit_of(document, path.read_bytes()) or ("", unit)
+
+    def points(entity: DXFGraphic) -> Points:
+        curves = list(_curves(entity))
+        if not curves or not all(np.isfinite(curve.points).all() for curve in curves):
+            raise ValueError(
+                f"a {entity.dxftype()} on its layer {entity.dxf.layer} is no curve in the XY plane"
+            )
+        first, *rest = (curve.resampled(spacing / unit) * unit for curve in curves)
+        return np.concatenate([first, *(each[1:] for each in rest)])
+
+    return [[points(each) for each in document.modelspace() if each.dxf.layer == layer] for layer in layers]
+
+
+@_quiet()
 def read_dxf(content: bytes, name: str) -> DrawnGeometry:
-    logging.getLogger("ezdxf").setLevel(logging.ERROR)
+    """Read a user's drawing as it was meant: mend what can be mended, and pass over what is no outline."""
     try:
         if content.startswith(_BINARY):
             document = Document.load(binary_tags_loader(content))
         else:
             document = recover.read(io.BytesIO(mended(content, name)))[0]
         curves = list(islice(_drawn(document, document.modelspace()), _MOST_CURVES + 1))
-        code = document.units if b"$INSUNITS" in content else 0
+        unit = _unit_of(document, content)
     except SpecError:
         raise
     except Exception as error:  # a damaged drawing fails in many ways
@@ -93,9 +138,7 @@ def read_dxf(content: bytes, name: str) -> DrawnGeometry:
         kinds = ", ".join(sorted({entity.dxftype() for entity in document.modelspace()})) or "nothing"
         cure = "Draw the outline in the XY plane, of lines, arcs, splines or polylines"
         raise SpecError([Problem(f"this DXF's model space holds {kinds}. {cure}", file=name)])
-    return DrawnGeometry(
-        "dxf", (DrawnBody(tuple(curves)),), _UNITS[code - 1] if 0 < code <= len(_UNITS) else None
-    )
+    return DrawnGeometry("dxf", (DrawnBody(tuple(curves)),), unit)
 
 
 def _flat(vectors: Iterable[Vec3]) -> Points:

@@ -55,6 +55,17 @@ class Curve:
             else None,
         )
 
+    def resampled(self, spacing: float) -> Points:
+        """Return points at most `spacing` apart, on cubics that meet the samples and their tangents."""
+        if self.straight:
+            return divided(self.points, spacing)
+        sides = np.diff(self.points)
+        at = np.linspace(0, len(sides), math.ceil(len(sides) * np.abs(sides).max() / spacing) + 1)
+        index = np.minimum(at.astype(np.intp), len(sides) - 1)
+        k, side = at - index, sides[index]
+        leaving, arriving = (self.tangents[index + end] * np.abs(side) - side for end in (0, 1))
+        return np.asarray(self.points[index] + k * (side + (1 - k) * ((1 - k) * leaving - k * arriving)))
+
     def nearest(self, point: complex) -> tuple[float, float]:
         """The nearest place, as a sample's number with a fraction, and its distance."""
         sides, away = np.diff(self.points), point - self.points[:-1]
