@@ -181,3 +181,9 @@ def designed(common_folder):
         return camwright.Result(json.loads(kept.read_text()))
 
     return result
+
+
+@pytest.fixture
+def no_plots(monkeypatch):
+    """Drawing the report is most of the cost of a quick design."""
+    monkeypatch.setattr("camwright.record.export.report_html", lambda *_: "<html>")

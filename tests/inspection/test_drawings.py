@@ -287,7 +287,7 @@ def test_step_solids(form, tmp_path):
 
 
 def test_ezdxf_is_quiet_only_while_a_drawing_is_read(tmp_path, caplog):
-    document, logger = ezdxf.new(), logging.getLogger("ezdxf")
+    document, logger = ezdxf.new(units=4), logging.getLogger("ezdxf")
     plain(document.modelspace())
     first, second = (document.modelspace().add_point((0, 0)) for _ in range(2))
     document.saveas(path := tmp_path / "cam.dxf")

@@ -25,9 +25,3 @@ def history(quick, tmp_path_factory):
 @pytest.fixture
 def copied(history, tmp_path):
     return shutil.copytree(history, tmp_path / "moved" / history.name)
-
-
-@pytest.fixture
-def no_plots(monkeypatch):
-    """Drawing the report is most of the cost of a quick design."""
-    monkeypatch.setattr("camwright.record.export.report_html", lambda *_: "<html>")
