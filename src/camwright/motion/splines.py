@@ -16,7 +16,7 @@ from camwright.motion.law import Law
 from camwright.spec.motion import LawSpec
 from camwright.units import Floats
 
-__all__ = ["Basis", "Condition", "LawSpace", "Spline", "spline_of"]
+__all__ = ["Basis", "Condition", "LawSpace", "Spline", "gauss_rule", "spline_of"]
 
 # At k, the derivative of this order has this value.
 Condition = tuple[float, int, float]
@@ -30,6 +30,14 @@ def _bernstein(coefficients: Floats, k: Floats, order: int) -> Floats:
     weights = [float(math.perm(degree, order) * math.comb(left, power)) for power in range(left + 1)]
     terms = np.vander(k, left + 1, increasing=True) * np.vander(1 - k, left + 1)
     return np.asarray(terms @ (weights * np.diff(coefficients, order, axis=0).T).T)
+
+
+def gauss_rule(knots: Floats, count: int) -> tuple[Floats, Floats]:
+    """Return the nodes and weights of Gauss–Legendre quadrature, with `count` nodes in each span."""
+    nodes, weights = np.polynomial.legendre.leggauss(count)
+    edges = np.unique(knots)
+    half = np.diff(edges)[:, None] / 2
+    return (edges[:-1, None] + half * (nodes + 1)).ravel(), (half * weights).ravel()
 
 
 @dataclass(frozen=True)
@@ -69,11 +77,8 @@ class Basis:
 
     def energy_rows(self, order: int) -> Floats:
         """Return R such that |R·coefficients|² is the integral of the square of a derivative."""
-        nodes, weights = np.polynomial.legendre.leggauss(self.degree + 1)
-        edges = np.unique(self.knots)
-        half = np.diff(edges)[:, None] / 2
-        k = (edges[:-1, None] + half * (nodes + 1)).ravel()
-        return np.sqrt(half * weights).reshape(-1, 1) * self.rows(k, order)
+        k, weights = gauss_rule(self.knots, self.degree + 1)
+        return np.sqrt(weights)[:, None] * self.rows(k, order)
 
 
 @dataclass(frozen=True)

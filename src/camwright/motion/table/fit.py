@@ -154,19 +154,26 @@ def _moved(join: "BSpline[np.float64]", angle: float) -> "BSpline[np.float64]":
     return BSpline(join.t + angle, join.c, 5)
 
 
-def fit_segment(lift: Lift, ends: tuple[Boundary, Boundary], tolerance: float | None) -> Fit:
+def fit_segment(
+    lift: Lift, scatter: Scatter, ends: tuple[Boundary, Boundary], tolerance: float | None
+) -> Fit:
     """The rows run from the first end, at cam angle 0, to the last."""
-    return _best(lift, tolerance, partial(_segment, ends), kept=(0, len(lift.angles) - 1))
+    return _best(lift, scatter, tolerance, partial(_segment, ends), kept=(0, len(lift.angles) - 1))
 
 
 def fit_turn(angles: Floats, positions: Floats, tolerance: float | None, period: float = 360.0) -> Fit:
     """Rows that repeat after a period give the motion from cam angle 0, wherever they begin."""
     order = np.argsort(angles := np.mod(angles + 1e-8, period).round(7))
-    return _best(Lift(angles[order], positions[order]), tolerance, partial(_turn, period))
+    lift = Lift(angles[order], positions[order])
+    return _best(lift, scatter_of(lift.angles, lift.positions), tolerance, partial(_turn, period))
 
 
 def _best(
-    given: Lift, tolerance: float | None, fit: Callable[[_Table], Fit], kept: tuple[int, ...] = ()
+    given: Lift,
+    scatter: Scatter,
+    tolerance: float | None,
+    fit: Callable[[_Table], Fit],
+    kept: tuple[int, ...] = (),
 ) -> Fit:
     """Interpolated rows are left out, but for those that are `kept`, if the curve then keeps the tolerance."""
     x, y = given.angles, given.positions
@@ -176,7 +183,7 @@ def _best(
         found = fit(_Table(x[rows], y[rows], scatter_of(x[rows], y[rows]), left, given))
         if tolerance is None or found.miss <= tolerance:
             return replace(found, chords=chords)
-    table = _Table(x, y, scatter_of(x, y), tolerance, given)
+    table = _Table(x, y, scatter, tolerance, given)
     return replace(fit(table), chords=chords, follows_chords=True) if chords else _without_ripple(table, fit)
 
 

@@ -93,13 +93,16 @@ def _table_law(spec: LawSpec, setting: Setting) -> TableLaw:
     if setting.alone and not setting.stated:
         fit = fit_turn(x[:-1], y[:-1], tolerance, span)
     else:
-        lift = _from_zero(x, y, tolerance) if abs(x[0]) > 1e-6 else Lift(np.r_[0, x[1:-1], span], y)
+        lift = Lift(np.r_[0, x[1:-1], span], y)
+        if abs(x[0]) > 1e-6:
+            lift = _from_zero(x, y, tolerance)
+            scatter = scatter_of(lift.angles, lift.positions)
         first, gain = _travel(lift, scatter, unit, end)
         tolerance = tolerance and max(tolerance - abs(gain - unit), 0.0)
         ends = setting.boundaries(first, gain)
-        fit = fit_segment(lift, ends, tolerance)
+        fit = fit_segment(lift, scatter, ends, tolerance)
         if len(x) < LEAST_ROWS:
-            free = fit_segment(lift, _without_acceleration(ends), tolerance)
+            free = fit_segment(lift, scatter, _without_acceleration(ends), tolerance)
             peak, held = (each.spline.law().peaks.acceleration for each in (free, fit))
             free_peak = peak / gain if abs(peak - held) > _DOUBT * held else None
     if tolerance is not None and fit.miss > max(tolerance, 1e-6 * unit) * (1 + 1e-6):
@@ -129,7 +132,7 @@ def _travel(lift: Lift, scatter: Scatter, unit: float, end: float) -> tuple[floa
     """Return the rows' origin and scale. A measured first or last row is trusted no more than another."""
     first, last = lift.positions[[0, -1]]
     if scatter.measured and abs(last - first - unit * end) > 1e-9 * unit:
-        free = fit_segment(lift, (Boundary(lift.angles[0]), Boundary(lift.angles[-1])), None)
+        free = fit_segment(lift, scatter, (Boundary(lift.angles[0]), Boundary(lift.angles[-1])), None)
         first, last = free.spline.coefficients[[0, -1]]
     return (first, last - first) if end else ((first + last) / 2, unit)
 

@@ -12,6 +12,7 @@ from scipy import sparse
 from scipy.interpolate import BSpline
 from scipy.sparse.linalg import splu
 
+from camwright.motion.splines import gauss_rule
 from camwright.motion.table.joints import Break
 from camwright.units import Floats
 
@@ -92,16 +93,13 @@ class Smoother:
         held = [(end.angle, order, value) for end in ends for order, value in end.held.items()]
         known = len(np.union1d(self.x, [first, last])) + sum(order > 0 for _, order, _ in held)
         self.order = _DEGREE if len(self.x) >= _LEAST_ROWS else min(3, known)
-        edges = np.unique(self.knots)
-        nodes, weights = np.polynomial.legendre.leggauss(_DEGREE + 1 - self.order)
-        half = np.diff(edges)[:, None] / 2
-        points = (edges[:-1, None] + half * (nodes + 1)).ravel()
-        self.rough = sparse.diags_array(np.sqrt(half * weights).ravel()) @ self._rows(points, self.order)
+        nodes, weights = gauss_rule(self.knots, _DEGREE + 1 - self.order)
+        self.rough = sparse.diags_array(np.sqrt(weights)) @ self._rows(nodes, self.order)
         rows = [self._rows(np.array([angle]), order) for angle, order, _ in held]
         norms = [float(np.linalg.norm(row.data)) for row in rows]
         self.fixed = [row / norm for row, norm in zip(rows, norms, strict=True)]
         self.targets = [value / norm for (_, _, value), norm in zip(held, norms, strict=True)]
-        self.spans = len(edges) - 1
+        self.spans = len(np.unique(self.knots)) - 1
         self._system = self._assembled({}, np.ones(len(self.x)))
 
     def _rows(self, angles: Floats, order: int) -> "sparse.csr_array[np.float64]":
