@@ -6,6 +6,8 @@ import numpy as np
 import pytest
 
 import camwright
+from camwright.cad.shop import read_back_cad
+from camwright.messages import Units
 from support.drums import drum_spec
 from support.machine import cutter_path, interpreted, straight_moves
 from support.milling import COARSE, fault, faults, header, spoil, written
@@ -77,6 +79,15 @@ def test_a_wide_hub_is_spared_and_its_shoulder_is_cleared(hub, depth, tmp_path):
     edge = max(hub / 2, 57.1) * np.exp(1j * np.linspace(3, 4, 20))
     assert np.abs(edge[:, None] - points).min(axis=1).max() < 6.4
     assert "comes loose as an offcut" in header(tmp_path / "cam.nc")
+
+
+def test_a_fault_is_told_in_inches(tmp_path):
+    parts = written(fault("wide-hub", {**COARSE, "export.machining.clamp_diameter": 76.2}), tmp_path)
+    spoil(tmp_path / "cam.nc", "Z-14.0000", "Z-14.2540")
+    spoil(tmp_path / "cam.nc", "M30\n", "G0 X0 Y0\nM30\n")
+    shape, _, setup = (Units(inch=True).text(check.message) for check in read_back_cad(parts, tmp_path))
+    assert "it is 0.01 in from the design" in shape
+    assert "a clamp of 3 in diameter" in setup and "cuts 0.01 in into the hub" in setup
 
 
 def test_material_left_on_a_shoulder_is_caught(tmp_path):

@@ -10,6 +10,7 @@ import yaml
 from ezdxf.math import Matrix44
 
 import camwright
+from camwright.messages import Units
 from support.specs import changed
 
 SPEC = changed(
@@ -297,3 +298,18 @@ def test_ezdxf_is_quiet_only_while_a_drawing_is_read(tmp_path, caplog):
     assert (logger.level, logger.filters, caplog.messages) == (*before, [])
     ezdxf.readfile(path)
     assert "non-unique entity handle" in caplog.text
+
+
+def test_what_is_found_is_told_in_inches(tmp_path):
+    document = ezdxf.new(units=4)
+    plain(document.modelspace())
+    document.saveas(path := tmp_path / "cam.dxf")
+    summary = camwright.inspect(path, changed(SPEC, {"cam.base_radius": 60}), axis="0,0").summary
+    about = summary["inspection"]
+    texts = [
+        *summary["warnings"],
+        *(check["message"] for check in summary["checks"]),
+        about["drawing"]["text"],
+    ]
+    told = " ".join(map(Units(inch=True).text, texts))
+    assert "its radii are 1.1811 to 1.5748 in" in told and " mm" not in told

@@ -26,8 +26,8 @@ def test_a_spline_through_a_profile_returns_its_motion(kind):
         points = np.append(points, points[0])[:: -flank.sense]
         fit = make_interp_spline(at, np.column_stack((points.real, points.imag)), 5, bc_type="periodic")
         curves = list(spline(fit.t, fit.c @ [1, 1j], np.ones(len(fit.c)), 5))
-        seat = FollowerTip(cycle.mechanism, flank.name, probe, np.abs(points).max())
-        motion = exact_motion(seat, curves, cycle.motion.starts)
+        tip = FollowerTip(cycle.mechanism, flank.name, probe, np.abs(points).max())
+        motion = exact_motion(tip, curves, cycle.motion.starts)
         for row, right, share in zip(
             motion(ANGLES),
             (wanted.position, wanted.velocity, wanted.acceleration),

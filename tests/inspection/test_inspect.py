@@ -173,7 +173,7 @@ def test_a_hollow_is_bridged_and_reported(shape, contact, tmp_path):
     (hollow,) = found.summary["inspection"]["hollows"]
     assert hollow["cam_angle_deg"] == pytest.approx(130, abs=0.3)
     assert 0.7 < hollow["depth_mm"] < 1.5
-    assert any("bridges a hollow" in text for text in found.warnings)
+    assert any("bridges a concave region" in text for text in found.warnings)
     fine, degrees = hollowed(np.arange(0, 360, 0.01)), DEGREES[::4]
     if contact == "roller":
         wanted = rolled(fine, data, degrees)

@@ -1,4 +1,4 @@
-"""Tangent circular arcs through an outline, as few as a tolerance allows."""
+"""This module fits tangent circular arcs through an outline, as few as a tolerance allows."""
 
 import cmath
 import math
@@ -20,7 +20,10 @@ _SPACING = 0.04
 
 @dataclass(frozen=True)
 class Arc:
-    """`turn` is the angle that it sweeps, positive anticlockwise; 0 makes it a line."""
+    """An arc runs from `start` to `end`.
+
+    `turn` is the angle that it sweeps, positive anticlockwise; 0 makes it a line.
+    """
 
     start: complex
     end: complex
@@ -44,12 +47,12 @@ class Arc:
 
     @property
     def heading(self) -> complex:
-        """The unit tangent at its start."""
+        """Return the unit tangent at its start."""
         return cmath.exp(1j * (cmath.phase(self.end - self.start) - self.turn / 2))
 
     @property
     def arrival(self) -> complex:
-        """The unit tangent at its end."""
+        """Return the unit tangent at its end."""
         return cmath.exp(1j * (cmath.phase(self.end - self.start) + self.turn / 2))
 
     @property
@@ -60,15 +63,15 @@ class Arc:
         return Arc(self.end, self.start, -self.turn)
 
     def shifted(self, left: float) -> "Arc":
-        """The parallel arc at this distance to its left. It is sound only if this one has `room_for` it."""
+        """Return the parallel arc at this distance to its left. It is sound only if this one has `room_for` it."""
         return Arc(self.start + 1j * left * self.heading, self.end + 1j * left * self.arrival, self.turn)
 
     def room_for(self, left: float) -> bool:
-        """Whether its centre lies beyond this distance to its left."""
+        """Return whether its centre lies beyond this distance to its left."""
         return left * self.turn < self.length
 
     def divided(self, count: int) -> "list[Arc]":
-        """In equal pieces."""
+        """Split the arc into equal pieces."""
         ends = (
             [self.start, *self.points(self.length / (count - 0.5))[1:-1].tolist(), self.end]
             if count > 1
@@ -77,13 +80,13 @@ class Arc:
         return [Arc(*pair, self.turn / count) for pair in pairwise(ends)] or [self]
 
     def points(self, spacing: float) -> Points:
-        """Both ends included."""
+        """Return points along the arc, both ends included."""
         share = np.linspace(0, 1, math.ceil(self.length / spacing) + 1)
         along = self.length * share * np.sinc(self.turn * share / math.tau)
         return np.asarray(self.start + self.heading * along * np.exp(0.5j * self.turn * share))
 
     def distances(self, points: Points) -> np.ndarray:
-        """From its circle, without the centre, which may be very far away."""
+        """Return the points' distances from the arc's circle, without using its centre, which may be very far away."""
         local = (points - self.start) / self.heading
         curvature = self.turn / self.length
         excess = curvature * np.abs(local) ** 2 - 2 * local.imag
@@ -91,7 +94,7 @@ class Arc:
 
 
 def exact_arcs(stretch: OutlinePiece, offset: float = 0.0) -> list[Arc]:
-    """A circular stretch in pieces of at most a third of a turn, which every reader takes."""
+    """Return a circular stretch in pieces of at most a third of a turn, which every reader takes."""
     points, normals = stretch.trace(np.linspace(0, 1, 13))
     sweep = float(np.angle(normals[1:] / normals[:-1]).sum())
     count = max(math.ceil(abs(sweep) / (math.tau / 3) - 1e-9), 1)
@@ -100,7 +103,7 @@ def exact_arcs(stretch: OutlinePiece, offset: float = 0.0) -> list[Arc]:
 
 
 def fit_arcs(outline: Outline, tolerance: float, offset: float = 0.0) -> list[Arc]:
-    """One closed chain along the outline, `offset` out of the material. Dwells are exact."""
+    """Fit one closed chain along the outline, `offset` out of the material. Dwells are exact."""
     arcs: list[Arc] = []
     run: list[tuple[Points, Points]] = []
 
@@ -140,7 +143,7 @@ def fit_arcs(outline: Outline, tolerance: float, offset: float = 0.0) -> list[Ar
 
 
 def _biarc(points: Points, tangents: Points, first: int, last: int) -> tuple[Arc, Arc]:
-    """The pair with equal chords, whose joint lies on the curve where its curvature changes evenly."""
+    """Return the pair with equal chords, whose joint lies on the curve where its curvature changes evenly."""
     start, end = complex(points[first]), complex(points[last])
     chord = end - start
     leaving, arriving = cmath.phase(tangents[first] / chord), cmath.phase(tangents[last] / chord)

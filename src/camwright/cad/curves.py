@@ -1,4 +1,4 @@
-"""An outline as exact arcs on the dwells and cubic splines elsewhere."""
+"""This module fits an outline with exact arcs on the dwells and cubic splines elsewhere."""
 
 from dataclasses import dataclass
 
@@ -16,7 +16,7 @@ _MAX_POINTS = 4000
 
 @dataclass(frozen=True)
 class Cubic:
-    """A clamped, non-rational B-spline of degree 3: the kind that every CAM system reads."""
+    """A cubic is a clamped, non-rational B-spline of degree 3, which every CAM system reads."""
 
     knots: Floats
     poles: Points
@@ -26,7 +26,7 @@ ArcOrCubic = Arc | Cubic
 
 
 def fit_curves(outline: Outline, tolerance: float) -> list[ArcOrCubic]:
-    """One curve for each stretch, or a few arcs. Neighbours share their end points exactly."""
+    """Return one curve for each stretch, or a few arcs. Neighbours share their end points exactly."""
     starts = [complex(stretch.trace(np.zeros(1))[0][0]) for stretch in outline.stretches]
     kept = [
         (s, start)
@@ -46,19 +46,19 @@ def fit_curves(outline: Outline, tolerance: float) -> list[ArcOrCubic]:
 
 
 def _cubic(stretch: OutlinePiece, tolerance: float) -> Cubic:
-    """Through points of the curve with its end tangents, halving each span that misses."""
+    """Fit a spline through points of the stretch with its end tangents, and halve each span that misses."""
     step = 1e-5
     near, normals = stretch.trace(np.array([0, step, 1 - step, 1]))
     tangents = 1j * normals[[0, -1]]
     slopes = tangents * (np.diff(near)[[0, -1]] / step / tangents).real
-    sites, ends = np.linspace(0, 1, 9), ([(1, slopes[0])], [(1, slopes[1])])
+    nodes, ends = np.linspace(0, 1, 9), ([(1, slopes[0])], [(1, slopes[1])])
     while True:
-        spline = make_interp_spline(sites, stretch.trace(sites)[0], 3, bc_type=ends)  # type: ignore[arg-type]
-        probes = sites[:-1, None] + np.diff(sites)[:, None] * np.array([0.12, 0.3, 0.5, 0.7, 0.88])
+        spline = make_interp_spline(nodes, stretch.trace(nodes)[0], 3, bc_type=ends)  # type: ignore[arg-type]
+        probes = nodes[:-1, None] + np.diff(nodes)[:, None] * np.array([0.12, 0.3, 0.5, 0.7, 0.88])
         points, normals = stretch.trace(probes.ravel())
         miss = (spline(probes.ravel()) - points) / normals
         # Along the curve a miss only shifts the parameter, so it counts for much less.
         bad = (np.abs(miss.imag) / 10 + np.abs(miss.real) > tolerance).reshape(probes.shape).any(axis=1)
-        if not bad.any() or len(sites) > _MAX_POINTS:
+        if not bad.any() or len(nodes) > _MAX_POINTS:
             return Cubic(spline.t, np.array(spline.c, dtype=complex))
-        sites = np.union1d(sites, probes[bad, 2])
+        nodes = np.union1d(nodes, probes[bad, 2])

@@ -1,4 +1,4 @@
-"""The drawing of a disc cam: its face, and a section through the axis."""
+"""The drawing of a disc cam shows its face, and a section through the axis."""
 
 import cmath
 from collections.abc import Iterator
@@ -30,13 +30,16 @@ def _toward(polygon: Points, degrees: float) -> complex:
 
 
 def _middle_at(polygon: Points, radius: float) -> complex:
-    """The point of this radius that is nearest the middle of all such."""
+    """Of the polygon's points at this radius, return the one nearest to their middle."""
     same = polygon[np.abs(np.abs(polygon) - radius) < 1e-7]
     return complex(same[np.abs(same - same.mean()).argmin()])
 
 
 def _callouts(part: Disc, legend: Legend) -> list[Callout]:
-    """With their tips in the cam's frame. Those that may point anywhere take the emptiest quarter."""
+    """Return the callouts with their tips in the cam's frame.
+
+    Those that may point anywhere take the emptiest quarter.
+    """
     main, found = part.polygons[0], legend.bore_callouts()
     for radius, word in ((np.abs(main).min(), "least"), (np.abs(main).max(), "greatest")):
         found.append(Callout(_middle_at(main, radius), f"R{legend.size(radius)} {word}"))
@@ -69,7 +72,7 @@ def _face(sheet: Sheet, part: Disc, centre: complex, reach: float) -> None:
 
 
 def _segment_marks(sheet: Sheet, part: Disc, centre: complex) -> None:
-    """Where the follower touches as each segment starts. The table has the angles that find no room here."""
+    """Mark where the follower touches as each segment starts. The table has the angles that find no room here."""
     angles = part.cycle.motion.starts[: len(part.spec.motion)]
     flanks = part.cycle.efforts_at(angles).kinematics.flanks
     flank = next(each for each in flanks if each.name == part.outlines[0].flank)
@@ -86,7 +89,10 @@ def _segment_marks(sheet: Sheet, part: Disc, centre: complex) -> None:
 
 
 def _section(sheet: Sheet, part: Disc, left: complex) -> None:
-    """Along the Y axis. Keyway and bolt holes are left to the face view. `left` is where the axis leaves its back."""
+    """Draw the section along the Y axis. Keyway and bolt holes are left to the face view.
+
+    `left` is where the axis leaves its back.
+    """
     page, cam, factor = sheet.page, part.spec.cam, sheet.factor
     back, hub = -cam.floor * part.grooved, cam.hub.length if cam.hub else 0.0
     bore, zero, tops = cam.bore / 2, left + factor * (hub - back), []

@@ -1,4 +1,4 @@
-"""DXF drawings: one of arcs and splines, and one closed polyline of arcs."""
+"""This module writes two DXF drawings of a disc: one of arcs and splines, and one of closed polylines of arcs."""
 
 import cmath
 import math
@@ -45,7 +45,7 @@ _OPTIONS = threading.Lock()
 
 
 class DxfDrawing:
-    """Takes millimetres and draws in the part's units."""
+    """This drawing takes millimetres, and draws in the part's units."""
 
     def __init__(self, part: Piece, version: str) -> None:
         self.part, self.unit = part, part.export.unit_length
@@ -114,7 +114,7 @@ class DxfDrawing:
         self.circle(0j, hub.diameter / 2 if hub else 0.0, "BLANK")
 
     def marks(self) -> None:
-        """The +X axis of cam angle 0, an arrow for the sense of rotation, and the notes."""
+        """Draw the +X axis of cam angle 0, an arrow for the sense of rotation, and the notes."""
         part = self.part
         size = part.outer_radius + (0.0 if part.grooved else part.cycle.mechanism.follower.radius)
         height, sense = size / 30, part.cycle.mechanism.sense
@@ -131,7 +131,7 @@ class DxfDrawing:
 
 
 def literal(text: str) -> str:
-    """For a TEXT, in which backslash, caret, %% and %< would start codes."""
+    """Escape a string for a TEXT entity, in which backslash, caret, %% and %< would start codes."""
     text = " ".join(text.split()).replace("^", "^ ")
     text = re.sub(r"\\(?=[UM]\+)", r"\\U+005C", text, flags=re.IGNORECASE)
     return re.sub("%{2,}|%(?=<)", lambda run: "%%%" * len(run[0]), text)
@@ -150,7 +150,7 @@ def dated_alike() -> Iterator[None]:
 
 
 def save(document: Drawing, path: Path) -> None:
-    """With the same bytes in every run."""
+    """Save a document with the same bytes in every run."""
     document.classes.add_required_classes(document.dxfversion)
     document.classes.classes = dict(sorted(document.classes.classes.items()))
     document.saveas(path)

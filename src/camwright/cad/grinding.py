@@ -1,4 +1,4 @@
-"""The table for a cam grinder, whose wheel slides on a line through the axis while the cam turns."""
+"""This module writes the table for a cam grinder, whose wheel slides on a line through the axis while the cam turns."""
 
 import math
 from pathlib import Path
@@ -8,6 +8,7 @@ from scipy.interpolate import CubicHermiteSpline, CubicSpline
 
 from camwright.cad.part import Disc
 from camwright.cad.points import read_csv, write_csv
+from camwright.messages import Message, quantity
 from camwright.results import Check
 from camwright.spec.export import Grinding
 from camwright.units import DEGREE, TURN, Floats, Points
@@ -20,7 +21,6 @@ _SAMPLES = 4001
 
 
 def grinding_paths(part: Disc, folder: Path) -> list[Path]:
-    """One for each flank."""
     return [folder / f"{stem}-grinding.csv" for stem in part.flank_stems]
 
 
@@ -29,7 +29,7 @@ def _columns(part: Disc) -> list[str]:
 
 
 def write_grinding(part: Disc, flank: int, wheel: Grinding, path: Path) -> Check | None:
-    """The wheel's centre lies on the machine's +X. Returns the failed check if the flank cannot be ground so."""
+    """Write the table with the wheel's centre on the machine's +X, or return the failed check if there can be none."""
     if not (fit := wheel_check(wheel.wheel_diameter, part.room)).passed:
         return fit
     sense = part.cycle.mechanism.sense
@@ -40,9 +40,10 @@ def write_grinding(part: Disc, flank: int, wheel: Grinding, path: Path) -> Check
         (each for each in _STEPS if _spline_error(distance, each) < part.export.tolerance / 2), _STEPS[-1]
     )
     if wheel.step and (error := _spline_error(distance, wheel.step)) > part.export.tolerance:
-        message = (
-            f"between rows {wheel.step:g}° apart, the wheel would stray by {error:.3g} mm. "
-            f"Give export.grinding.step {step:g}°, or leave it out."
+        message = Message(
+            f"between rows {wheel.step:g}° apart, the wheel would stray by ",
+            quantity(error, "mm", ".3g"),
+            f". Give export.grinding.step {step:g}°, or leave it out.",
         )
         return Check.of("grinding_step", error, part.export.tolerance, False, "mm", message=message)
     angles = _angles(wheel.step or step)
@@ -59,7 +60,7 @@ def _angles(step: float) -> Floats:
 
 
 def _distance_by_angle(part: Disc, flank: int, radius: float) -> CubicHermiteSpline | None:
-    """Of the wheel's centre from the axis, through close points and exact slopes. None if the angle turns back."""
+    """Return the distance of the wheel's centre from the axis by cam angle, or None if the angle turns back."""
     sense = part.cycle.mechanism.sense
     traced = [stretch.trace(np.linspace(0, 1, _SAMPLES)[:-1]) for stretch in part.outlines[flank].stretches]
     points, normals = (np.concatenate(each) for each in zip(*traced, strict=True))
@@ -67,14 +68,14 @@ def _distance_by_angle(part: Disc, flank: int, radius: float) -> CubicHermiteSpl
     angles = np.unwrap(-sense * np.angle(centres))
     if np.diff(angles).min() < -1e-9:
         return None
-    # Where the wheel just fills a hollow, its centre stands still.
+    # Where the wheel just fills a concave region, its centre stands still.
     kept = np.unique(np.floor(angles / 1e-5), return_index=True)[1]
     kept = kept[angles[kept] < angles[0] + TURN - 1e-5]
     kept = np.append(kept, 0)
     lean = normals[kept] / centres[kept]
     slopes = sense * np.abs(centres[kept]) * lean.imag / lean.real
-    sites = np.append(angles[kept[:-1]], angles[0] + TURN)
-    return CubicHermiteSpline(sites, np.abs(centres[kept]), slopes, extrapolate="periodic")
+    nodes = np.append(angles[kept[:-1]], angles[0] + TURN)
+    return CubicHermiteSpline(nodes, np.abs(centres[kept]), slopes, extrapolate="periodic")
 
 
 def _spline_error(distance: CubicHermiteSpline, step: float) -> float:
@@ -87,7 +88,7 @@ def _through(angles: Floats, distances: Floats) -> CubicSpline:
 
 
 def grinding_error(part: Disc, flank: int, radius: float, path: Path) -> float:
-    """In mm, the worst gap or gouge of a wheel that follows a periodic cubic spline through the rows."""
+    """Return the worst gap or gouge, in mm, of a wheel that follows a periodic cubic spline through the rows."""
     degrees, *lengths = read_csv(path, _columns(part))
     distances, x, y = (each * part.export.unit_length for each in lengths)
     if (degrees[0], degrees[-1]) != (0, 360):

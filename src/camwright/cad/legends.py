@@ -1,4 +1,4 @@
-"""What every cam's drawing says in words: its title block, tables and notes, and the callouts of its bore."""
+"""A legend is what every cam's drawing says in words: title block, tables, notes and the callouts of the bore."""
 
 import cmath
 import math
@@ -24,7 +24,7 @@ _DEFAULT = " (default)"
 
 @dataclass(frozen=True)
 class Stamp:
-    """What ties a drawing to its record."""
+    """A stamp ties a drawing to its record."""
 
     version: str
     record_hash: str
@@ -41,13 +41,16 @@ class Legend:
         return written(length, self.inch, places)
 
     def allowed(self, key: str, times: int = 1) -> str:
-        """A tolerance of the drawing to three digits. A default in inches has two, since it is a round one in mm."""
+        """Return a tolerance of the drawing to three digits.
+
+        A default in inches has two, since it is a round one in mm.
+        """
         digits = 2 if self.inch and key not in self.demands.stated else 3
         value = float(f"{getattr(self.demands, key) / self.export.unit_length:.{digits}g}")
         return f"{times * value:.9f}".rstrip("0").rstrip(".")
 
     def marked(self, key: str, text: str = "") -> str:
-        """A demand's text, by default its value, which says so if it is a default."""
+        """Return a demand's text, by default its value, which says so if it is a default."""
         return (text or str(getattr(self.demands, key))) + _DEFAULT * (key not in self.demands.stated)
 
     @property
@@ -58,7 +61,7 @@ class Legend:
 
     @property
     def timing(self) -> tuple[str, float] | None:
-        """What sets the cam's angle on its shaft, and its direction in degrees."""
+        """Return what sets the cam's angle on its shaft, and its direction in degrees."""
         blank = self.blank
         if not (blank.key_width or blank.holes):
             return None
@@ -82,7 +85,7 @@ class Legend:
         return Callout(tip, self.marked("roughness", self.roughness), rough=True)
 
     def bore_callouts(self) -> list[Callout]:
-        """With their tips in the cam's frame, in mm."""
+        """Return the callouts of bore, keyway and holes, with their tips in the cam's frame, in mm."""
         blank, cam, found = self.blank, self.spec.cam, []
         if blank.bore_radius:
             # In the quarter opposite the keyway's.
@@ -178,8 +181,8 @@ class Legend:
     def sheet(self, stamp: Stamp, facts: Rows, notes: Sequence[str]) -> Sheet:
         """`facts` and `notes` are those of this kind of cam."""
         spec, exactness = self.spec, f"{self.export.tolerance / self.export.unit_length:.7f}".rstrip("0")
-        convex, hollow = (self.cycle.worst(name).value for name in ("convex_radius", "concave_radius"))
-        concave = f"{self.size(hollow)} concave" if math.isfinite(hollow) else "no hollow"
+        convex, least = (self.cycle.worst(name).value for name in ("convex_radius", "concave_radius"))
+        concave = f"{self.size(least)} concave" if math.isfinite(least) else "none concave"
         running = [
             ("Rotation", f"{self.turning} seen from +Z, at {spec.speed:g} rpm"),
             ("Phase on the shaft", f"{self.phase:g}°"),
@@ -207,6 +210,6 @@ class Legend:
 
 
 def write_sheet(sheet: Sheet, path: Path) -> None:
-    """As this PDF, and beside it as <stem>-drawing.dxf."""
+    """Write a sheet as this PDF, and beside it as <stem>-drawing.dxf."""
     write_pdf(sheet, path)
     write_sheet_dxf(sheet, path.with_name(f"{path.stem}-drawing.dxf"))

@@ -1,4 +1,4 @@
-"""Users' text in a Matplotlib figure, in any script."""
+"""This module sets users' text in a Matplotlib figure, in any script."""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -33,7 +33,7 @@ def _characters(file: str) -> frozenset[int]:
 
 
 def lettering(text: str, size: float) -> tuple[str, FontProperties]:
-    """One line, and installed fonts that can draw it. A character that none has is written as its code."""
+    """Return one line, and installed fonts that can draw it. A character that none has is written as its code."""
     text = " ".join(text.split())
     missing, families = set(map(ord, text)), list[str]()
     for family, file in _families():
@@ -47,7 +47,10 @@ def lettering(text: str, size: float) -> tuple[str, FontProperties]:
 
 @cache
 def _advance(letter: str) -> float:
-    """In ems. Another font's letter is taken to be square, and one that no font has is as wide as its code."""
+    """Return a letter's advance in ems.
+
+    Another font's letter is taken to be square, and one that no font has is as wide as its code.
+    """
     file = font_manager.findfont(_DEFAULT)
     if ord(letter) not in _characters(file):
         drawn = lettering(letter, 1)[0]
@@ -58,5 +61,4 @@ def _advance(letter: str) -> float:
 
 
 def text_width(text: str, height: float) -> float:
-    """Of one line whose capitals are this high."""
     return sum(map(_advance, text)) * height / CAPITAL

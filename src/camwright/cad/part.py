@@ -1,4 +1,4 @@
-"""One piece of steel: what every writer needs to know about it."""
+"""A piece is one body of steel, with all that the writers need to know about it."""
 
 import cmath
 import math
@@ -30,7 +30,7 @@ _CIRCLE: Points = np.exp(2j * np.pi * np.arange(120) / 120, dtype=complex)
 
 @dataclass(frozen=True)
 class Piece(ABC):
-    """Of any kind of cam. `phase` is in degrees."""
+    """Each kind of cam has its own kind of piece. `phase` is in degrees."""
 
     stem: str
     name: str
@@ -48,42 +48,42 @@ class Piece(ABC):
 
     @property
     def lifts(self) -> bool:
-        """False for the second cam of a conjugate pair."""
+        """Only the second cam of a conjugate pair does not lift."""
         return True
 
     @property
     def demands(self) -> Demands:
-        """Those of its drawing."""
+        """Return the demands of the piece's drawing."""
         return self.spec.demands
 
     @property
     def ground(self) -> bool:
-        """Whether its flanks are ground after milling."""
+        """Return whether its flanks are ground after milling."""
         return self.demands.finish == "ground"
 
     @property
     def turning(self) -> str:
-        """Its rotation in words."""
+        """Return its rotation in words."""
         return "anticlockwise" if self.spec.cam.rotation == "ccw" else "clockwise"
 
     @property
     def flank_stems(self) -> tuple[str, ...]:
-        """Of the files that each flank has to itself."""
+        """Return the stem of the files that each flank has to itself."""
         return (self.stem, f"{self.stem}-outer")[: 1 + self.grooved]
 
     @property
     def shoulder_radius(self) -> float:
-        """Of a hub's face that the cutter passes over. Only a plate can have one."""
+        """Return the radius of a hub's face that the cutter passes over. Only a plate can have one."""
         return 0.0
 
     @cached_property
     def room(self) -> float:
-        """The diameter of the largest cutter that fits every hollow, and a groove."""
+        """Return the diameter of the largest cutter that fits every concave region, and a groove."""
         return widest_cut(self.cycle)
 
     @property
     def groove_width(self) -> float:
-        """Infinite for a plate."""
+        """A plate's groove is infinitely wide."""
         follower = self.cycle.mechanism.follower
         return 2 * follower.radius + self.spec.closure.clearance if self.grooved else math.inf
 
@@ -95,20 +95,20 @@ class Piece(ABC):
     @property
     @abstractmethod
     def outer_radius(self) -> float:
-        """Of the whole piece."""
+        """Return the radius of the whole piece."""
 
     @property
     @abstractmethod
     def ends(self) -> tuple[float, float]:
-        """The z of its back and its front, without a hub."""
+        """Return the z of its back and its front, without a hub."""
 
     @abstractmethod
     def clamp_room(self, safe_height: float, gap: float) -> float:
-        """How near to the axis the cutter must come, where it is beyond a face or within `gap` of one."""
+        """Return how near to the axis the cutter must come, where it is beyond a face or within `gap` of one."""
 
     @abstractmethod
     def standing(self) -> Iterator[tuple[Points, str]]:
-        """Its lines in the follower's plane, with the shaft at angle 0, each with its layer on a sheet."""
+        """Yield its lines in the follower's plane, with the shaft at angle 0, each with its layer on a sheet."""
 
     @property
     def turn(self) -> complex:
@@ -117,12 +117,12 @@ class Piece(ABC):
 
     @property
     def lowest(self) -> float:
-        """The z of its back, or of its hub's."""
+        """Return the z of its back, or of its hub's."""
         return self.ends[0] - (self.spec.cam.hub.length if self.spec.cam.hub else 0.0)
 
     @property
     def notes(self) -> list[str]:
-        """What a shop must know, in plain ASCII apart from the name."""
+        """Return what a shop must know, in plain ASCII apart from the name."""
         return [
             self.name,
             f"Units {self.export.units}. Seen from +Z, the cam turns {self.turning}. Cam angle 0 as drawn.",
@@ -131,7 +131,7 @@ class Piece(ABC):
 
 @dataclass(frozen=True)
 class Disc(Piece):
-    """A disc. `outlines` are its cut surfaces: one, or a groove's inner and outer flank."""
+    """A disc's `outlines` are its cut surfaces: one, or a groove's inner and outer flank."""
 
     outlines: tuple[Outline, ...]
     pitch: Outline | None
@@ -151,7 +151,7 @@ class Disc(Piece):
 
     @cached_property
     def least_radius(self) -> float:
-        """Of its cut surfaces."""
+        """Return the least radius of the cut surfaces."""
         return float(np.abs(self.polygons[0]).min())
 
     def clamp_room(self, safe_height: float, gap: float) -> float:
@@ -164,7 +164,7 @@ class Disc(Piece):
 
     @cached_property
     def walls(self) -> list[Polygon]:
-        """The exact cut surfaces, to measure from."""
+        """Return the exact cut surfaces, to measure from."""
         return [Polygon(points) for points in self.polygons]
 
     def distances(self, points: Points) -> Floats:
@@ -173,7 +173,7 @@ class Disc(Piece):
 
     @cached_property
     def arc_tolerance(self) -> float:
-        """Less than the tolerance, so that the follower's travel is within it too, and rounding has room."""
+        """Arcs keep less than the tolerance, so that the follower's travel is within it too, and rounding has room."""
         return (
             0.8
             * self.export.tolerance
@@ -190,7 +190,7 @@ class Disc(Piece):
 
     @cached_property
     def spacing(self) -> float:
-        """Between the corners of a polygon that is within a fortieth of the tolerance of any flank."""
+        """A polygon whose corners are this far apart is within a fortieth of the tolerance of any flank."""
         sharpest = min(
             self.cycle.worst(name).value for name in ("convex_radius", "concave_radius", "min_radius")
         )
@@ -199,7 +199,6 @@ class Disc(Piece):
 
     @cached_property
     def polygons(self) -> list[Points]:
-        """Of each exact cut surface."""
         return [outline.points(self.spacing) for outline in self.outlines]
 
     @cached_property
@@ -208,7 +207,7 @@ class Disc(Piece):
         return math.ceil(radius + self.spec.cam.rim - 1e-6) if self.grooved else radius
 
     def standing(self) -> Iterator[tuple[Points, str]]:
-        """With those of the other cam of a conjugate pair."""
+        """The lines include those of the other cam of a conjugate pair."""
         for outline in outlines(self.cycle.mechanism, self.cycle.motion):
             layer = "HIDDEN" if outline.flank == "conjugate" else "OUTLINE"
             yield self.turn * outline.points(self.outer_radius / 30), layer
@@ -221,7 +220,7 @@ class Disc(Piece):
 
 
 def parts_of(cycle: Cycle, stem: str, export: Export, phase: float = 0.0) -> list[Disc]:
-    """One disc, or the two of a conjugate pair."""
+    """Return one disc, or the two of a conjugate pair."""
     cut, name = outlines(cycle.mechanism, cycle.motion), cycle.spec.name
     rolls = cycle.spec.follower.touch.rolls
     paths = outlines(cycle.mechanism, cycle.motion, pitch=True) if rolls else [None, None]

@@ -1,4 +1,4 @@
-"""Point files: for CAD import and for a measuring machine."""
+"""A disc's point files serve CAD import and a measuring machine."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -20,7 +20,7 @@ def write_csv(columns: dict[str, Floats], path: Path, decimals: int = 9) -> None
 
 
 def read_csv(path: Path, names: Sequence[str]) -> Floats:
-    """The columns of a table that must have exactly these."""
+    """Return the columns of a table that must have exactly these."""
     header, *rows = path.read_text(encoding="ascii").splitlines() or [""]
     if header.split(",") != list(names) or not rows:
         raise ValueError(f"it is no table of {', '.join(names)}")
@@ -31,14 +31,14 @@ def read_csv(path: Path, names: Sequence[str]) -> Floats:
 
 
 def position_unit(part: Piece) -> tuple[str, float]:
-    """Of the working member in the files: its name, and its size in mm or radians."""
+    """Return the name of the working member's unit in the files, and its size in mm or radians."""
     if part.spec.travel.turns:
         return "deg", DEGREE
     return part.export.unit_suffix, part.export.unit_length
 
 
 def write_points(part: Disc, folder: Path) -> None:
-    """In the cam's frame and the export's units."""
+    """Write the point files in the cam's frame and the export's units."""
     unit, suffix = part.export.unit_length, part.export.unit_suffix
     degrees = table_angles(part.export.step)
     kinematics = part.cycle.efforts_at(degrees * DEGREE).kinematics

@@ -1,4 +1,4 @@
-"""Plain geometry on closed polygons: joining curves into loops, and distances."""
+"""This module joins curves into loops, and measures distances from closed polygons."""
 
 from collections.abc import Sequence
 from functools import cached_property
@@ -17,7 +17,7 @@ def tree_of(points: Points) -> KDTree:
 
 
 def signed_area(points: Points) -> float:
-    """Positive for a polygon that runs anticlockwise."""
+    """The area is positive for a polygon that runs anticlockwise."""
     return float(cross(points, np.roll(points, -1)).sum() / 2)
 
 
@@ -46,7 +46,7 @@ def join(curves: Sequence[Points], gap: float) -> list[tuple[Points, bool]]:
 
 
 class Polygon:
-    """A closed polygon with short sides."""
+    """The polygon is closed, and its sides must be short."""
 
     def __init__(self, points: Points) -> None:
         points = points[np.abs(points - np.roll(points, 1)) > 1e-9]
@@ -54,7 +54,7 @@ class Polygon:
         self._tree = tree_of(self.points)
 
     def distances(self, queries: Points) -> Floats:
-        """Positive outside."""
+        """Return signed distances, which are positive outside."""
         points = self.points
         nearest = np.asarray(self._tree.query(np.column_stack((queries.real, queries.imag)))[1])
         corner = points[nearest]
@@ -70,7 +70,7 @@ class Polygon:
 
     @cached_property
     def hull(self) -> "Polygon":
-        """The convex hull, with its long sides divided."""
+        """Return the convex hull, with its long sides divided."""
         corners = np.append(self._convex, self._convex[0])
         along = np.append(0.0, np.cumsum(np.abs(np.diff(corners))))
         return Polygon(
@@ -78,7 +78,7 @@ class Polygon:
         )
 
     def support(self, directions: Points) -> Floats:
-        """How far the polygon reaches along each unit vector."""
+        """Return how far the polygon reaches along each unit vector."""
         corners = self._convex
         normals = np.angle(-1j * (np.roll(corners, -1) - corners))
         order = np.argsort(normals)

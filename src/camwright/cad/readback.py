@@ -1,4 +1,4 @@
-"""The proof of a written file: read it back, roll the follower or the cutter over it, and measure."""
+"""A written file is proved by reading it back, rolling the follower or the cutter over it, and measuring."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -21,6 +21,7 @@ from camwright.cad.part import Disc, Piece
 from camwright.cad.polygons import Polygon, join
 from camwright.mechanism.jet import dot
 from camwright.mechanism.outline import to_cam_frame
+from camwright.messages import Message, joined, message_of, quantity
 from camwright.results import Check
 from camwright.results.base import finite
 from camwright.spec.export import Grinding
@@ -39,11 +40,11 @@ def file_check(path: Path, measure: Callable[[], float], tolerance: float) -> Ch
     """`measure` gives the file's error in mm, or raises a ValueError that says what is wrong with it."""
     try:
         error = measure()
-        fault = f"it is {error:.3g} mm from the design"
+        fault: str = Message("it is ", quantity(error, "mm", ".3g"), " from the design")
     except (ValueError, DXFError) as reason:
-        error, fault = math.inf, str(reason)
+        error, fault = math.inf, message_of(reason)
     passed = error <= tolerance
-    message = "" if passed else f"{path.name} does not read back as the cam: {fault}."
+    message = "" if passed else Message(f"{path.name} does not read back as the cam: ", fault, ".")
     return Check.of(f"read_back.{path.name}", finite(error), tolerance, passed, "mm", message=message)
 
 
@@ -55,7 +56,7 @@ def program_checks(
     tolerance: float,
     top: float = 0.0,
 ) -> list[Check]:
-    """That it leaves the cam, that it cuts safely, and that it suits the set-up. `top` is the height of the work."""
+    """Check that a program leaves the cam, cuts safely and suits the set-up. `top` is the height of the work."""
     machining, hazards, faults = piece.export.machining, list[str](), list[str]()
 
     def error() -> float:
@@ -70,7 +71,7 @@ def program_checks(
         return [shape]
 
     def safe(suffix: str, found: list[str]) -> Check:
-        message = f"{path.name} is not safe to run: {'; '.join(found)}." if found else ""
+        message = Message(f"{path.name} is not safe to run: ", joined("; ", found), ".") if found else ""
         return Check.of(shape.name + suffix, len(found), 0, not found, message=message)
 
     return [shape, safe(".cutting", hazards), safe(SETUP_CHECK, faults)]

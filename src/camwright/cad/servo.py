@@ -1,4 +1,4 @@
-"""Electronic cams: the motion as a table of even points, and as quintic segments."""
+"""For an electronic cam, the motion is written as a table of even points, and as quintic segments."""
 
 import math
 from abc import ABC, abstractmethod
@@ -10,6 +10,7 @@ import numpy as np
 from camwright.analysis.columns import table_angles
 from camwright.cad.part import Piece
 from camwright.cad.points import position_unit, read_csv, write_csv
+from camwright.messages import Message, message_of, quantity
 from camwright.motion.cycle import distinct
 from camwright.motion.grid import NUDGE
 from camwright.results import Check
@@ -31,7 +32,7 @@ _DERIVATIVES = {"linear": 0, "cubic": 1, "quintic": 2}
 
 @dataclass(frozen=True)
 class _Spans:
-    """Degrees of the master, and the slave's position, velocity and acceleration there, at both ends of each span."""
+    """Each span has, at both ends, the master's degrees and the slave's position, velocity and acceleration."""
 
     start: Floats
     end: Floats
@@ -39,7 +40,7 @@ class _Spans:
     arriving: Floats
 
     def positions(self, derivatives: int) -> tuple[Floats, Floats]:
-        """Angles within each span, and there the polynomial that meets so many derivatives at both its ends."""
+        """Return angles within each span, and there the polynomial that meets so many derivatives at both its ends."""
         orders, length = range(derivatives + 1), self.end - self.start
         powers = range(2 * len(orders))
         conditions = [
@@ -53,7 +54,7 @@ class _Spans:
 
 
 class ServoTable(ABC):
-    """One file. Positions are in its own unit, and errors are told in the spec's."""
+    """A table is one file. Positions are in its own unit, and errors are told in the spec's."""
 
     def __init__(self, part: Piece, path: Path) -> None:
         self.path, self.motion, self.step = path, part.cycle.motion, part.export.step
@@ -76,7 +77,7 @@ class ServoTable(ABC):
     @property
     @abstractmethod
     def _limit(self) -> float | None:
-        """Of the error between the rows. Without one, only the rows themselves are judged."""
+        """Return the limit on the error between the rows. Without one, only the rows themselves are judged."""
 
     def read_back(self) -> Check:
         name, limit = f"read_back.{self.path.name}", self._limit or self.slip
@@ -85,24 +86,30 @@ class ServoTable(ABC):
             if (spans.start[0], spans.end[-1]) != (0, 360) or (spans.start[1:] != spans.end[:-1]).any():
                 raise ValueError("it does not cover one turn")
             error = self._error_at_rows(spans)
-            fault = f"a row is {error:.3g} {self.told_unit} from the motion"
+            fault: str = Message("a row is ", quantity(error, self.told_unit, ".3g"), " from the motion")
             if self._limit and error <= limit:
                 error = max(error, float(self._errors(spans, self._interpolation).max()))
-                fault = f"{self._account(spans)}. Allow more export.servo.points, or a higher interpolation"
+                fault = Message(
+                    self._account(spans), ". Allow more export.servo.points, or a higher interpolation"
+                )
         except ValueError as reason:
-            error, fault = math.inf, str(reason)
-        message = "" if error <= limit else f"{self.path.name} does not read back as the motion: {fault}."
+            error, fault = math.inf, message_of(reason)
+        message = (
+            ""
+            if error <= limit
+            else Message(f"{self.path.name} does not read back as the motion: ", fault, ".")
+        )
         return Check.of(name, finite(error), limit, error <= limit, self.told_unit, message=message)
 
     def remarks(self) -> list[str]:
-        """The error that no check has judged."""
-        return [] if self._limit else [f"In {self.path.name}, {self._account(self._read())}."]
+        """Return the error that no check has judged."""
+        return [] if self._limit else [Message(f"In {self.path.name}, ", self._account(self._read()), ".")]
 
     def _account(self, spans: _Spans) -> str:
         error = self._errors(spans, self._interpolation).max()
-        return (
-            f"{self._interpolation} interpolation between {len(spans.start) + 1} points errs by up to "
-            f"{error:.3g} {self.told_unit}"
+        return Message(
+            f"{self._interpolation} interpolation between {len(spans.start) + 1} points errs by up to ",
+            quantity(error, self.told_unit, ".3g"),
         )
 
     def _rows(self, degrees: Floats, nudge: float = 0.0) -> Floats:
@@ -116,7 +123,7 @@ class ServoTable(ABC):
         return [f"position_{unit}", f"velocity_{unit}_per_deg", f"acceleration_{unit}_per_deg2"]
 
     def _errors(self, spans: _Spans, interpolation: str) -> Floats:
-        """The greatest in each span."""
+        """Return the greatest error in each span."""
         angles, positions = spans.positions(_DERIVATIVES[interpolation])
         exact = self._rows(angles.T.ravel())[0].reshape(angles.T.shape).T
         return np.asarray(np.abs(positions - exact).max(axis=0) * self.told)
@@ -124,12 +131,12 @@ class ServoTable(ABC):
     def _error_at_rows(self, spans: _Spans) -> float:
         """A derivative counts by what it does in a degree, and where it steps it may be that of either side."""
         degrees, rows = np.append(spans.start, spans.end), np.hstack((spans.leaving, spans.arriving))
-        misses = [np.abs(rows - self._rows(degrees, nudge)) for nudge in (-NUDGE, 0, NUDGE)]
-        return float(np.min(misses, axis=0).max() * self.told)
+        residuals = [np.abs(rows - self._rows(degrees, nudge)) for nudge in (-NUDGE, 0, NUDGE)]
+        return float(np.min(residuals, axis=0).max() * self.told)
 
 
 class _Points(ServoTable):
-    """At each `export.step`, or evenly at as many angles as the drive holds."""
+    """The rows stand at each `export.step`, or evenly at as many angles as the drive holds."""
 
     @property
     def _interpolation(self) -> str:
@@ -181,7 +188,7 @@ class _Segments(ServoTable):
         return _Spans(table[0], table[4], table[1:4], table[5:])
 
     def _divided(self) -> _Spans:
-        """From the motion's own segments and steps, split the worst: at a break of its law, or else in half."""
+        """Begin with the motion's own segments and steps, and split the worst at a break of its law, or in half."""
         breaks = self.motion.edges / DEGREE
         edges = (
             distinct(np.append(self.motion.starts, [joint.angle for joint in self.motion.joints])) / DEGREE

@@ -1,4 +1,4 @@
-"""The set-up sheet: where a fitter puts the shaft, the pivots and the follower, and how the cams are timed."""
+"""The set-up sheet shows where a fitter puts the shaft, the pivots and the follower, and how the cams are timed."""
 
 import cmath
 import math
@@ -103,7 +103,7 @@ def _links(schematic: Schematic, sheet: Sheet, origin: complex) -> None:
 
 
 def _sheet(piece: Piece, shaft: Sequence[Piece], stamp: Stamp) -> Sheet:
-    """For the follower that runs on `piece`. `shaft` has every piece."""
+    """Draw the sheet for the follower that runs on `piece`. `shaft` has every piece."""
     setup = Setup(piece)
     notes = (
         "All is shown and listed with the shaft at angle 0. Angles run anticlockwise, and levers are schematic.",
@@ -117,7 +117,7 @@ def _sheet(piece: Piece, shaft: Sequence[Piece], stamp: Stamp) -> Sheet:
 
 
 def write_setup(pieces: Sequence[Piece], folder: Path, stamp: Stamp) -> None:
-    """A sheet for each follower."""
+    """Write a sheet for each follower."""
     for group in followed(pieces):
         sheet, stem = _sheet(pieces[group[0]], pieces, stamp), pieces[group[0]].stem
         write_pdf(sheet, folder / f"{stem}-setup.pdf")

@@ -1,4 +1,4 @@
-"""What a set-up sheet lists: the points to place, the follower, its spring and the cams' timing."""
+"""A set-up sheet lists the points to place, the follower, its spring and the cams' timing."""
 
 import cmath
 import math
@@ -18,8 +18,6 @@ __all__ = ["Setup"]
 
 
 class Setup:
-    """Of the follower that runs on a piece."""
-
     def __init__(self, piece: Piece) -> None:
         self.piece = piece
         self.legend, self.schematic, self.spec = Legend(self.piece), Schematic(self.piece), self.piece.spec

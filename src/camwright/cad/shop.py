@@ -1,4 +1,4 @@
-"""All files for the shop, of all cams of a design. Each kind of cam carries its own."""
+"""This module writes all files for the shop, for all cams of a design. Each kind of cam carries its own."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
@@ -32,6 +32,7 @@ from camwright.cad.servo import servo_tables
 from camwright.cad.setup import write_setup
 from camwright.cad.sheet.layout import Sheet
 from camwright.cad.solid import solid_of, write_assembly, write_step, write_stl
+from camwright.messages import Message, quantity
 from camwright.results import Check
 from camwright.spec.export import Export
 
@@ -48,14 +49,17 @@ _SMOOTH_FLOOR = 0.02
 
 @dataclass
 class HandOff:
-    """What came of writing the files. If a check fails, they must not be kept."""
+    """This is what came of writing the files. If a check fails, they must not be kept."""
 
     checks: list[Check] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
 
 class _Files(ABC, Generic[P]):
-    """Of one piece in a folder. What is found goes into `result`. `early` is as for `job_of`."""
+    """This class writes and reads back the files of one piece in a folder. What is found goes into `result`.
+
+    `early` is as for `job_of`.
+    """
 
     def __init__(self, piece: P, folder: Path, result: HandOff, early: bool = False) -> None:
         self.piece, self.folder, self.result, self.early = piece, folder, result, early
@@ -72,25 +76,30 @@ class _Files(ABC, Generic[P]):
 
     @abstractmethod
     def write(self, numbers: Iterator[int]) -> None:
-        """The files of this kind alone. Each program takes the next number."""
+        """Write the files of this kind alone. Each program takes the next number."""
 
     @abstractmethod
     def read_back(self) -> Iterator[Check]:
-        """Of the solid and of what `write` writes, as far as the folder holds them."""
+        """Check the solid and what `write` writes, as far as the folder holds them."""
 
     def path(self, end: str) -> Path:
         return self.folder / (self.piece.stem + end)
 
     def save_program(self, name: str, text: str, job: Job, finishes: bool = True) -> None:
-        """Unless it would leave nothing to grind."""
+        """Save a program, unless it would leave nothing to grind."""
         self.result.warnings += job.remarks(self.piece, name) if finishes else ()
         if job.lacks_stock(self.piece):
             return
         (self.folder / name).write_bytes(text.encode("ascii"))
         if finishes and job.tolerance > (tolerance := self.piece.export.tolerance) * (1 + 1e-9):
             self.result.warnings.append(
-                f"{name} keeps a tolerance of {job.tolerance:g} mm, which is the step of its controller's last "
-                f"digit. The other files keep {tolerance:g} mm."
+                Message(
+                    f"{name} keeps a tolerance of ",
+                    quantity(job.tolerance, "mm"),
+                    ", which is the step of its controller's last digit. The other files keep ",
+                    quantity(tolerance, "mm"),
+                    ".",
+                )
             )
 
     def check(self) -> None:
@@ -118,7 +127,7 @@ class _DiscFiles(_Files[Disc]):
         job, name = job_of(part), dialect_of(part.export, part.stem).file_name
         if job is None:
             self.result.warnings.append(
-                f"There is no {name}: no usual end mill fits this cam's sharpest hollow."
+                f"There is no {name}: no usual end mill fits this cam's tightest concave region."
             )
         elif refusals := job.refusals(part):
             self.result.checks += refusals
@@ -205,8 +214,11 @@ class _DrumFiles(_Files[Drum]):
         checks = program_checks(path, drum, milling.job, prove, milling.tolerance, drum.outer_radius)
         if milling.finishes and checks[0].passed and (ridges := proofs[0].ridges()) > _SMOOTH_FLOOR:
             self.result.warnings.append(
-                f"The cutter of {path.name} leaves ridges of about {ridges:.2f} mm on the floor. "
-                "The roller's end must clear them."
+                Message(
+                    f"The cutter of {path.name} leaves ridges of about ",
+                    quantity(ridges, "mm", ".2f"),
+                    " on the floor. The roller's end must clear them.",
+                )
             )
         return checks
 
@@ -215,7 +227,7 @@ _KINDS: dict[str, type[_Files[Any]]] = {"disc": _DiscFiles, "barrel": _DrumFiles
 
 
 def pieces_of(cycle: Cycle, stem: str, export: Export, phase: float = 0.0) -> Sequence[Piece]:
-    """One piece, or the two of a conjugate pair."""
+    """Return one piece, or the two of a conjugate pair."""
     return _KINDS[cycle.spec.cam.type].pieces(cycle, stem, export, phase)
 
 
@@ -241,7 +253,7 @@ def write_cad(parts: Sequence[Piece], folder: Path, stamp: Stamp) -> HandOff:
 
 
 def read_back_cad(parts: Sequence[Piece], folder: Path, early: bool = False) -> list[Check]:
-    """The checks of `write_cad`, on those of the parts' cut files that a folder holds. Nothing is written.
+    """Return the checks of `write_cad`, on those of the parts' cut files that a folder holds. Nothing is written.
 
     The `early` programs of a release before 0.3.0 must leave the shape that it meant: no stock, and its overcut.
     """

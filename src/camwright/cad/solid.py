@@ -1,4 +1,4 @@
-"""Solids through CadQuery: STEP, STL, and their outlines read back."""
+"""This module makes solids through CadQuery, writes them as STEP and STL, and reads their outlines back."""
 
 import errno
 import math
@@ -71,7 +71,7 @@ def _vector(point: complex, z: float = 0.0) -> cq.Vector:
 
 
 def kernel_knots(sequence: Floats) -> tuple[TColStd_Array1OfReal, TColStd_Array1OfInteger]:
-    """A spline's distinct knots, and how often each stands."""
+    """Return a spline's distinct knots, and how often each stands."""
     values, counts = np.unique(sequence, return_counts=True)
     knots, repeats = TColStd_Array1OfReal(1, len(values)), TColStd_Array1OfInteger(1, len(values))
     for number, (value, times) in enumerate(zip(values.tolist(), counts.tolist(), strict=True), 1):
@@ -81,7 +81,7 @@ def kernel_knots(sequence: Floats) -> tuple[TColStd_Array1OfReal, TColStd_Array1
 
 
 def spline_edge(knots: Floats, points: Floats, degree: int) -> cq.Edge:
-    """A clamped B-spline, with a row of `points` for each pole."""
+    """Return a clamped B-spline, with a row of `points` for each pole."""
     poles = TColgp_Array1OfPnt(1, len(points))
     for number, point in enumerate(points.tolist(), 1):
         poles.SetValue(number, gp_Pnt(*point))
@@ -123,7 +123,7 @@ def _holes(part: Piece) -> list[cq.Wire]:
 
 
 def mounted(part: Piece, body: cq.Shape) -> cq.Shape:
-    """A body with its hub, and its holes through both."""
+    """Return a body with its hub, and its holes through both."""
     (back, front), hub = part.ends, part.spec.cam.hub
     if hub:
         body = body.fuse(_prism(_circle(0j, hub.diameter / 2), [], part.lowest, back))
@@ -150,7 +150,7 @@ def solid_of(part: Disc) -> cq.Shape:
 
 
 def _step_text(text: str) -> str:
-    """A string of ISO 10303-21: quotes and backslashes doubled, and all but printable ASCII encoded."""
+    """Escape a string for ISO 10303-21: double quotes and backslashes, and encode all but printable ASCII."""
 
     def encoded(match: re.Match[str]) -> str:
         if max(match[0]) <= "\uffff":
@@ -200,7 +200,7 @@ def write_step(part: Piece, solid: cq.Shape, path: Path) -> None:
 def write_named(
     name: str, parts: Sequence[tuple[str, cq.Shape, cq.Location]], path: Path, inch: bool
 ) -> None:
-    """An assembly of parts, each with its name and its place."""
+    """Write an assembly of parts, each with its name and its place."""
     assembly = cq.Assembly(name="cam0")
     for number, (_, shape, place) in enumerate(parts, 1):
         assembly.add(shape, name=f"cam{number}", loc=place)
@@ -209,7 +209,7 @@ def write_named(
 
 
 def write_assembly(name: str, parts: Sequence[Piece], solids: Sequence[cq.Shape], path: Path) -> None:
-    """The cams side by side along Z, each turned as it is when the shaft is at angle 0."""
+    """Write the cams side by side along Z, each turned as it is when the shaft is at angle 0."""
     placed, level = [], 0.0
     for index, (part, solid) in enumerate(zip(parts, solids, strict=True)):
         level -= part.lowest if index else 0.0
@@ -220,7 +220,7 @@ def write_assembly(name: str, parts: Sequence[Piece], solids: Sequence[cq.Shape]
 
 
 def write_stl(part: Piece, solid: cq.Shape, path: Path) -> None:
-    """Within ten times the tolerance."""
+    """Write a mesh that is within ten times the tolerance."""
     unit = part.export.unit_length
     if not solid.scale(1 / unit).exportStl(
         str(path), 10 * part.export.tolerance / unit, 0.1, relative=False, parallel=False
@@ -229,7 +229,7 @@ def write_stl(part: Piece, solid: cq.Shape, path: Path) -> None:
 
 
 def read_shapes(path: Path) -> list[cq.Shape]:
-    """All that a STEP file holds, in mm."""
+    """Return all that a STEP file holds, in mm."""
     with _step_session():
         return [each for each in cq.importers.importStep(str(path)).vals() if isinstance(each, cq.Shape)]
 
@@ -242,7 +242,7 @@ def read_solid(path: Path) -> cq.Solid:
 
 
 def read_step(path: Path, spacing: float) -> tuple[float, list[list[Points]]]:
-    """The height of a valid solid's top face, and the edges of each loop on it, the widest loop first."""
+    """Return the height of a valid solid's top face, and the edges of each loop on it, the widest loop first."""
     solid = read_solid(path)
     top = max(vertex.Z for vertex in solid.Vertices())
     faces = [face for face in solid.Faces() if all(abs(vertex.Z - top) < 1e-5 for vertex in face.Vertices())]

@@ -1,4 +1,4 @@
-"""What the drawings of all kinds of cam have in common."""
+"""This module draws what the drawings of all kinds of cam have in common."""
 
 import math
 
@@ -15,7 +15,7 @@ HEADING = 6.0
 
 
 def draw_blank(sheet: Sheet, piece: Piece, centre: complex, reach: float) -> None:
-    """Seen from +Z: the axes out to `reach`, the bore, the holes and the hub."""
+    """Draw the axes out to `reach`, the bore, the holes and the hub, as seen from +Z."""
     page, factor, blank, cam = sheet.page, sheet.factor, piece.blank, piece.spec.cam
     for axis in (1, 1j):
         page.line(centre + axis * (factor * reach + 2) * np.array([-1, 1]), "CENTRE")
@@ -33,7 +33,7 @@ def draw_blank(sheet: Sheet, piece: Piece, centre: complex, reach: float) -> Non
 
 
 def engrave(sheet: Sheet, piece: Piece, centre: complex, at_zero: float, least: float) -> None:
-    """The mark for cam angle 0 and the arrow of rotation, on a face whose radius is `at_zero` on +X.
+    """Draw the mark for cam angle 0 and the arrow of rotation, on a face whose radius is `at_zero` on +X.
 
     The arrow keeps to the steel between the bore and the face's `least` radius.
     """
@@ -45,7 +45,7 @@ def engrave(sheet: Sheet, piece: Piece, centre: complex, at_zero: float, least: 
 
 
 def hub_diameter(sheet: Sheet, piece: Piece, left: complex) -> None:
-    """In a section, whose axis leaves the piece's back at `left`."""
+    """Dimension the hub in a section, whose axis leaves the piece's back at `left`."""
     if hub := piece.spec.cam.hub:
         out = 0.5j * sheet.factor * hub.diameter
         sheet.page.dimension(left - out, left + out, left - 5, sheet.size(hub.diameter), True, "⌀<>")

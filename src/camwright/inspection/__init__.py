@@ -1,1 +1,1 @@
-"""From an existing profile or lift table back to the motion that it gives."""
+"""This package leads from an existing profile or lift table back to the motion that it gives."""

@@ -1,4 +1,4 @@
-"""The points of a drawing that could be a contour's axis, and whether the file and the spec settle on one.
+"""This module finds the points that could be a contour's axis, and whether the file and the spec settle on one.
 
 A point is marked by a bore, the centre of a bolt circle, the origin or the centre of an arc, and each counts for
 less than the one before. The best marked point is the axis, unless the contour clearly fits the spec better about
@@ -31,7 +31,7 @@ _NEAR = 2e-4
 
 @dataclass(frozen=True)
 class Round:
-    """A circle of which so many `sectors` are drawn, in one body."""
+    """A round is a circle of which so many `sectors` are drawn, in one body."""
 
     centre: complex
     radius: float
@@ -41,7 +41,9 @@ class Round:
 
 @dataclass(frozen=True, eq=False)
 class CamCandidate:
-    """A contour about an axis, with the `marks` that stand there. It is `settled` if that axis is no guess.
+    """A candidate is a contour about an axis, with the `marks` that stand there.
+
+    It is `settled` if that axis is no guess.
 
     `bore` is the radius of a hole about the axis, or 0.
     """
@@ -59,7 +61,7 @@ class CamCandidate:
         return sum(_WEIGHTS[mark] for mark in self.marks)
 
     def reaches(self, point: complex) -> bool:
-        """Whether a point lies within the bore, or else hardly off the axis."""
+        """Return whether a point lies within the bore, or else hardly off the axis."""
         return abs(point - self.axis) < max(self.bore, 0.01 * self.contour.size)
 
     @property
@@ -74,13 +76,13 @@ class CamCandidate:
 
 
 def about(contour: Contour, axis: complex, wanted: Wanted) -> CamCandidate | None:
-    """None unless the contour runs round this point."""
+    """Return the contour as a cam about this point, or None unless it runs round it."""
     radii = contour.radii(axis)
     return CamCandidate(contour, axis, radii, wanted.match(radii)) if radii else None
 
 
 def rounds_of(body: DrawnBody, contours: Sequence[Contour]) -> list[Round]:
-    """Its circles and long arcs, and the circles that its polylines and splines follow. The largest comes first."""
+    """Return a body's circles and long arcs, and the circles that its other curves follow, the largest first."""
     arcs = [(curve.centre, curve.points) for curve in body.curves if curve.centre is not None]
     for contour in (each for each in contours if all(curve.centre is None for curve in each.loop)):
         if (centre := _followed_circle(contour)) is not None:
@@ -97,7 +99,7 @@ def rounds_of(body: DrawnBody, contours: Sequence[Contour]) -> list[Round]:
 
 
 def _circle_through(points: Points) -> tuple[complex, Points]:
-    """The centre by least squares, and each point's distance from that circle as a share of its radius."""
+    """Return the centre by least squares, and each point's distance from that circle as a share of its radius."""
     spokes = points - points.mean()
     terms = np.column_stack((2 * spokes.real, 2 * spokes.imag, np.ones(len(points))))
     centre = complex(*np.linalg.lstsq(terms, np.abs(spokes) ** 2, rcond=None)[0][:2])
@@ -106,24 +108,29 @@ def _circle_through(points: Points) -> tuple[complex, Points]:
 
 
 def _followed_circle(contour: Contour) -> complex | None:
-    """The centre of a regular polygon, or of the circle on which most points lie, as those of a keyed bore do."""
+    """Return the centre of a regular polygon, or of the circle on which most points lie, as a keyed bore's do."""
     points = contour.points
-    centre, misses = _circle_through(points)
+    centre, residuals = _circle_through(points)
     if contour.is_polygon:
         sides = np.abs(points - np.roll(points, 1))
-        return centre if len(points) > 3 and max(misses.max(), np.ptp(sides) / sides.max()) < 0.01 else None
-    for _ in range(4 * (misses.max() > 0.005)):
-        centre = _circle_through(points[misses <= np.quantile(misses, 0.7)])[0]
-        misses = np.abs(np.abs(points - centre) / np.median(np.abs(points - centre)) - 1)
-    return centre if misses.max() <= 0.005 or np.quantile(misses, 0.7) < 1e-3 else None
+        return (
+            centre if len(points) > 3 and max(residuals.max(), np.ptp(sides) / sides.max()) < 0.01 else None
+        )
+    for _ in range(4 * (residuals.max() > 0.005)):
+        centre = _circle_through(points[residuals <= np.quantile(residuals, 0.7)])[0]
+        residuals = np.abs(np.abs(points - centre) / np.median(np.abs(points - centre)) - 1)
+    return centre if residuals.max() <= 0.005 or np.quantile(residuals, 0.7) < 1e-3 else None
 
 
 def _holes(contour: Contour, rounds: Sequence[Round]) -> list[Round]:
-    """Those that lie clear within it, and the round end of a slot. Another body's count only if it has none."""
-    hollows = [c.centre for c in contour.loop if c.centre is not None and c.curvatures[0] < 0]
+    """Return the rounds that lie clear within a contour, and the round end of a slot.
+
+    Another body's count only if it has none.
+    """
+    concave = [c.centre for c in contour.loop if c.centre is not None and c.curvatures[0] < 0]
     holes = []
     for each in rounds:
-        ends_slot = any(abs(each.centre - centre) < _NEAR * contour.size for centre in hollows)
+        ends_slot = any(abs(each.centre - centre) < _NEAR * contour.size for centre in concave)
         if (each.sectors >= _LEAST_HOLE or ends_slot) and each.radius < 0.98 * contour.size:
             radii = contour.radii(each.centre)
             holes += [each] if radii and each.radius < 0.98 * radii.extremes[0] else []
@@ -131,7 +138,9 @@ def _holes(contour: Contour, rounds: Sequence[Round]) -> list[Round]:
 
 
 def _marks(contour: Contour, rounds: Sequence[Round], bore: float) -> Iterator[tuple[complex, str, float]]:
-    """Each with the radius of its bore, or 0. `bore` is the spec's diameter, in the file's unit.
+    """Yield each marked point with its mark and the radius of its bore, or 0.
+
+    `bore` is the spec's diameter, in the file's unit.
 
     A point within a bore is no axis, unless it is a hole's centre.
     """
@@ -142,8 +151,8 @@ def _marks(contour: Contour, rounds: Sequence[Round], bore: float) -> Iterator[t
     for radius in {f"{hole.radius:.3g}" for hole in holes}:
         centres = np.array([hole.centre for hole in holes if f"{hole.radius:.3g}" == radius])
         if np.abs(centres - centres[0]).max() > near:
-            middle, misses = _circle_through(centres)
-            middle = middle if misses.max() < 1e-3 else complex(centres.mean())
+            middle, residuals = _circle_through(centres)
+            middle = middle if residuals.max() < 1e-3 else complex(centres.mean())
             marks.append((middle, _BOLT_CIRCLE))
             bolts += [centre for centre in centres.tolist() if abs(centre - middle) > near]
     bores = [hole for hole in holes if all(abs(hole.centre - bolt) > near for bolt in bolts)]
@@ -157,7 +166,10 @@ def _marks(contour: Contour, rounds: Sequence[Round], bore: float) -> Iterator[t
 
 
 def _marked(contour: Contour, rounds: Sequence[Round], wanted: Wanted) -> list[CamCandidate]:
-    """The best marked first. Bolt holes are left out where something else stands at their circle's centre."""
+    """Return a candidate for each marked point, the best marked first.
+
+    Bolt holes are left out where something else stands at their circle's centre.
+    """
     points: dict[complex, dict[str, float]] = {}
     for point, mark, radius in _marks(contour, rounds, wanted.bore / wanted.scale):
         same = (each for each in (0j, *points) if abs(each - point) <= _NEAR * contour.size)
@@ -169,14 +181,17 @@ def _marked(contour: Contour, rounds: Sequence[Round], wanted: Wanted) -> list[C
         for point, marks in points.items()
         if (each := about(contour, point, wanted))
     ]
-    return sorted(found, key=lambda each: (-each.weight, each.match.miss))
+    return sorted(found, key=lambda each: (-each.weight, each.match.mismatch))
 
 
 def candidates_of(contour: Contour, rounds: Sequence[Round], wanted: Wanted) -> list[CamCandidate]:
-    """Those that are settled, or else those between which the user must choose. A circle about its centre is none."""
+    """Return the candidates that are settled, or else those between which the user must choose.
+
+    A circle about its centre is none.
+    """
     marked = _marked(contour, rounds, wanted)
     bored = [each for each in marked if each.has_spec_s_bore]
-    fitting = [each for each in marked if each.match.miss < FITS]
+    fitting = [each for each in marked if each.match.mismatch < FITS]
     if fitting and (not bored or fitting[0] in bored):
         return _settled(*(each for each in fitting if each.weight == fitting[0].weight))
     if len(bored) == 1 and not fitting:
@@ -189,7 +204,9 @@ def candidates_of(contour: Contour, rounds: Sequence[Round], wanted: Wanted) -> 
     if marked and not fitting and (first := _supported(marked, found, best, wanted)):
         return _settled(first)
     likely = (
-        each for each in found if each.match.miss < ALIKE or each.weight >= found[0].weight or each is best
+        each
+        for each in found
+        if each.match.mismatch < ALIKE or each.weight >= found[0].weight or each is best
     )
     return [each for each in likely if not each.radii.is_constant]
 
@@ -201,13 +218,16 @@ def _settled(*found: CamCandidate) -> list[CamCandidate]:
 def _supported(
     marked: Sequence[CamCandidate], others: Sequence[CamCandidate], best: CamCandidate | None, wanted: Wanted
 ) -> CamCandidate | None:
-    """The best marked point, if the spec tells it from its equals and does not speak for another."""
+    """Return the best marked point, if the spec tells it from its equals and does not speak for another."""
     equals = [each for each in marked if each.weight == marked[0].weight]
-    first = min(equals, key=lambda each: each.match.miss + each.match.size_miss)
+    first = min(equals, key=lambda each: each.match.mismatch + each.match.size_mismatch)
     own, rest = first.match, [each.match for each in equals if each is not first]
-    clear = all(wanted.prefers(own.miss, m.miss) or wanted.prefers(own.size_miss, m.size_miss) for m in rest)
+    clear = all(
+        wanted.prefers(own.mismatch, m.mismatch) or wanted.prefers(own.size_mismatch, m.size_mismatch)
+        for m in rest
+    )
     if len(first.marks) > 1:
-        doubted = any(wanted.prefers(each.match.miss, own.miss) for each in others)
+        doubted = any(wanted.prefers(each.match.mismatch, own.mismatch) for each in others)
     else:
         # A lone hole may be a dowel's, unless the cam has the spec's size about it, or fits best there.
         aside = _ORIGIN not in first.marks and not (best and first.reaches(best.axis))

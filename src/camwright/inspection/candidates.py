@@ -1,4 +1,4 @@
-"""Which cam of a file is read: the one that the user names, or the only one that fits the spec.
+"""The cam that is read from a file is the one that the user names, or the only one that fits the spec.
 
 Where neither settles it, the file is refused. Every other cam is listed with options that are tried here first.
 """
@@ -21,12 +21,13 @@ from camwright.inspection.contours import Contour, contours_of
 from camwright.inspection.matching import ALIKE, FITS, Wanted, best_axis
 from camwright.inspection.options import Options, axis_of
 from camwright.inspection.plausibility import LEAST_COVER, Radii
+from camwright.messages import Message, joined, quantities, quantity
 from camwright.units import DEGREE, Points
 
 __all__ = ["choose", "refuse_off_origin"]
 
 _MOST_LISTED = 12
-# What is added to the miss of a contour that is dashed or hidden, and of one that seems to be no whole outline.
+# What is added to the mismatch of a contour that is dashed or hidden, and of one that seems to be no whole outline.
 _FAINT, _PIECE = 0.1, 0.03
 # Beside its profile, a DXF of Camwright's has these.
 _OWN_LAYERS = {*PROFILE_LAYERS, "PITCH", "FLOOR"}
@@ -35,7 +36,7 @@ _LEAST_WIDTH = 0.75
 
 
 class _Survey:
-    """A drawing's contours, to be judged under any options."""
+    """A survey holds a drawing's contours, to be judged under any options."""
 
     def __init__(self, drawing: DrawnGeometry, wanted: Wanted) -> None:
         self.wanted, self.contours, self.rounds = wanted, list[Contour](), list[Round]()
@@ -56,18 +57,18 @@ class _Survey:
         lifts = found and np.ptp(found.radii.values) > 1e-5 * contour.size
         return [replace(found, settled=True)] if found and lifts else []
 
-    def miss(self, each: CamCandidate) -> float:
-        return each.match.miss + _FAINT * each.contour.is_faint + _PIECE * self._is_piece(each.contour)
+    def mismatch(self, each: CamCandidate) -> float:
+        return each.match.mismatch + _FAINT * each.contour.is_faint + _PIECE * self._is_piece(each.contour)
 
     def _could_be_a_cam(self, each: CamCandidate, nearest: bool) -> bool:
         """A frame or a piece must be the `nearest` to the spec, and a hole or a circle with no axis be like it."""
-        contour, alike = each.contour, self.miss(each) < ALIKE
+        contour, alike = each.contour, self.mismatch(each) < ALIKE
         if self._is_piece(contour) or each.radii.is_constant:
             return alike and nearest
         return alike or not (self._is_hole(contour) or (contour.is_circle and not each.settled))
 
     def named(self, options: Options) -> list[Contour]:
-        """The contours that the options leave, with one for all the copies that lie on each other."""
+        """Return the contours that the options leave, with one for all the copies that lie on each other."""
         found: dict[tuple[int, int], Contour] = {}
         for each in self.contours:
             named = options.body in (None, each.number) and (not options.layer or each.lies_on(options.layer))
@@ -76,9 +77,9 @@ class _Survey:
         return list(found.values())
 
     def candidates(self, options: Options) -> list[CamCandidate]:
-        """The nearest to the spec first."""
+        """Return the candidates, the nearest to the spec first."""
         every = [each for contour in self.named(options) for each in self._about(contour, options.axis)]
-        every.sort(key=self.miss)
+        every.sort(key=self.mismatch)
         found = [each for each in every if self._could_be_a_cam(each, each is every[0])] or every[:1]
         usual = _usual_layer(options)
         if any(each.contour.lies_on(usual) for each in found):
@@ -90,26 +91,31 @@ class _Survey:
         return list(places.values())
 
     def chosen(self, options: Options) -> CamCandidate | None:
-        """None if several different cams are left, or if the axis would be a guess."""
+        """Return the one cam, or None if several different ones are left, or if the axis would be a guess."""
         found = self.candidates(options)
         if usual := [each for each in found if each.contour.lies_on(_usual_layer(options))]:
-            if self.miss(found[0]) < FITS <= self.miss(usual[0]):
+            if self.mismatch(found[0]) < FITS <= self.mismatch(usual[0]):
                 return None
             found = usual
         if not found:
             return None
         rivals = self._rivals(found)
         first = min(
-            rivals, key=lambda each: (not each.settled, each.match.is_turned, round(self.miss(each), 4))
+            rivals, key=lambda each: (not each.settled, each.match.is_turned, round(self.mismatch(each), 4))
         )
         alone = all(self.wanted.are_same(first.radii, each.radii) for each in rivals)
         return first if first.settled and alone else None
 
     def _rivals(self, found: Sequence[CamCandidate]) -> list[CamCandidate]:
-        """The nearest, and those that the spec does not rule out beside it. Unless it fits, being alike is enough."""
-        rivals, least = [found[0]], self.miss(found[0])
+        """Return the nearest candidate, and those that the spec does not rule out beside it.
+
+        Unless it fits, being alike is enough.
+        """
+        rivals, least = [found[0]], self.mismatch(found[0])
         for each in (each for each in found[1:] if not each.contour.is_faint):
-            if not self.wanted.prefers(least, miss := self.miss(each)) or (least >= FITS and miss < ALIKE):
+            if not self.wanted.prefers(least, mismatch := self.mismatch(each)) or (
+                least >= FITS and mismatch < ALIKE
+            ):
                 rivals.append(each)
         if least >= FITS:
             return rivals
@@ -118,7 +124,7 @@ class _Survey:
         return wide or rivals
 
     def picking(self, each: CamCandidate, options: Options) -> str | None:
-        """The fewest further options with which this candidate is read."""
+        """Return the fewest further options with which this candidate is read."""
         contour = each.contour
         texts = {"layer": contour.layer, "axis": _place(each.axis), "body": str(contour.number)}
         values: dict[str, Any] = {**texts, "axis": axis_of(texts["axis"]), "body": contour.number}
@@ -131,24 +137,31 @@ class _Survey:
 
     def listed(self, found: Sequence[CamCandidate], options: Options) -> str:
         picks = ((self.picking(each, options), each) for each in found[:_MOST_LISTED])
-        entries = [f"{flags} ({_described(each, self.wanted)})" for flags, each in picks if flags]
+        entries = [
+            Message(f"{flags} (", _described(each, self.wanted), ")") for flags, each in picks if flags
+        ]
         more = len(found) - _MOST_LISTED
-        return "; ".join(entries + [f"and {more} more that fit no better"] * (more > 0))
+        return joined("; ", entries + [f"and {more} more that fit no better"] * (more > 0))
 
 
 def _described(each: CamCandidate, wanted: Wanted) -> str:
     contour, match, radii = each.contour, each.match, each.radii.values * wanted.scale
     words = [
-        f"body {contour.number}, {contour.width:.4g} mm wide"
+        Message(f"body {contour.number}, ", quantity(contour.width, "mm", ".4g"), " wide")
         if contour.body.number
         else f"layer {contour.layer}",
-        f"radii {radii.min():.4g} to {radii.max():.4g} mm about {_place(each.axis)}",
+        Message(
+            "radii ",
+            quantities((radii.min(), radii.max()), "mm", " to ", ".4g"),
+            f" about {_place(each.axis)}",
+        ),
         "" if each.settled else each.marked_by,
-        "mirrored" * (match.mirrored and match.miss < FITS),
-        f"turned by {match.turn / DEGREE % 360:.4g}°" * (match.is_turned and match.miss < FITS),
-        f"{match.miss * wanted.throw:.2g} mm off the spec's on average" * (match.miss >= FITS),
+        "mirrored" * (match.mirrored and match.mismatch < FITS),
+        f"turned by {match.turn / DEGREE % 360:.4g}°" * (match.is_turned and match.mismatch < FITS),
+        Message(quantity(match.mismatch * wanted.throw, "mm", ".2g"), " off the spec's on average")
+        * (match.mismatch >= FITS),
     ]
-    return ", ".join(filter(None, words))
+    return joined(", ", filter(None, words))
 
 
 def _usual_layer(options: Options) -> str:
@@ -169,25 +182,32 @@ def choose(drawing: DrawnGeometry, wanted: Wanted, options: Options, file: str) 
     if not found:
         raise _refusal(_why_none(drawing, survey, options), file)
     if chosen is None:
-        raise _refusal(f"{_why_open(found, survey)}. Choose one: {survey.listed(found, options)}", file)
+        raise _refusal(
+            Message(_why_open(found, survey), ". Choose one: ", survey.listed(found, options)), file
+        )
     for message in _remarks(chosen, options, wanted):
-        remark(f"{file}: {message}.")
+        remark(Message(f"{file}: ", message, "."))
     if others := survey.listed([each for each in found if each is not chosen], options):
         remark(
-            f"{file} has several contours that could be a cam. The one that fits the spec best was read "
-            f"({_described(chosen, wanted)}). For another, give {others}."
+            Message(
+                f"{file} has several contours that could be a cam. The one that fits the spec best was read (",
+                _described(chosen, wanted),
+                "). For another, give ",
+                others,
+                ".",
+            )
         )
     return chosen
 
 
 def _why_open(found: Sequence[CamCandidate], survey: _Survey) -> str:
     low, high = survey.wanted.radii.values.min(), survey.wanted.radii.values.max()
-    spec = f"the spec's cam has radii {low:.5g} to {high:.5g} mm, and"
+    spec = Message("the spec's cam has radii ", quantities((low, high), "mm", " to ", ".5g"), ", and")
     if not found[0].settled:
-        return f"{spec} the file does not settle where its axis is"
-    if survey.miss(found[0]) < FITS:
-        return f"{spec} several different contours could be meant for it"
-    return f"{spec} none of the file's contours fits it"
+        return Message(spec, " the file does not settle where its axis is")
+    if survey.mismatch(found[0]) < FITS:
+        return Message(spec, " several different contours could be meant for it")
+    return Message(spec, " none of the file's contours fits it")
 
 
 def _why_none(drawing: DrawnGeometry, survey: _Survey, options: Options) -> str:
@@ -222,11 +242,20 @@ def _remarks(chosen: CamCandidate, options: Options, wanted: Wanted) -> Iterator
     if options.axis is None and chosen.axis:
         yield f"the axis was taken at {_place(chosen.axis)}, which is {chosen.marked_by}. Give --axis otherwise"
     if 0 < contour.width < _LEAST_WIDTH * wanted.width:
-        yield f"the cam is {contour.width:.4g} mm wide, but its stress is found with the spec's {wanted.width:.4g} mm"
+        yield Message(
+            "the cam is ",
+            quantity(contour.width, "mm", ".4g"),
+            " wide, but its stress is found with the spec's ",
+            quantity(wanted.width, "mm", ".4g"),
+        )
     drawn = not all(curve.straight for curve in contour.loop)
     for start, end in (curve.points for curve in contour.loop if drawn and not curve.layer):
         gap = abs(end - start) * wanted.scale
-        yield f"a line closes a gap of {gap:.3g} mm in the outline, at {start.real:.5g},{start.imag:.5g}"
+        yield Message(
+            "a line closes a gap of ",
+            quantity(gap, "mm", ".3g"),
+            f" in the outline, at {start.real:.5g},{start.imag:.5g}",
+        )
 
 
 def refuse_off_origin(points: Points, wanted: Wanted, file: str) -> None:
@@ -236,11 +265,11 @@ def refuse_off_origin(points: Points, wanted: Wanted, file: str) -> None:
         return
     radii = Radii.of(outline)
     match, runs_round = wanted.match(radii), radii.cover >= LEAST_COVER
-    if runs_round and match.miss < FITS:
+    if runs_round and match.mismatch < FITS:
         return
     axis = best_axis(outline, wanted)
     best = wanted.match(Radii.of(outline - axis))
-    if best.miss < ALIKE and (not runs_round or wanted.doubts(match, best)):
+    if best.mismatch < ALIKE and (not runs_round or wanted.doubts(match, best)):
         otherwise = ". If the origin is its axis after all, give --axis 0,0" * runs_round
         raise _refusal(
             f"the points fit the spec's cam about {_place(axis)}, and not round the origin. Give the axis as it was "

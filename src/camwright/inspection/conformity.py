@@ -1,4 +1,4 @@
-"""Whether a measured cam keeps the tolerances of its drawing."""
+"""This module judges whether a measured cam keeps the tolerances of its drawing."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -12,6 +12,7 @@ from camwright.inspection.options import Options
 from camwright.inspection.rolling import ANGLES
 from camwright.mechanism.jet import dot
 from camwright.mechanism.outline import to_cam_frame
+from camwright.messages import Message, quantity
 from camwright.results import Check
 from camwright.spec.drawing import Demands
 from camwright.units import DEGREE, Floats
@@ -39,14 +40,20 @@ class Conformity:
         return np.asarray(np.roll(self.errors, -_PER_DEGREE // 2) - np.roll(self.errors, _PER_DEGREE // 2))
 
     def _judged(self) -> Iterator[Check]:
-        """By the keys of the drawing."""
+        """Yield a check for each tolerance, named by its key in `drawing`."""
         for key, values, what in (
             ("profile_tolerance", self.errors, "the profile's error is"),
             ("change_per_degree", self._changes, "within one degree, the profile's error changes by"),
         ):
             index, limit = int(np.abs(values).argmax()), getattr(self.demands, key)
             size, angle = abs(float(values[index])), round(float(ANGLES[index]) / DEGREE, 6)
-            message = f"{what} {size:.3g} mm at cam angle {angle:.1f}°, and the drawing allows {limit:g} mm."
+            message: str = Message(
+                f"{what} ",
+                quantity(size, "mm", ".3g"),
+                f" at cam angle {angle:.1f}°, and the drawing allows ",
+                quantity(limit, "mm"),
+                ".",
+            )
             yield Check.of(key, size, limit, size <= limit, "mm", "<=", angle, message * (size > limit))
         size, limit = abs(self.late), self.demands.keyway_tolerance
         way = "late" if self.late > 0 else "early"
@@ -62,11 +69,15 @@ class Conformity:
 
     @property
     def warnings(self) -> list[str]:
-        """Of one cause: a cam that is turned misses its profile too."""
+        """Only one cause is told, since a cam that is turned misses its profile too."""
         profile, change, timing = self._judged()
         missed = [c for c in (timing, profile, change) if not c.passed and c.name not in self.demands.stated]
         return [
-            f"By its drawing's defaults, {check.message} State drawing.{check.name} to make this a check."
+            Message(
+                "By its drawing's defaults, ",
+                check.message,
+                f" State drawing.{check.name} to make this a check.",
+            )
             for check in missed[:1]
         ]
 
@@ -81,14 +92,25 @@ class Conformity:
             "change_at_deg": change.cam_angle_deg,
             "timing_error_deg": self.late,
             "limits": {check.name: check.limit for check in judged},
-            "text": f"It is {'within' if within else 'outside'} its drawing: the profile's error is "
-            f"{profile.value:.4f} mm (allowed {profile.limit:g} mm), it changes by {change.value:.4f} mm per degree "
-            f"(allowed {change.limit:g} mm), and the timing is {timing.value:.2f}° off (allowed {timing.limit:g}°).",
+            "text": Message(
+                f"It is {'within' if within else 'outside'} its drawing: the profile's error is ",
+                quantity(profile.value or 0.0, "mm", ".4f"),
+                " (allowed ",
+                quantity(profile.limit, "mm"),
+                "), it changes by ",
+                quantity(change.value or 0.0, "mm", ".4f"),
+                " per degree (allowed ",
+                quantity(change.limit, "mm"),
+                f"), and the timing is {timing.value:.2f}° off (allowed {timing.limit:g}°).",
+            ),
         }
 
 
 def _errors(planned: Cycle, following: Following, options: Options) -> Callable[[float], Floats]:
-    """For any delay of the cam, in radians. A profile shows the hollows too that its follower would bridge."""
+    """Return the errors as a function of the cam's delay, in radians.
+
+    A profile also shows what its follower bridges.
+    """
     kinematics = planned.efforts_at(ANGLES).kinematics
     flank = next(each for each in kinematics.flanks if each.name == options.flank)
     if (surface := following.surface) is None:
@@ -96,8 +118,8 @@ def _errors(planned: Cycle, following: Following, options: Options) -> Callable[
 
         def of_lift(late: float) -> Floats:
             """A table counts from its own lowest position, so it cannot show an error in size."""
-            misses = following.resting(ANGLES + late) - kinematics.sample.position
-            return np.asarray((misses - misses.mean()) * leverage)
+            residuals = following.resting(ANGLES + late) - kinematics.sample.position
+            return np.asarray((residuals - residuals.mean()) * leverage)
 
         return of_lift
     curve, outside = flank.point + options.probe_radius * flank.normal, -1 if flank.name == "outer" else 1
@@ -110,8 +132,8 @@ def conformity(planned: Cycle, following: Following, options: Options) -> Confor
     left = plain = errors(0.0)
     late = 0.0
     for _ in range(8):
-        slopes = (errors(late + 1e-4) - left) / 1e-4
-        step = float(np.clip(-(slopes @ left) / (slopes @ slopes + 1e-12), -0.3, 0.3))
+        jacobian = (errors(late + 1e-4) - left) / 1e-4
+        step = float(np.clip(-(jacobian @ left) / (jacobian @ jacobian + 1e-12), -0.3, 0.3))
         left = errors(late := late + step)
         if abs(step) < 1e-4:
             break

@@ -1,4 +1,4 @@
-"""The closed contours of a drawing's bodies, and what their shapes alone say about which could be a cam."""
+"""This module finds the closed contours of a drawing's bodies, and judges by shape alone which could be a cam."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -22,7 +22,7 @@ _CORNER = 0.55
 
 @dataclass(frozen=True, eq=False)
 class Contour:
-    """A loop in the drawing's units.
+    """A contour is a loop in the drawing's units.
 
     The `shape` counts from 1 in each body, the largest first. Copies that lie on each other, on several layers or
     heights, have the same. `levels` are the layers of all those copies.
@@ -39,12 +39,12 @@ class Contour:
 
     @property
     def width(self) -> float:
-        """In a solid, the distance of its lowest copy from its highest, in mm."""
+        """Return the distance of a solid's lowest copy of the contour from its highest, in mm."""
         return float(np.ptp([self.body.heights.get(layer, 0.0) for layer in self.levels]))
 
     @property
     def number(self) -> int:
-        """What --body calls it."""
+        """Return what --body calls it."""
         return self.body.number or self.shape
 
     @cached_property
@@ -64,12 +64,12 @@ class Contour:
 
     @cached_property
     def size(self) -> float:
-        """The radius of a circle of the same area."""
+        """Return the radius of a circle of the same area."""
         return float(np.sqrt(signed_area(self.points) / np.pi))
 
     @cached_property
     def bounds(self) -> Floats:
-        """Left, bottom, right and top."""
+        """The bounds are left, bottom, right and top."""
         x, y = self.points.real, self.points.imag
         return np.array([x.min(), y.min(), x.max(), y.max()])
 
@@ -83,7 +83,7 @@ class Contour:
 
     @cached_property
     def edges(self) -> frozenset[complex]:
-        """Its curves, by a point that is the same in every loop that has them."""
+        """Return its curves, by a point that is the same in every loop that has them."""
         return frozenset(complex(np.round(curve.points.mean(), 7)) for curve in self.loop)
 
     @cached_property
@@ -94,7 +94,7 @@ class Contour:
 
     @cached_property
     def is_polygon(self) -> bool:
-        """Whether it has few sides, or mostly level and upright ones, as a frame, a table or a section has."""
+        """Return whether it has few sides, or mostly level and upright ones, as a frame, a table or a section has."""
         sides = self.points - np.roll(self.points, 1)
         square = np.minimum(np.abs(sides.real), np.abs(sides.imag)) < 1e-9 * self.size
         return len(sides) < 12 or bool(np.abs(sides[square]).sum() > 0.8 * np.abs(sides).sum())
@@ -108,12 +108,12 @@ class Contour:
         return bool(left < point.real < right and bottom < point.imag < top)
 
     def radii(self, axis: complex) -> Radii | None:
-        """None unless it runs round this point."""
+        """Return the radii about a point, or None unless the contour runs round it."""
         radii = Radii.of(self.points - axis) if self.spans(axis) else None
         return radii if radii and radii.cover >= LEAST_COVER else None
 
     def is_piece_of(self, other: "Contour") -> bool:
-        """Whether a construction line seems to have cut it from another contour, or added to that."""
+        """Return whether a construction line seems to have cut it from another contour, or added to that."""
         smoother = other.corners < self.corners and not other.is_circle
         return smoother and self.body is other.body and bool(self.edges & other.edges)
 
@@ -125,7 +125,10 @@ class Contour:
 
 
 def contours_of(body: DrawnBody) -> list[Contour]:
-    """Those of each layer, and those that run over several. Of copies, one that is drawn solid comes first."""
+    """Return the contours of each layer, and those that run over several.
+
+    Of copies, one that is drawn solid comes first.
+    """
     layers: dict[str, list[Curve]] = {}
     for curve in body.curves:
         layers.setdefault(curve.layer.upper(), []).append(curve)
@@ -143,7 +146,7 @@ def contours_of(body: DrawnBody) -> list[Contour]:
 
 
 def _copies(contours: Sequence[Contour]) -> Iterator[list[Contour]]:
-    """In groups that have the same bounds, area and centroid."""
+    """Yield the contours in groups that have the same bounds, area and centroid."""
 
     def signature(contour: Contour) -> Floats:
         here = contour.points - contour.points[0]

@@ -1,4 +1,4 @@
-"""The exact motion of a follower on curves whose tangent and curvature are known.
+"""This module finds the exact motion of a follower on curves whose tangent and curvature are known.
 
 Each sample of a curve is touched at one cam angle and one position, and its tangent and curvature give the
 velocity and acceleration there: the envelope of `mechanism/flank.py`, backwards. A corner is an arc of no
@@ -33,13 +33,16 @@ _NARROWEST = 1e-7
 
 @dataclass(frozen=True)
 class _Cells:
-    """Stretches between two samples. Each end has the rows cam angle, position, velocity and acceleration."""
+    """Cells are the stretches between two samples.
+
+    Each end has the rows cam angle, position, velocity and acceleration.
+    """
 
     starts: Floats
     ends: Floats
 
     def rows(self, cells: Indices, angles: Floats) -> Floats:
-        """Position and its three derivatives. Beyond a cell's ends the acceleration is held."""
+        """Return position and its three derivatives. Beyond a cell's ends the acceleration is held."""
         (start, *first), (end, *last) = self.starts[:, cells], self.ends[:, cells]
         width, within = end - start, np.clip(angles, start, end)
         k, beyond = (within - start) / width, angles - within
@@ -70,7 +73,7 @@ class ExactMotion:
     corners: tuple[float, ...] = ()
 
     def __call__(self, angles: Floats) -> Floats:
-        """The rows position, velocity, acceleration and jerk, by cam angle."""
+        """Return the rows position, velocity, acceleration and jerk, by cam angle."""
         angles = np.where(angles == TURN, TURN, np.mod(angles, TURN))
         return self.cells.rows(self.touched[self.edges.searchsorted(angles, side="right") - 1], angles)
 
@@ -78,16 +81,16 @@ class ExactMotion:
         return np.asarray(self(angles)[0])
 
 
-def exact_motion(seat: FollowerTip, outline: Sequence[Curve], starts: Floats) -> ExactMotion:
+def exact_motion(tip: FollowerTip, outline: Sequence[Curve], starts: Floats) -> ExactMotion:
     """`outline` runs anticlockwise, in mm. A break that all but lies on one of the `starts` is moved onto it."""
-    pieces = list(_with_corners(list(_smooth_pieces(outline, seat.size / 1000))))
+    pieces = list(_with_corners(list(_smooth_pieces(outline, tip.size / 1000))))
     pieces.append(pieces[0].between(0, 0))
-    samples, valid, reached = _touching(seat, pieces)
+    samples, valid, reached = _touching(tip, pieces)
     owners = np.repeat(np.arange(len(pieces)), [len(piece.points) for piece in pieces])
-    cells, numbers = _cells(samples, valid, np.diff(owners) > 0, seat.mechanism.sense)
-    edges, touched = _first_met(cells, seat)
+    cells, numbers = _cells(samples, valid, np.diff(owners) > 0, tip.mechanism.sense)
+    edges, touched = _first_met(cells, tip)
     if not (rests := reached[numbers[touched]]).all():
-        raise seat.refusal(edges[rests.argmin()])
+        raise tip.refusal(edges[rests.argmin()])
     owners = owners[numbers[touched]]
     jumps = np.flatnonzero((np.abs(np.diff(numbers[touched])) > 1) | (np.diff(owners) != 0)) + 1
     edges = _with_crossings(cells, edges, touched, jumps, starts)
@@ -97,7 +100,7 @@ def exact_motion(seat: FollowerTip, outline: Sequence[Curve], starts: Floats) ->
         for owner, first in zip(*np.unique(owners, return_index=True), strict=True)
         if abs(pieces[owner].curvatures[0]) * CORNER_RADIUS > 0.5
     )
-    return replace(motion, joints=_joints(motion, seat), corners=corners)
+    return replace(motion, joints=_joints(motion, tip), corners=corners)
 
 
 def _smooth_pieces(outline: Sequence[Curve], spacing: float) -> Iterator[Curve]:
@@ -120,24 +123,24 @@ def _with_corners(pieces: list[Curve]) -> Iterator[Curve]:
             yield replace(fan, points=np.full(len(fan.points), piece.points[-1]))
 
 
-def _touching(seat: FollowerTip, pieces: list[Curve]) -> tuple[Floats, np.ndarray, np.ndarray]:
-    """The motion at each sample, whether the contact's shape can touch it, and whether the mechanism gets there."""
+def _touching(tip: FollowerTip, pieces: list[Curve]) -> tuple[Floats, np.ndarray, np.ndarray]:
+    """Return the motion at each sample, whether the tip's shape can touch it, and whether the mechanism gets there."""
     points = np.concatenate([piece.points for piece in pieces])
     tangents = np.concatenate([piece.tangents for piece in pieces])
     curvatures = np.concatenate([piece.curvatures for piece in pieces])
-    normals, sense = -1j * tangents, seat.mechanism.sense
+    normals, sense = -1j * tangents, tip.mechanism.sense
     with np.errstate(all="ignore"):
-        if seat.flat:  # by the angle of the face
+        if tip.flat:  # by the angle of the face
             height = dot(points, normals)
-            distance = Jet(height + seat.offset, dot(points, tangents), 1 / curvatures - height)
-            direction, valid = Jet(np.angle(normals), 1.0), curvatures * seat.size > 1e-7
+            distance = Jet(height + tip.offset, dot(points, tangents), 1 / curvatures - height)
+            direction, valid = Jet(np.angle(normals), 1.0), curvatures * tip.size > 1e-7
         else:  # by the length of the roller's path
-            stretch = 1 + seat.offset * curvatures
-            centre = Jet(points + seat.offset * normals, tangents, 1j * tangents * curvatures / stretch)
+            stretch = 1 + tip.offset * curvatures
+            centre = Jet(points + tip.offset * normals, tangents, 1j * tangents * curvatures / stretch)
             distance, direction = (centre * centre.conjugate()).real ** 0.5, centre.phase()
             valid = (stretch > 1e-9) & (dot(centre.value, normals) > _STEEPEST * distance.value)
-        positions = seat.position_at(np.nan_to_num(distance.value))
-        reach, bearing = seat.reach(positions)
+        positions = tip.position_at(np.nan_to_num(distance.value))
+        reach, bearing = tip.reach(positions)
         rate = distance.d1 / reach.d1
         gain = (distance.d2 - reach.d2 * rate**2) / reach.d1
         angle = sense * (
@@ -146,8 +149,8 @@ def _touching(seat: FollowerTip, pieces: list[Curve]) -> tuple[Floats, np.ndarra
         velocity = rate / angle.d1
         derivatives = np.array([velocity, (gain - velocity * angle.d2) / angle.d1**2])
     # An arc about the axis is a dwell.
-    derivatives[:, (np.abs(derivatives) < 1e-7 * seat.mechanism.stroke).all(axis=0)] = 0.0
-    reached = np.abs(reach.value - distance.value) < 1e-6 * seat.size
+    derivatives[:, (np.abs(derivatives) < 1e-7 * tip.mechanism.stroke).all(axis=0)] = 0.0
+    reached = np.abs(reach.value - distance.value) < 1e-6 * tip.size
     # Beyond the mechanism's range, a sample only has to say that it is in the way.
     derivatives[:, ~reached] = 0.0
     valid &= np.isfinite(derivatives).all(axis=0) & ((-sense * angle.d1 > 0) | ~reached)
@@ -155,7 +158,7 @@ def _touching(seat: FollowerTip, pieces: list[Curve]) -> tuple[Floats, np.ndarra
 
 
 def _cells(samples: Floats, valid: np.ndarray, seams: np.ndarray, sense: int) -> tuple[_Cells, Indices]:
-    """With the number of each one's first sample. One that runs past a full turn stands before 0 too.
+    """Return the cells, with the number of each one's first sample. One that runs past a full turn stands before 0 too.
 
     Where rounding leaves a gap between two pieces, a cell across that seam carries the first one on.
     """
@@ -172,8 +175,8 @@ def _cells(samples: Floats, valid: np.ndarray, seams: np.ndarray, sense: int) ->
     return cells, np.append(numbers, numbers[past])
 
 
-def _first_met(cells: _Cells, seat: FollowerTip) -> tuple[Floats, Indices]:
-    """The cam angles from which each cell carries the follower. It also serves a narrow gap after it."""
+def _first_met(cells: _Cells, tip: FollowerTip) -> tuple[Floats, Indices]:
+    """Return the cam angles from which each cell carries the follower. It also serves a narrow gap after it."""
     grid = np.unique(np.clip(np.concatenate(([0, TURN], cells.starts[0], cells.ends[0])), 0, TURN))
     grid = np.concatenate(([0.0], grid[1:-1][np.diff(grid)[:-1] > _NARROWEST], [TURN]))
     middles = (grid[1:] + grid[:-1]) / 2
@@ -181,11 +184,11 @@ def _first_met(cells: _Cells, seat: FollowerTip) -> tuple[Floats, Indices]:
     counts = middles.searchsorted(cells.ends[0]) - first
     cell = np.repeat(np.arange(len(counts)), counts)
     step = first[cell] + np.arange(len(cell)) - np.repeat(np.cumsum(counts) - counts, counts)
-    order = np.lexsort((-seat.outside * seat.outwards * cells.rows(cell, middles[step])[0], step))
+    order = np.lexsort((-tip.outside * tip.outwards * cells.rows(cell, middles[step])[0], step))
     steps, best = np.unique(step[order], return_index=True)
     gaps = np.append(grid[steps], TURN) - np.append(0.0, grid[steps + 1])
     if gaps.max() > 4 * _KINK:
-        raise seat.refusal(np.append(grid[steps], TURN)[gaps.argmax()] - gaps.max() / 2)
+        raise tip.refusal(np.append(grid[steps], TURN)[gaps.argmax()] - gaps.max() / 2)
     touched = cell[order[best]]
     changes = np.flatnonzero(np.diff(touched, prepend=-1))
     return np.append(0.0, grid[steps[changes[1:]]]), touched[changes]
@@ -205,10 +208,10 @@ def _with_crossings(cells: _Cells, edges: Floats, touched: Indices, jumps: Indic
     return edges
 
 
-def _joints(motion: ExactMotion, seat: FollowerTip) -> tuple[Discontinuity, ...]:
+def _joints(motion: ExactMotion, tip: FollowerTip) -> tuple[Discontinuity, ...]:
     angles = np.append(0.0, motion.breaks)
     after = motion(angles + NUDGE)
-    steps, distance = after - motion(angles - NUDGE), seat.reach(after[0])[0]
+    steps, distance = after - motion(angles - NUDGE), tip.reach(after[0])[0]
     peak = np.abs(motion.cells.starts[3, motion.touched]).max()
     velocities = np.where(np.abs(steps[1] * distance.d1) > _KINK * distance.value, steps[1], 0.0)
     accelerations = np.where(np.abs(steps[2]) > _LEAST_STEP * peak, steps[2], 0.0)

@@ -1,4 +1,4 @@
-"""Where a follower's contact is for each position of the working member, as far as the mechanism can go."""
+"""This module finds where a follower's tip is for each position that the working member can take."""
 
 import numpy as np
 
@@ -8,6 +8,7 @@ from camwright.mechanism.jet import Jet
 from camwright.mechanism.linkage import LEAST_REACH
 from camwright.mechanism.mechanism import Mechanism
 from camwright.mechanism.outline import to_cam_frame
+from camwright.messages import Message, quantity
 from camwright.motion.cycle import Sample
 from camwright.units import DEGREE, TURN, Floats, Points
 
@@ -15,7 +16,7 @@ __all__ = ["FollowerTip"]
 
 
 class FollowerTip:
-    """A contact on a curve that runs `probe_radius` off the cut surface, and at most `size` from the axis.
+    """The tip touches a curve that runs `probe_radius` off the cut surface, and at most `size` from the axis.
 
     `offset` is how far the roller's centre or the face lies outside that curve. `positions` ascend, and
     `distances` are the contact's from the axis at each.
@@ -53,14 +54,14 @@ class FollowerTip:
         return point, (carrier.rotor or Jet(np.ones(len(positions), dtype=complex))) * self.contact.normal
 
     def reach(self, positions: Floats) -> tuple[Jet, Jet]:
-        """The distance from the axis to the roller's centre or the face, and its direction in the machine."""
+        """Return the distance from the axis to the roller's centre or the face, and its direction in the machine."""
         point, normal = self._jets(positions)
         if normal is None:
             return (point * point.conjugate()).real ** 0.5, point.phase()
         return (normal.conjugate() * point).real, normal.phase()
 
     def position_at(self, distances: Floats) -> Floats:
-        """The inverse of `reach`. A distance that the contact cannot take gives the end of its range."""
+        """Invert `reach`. A distance that the contact cannot take gives the end of its range."""
         positions = np.interp(distances, self.distances[:: self.outwards], self.positions[:: self.outwards])
         for _ in range(3):
             reach = self.reach(positions)[0]
@@ -68,14 +69,18 @@ class FollowerTip:
         return np.asarray(positions)
 
     def placed(self, positions: Floats, angles: Floats) -> tuple[Points, Points | None]:
-        """The contact's point, and its normal if it is a face, in the cam's frame."""
+        """Return the contact's point, and its normal if it is a face, in the cam's frame."""
         point, normal = self._jets(positions)
         turn = to_cam_frame(np.ones(len(angles), dtype=complex), angles, self.mechanism.sense)
         return point.value * turn, None if normal is None else normal.value * turn
 
     def refusal(self, angle: float) -> SpecError:
         return SpecError(
-            f"the follower cannot rest on this profile at cam angle {angle / DEGREE:.4g}°. Its greatest radius is "
-            f"{self.size:.5g} mm: check --units, --axis and the spec's follower",
+            Message(
+                f"the follower cannot rest on this profile at cam angle {angle / DEGREE:.4g}°. Its greatest radius "
+                "is ",
+                quantity(self.size, "mm", ".5g"),
+                ": check --units, --axis and the spec's follower",
+            ),
             "follower",
         )

@@ -1,4 +1,4 @@
-"""The motion that a lift table or a profile gives the working member."""
+"""This module finds the motion that a lift table or a profile gives the working member."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -11,9 +11,10 @@ from camwright.inputs.text import remark
 from camwright.inspection.exact import CORNER_RADIUS, exact_motion
 from camwright.inspection.follower_tip import FollowerTip
 from camwright.inspection.measured import measured_motion
-from camwright.inspection.rolling import ANGLES, Hollow, hollows, rolled
+from camwright.inspection.rolling import ANGLES, ConcaveRegion, concave_regions, rolled
 from camwright.inspection.smoothing import Smoothed, smooth
 from camwright.inspection.surface import Surface
+from camwright.messages import Message, quantity
 from camwright.motion.cycle import Discontinuity, Motion, Move
 from camwright.motion.splines import Spline
 from camwright.motion.table.fit import fit_turn
@@ -25,7 +26,7 @@ __all__ = ["Following", "following_lift", "following_surface"]
 _MOTION_KNOTS = 480
 # Derivatives come from a fit that may be this far from the rolled positions even for exact points, in mm.
 _LEAST_SMOOTHING = 1e-4
-_LEAST_HOLLOW = 0.002
+_LEAST_DEPTH = 0.002
 _MOST_REMARKS = 10
 
 
@@ -44,7 +45,7 @@ class Following:
     smoothing: float
     noise: float
     uncertainty: float
-    hollows: tuple[Hollow, ...] = ()
+    concave_regions: tuple[ConcaveRegion, ...] = ()
     off_plan: float = np.inf
     surface: Polygon | None = None
 
@@ -61,7 +62,7 @@ def _fitted(fit: Smoothed, planned: Motion) -> Motion:
 def following_lift(
     degrees: Floats, positions: Floats, planned: Motion, tolerance: float | None, travel: Travel
 ) -> Following:
-    """As the same rows give it as a law. They and the `tolerance` are in the user's unit of position."""
+    """Fit the rows as a table law would. They and the `tolerance` are in the user's unit of position."""
     fit = fit_turn(degrees, positions, tolerance)
     for note in fit_notes(fit, "the table", 1.0, travel.position_unit, tolerance):
         if note.warning or fit.chords:  # the result gives the smoothing and the scatter anyway
@@ -87,22 +88,27 @@ def following_lift(
     )
 
 
-def following_surface(surface: Surface, seat: FollowerTip, planned: Motion) -> Following:
+def following_surface(surface: Surface, tip: FollowerTip, planned: Motion) -> Following:
     # The member's travel for one millimetre of surface.
-    gain = 1 / float(np.abs(seat.reach(np.linspace(0, planned.stroke, 9))[0].d1).mean())
+    gain = 1 / float(np.abs(tip.reach(np.linspace(0, planned.stroke, 9))[0].d1).mean())
     resting: Callable[[Floats], Floats]
     if surface.curves:
-        exact = exact_motion(seat, surface.curves, planned.starts)
+        exact = exact_motion(tip, surface.curves, planned.starts)
         motion = measured_motion(exact, planned, tuple(exact.breaks.tolist()), exact.joints)
         resting, corners = exact.positions, exact.corners
         _remark_on_corners(corners)
     else:
-        (motion, resting), corners = _on_points(surface, seat, planned, gain), ()
-    bridged = hollows(seat, surface.polygon, resting, max(4 * surface.noise, _LEAST_HOLLOW))
-    for hollow in bridged[:_MOST_REMARKS]:
+        (motion, resting), corners = _on_points(surface, tip, planned, gain), ()
+    bridged = concave_regions(tip, surface.polygon, resting, max(4 * surface.noise, _LEAST_DEPTH))
+    for region in bridged[:_MOST_REMARKS]:
         remark(
-            f"At cam angle {hollow.cam_angle_deg:.1f}° the follower bridges a hollow, {hollow.width_mm:.3g} mm wide, "
-            f"and misses its bottom by {hollow.depth_mm:.3g} mm. It knocks there, which the forces leave out."
+            Message(
+                f"At cam angle {region.cam_angle_deg:.1f}° the follower bridges a concave region, ",
+                quantity(region.width_mm, "mm", ".3g"),
+                " wide, and misses its bottom by ",
+                quantity(region.depth_mm, "mm", ".3g"),
+                ". It knocks there, which the forces leave out.",
+            )
         )
     tangent = not (surface.measured or bridged or corners or any(joint.velocity for joint in motion.joints))
     return Following(
@@ -122,20 +128,24 @@ def following_surface(surface: Surface, seat: FollowerTip, planned: Motion) -> F
 def _remark_on_corners(corners: tuple[float, ...]) -> None:
     if angles := [f"{corner / DEGREE:.1f}°" for corner in sorted(corners)]:
         remark(
-            f"The follower runs over a sharp corner at cam angle {', '.join(angles[:_MOST_REMARKS])}"
-            f"{' and more' * (len(angles) > _MOST_REMARKS)}. The stress there is unbounded, and is given for a radius "
-            f"of {CORNER_RADIUS:g} mm. If the outline stands for a smooth one, give --tolerance."
+            Message(
+                "The follower runs over a sharp corner at cam angle "
+                f"{', '.join(angles[:_MOST_REMARKS])}{' and more' * (len(angles) > _MOST_REMARKS)}. The stress there"
+                " is unbounded, and is given for a radius of ",
+                quantity(CORNER_RADIUS, "mm"),
+                ". If the outline stands for a smooth one, give --tolerance.",
+            )
         )
 
 
 def _on_points(
-    surface: Surface, seat: FollowerTip, planned: Motion, gain: float
+    surface: Surface, tip: FollowerTip, planned: Motion, gain: float
 ) -> tuple[Motion, Callable[[Floats], Floats]]:
-    positions = rolled(seat, surface.polygon, ANGLES)
+    positions = rolled(tip, surface.polygon, ANGLES)
 
     def resting(angles: Floats) -> Floats:
         same = angles.shape == ANGLES.shape and np.allclose(angles, ANGLES)
-        return positions if same else rolled(seat, surface.polygon, angles)
+        return positions if same else rolled(tip, surface.polygon, angles)
 
     allowed = gain * max(surface.tolerance / 2, _LEAST_SMOOTHING)
     return _fitted(smooth(ANGLES / TURN, positions[:, None], allowed, _MOTION_KNOTS), planned), resting

@@ -1,4 +1,4 @@
-"""The closed contours among loose curves, which may be doubled, untrimmed, or touched by construction lines.
+"""Closed contours are sought among curves that may be doubled, untrimmed, or touched by construction lines.
 
 The curves become the edges of a graph. Ends that nearly meet are joined, a curve is split where another
 ends on it, and what then hangs loose is cut off. Contours are what a walk finds that always goes
@@ -65,7 +65,7 @@ def loops_among(curves: Sequence[Curve]) -> list[Loop]:
 
 
 def loops_as_drawn(curves: Sequence[Curve]) -> Iterator[Loop]:
-    """Curves that follow each other in the file and close. A walk may miss those where cams touch each other."""
+    """Yield curves that follow each other in the file and close. A walk may miss those where cams touch each other."""
     chain, size = list[Curve](), _size(curves)
     for curve in curves:
         if chain and abs(curve.points[0] - chain[-1].points[-1]) >= _SAME * size:
@@ -108,7 +108,7 @@ def _loose(curves: Sequence[Curve], size: float) -> Indices:
 
 
 def _single(curves: Sequence[Curve], near: float) -> list[Curve]:
-    """Without the second of two that have the same ends and middle."""
+    """Drop the second of two curves that have the same ends and middle."""
     ends = _ends(curves).reshape(-1, 2)
     middles = np.array([curve.points.mean() for curve in curves])
     lengths = np.array([np.abs(np.diff(curve.points)).sum() for curve in curves])
@@ -120,7 +120,7 @@ def _single(curves: Sequence[Curve], near: float) -> list[Curve]:
 
 
 def _split(curves: list[Curve], size: float) -> list[Curve]:
-    """Where a loose end lies on another curve, as a flank does on a whole base circle."""
+    """Split a curve where a loose end lies on another curve, as a flank does on a whole base circle."""
     near, ends = _NEAR * size, _ends(curves)
     loose = _loose(curves, size)[:_MOST_LOOSE_ENDS]
     if not loose.size:
@@ -141,7 +141,7 @@ def _split(curves: list[Curve], size: float) -> list[Curve]:
 
 
 def _closing_lines(curves: list[Curve], size: float) -> list[Curve]:
-    """Across a short gap between two loose ends that point at each other."""
+    """Return lines across a short gap between two loose ends that point at each other."""
     loose = _loose(curves, size)
     if len(loose) < 2:
         return []
@@ -156,7 +156,7 @@ def _closing_lines(curves: list[Curve], size: float) -> list[Curve]:
 
 
 def _without_loose(nodes: Indices) -> dict[int, list[int]]:
-    """The ways that leave each node, once every edge that leads nowhere is gone."""
+    """Return the ways that leave each node, once every edge that leads nowhere is gone."""
     leaving: dict[int, list[int]] = {}
     for way, node in enumerate(nodes.tolist()):
         leaving.setdefault(node, []).append(way)

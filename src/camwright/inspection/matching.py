@@ -1,4 +1,4 @@
-"""How well an outline matches the spec's cam about a given axis, and the axis about which it would match best."""
+"""This module finds how well an outline matches the spec's cam about an axis, and which axis would match best."""
 
 from dataclasses import dataclass, replace
 
@@ -9,11 +9,11 @@ from camwright.units import DEGREE, TURN, Floats, Points
 
 __all__ = ["ALIKE", "FITS", "Match", "Wanted", "best_axis"]
 
-# Misses, as shares of the throw. An outline that FITS is the spec's cam, and one that is ALIKE may be meant for it.
+# Mismatches, as shares of the throw. An outline that FITS is the spec's cam, and one that is ALIKE may be meant for it.
 FITS, ALIKE = 0.02, 0.25
-# What is added to the miss of an outline that is mirrored, or in another unit.
+# What is added to the mismatch of an outline that is mirrored, or in another unit.
 _OTHER_VIEW = FITS / 2
-# The spec prefers one outline to another if it misses by this many times less.
+# The spec prefers one outline to another if its mismatch is this many times less.
 _CLEARLY = 3.0
 # Less is enough to doubt an axis about which the base radius and the throw are not the spec's, to this share.
 _SOMEWHAT, _SAME_SIZE = 1.2, 0.15
@@ -24,23 +24,23 @@ _SAME = 0.01
 
 @dataclass(frozen=True)
 class Match:
-    """`miss` is the mean distance from the spec's cam, as a share of its throw.
+    """`mismatch` is the mean distance from the spec's cam, as a share of its throw.
 
-    `size_miss` is the sum of the differences in the least and the greatest radius, as a share of the same.
+    `size_mismatch` is the sum of the differences in the least and the greatest radius, as a share of the same.
     For both, the outline is taken to have `scale` mm in its unit, and the spec's cam is perhaps `mirrored` and then
     turned by `turn` radians.
     """
 
-    miss: float
-    size_miss: float
+    mismatch: float
+    size_mismatch: float
     turn: float
     scale: float
     mirrored: bool
 
     @property
     def has_size(self) -> bool:
-        """Whether the base radius and the throw are about the spec's."""
-        return self.size_miss < _SAME_SIZE
+        """Return whether the base radius and the throw are about the spec's."""
+        return self.size_mismatch < _SAME_SIZE
 
     @property
     def is_turned(self) -> bool:
@@ -49,7 +49,7 @@ class Match:
 
 @dataclass(frozen=True)
 class Wanted:
-    """The spec's cam in mm, where a `bore` of 0 is none. `scale` is the millimetres in the file's unit."""
+    """This is the spec's cam in mm, where a `bore` of 0 is none. `scale` is the millimetres in the file's unit."""
 
     radii: Radii
     bore: float
@@ -66,26 +66,26 @@ class Wanted:
         sizes = sum(abs(end(radii.filled) * scale - end(self.radii.filled)) for end in (np.min, np.max))
         for mirrored, own in ((False, self.radii.filled), (True, np.roll(self.radii.filled[::-1], 1))):
             distance, turn = _distance(radii.filled * scale, own)
-            miss = distance / self.throw + _OTHER_VIEW * (mirrored or bool(unit))
-            matches.append(Match(miss, float(sizes) / self.throw, turn, scale, mirrored))
-        return min(matches, key=lambda match: match.miss)
+            mismatch = distance / self.throw + _OTHER_VIEW * (mirrored or bool(unit))
+            matches.append(Match(mismatch, float(sizes) / self.throw, turn, scale, mirrored))
+        return min(matches, key=lambda match: match.mismatch)
 
-    def prefers(self, miss: float, other: float) -> bool:
-        """Whether the first miss is clearly the smaller."""
-        return _CLEARLY * miss + _SAME / self.throw < other
+    def prefers(self, mismatch: float, other: float) -> bool:
+        """Return whether the first mismatch is clearly the smaller."""
+        return _CLEARLY * mismatch + _SAME / self.throw < other
 
     def doubts(self, match: Match, best: Match) -> bool:
-        """Whether an axis is in doubt beside another, about which the outline has the `best` match."""
-        other_size = not match.has_size and match.miss > _SOMEWHAT * best.miss + FITS
-        return other_size or self.prefers(best.miss, match.miss)
+        """Return whether an axis is in doubt beside another, about which the outline has the `best` match."""
+        other_size = not match.has_size and match.mismatch > _SOMEWHAT * best.mismatch + FITS
+        return other_size or self.prefers(best.mismatch, match.mismatch)
 
     def are_same(self, first: Radii, second: Radii) -> bool:
-        """Whether two outlines of the file are one cam, however each is turned."""
+        """Return whether two outlines of the file are one cam, however each is turned."""
         return _distance(first.filled, second.filled)[0] * self.scale < _SAME
 
 
 def _distance(actual: Floats, wanted: Floats) -> tuple[float, float]:
-    """The mean distance once `wanted` is turned to the peak of their cross-correlation, and that turn."""
+    """Return the mean distance once `wanted` is turned to the peak of their cross-correlation, and that turn."""
     places = np.arange(len(wanted))
     sums = np.fft.irfft(np.fft.rfft(actual - actual.mean()) * np.fft.rfft(wanted).conjugate())
     peak = int(sums.argmax())
@@ -103,7 +103,7 @@ def _centroid(radii: Radii) -> complex:
 
 
 def best_axis(outline: Points, wanted: Wanted) -> complex:
-    """Where the spec's axis comes to lie when its cam is laid over the outline, centroid on centroid."""
+    """Return where the spec's axis comes to lie when its cam is laid over the outline, centroid on centroid."""
     own = wanted.radii.values * np.exp(1j * np.linspace(0, TURN, len(wanted.radii.values), endpoint=False))
     middles = []
     for points in (outline, own):

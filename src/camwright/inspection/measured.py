@@ -1,4 +1,4 @@
-"""The motion of an existing cam in the form that the analysis takes."""
+"""This module puts the motion of an existing cam in the form that the analysis takes."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace

@@ -1,4 +1,4 @@
-"""What the user settles about a file, beyond what it says itself."""
+"""The options are what the user settles about a file, beyond what it says itself."""
 
 import math
 from collections.abc import Sequence
@@ -51,7 +51,7 @@ class Options:
             raise SpecError(f"it must be xy, polar or lift, not {self.kind}", "kind")
 
     def metric(self, inch: bool, travel: Travel) -> "Options":
-        """From a user whose bare numbers may be inches. `tolerance` is left to `tolerance_for`."""
+        """Convert the options of a user whose bare numbers may be inches. `tolerance` is left to `tolerance_for`."""
         if not inch:
             return self
         deviation = self.max_deviation and self.max_deviation * (1 if travel.turns else INCH)
@@ -59,16 +59,16 @@ class Options:
 
     @property
     def length_unit(self) -> tuple[str, float]:
-        """Of a bare number: its name, and its size in mm."""
+        """Return the name of a bare number's unit, and its size in mm."""
         return ("in", INCH) if self.inch else ("mm", 1.0)
 
     def tolerance_for(self, unit: str) -> float | None:
-        """For values in mm, or in degrees."""
+        """Return the tolerance for values in mm, or in degrees."""
         return self.tolerance and self.tolerance * (self.length_unit[1] if unit == "mm" else 1)
 
 
 def listed(given: str | Sequence[str | float] | None) -> tuple[str, ...]:
-    """The items of a sequence, or of a text in which commas separate them, or semicolons if it has any."""
+    """Return the items of a sequence, or of a text in which commas separate them, or semicolons if it has any."""
     if isinstance(given, str):
         given = given.split(";" if ";" in given else ",") if given.strip() else ()
     return tuple(str(item).strip() for item in given or ())

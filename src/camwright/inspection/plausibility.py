@@ -1,4 +1,4 @@
-"""How far an existing cam is from its spec's in size, stroke and sense, and what would explain it."""
+"""Plausibility checks compare an existing cam with its spec's in size, stroke and sense, and name a likely cause."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -9,6 +9,7 @@ from scipy.ndimage import grey_closing
 
 from camwright.cad.importing.curves import divided
 from camwright.inspection.options import Options
+from camwright.messages import Message, quantities, quantity
 from camwright.units import DEGREE, TURN, Floats, Points
 
 __all__ = [
@@ -17,8 +18,8 @@ __all__ = [
     "Discrepancy",
     "Radii",
     "fitting_unit",
-    "motion_findings",
-    "profile_findings",
+    "motion_discrepancies",
+    "profile_discrepancies",
 ]
 
 # The units in which cams are drawn and measured, in mm.
@@ -36,16 +37,31 @@ _SAME_STROKE, _SAME_MOTION = 0.05, 0.25
 
 @dataclass(frozen=True)
 class Discrepancy:
-    """One that `fails` is a check of this name, which no result passes. Any other is a warning."""
+    """A discrepancy that `fails` is a failed check of this name. Any other is a warning."""
 
     name: str
     message: str
     fails: bool = False
 
+    @property
+    def sentence(self) -> str:
+        """This is the message with a capital letter, as a warning has it."""
+        first, *rest = Message(self.message).parts
+        return Message(str(first)[0].upper() + str(first)[1:], *rest)
+
+    @property
+    def clause(self) -> str:
+        """This is the message without its full stop, as an error has it."""
+        *rest, last = Message(self.message).parts
+        return Message(*rest, str(last).rstrip("."))
+
 
 @dataclass(frozen=True)
 class Radii:
-    """A contour's greatest radius in evenly spaced directions. `cover` is the share of them in which it lies."""
+    """These are a contour's greatest radius in evenly spaced directions.
+
+    `cover` is the share of them in which it lies.
+    """
 
     values: Floats
     cover: float
@@ -70,12 +86,12 @@ class Radii:
 
     @property
     def extremes(self) -> Floats:
-        """The least and the greatest, passing over a slot or a dent."""
+        """Return the least and the greatest radius, passing over a slot or a dent."""
         return np.asarray(np.quantile(self.values, [0.08, 1.0]))
 
     @cached_property
     def filled(self) -> Floats:
-        """The radii with any slot or dent filled in that is narrower than 30°."""
+        """Return the radii with any slot or dent filled in that is narrower than 30°."""
         return np.asarray(grey_closing(self.values, (_DIRECTIONS // 12,), mode="wrap"))
 
     @property
@@ -84,7 +100,7 @@ class Radii:
 
 
 def fitting_unit(ratio: float, scale: float, units: Mapping[str, float]) -> str | None:
-    """For values that are `ratio` times the spec's when one of the file's units is taken as `scale`."""
+    """Return the unit that would fit values which are `ratio` times the spec's when the file's unit is `scale`."""
     if 1 / _OTHER_STROKE < ratio < _OTHER_STROKE or ratio <= 0:
         return None
     miss, name = min((abs(np.log(ratio * size / scale)), name) for name, size in units.items())
@@ -92,7 +108,7 @@ def fitting_unit(ratio: float, scale: float, units: Mapping[str, float]) -> str 
 
 
 def _aligned(actual: Floats, wanted: Floats) -> tuple[float, float]:
-    """The delay in degrees that brings one period nearest to another, and the scatter that is then left."""
+    """Return the delay in degrees that brings one period nearest to another, and the scatter that is then left."""
     fine = 4 * len(wanted)
     actual, wanted = (np.fft.irfft(np.fft.rfft(each), fine) * 4 for each in (actual, wanted))
     lag = int(np.fft.irfft(np.fft.rfft(wanted) * np.fft.rfft(actual).conjugate()).argmax())
@@ -100,7 +116,7 @@ def _aligned(actual: Floats, wanted: Floats) -> tuple[float, float]:
 
 
 def _explains(other: Floats, actual: Floats, wanted: Floats) -> bool:
-    """Whether another view of the cam agrees with the spec far better, however either is turned."""
+    """Return whether another view of the cam agrees with the spec far better, however either is turned."""
     left = _aligned(actual, wanted)[1]
     return left > max(3 * _aligned(other, wanted)[1], 2e-3 * float(np.ptp(wanted)))
 
@@ -114,12 +130,17 @@ def _mirrored(clockwise: bool) -> Discrepancy:
     )
 
 
-def profile_findings(
+def profile_discrepancies(
     actual: Radii, wanted: Radii, to_pitch: float, options: Options, clockwise: bool
 ) -> Iterator[Discrepancy]:
     """`to_pitch` leads outwards from the `wanted` curve to the path of the roller's centre, if there is one."""
     (low, high), (wanted_low, wanted_high) = actual.extremes, wanted.extremes
-    sizes = f"radii are {low:.5g} to {high:.5g} mm, and the spec's {wanted_low:.5g} to {wanted_high:.5g} mm"
+    sizes = Message(
+        "radii are ",
+        quantities((low, high), "mm", " to ", ".5g"),
+        ", and the spec's ",
+        quantities((wanted_low, wanted_high), "mm", " to ", ".5g"),
+    )
     offset, ratio = (low + high - wanted_low - wanted_high) / 2, actual.size / wanted.size
     even = abs(high - wanted_high - offset) < 0.03 * min(abs(offset), wanted_high - wanted_low) + 0.005
     radius = options.probe_radius + abs(offset)
@@ -127,7 +148,9 @@ def profile_findings(
         f"--probe-radius {round(radius / options.length_unit[1], 4) if options.inch else round(radius, 2):g}"
     )
     if even and to_pitch and abs(offset / to_pitch - 1) < 0.03:
-        message = f"this is the pitch curve, not the cut surface: its {sizes}. Give the surface, or {flag}."
+        message = Message(
+            "this is the pitch curve, not the cut surface: its ", sizes, f". Give the surface, or {flag}."
+        )
         yield Discrepancy("size", message, fails=True)
     elif not 1 / _OTHER_SIZE < ratio < _OTHER_SIZE:
         cure = (
@@ -135,31 +158,41 @@ def profile_findings(
             if abs(ratio - 2) < 0.1
             else "Check --units, --axis, --layer and the spec"
         )
-        yield Discrepancy("size", f"this is not the spec's cam: its {sizes}. {cure}.", fails=True)
+        yield Discrepancy(
+            "size", Message("this is not the spec's cam: its ", sizes, f". {cure}."), fails=True
+        )
     elif even and abs(offset) > 0.2 and offset * (to_pitch or 1) > 0:
         yield Discrepancy(
             "size",
-            f"The profile lies {abs(offset):.3g} mm off the spec's all round. If the points are the centres of a "
-            f"probe's ball, or a cutter's path, give {flag}.",
+            Message(
+                "The profile lies ",
+                quantity(abs(offset), "mm", ".3g"),
+                " off the spec's all round. If the points are the centres of a probe's ball, or a cutter's path, "
+                f"give {flag}.",
+            ),
         )
     if _explains(actual.values[::-1], actual.values, wanted.values):
         yield _mirrored(clockwise)
 
 
-def motion_findings(
+def motion_discrepancies(
     actual: Floats, wanted: Floats, unit: str, shift: float, of_profile: bool, clockwise: bool
 ) -> Iterator[Discrepancy]:
     """Positions are in the user's unit, at evenly spaced cam angles."""
     stroke, planned = float(np.ptp(actual)), float(np.ptp(wanted))
-    strokes = f"stroke is {stroke:.4g} {unit}, and the spec's {planned:.4g} {unit}"
+    strokes = Message(
+        "stroke is ", quantity(stroke, unit, ".4g"), ", and the spec's ", quantity(planned, unit, ".4g")
+    )
     if not 1 / _OTHER_STROKE < stroke / planned < _OTHER_STROKE:
         flags = "--axis, --layer" if of_profile else "--units, --columns"
         yield Discrepancy(
-            "stroke", f"this is not the spec's cam: its {strokes}. Check {flags} and the spec.", True
+            "stroke",
+            Message("this is not the spec's cam: its ", strokes, f". Check {flags} and the spec."),
+            True,
         )
         return
     if abs(stroke / planned - 1) > _SAME_STROKE:
-        yield Discrepancy("stroke", f"This cam's {strokes}.")
+        yield Discrepancy("stroke", Message("This cam's ", strokes, "."))
     lag, left = _aligned(actual, wanted)
     widths = [np.mean(each > each.min() + np.ptp(each) / 2) for each in (actual, wanted)]
     if _explains(actual[::-1], actual, wanted):
@@ -193,5 +226,9 @@ def motion_findings(
     elif (far := float(np.ptp(actual - wanted))) > _SAME_MOTION * planned:
         yield Discrepancy(
             "timing",
-            f"This cam's motion is far from the spec's: their difference varies by {far:.3g} {unit}.",
+            Message(
+                "This cam's motion is far from the spec's: their difference varies by ",
+                quantity(far, unit, ".3g"),
+                ".",
+            ),
         )

@@ -1,4 +1,4 @@
-"""What a file says about an existing cam: its profile, or its follower's lift."""
+"""This module reads what a file says about an existing cam: its profile, or its follower's lift."""
 
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -20,6 +20,7 @@ from camwright.inspection.loops import Loop
 from camwright.inspection.matching import Wanted
 from camwright.inspection.options import Kind, Options
 from camwright.inspection.plausibility import LEAST_COVER, Radii
+from camwright.messages import Message, quantities
 from camwright.units import DEGREE, TURN, Floats, Points, Travel
 
 __all__ = ["MeasuredLift", "MeasuredProfile", "Origin", "read_measured"]
@@ -30,7 +31,7 @@ _WIDEST_GAP = 31 * DEGREE
 
 @dataclass(frozen=True)
 class Origin:
-    """What was read. One of the file's `units` is `scale` mm, or so many of the spec's unit of position.
+    """An origin says what was read. One of the file's `units` is `scale` mm, or so many of the spec's unit of position.
 
     `axis` is in the file's coordinates. `assumed` names what neither the file nor the user stated.
     """
@@ -45,7 +46,10 @@ class Origin:
     body: int | None = None
 
     def units_flag(self, unit: str) -> str:
-        """What reads the lengths in another unit. Only a unit for each column overrules a table's own."""
+        """Return the flag that reads the lengths in another unit.
+
+        Only a unit for each column overrules a table's own.
+        """
         if self.table is None or "units" in self.assumed:
             return f"--units {unit}"
         first = unit if self.format == "xy" else self.table.columns[0].unit.replace("crank ", "crank_")
@@ -54,7 +58,7 @@ class Origin:
 
 @dataclass(frozen=True)
 class MeasuredLift:
-    """Positions of the working member at ascending cam angles within one turn."""
+    """These are positions of the working member at ascending cam angles within one turn."""
 
     angles: Floats
     positions: Floats
@@ -63,7 +67,7 @@ class MeasuredLift:
 
 @dataclass(frozen=True)
 class MeasuredProfile:
-    """Curves or measured points, in mm and anticlockwise about the axis."""
+    """The outline is curves or measured points, in mm and anticlockwise about the axis."""
 
     outline: Loop | Points
     origin: Origin
@@ -72,7 +76,7 @@ class MeasuredProfile:
 def read_measured(
     path: Path, options: Options, travel: Travel, wanted: Wanted
 ) -> MeasuredProfile | MeasuredLift:
-    """Of several contours, the one that fits what is `wanted`."""
+    """Read a file. Of several contours, take the one that fits what is `wanted`."""
     content, name = read_bytes(path), str(path)
     refuse_foreign(content, name, "Give the cam as DXF, STEP, or a table of points or lifts")
     if b"ISO-10303-21" in content[:200].upper() or path.suffix.lower() in (".step", ".stp"):
@@ -180,7 +184,10 @@ def _kind_of(table: Table) -> Kind:
 
 
 def _in_order(points: Points, name: str) -> Loop | Points:
-    """Anticlockwise along the outline, with no point twice. Long lines between sharp corners stay lines."""
+    """Order the points anticlockwise along the outline, with no point twice.
+
+    Long lines between sharp corners stay lines.
+    """
 
     def length(polygon: Points) -> float:
         return float(np.abs(polygon - np.roll(polygon, 1)).sum())
@@ -197,9 +204,13 @@ def _in_order(points: Points, name: str) -> Loop | Points:
     turns = np.angle(np.roll(points, -1) * points.conjugate())
     if abs(turns.sum() - TURN) > 1 or np.abs(points).min() == 0:
         raise _refusal(
-            "the points do not run once round the origin. Give the whole profile, and its axis with --axis X,Y "
-            f"in the file's units. In mm they span x {points.real.min():.5g} to {points.real.max():.5g} and "
-            f"y {points.imag.min():.5g} to {points.imag.max():.5g}",
+            Message(
+                "the points do not run once round the origin. Give the whole profile, and its axis with --axis X,Y "
+                "in the file's units. They span x ",
+                quantities((points.real.min(), points.real.max()), "mm", " to ", ".5g"),
+                " and y ",
+                quantities((points.imag.min(), points.imag.max()), "mm", " to ", ".5g"),
+            ),
             name,
         )
     if (gap := float(np.abs(turns).max())) > _WIDEST_GAP:
@@ -211,7 +222,7 @@ def _in_order(points: Points, name: str) -> Loop | Points:
 
 
 def _has_slot(points: Points) -> bool:
-    """Whether points that follow a contour turn sharply inwards, to corners that only long lines reach."""
+    """Return whether points that follow a contour turn sharply inwards, to corners that only long lines reach."""
     sides = np.roll(points, -1) - points
     long = np.abs(sides) > 10 * np.median(np.abs(sides))
     turns = np.angle(sides / np.roll(sides, 1))

@@ -24,13 +24,14 @@ from camwright.inspection.plausibility import (
     Discrepancy,
     Radii,
     fitting_unit,
-    motion_findings,
-    profile_findings,
+    motion_discrepancies,
+    profile_discrepancies,
 )
 from camwright.inspection.reading import MeasuredLift, MeasuredProfile, Origin, read_measured
 from camwright.inspection.rolling import ANGLES
 from camwright.inspection.surface import surface_of
 from camwright.mechanism.outline import to_cam_frame
+from camwright.messages import Message, quantity
 from camwright.results import Check, Result
 from camwright.results.inspection import DrawingConformity, FileReading, InspectionFigures
 from camwright.spec import Machine, MountedCam, Source
@@ -68,8 +69,8 @@ class _Deviation:
     def checks(self, limit: float | None, unit: str) -> Iterator[Check]:
         if limit is not None:
             size, angle = self.size, self.angle
-            where = f"at cam angle {angle:.1f}° (limit {limit:g} {unit})"
-            message = f"the motion is {size:.4g} {unit} from the spec's {where}."
+            where = Message(f"at cam angle {angle:.1f}° (limit ", quantity(limit, unit), ")")
+            message = Message("the motion is ", quantity(size, unit, ".4g"), " from the spec's ", where, ".")
             yield Check.of(
                 "deviation", size, limit, size <= limit, unit, "<=", angle, message * (size > limit)
             )
@@ -118,7 +119,7 @@ def inspect_profile(path: Path, source: Source, options: Options, name: str | No
             *drawn.checks,
             *deviation.checks(options.max_deviation, travel.position_unit),
         ],
-        warnings=[*(each.message[0].upper() + each.message[1:] for each in findings), *remarks],
+        warnings=[*(each.sentence for each in findings), *remarks],
         made=True,
     )
     read = FileReading(
@@ -142,7 +143,7 @@ def inspect_profile(path: Path, source: Source, options: Options, name: str | No
         points=following.points,
         smoothing=following.smoothing,
         noise=following.noise,
-        hollows=[asdict(hollow) for hollow in following.hollows],
+        hollows=[asdict(region) for region in following.concave_regions],
         drawing=DrawingConformity(**drawn.as_dict()),
         read=read,
     )
@@ -185,14 +186,20 @@ def _examined(path: Path, planned: Cycle, options: Options) -> tuple[Origin, Fol
     else:
         following, findings = _on_profile(measured, radii, planned, path, options)
     if options.tolerance and following.smoothing > options.tolerance * 1.01:
-        remark(f"No smooth curve is within the tolerance; a point is {following.smoothing:.3g} {unit} off.")
+        remark(
+            Message(
+                "No smooth curve is within the tolerance; a point is ",
+                quantity(following.smoothing, unit, ".3g"),
+                " off.",
+            )
+        )
     actual, wanted = (
         following.resting(ANGLES) / travel.position,
         planned.motion(ANGLES).position / travel.position,
     )
     if not any(each.fails for each in findings):  # one cause is enough
         of_profile = isinstance(measured, MeasuredProfile)
-        findings += motion_findings(
+        findings += motion_discrepancies(
             actual, wanted, travel.position_unit, options.shift, of_profile, clockwise
         )
     return measured.origin, following, findings
@@ -208,7 +215,7 @@ def _on_profile(
     )
     seat = FollowerTip(mechanism, options.flank, options.probe_radius, float(radii.values.max()))
     to_pitch = 0.0 if seat.flat else seat.offset
-    findings = findings or list(profile_findings(radii, wanted, to_pitch, options, mechanism.sense < 0))
+    findings = findings or list(profile_discrepancies(radii, wanted, to_pitch, options, mechanism.sense < 0))
     turn = complex(np.exp(-1j * mechanism.sense * options.shift * DEGREE))
     turned = (
         tuple(c.mapped(turn, 1j * turn) for c in outline) if isinstance(outline, tuple) else outline * turn
@@ -216,7 +223,7 @@ def _on_profile(
     try:
         return following_surface(surface_of(turned, options.tolerance), seat, planned.motion), findings
     except SpecError as error:
-        causes = (Problem(each.message.rstrip("."), file=str(path)) for each in findings)
+        causes = (Problem(each.clause, file=str(path)) for each in findings)
         raise SpecError([*error.problems, *causes]) from None
 
 
@@ -243,10 +250,10 @@ def _lowest(positions: Floats, wanted: Floats, following: Following, travel: Tra
     """Within its own uncertainty, the lowest position is the spec's."""
     lowest = float(positions.min()) if abs(positions.min()) > following.uncertainty else 0.0
     if abs(lowest) > 0.01 * np.ptp(wanted):
-        sinks = following.hollows and abs(np.median(positions - wanted)) < abs(lowest) / 10
-        size = f"{lowest / travel.position:+.4g} {travel.position_unit}"
-        cause = ", where the follower sinks into a hollow." if sinks else ". Check its size."
-        remark(f"This cam's lowest position is {size} from the spec's{cause}")
+        sinks = following.concave_regions and abs(np.median(positions - wanted)) < abs(lowest) / 10
+        size = quantity(lowest / travel.position, travel.position_unit, "+.4g")
+        cause = ", where the follower sinks into a concave region." if sinks else ". Check its size."
+        remark(Message("This cam's lowest position is ", size, f" from the spec's{cause}"))
     return lowest
 
 
@@ -257,5 +264,9 @@ def _described(path: Path, origin: Origin, probe_radius: float) -> str:
     text = "" if origin.table else f"Read {path}, {body}layer {origin.layer}, in {origin.units}{units}. "
     if origin.axis is None:
         return "It is a lift table."
-    what = f"the path of a ball of radius {probe_radius:g} mm" if probe_radius else "the cut surface"
-    return f"{text}It is {what}, with the axis at {origin.axis.real:.7g},{origin.axis.imag:.7g}{axis}."
+    what = (
+        Message("the path of a ball of radius ", quantity(probe_radius, "mm"))
+        if probe_radius
+        else "the cut surface"
+    )
+    return f"{text}It is " + what + f", with the axis at {origin.axis.real:.7g},{origin.axis.imag:.7g}{axis}."

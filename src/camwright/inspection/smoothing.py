@@ -1,4 +1,4 @@
-"""A periodic quintic spline through noisy, unevenly spaced values."""
+"""This module fits a periodic quintic spline through noisy, unevenly spaced values."""
 
 from dataclasses import dataclass
 
@@ -19,7 +19,7 @@ _PROBES = 6
 
 @dataclass(frozen=True)
 class Smoothed:
-    """A curve of period 1. `tolerance` is its greatest distance from a value; `noise` is their scatter."""
+    """The curve has the period 1. `tolerance` is its greatest distance from a value; `noise` is their scatter."""
 
     spline: "BSpline[np.float64]"
     tolerance: float
@@ -31,7 +31,7 @@ class Smoothed:
 
 
 class _Smoother:
-    """Least squares with a penalty on the fourth derivative, whose weight is given as a length."""
+    """This is least squares with a penalty on the fourth derivative, whose weight is given as a length."""
 
     def __init__(self, at: Floats, values: Floats, size: int, steps: tuple[DerivativeStep, ...]) -> None:
         values = values - sum(step(at) for step in steps)
@@ -53,21 +53,21 @@ class _Smoother:
         self.targets = np.vstack((targets, np.zeros_like(targets)))
 
     def fit(self, length: float) -> tuple[Smoothed, float]:
-        """The fit and its generalised cross-validation score."""
+        """Return the fit and its generalised cross-validation score."""
         system = self.plain + self.penalty * (np.sqrt(len(self.at) / self.size) * (length * self.size) ** 4)
         solved = splu(system).solve(self.targets)[: self.size]
         coefficients = solved[np.arange(self.size + _DEGREE) % self.size, :-_PROBES]
         curve = BSpline(self.knots, coefficients, _DEGREE, extrapolate="periodic")
-        misses = self.values - curve(self.at)
-        if misses.shape[1] == 2:  # along a plane curve, a miss only shifts the parameter
+        residuals = self.values - curve(self.at)
+        if residuals.shape[1] == 2:  # along a plane curve, a residual only shifts the parameter
             tangents = curve(self.at, 1) + self.slopes
-            across = misses[:, 0] * tangents[:, 1] - misses[:, 1] * tangents[:, 0]
-            misses = across / np.maximum(np.linalg.norm(tangents, axis=1), 1e-12)
+            across = residuals[:, 0] * tangents[:, 1] - residuals[:, 1] * tangents[:, 0]
+            residuals = across / np.maximum(np.linalg.norm(tangents, axis=1), 1e-12)
         # What the fit leaves of random signs counts the degrees of freedom that it leaves.
         left = float((self.probes * (self.probes - self.design @ solved[:, -_PROBES:])).sum()) / _PROBES
-        left, square = max(left, 1e-9), float((misses**2).sum())
+        left, square = max(left, 1e-9), float((residuals**2).sum())
         return Smoothed(
-            curve, float(np.abs(misses).max()), float(np.sqrt(square / left)), self.steps
+            curve, float(np.abs(residuals).max()), float(np.sqrt(square / left)), self.steps
         ), square / left**2
 
 
@@ -85,7 +85,7 @@ def smooth(at: Floats, values: Floats, tolerance: float | None = None, knots: in
 
 
 def _fits(smoother: _Smoother, lengths: list[float], tolerance: float | None) -> tuple[Smoothed, Smoothed]:
-    """The one that predicts best, and the one that is asked for."""
+    """Return the fit that predicts best, and the one that is asked for."""
     fits = [smoother.fit(length) for length in lengths]
     best = min(fits, key=lambda fit: fit[1])[0]
     if tolerance is None:

@@ -1,4 +1,4 @@
-"""The edges of the side walls of a STEP file's solids, each as a drawing with one layer for each height."""
+"""This module reads the level edges of a STEP file's side walls, as a drawing with one layer for each height."""
 
 import re
 from collections.abc import Iterator
@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from camwright.cad.importing.curves import Curve, arc, chords, sites, traced
+from camwright.cad.importing.curves import Curve, arc, chords, parameters, traced
 from camwright.cad.importing.dxf import DrawnBody, DrawnGeometry
 from camwright.cad.solid import read_shapes
 from camwright.errors import Problem, SpecError
@@ -69,7 +69,7 @@ def _body(shapes: list[cq.Face], number: int, unit: float) -> DrawnBody:
 
 
 def _view(faces: list[tuple[cq.Face, cq.Vector]]) -> cq.Plane:
-    """Square to the direction along which most of the curved surface runs, and then most of the flat."""
+    """Look along the direction in which most of the curved surface runs, and then square to most of the flat."""
     normals = np.array([normal.toTuple() for _, normal in faces])
     areas = np.array([face.Area() for face, _ in faces])
     flat = np.array([face.geomType() == "PLANE" for face, _ in faces])
@@ -89,7 +89,7 @@ def _knots(curve: BRepAdaptor_Curve, smoothness: GeomAbs_Shape) -> Floats:
 
 
 def _curves(edge: cq.Edge, view: cq.Plane) -> Iterator[tuple[Curve, float]]:
-    """Its curves with their height; nothing, unless the edge is level."""
+    """Yield an edge's curves with their height, if it is level."""
     curve = BRepAdaptor_Curve(edge.wrapped)
     frame = np.array([view.xDir.toTuple(), view.yDir.toTuple(), view.zDir.toTuple()])
 
@@ -116,5 +116,5 @@ def _curves(edge: cq.Edge, view: cq.Plane) -> Iterator[tuple[Curve, float]]:
             np.concatenate(([low], knots[(knots > low) & (knots < high)], [high]))
             for low, high in pairwise(_knots(curve, GeomAbs_Shape.GeomAbs_C2).tolist())
         )
-        found = [traced(path(sites(piece, 2 * len(knots)))[0]) for piece in pieces]
+        found = [traced(path(parameters(piece, 2 * len(knots)))[0]) for piece in pieces]
     yield from ((each, float(heights[0])) for each in found)

@@ -1,4 +1,4 @@
-"""Steps in the second derivative of measured values, at which a smooth fit would overshoot.
+"""This module finds steps in the second derivative of measured values, at which a smooth fit would overshoot.
 
 A step is believed where a polynomial with one fits the nearby values far better than a smooth polynomial with as
 many terms. It is taken out of the values before they are smoothed, as a periodic function that is smooth
@@ -20,7 +20,7 @@ _BERNOULLI = ([1], [1, -1 / 2], [1, -1, 1 / 6], [1, -3 / 2, 1 / 2, 0], [1, -2, 1
 _MOST_STEPS = 24
 # The numbers of values on each side of a step that are tried.
 _WINDOWS = (6, 12, 24)
-# A step must leave this many times less of the squared misses, and be this share of the peak second derivative.
+# A step must leave this many times less of the squared residuals, and be this share of the peak second derivative.
 _FAR_BETTER, _LEAST_STEP = 12.0, 0.1
 
 
@@ -41,7 +41,7 @@ class DerivativeStep:
 
 
 def find_steps(at: Floats, values: Floats, fit: "BSpline[np.float64]") -> tuple[DerivativeStep, ...]:
-    """They are sought where the third derivative of a smooth `fit` stands out."""
+    """Steps are sought where the third derivative of a smooth `fit` stands out."""
     order = np.argsort(at)
     at, values = at[order], values[order]
     jerks, peak = np.linalg.norm(fit(at, 3), axis=1), np.linalg.norm(fit(at, 2), axis=1).max()
@@ -62,7 +62,7 @@ def find_steps(at: Floats, values: Floats, fit: "BSpline[np.float64]") -> tuple[
 
 
 def _step_near(at: Floats, values: Floats, index: int, size: int) -> tuple[float, int, DerivativeStep]:
-    """The step that best fits `size` values on each side of one, and how much better than no step."""
+    """Return the step that best fits `size` values on each side of one, and how much better than no step."""
     near = np.arange(index - size, index + size + 1) % len(at)
     offsets = (at[near] - at[index] + 0.5) % 1 - 0.5
     span = float(np.abs(offsets).max())
@@ -76,12 +76,12 @@ def _step_near(at: Floats, values: Floats, index: int, size: int) -> tuple[float
         after = np.maximum(offsets / span - places[:, None], 0)
         terms = beyond @ np.stack((after**2 / 2, after**3 / 6), axis=2)
         sizes = np.linalg.pinv(terms) @ left
-        misses = ((terms @ sizes - left) ** 2).sum(axis=(1, 2))
-        place, reach = float(places[best := misses.argmin()]), reach / 12
+        residuals = ((terms @ sizes - left) ** 2).sum(axis=(1, 2))
+        place, reach = float(places[best := residuals.argmin()]), reach / 12
     smooth_miss = float(((left - basis @ (basis.T @ left)) ** 2).sum())
     step = DerivativeStep(
         float(at[index] + place * span) % 1, sizes[best, 0] / span**2, sizes[best, 1] / span**3
     )
     # A step may hide anywhere in a wide gap.
     even = np.diff(offsets).min() > 0 and np.diff(offsets).max() < span / 2
-    return even * smooth_miss / max(float(misses[best]), 1e-300), size, step
+    return even * smooth_miss / max(float(residuals[best]), 1e-300), size, step

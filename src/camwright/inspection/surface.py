@@ -1,4 +1,4 @@
-"""An outline to a surface: measured points are smoothed, and exact curves are kept as they are."""
+"""An outline becomes a surface: measured points are smoothed, and exact curves are kept as they are."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -29,7 +29,7 @@ _LONG = 0.2
 
 @dataclass(frozen=True)
 class Surface:
-    """`tolerance` is how far it is from the farthest point, and `noise` is the points' scatter, both in mm.
+    """`tolerance` is the surface's distance from the farthest point, and `noise` is the points' scatter, both in mm.
 
     `curves` is the same surface with its exact curvature, unless it is measured all round. `points` counts
     the measured points and the ends of exact curves, of which `measured` were smoothed.
@@ -44,7 +44,10 @@ class Surface:
 
 
 def surface_of(outline: Loop | Points, tolerance: float | None) -> Surface:
-    """Both run anticlockwise about the axis, in mm. With a tolerance, exact curves are smoothed too."""
+    """The outline and the surface run anticlockwise about the axis, in mm.
+
+    With a tolerance, exact curves are smoothed too.
+    """
     if not isinstance(outline, tuple):
         return _measured(outline, tolerance)
     points = points_of(outline)
@@ -58,17 +61,17 @@ def surface_of(outline: Loop | Points, tolerance: float | None) -> Surface:
         soft = np.abs(np.angle(sides / np.roll(sides, 1))).max() < _SOFT and not _flats(sides, size).any()
         if soft or np.abs(sides).max() < _LONG * size:
             return _measured(_unsplit(np.append(points, points[0]))[:-1], tolerance)
-    curves, misses, noises, measured = [], [0.0], [0.0], 0
+    curves, residuals, noises, measured = [], [0.0], [0.0], 0
     for curve in _runs(outline, size):
         if curve.straight and len(curve.points) > _LEAST_RUN:
             measured += len(curve.points)
             curve, miss, noise = _smoothed(_unsplit(curve.points), tolerance)
-            misses.append(miss)
+            residuals.append(miss)
             noises.append(noise)
         curves.append(curve)
     fine = points_of(curves)
     polygon = Polygon(divided(np.append(fine, fine[0]), TURN * size / _SIDES))
-    return Surface(polygon, max(misses), max(noises), measured + len(curves), measured, tuple(curves))
+    return Surface(polygon, max(residuals), max(noises), measured + len(curves), measured, tuple(curves))
 
 
 def _thinned(points: Points, spacing: float) -> Points:
@@ -78,7 +81,7 @@ def _thinned(points: Points, spacing: float) -> Points:
 
 
 def _unsplit(points: Points) -> Points:
-    """Without a point that only divides one side, as where a construction line ends."""
+    """Drop a point that only divides one side, as where a construction line ends."""
     sides = np.diff(points)
     split = np.concatenate(([False], np.abs(np.angle(sides[1:] / sides[:-1])) < 1e-10, [False]))
     return np.asarray(points[~(split & ~np.roll(split, 1) & ~np.roll(split, -1))])
@@ -97,7 +100,7 @@ def _along_flats(points: Points, size: float) -> Points:
 
 
 def _runs(outline: Sequence[Curve], size: float) -> Iterator[Curve]:
-    """With lines that follow each other chained, and split only at sharp corners and at flats."""
+    """Chain the lines that follow each other, and split them only at sharp corners and at flats."""
     first = next((index for index, curve in enumerate(outline) if not curve.straight), None)
     for straight, group in groupby((*outline[first or 0 :], *outline[: first or 0]), lambda c: c.straight):
         curves = list(group)
@@ -115,14 +118,17 @@ def _runs(outline: Sequence[Curve], size: float) -> Iterator[Curve]:
 
 
 def _cuts(points: Points, size: float) -> np.ndarray:
-    """For each point but the two ends."""
+    """Return whether a run is split at each point but the two ends."""
     sides = np.diff(points)
     flats = _flats(sides, size)
     return np.asarray((np.abs(np.angle(sides[1:] / sides[:-1])) > _SOFT) | flats[1:] | flats[:-1])
 
 
 def _smoothed(points: Points, tolerance: float | None) -> tuple[Curve, float, float]:
-    """An open run, with its greatest miss and its noise. It takes half of a period, so that its ends are free."""
+    """Smooth an open run, and return it with its greatest residual and its noise.
+
+    It takes half of a period, so that its ends are free.
+    """
     along = np.append(0.0, np.cumsum(np.abs(np.diff(points))))
     at = along / along[-1] / 2
     values, knots = np.column_stack((points.real, points.imag)), min(max(4 * len(at), 128), 3000)
@@ -157,7 +163,7 @@ def _measured(points: Points, tolerance: float | None) -> Surface:
 
 
 def _corners(curvatures: Floats, lengths: Floats) -> np.ndarray:
-    """Where closely spaced points turn suddenly, by more than their scatter explains."""
+    """Return where closely spaced points turn suddenly, by more than their scatter explains."""
     before = np.roll(lengths, 1)
     sudden = np.abs(curvatures - median_filter(curvatures, 9, mode="wrap")) * (lengths + before) / 2
     heights = sudden * lengths * before / (lengths + before)

@@ -1,1 +1,1 @@
-"""The files of a barrel cam, and their proof."""
+"""This package writes the files of a barrel cam, and reads them back."""

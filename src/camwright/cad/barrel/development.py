@@ -1,4 +1,6 @@
-"""The drum's outside unrolled, as a DXF. It is seen from outside with Z up, so it can be wrapped back as it is.
+"""The development is the drum's outside, unrolled into a DXF.
+
+It is seen from outside with Z up, so it can be wrapped back as it is.
 
 X is the length round the rim, anticlockwise from the +X of the cam's frame, and Y is the cam's z.
 """
@@ -30,13 +32,13 @@ _GAP = 1e-4
 
 
 def pitch(drum: Drum, stations: Floats) -> tuple[Floats, Floats]:
-    """Where the roller's axis passes through the rim."""
+    """Return where the roller's axis passes through the rim."""
     centre = drum.path(0, stations).centre
     return np.arcsin(centre.real / drum.outer_radius) - drum.kind.sense * stations[0], centre.imag
 
 
 def _pieces(line: Line, span: Span) -> list[float]:
-    """The shares of a span at which its pieces end. It is cut where it passes the polar angle 0."""
+    """Return the shares of a span at which its pieces end. It is cut where it passes the polar angle 0."""
     low, high = sorted((line(span.at(np.array([0.0, 1.0])))[0] / TURN).tolist())
     if not low + 1e-8 < (seam := math.ceil(low)) < high - 1e-8:
         return [0.0, 1.0]
@@ -97,7 +99,7 @@ def _marks(drum: Drum, plan: DxfDrawing, height: float) -> None:
 
 
 def development_error(drum: Drum, path: Path) -> float:
-    """In mm. Each line is wrapped back, and measured against the roller's sweep."""
+    """Return the file's error in mm. Each line is wrapped back, and measured against the roller's sweep."""
     around, worst = TURN * drum.outer_radius, 0.0
     layers = {PROFILE_LAYERS[flank]: (drum.outer_radius, [flank]) for flank in drum.flanks}
     layers["FLOOR"] = drum.kind.floor, list(drum.flanks)

@@ -1,4 +1,4 @@
-"""The drawing of a barrel cam: its end, a section through the axis, and its development."""
+"""The drawing of a barrel cam shows its end, a section through the axis, and its development."""
 
 import math
 from collections.abc import Iterator
@@ -25,14 +25,17 @@ _PER_SPAN = 60
 
 
 def _cut_flank(drum: Drum, flank: int, angle: float) -> Points:
-    """Where it passes a polar angle, as z + i·radius from the floor to the rim."""
+    """Return where a flank passes a polar angle, as z + i·radius from the floor to the rim."""
     radii = np.linspace(drum.kind.floor, drum.outer_radius, 7)
     lines = zip(*drum.surface(flank, drum.even_stations(_PER_SPAN), radii[:, None]), strict=True)
     return np.asarray([np.interp(angle, angles, z, period=TURN) for angles, z in lines] + 1j * radii)
 
 
 def _section(sheet: Sheet, drum: Drum, left: complex) -> None:
-    """Along the X axis. Bolt holes are left to the end view. `left` is where the axis leaves its back."""
+    """Draw the section along the X axis. Bolt holes are left to the end view.
+
+    `left` is where the axis leaves its back.
+    """
     page, cam, factor, (back, front) = sheet.page, drum.spec.cam, sheet.factor, drum.ends
     zero, bore, rim = left - factor * drum.lowest, 0.5j * cam.bore, 1j * drum.outer_radius
     top = rim if drum.grooved else 1j * drum.kind.floor
@@ -69,7 +72,7 @@ def _section(sheet: Sheet, drum: Drum, left: complex) -> None:
 
 
 def _development(sheet: Sheet, drum: Drum, legend: Legend, corner: complex) -> None:
-    """`corner` is its lower left."""
+    """Draw the development with its lower left at `corner`."""
     page, factor, (back, front), radius = sheet.page, sheet.factor, drum.ends, drum.outer_radius
     around, stations, polar = factor * TURN * radius, drum.even_stations(_PER_SPAN), np.linspace(0, TURN, 721)
 
@@ -122,7 +125,7 @@ def _facts(drum: Drum, legend: Legend) -> Iterator[tuple[str, str]]:
 
 
 def drawing_of(drum: Drum, stamp: Stamp, first: int = 0) -> Sheet:
-    """`first` is the index of its first program among those of the design."""
+    """Draw a drum. `first` is the index of its first program among those of the design."""
     legend, radius = Legend(drum), drum.outer_radius
     notes = (
         f"Cut the flanks from {drum.stem}.step or {drum.stem}-roller.csv, and inspect them against "

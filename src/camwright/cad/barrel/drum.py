@@ -1,4 +1,4 @@
-"""A barrel cam as a piece of steel: its exact flanks, and how far any point is from them."""
+"""A drum is a barrel cam as a piece of steel. It knows its exact flanks, and how far any point is from them."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -21,13 +21,13 @@ __all__ = ["Drum", "Span", "fitted", "stations_at"]
 
 _LONGEST_SPAN, _SHORTEST_SPAN = TURN / 3, 1e-6
 _LONGEST_STEP = 5 * DEGREE
-_MOST_SITES, _MOST_STATIONS = 3000, 200_000
+_MOST_NODES, _MOST_STATIONS = 3000, 200_000
 _PROBES = np.array([0.15, 0.5, 0.85])
 
 
 @dataclass(frozen=True)
 class Span:
-    """Cam angles along which the flanks are smooth.
+    """A span is a range of cam angles along which the flanks are smooth.
 
     Where the member's velocity has a `step`, a span of no angle takes the contact round the roller.
     """
@@ -38,13 +38,13 @@ class Span:
     step: float = 0.0
 
     def at(self, shares: Floats) -> Floats:
-        """As the two rows of a drum's stations."""
+        """Return the stations at these shares of the span, in the two rows that `Drum` describes."""
         return np.array([self.start + shares * (self.end - self.start), (shares - 1) * self.step])
 
 
 @dataclass(frozen=True)
 class Drum(Piece):
-    """Its `stations` have two rows: the cam angle, and what the member's velocity differs by from the motion's."""
+    """A drum's stations have two rows: the cam angle, and what the member's velocity differs by from the motion's."""
 
     @property
     def kind(self) -> BarrelSurface:
@@ -69,11 +69,11 @@ class Drum(Piece):
 
     @property
     def flanks(self) -> range:
-        """0 is the one that lifts, towards −Z of the roller."""
+        """Flank 0 is the one that lifts, towards −Z of the roller."""
         return range(1 + self.grooved)
 
     def standing(self) -> Iterator[tuple[Points, str]]:
-        """Seen from +X. The edges of its groove are thin, and open."""
+        """The drum is seen from +X. The edges of its groove are thin, and open."""
         (back, front), radius, angles = self.ends, self.outer_radius, np.linspace(0, TURN, 361)
         yield Box(complex(-radius, back), complex(radius, front)).corners, "OUTLINE"
         for flank in self.flanks:
@@ -99,7 +99,7 @@ class Drum(Piece):
         return found
 
     def even_stations(self, count: int) -> Floats:
-        """So many along each span."""
+        """Return `count` evenly spaced stations along each span."""
         return np.hstack([span.at(np.linspace(0, 1, count)) for span in self.spans])
 
     def flank(self, flank: int, stations: Floats) -> BarrelFlank:
@@ -112,12 +112,12 @@ class Drum(Piece):
         return self.flank(flank, stations).path
 
     def surface(self, flank: int, stations: Floats, radii: Floats | float) -> tuple[Floats, Floats]:
-        """A flank at a radius or a column of radii: its polar angle, which runs on with the cam angle, and its z."""
+        """Return a flank's polar angle, which runs on with the cam angle, and its z, at one radius or a column."""
         section = self.path(flank, stations).at_radius(radii)
         return np.arctan2(section.point.real, section.x) - self.kind.sense * stations[0], section.point.imag
 
     def stations(self, place: Callable[[Floats], Floats], tolerance: float, grid: float = 0.0) -> Floats:
-        """From 0 to a whole turn, so close that straight lines between their places, a column each, keep a tolerance.
+        """Return stations over a whole turn, so close that lines between their places, a column each, keep a tolerance.
 
         With a `grid`, the cam angles are its multiples where they can be.
         """
@@ -138,19 +138,19 @@ class Drum(Piece):
         while True:
             stations = stations[:, np.append(True, np.diff(stations).any(axis=0))]
             places, steps = place(stations), np.diff(stations)
-            misses = [
+            residuals = [
                 place(stations[:, :-1] + share * steps) - places[:, :-1] - share * np.diff(places)
                 for share in (0.25, 0.5, 0.75)
             ]
             wide = np.where(steps[0] > 0, steps[0] > max(2.5 * grid, 1e-7), np.abs(steps[1]) > 1e-6)
-            bad = np.flatnonzero((np.linalg.norm(misses, axis=1).max(axis=0) > tolerance) & wide)
+            bad = np.flatnonzero((np.linalg.norm(residuals, axis=1).max(axis=0) > tolerance) & wide)
             if not len(bad) or stations.shape[1] > _MOST_STATIONS:
                 return stations
             stations = np.insert(stations, bad + 1, snapped(stations[:, bad] + steps[:, bad] / 2), axis=1)
 
     @cached_property
     def roller(self) -> SweptCutter:
-        """From where the linkage puts its centre, and no more."""
+        """The roller's sweep is made only from where the linkage puts its centre."""
         mechanism = self.cycle.mechanism
 
         def centres(stations: Floats) -> Floats:
@@ -164,32 +164,32 @@ class Drum(Piece):
             self.kind.sense * stations[0], y + 1j * z, np.full(len(y), self.kind.floor), self.roller_radius
         )
 
-    def misses(self, xy: Points, z: Floats) -> tuple[Floats, Floats]:
-        """How far points are from the roller's sweep, with the clearance; and the flank on whose side each lies."""
+    def residuals(self, xy: Points, z: Floats) -> tuple[Floats, Floats]:
+        """Return the points' distances from the roller's sweep with its clearance, and the flank that each lies on."""
         gaps, axis = self.roller.nearest(xy, z)
         return np.abs(gaps - self.kind.clearance * (z > axis)), (z > axis).astype(float)
 
     def error(self, flank: int, xy: Points, z: Floats) -> float:
-        """Of points that should lie on a flank."""
-        misses, sides = self.misses(xy, z)
+        """Return the worst distance of points from the flank that they should lie on."""
+        residuals, sides = self.residuals(xy, z)
         if (sides != flank).any():
             raise ValueError("a flank is on the wrong side of the roller")
-        return float(misses.max())
+        return float(residuals.max())
 
 
 def stations_at(angles: Floats) -> Floats:
-    """Of a drum, at these cam angles of the motion itself."""
+    """Return a drum's stations at these cam angles of the motion itself."""
     return np.array([angles, 0 * angles])
 
 
 def fitted(trace: Callable[[Floats], Floats], tolerance: float, degree: int = 3) -> BSpline:
-    """A spline through what `trace` gives from 0 to 1, along its first axis. Each span that misses is halved."""
-    sites = np.linspace(0, 1, 9)
+    """Fit a spline through what `trace` gives from 0 to 1, along its first axis. Each span that misses is halved."""
+    nodes = np.linspace(0, 1, 9)
     while True:
-        spline = make_interp_spline(sites, trace(sites), degree)
-        probes = sites[:-1, None] + np.diff(sites)[:, None] * _PROBES
-        misses = np.abs(spline(probes.ravel()) - trace(probes.ravel()))
-        bad = misses.reshape(len(probes), -1).max(axis=1) > tolerance
-        if not bad.any() or len(sites) > _MOST_SITES:
+        spline = make_interp_spline(nodes, trace(nodes), degree)
+        probes = nodes[:-1, None] + np.diff(nodes)[:, None] * _PROBES
+        residuals = np.abs(spline(probes.ravel()) - trace(probes.ravel()))
+        bad = residuals.reshape(len(probes), -1).max(axis=1) > tolerance
+        if not bad.any() or len(nodes) > _MOST_NODES:
             return spline
-        sites = np.union1d(sites, probes[bad, 1])
+        nodes = np.union1d(nodes, probes[bad, 1])

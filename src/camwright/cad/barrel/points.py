@@ -1,4 +1,4 @@
-"""A drum's point files: for CAD and CAM import, and for a measuring machine. Each can be read back."""
+"""A drum's point files serve CAD and CAM import, and a measuring machine. Each can be read back."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -17,7 +17,7 @@ __all__ = ["PointFile", "point_files"]
 
 @dataclass(frozen=True)
 class PointFile:
-    """`error` is that of the file as it is, in mm."""
+    """`write` makes the file, and `error` reads it back and gives its error in mm."""
 
     path: Path
     write: Callable[[Path], object]
@@ -25,7 +25,7 @@ class PointFile:
 
 
 def point_files(drum: Drum, folder: Path) -> Iterator[PointFile]:
-    """In the export's units."""
+    """Yield the point files of a drum, which are in the export's units."""
     floor, rim = drum.kind.floor, drum.kind.radius
     degrees = table_angles(drum.export.step)
     yield PointFile(
@@ -67,7 +67,7 @@ def _write_roller(drum: Drum, degrees: Floats, path: Path) -> None:
 
 
 def _roller_at(drum: Drum, degrees: Floats) -> Points:
-    """Its centre as the linkage places it, which the files are measured against."""
+    """Return the roller's centre as the linkage places it, which the files are measured against."""
     return np.asarray(np.interp(degrees * DEGREE, drum.kind.sense * drum.roller.turns, drum.roller.centres))
 
 

@@ -1,4 +1,4 @@
-"""The programs that mill a drum on four axes.
+"""This module writes the programs that mill a drum on four axes.
 
 The drum lies along the machine's X on the rotary axis A, and the cutter stands where the roller will. So the cam's
 Z is the machine's X, its X the machine's Z and its Y the machine's −Y. As ISO 841 has it, a positive A turns the cutter
@@ -17,6 +17,7 @@ from camwright.cad.machining.dialects import Dialect, Station, dialect_of
 from camwright.cad.machining.header import material_and_stock, settings, size
 from camwright.cad.machining.job import Job, job_of
 from camwright.cad.machining.program import on_grid
+from camwright.messages import Message, quantity
 from camwright.results import Check
 from camwright.spec.export import Export
 from camwright.units import DEGREE, TURN, Floats, Points
@@ -32,7 +33,7 @@ _ROUND_OFF = 1e-12
 
 @dataclass(frozen=True)
 class _Track:
-    """One lap of the cutter's axis, as Y + iZ of the cam by cam angle, and the heights above its last pass."""
+    """A track is one lap of the cutter's axis, as Y + iZ by cam angle. `heights` are above its last pass."""
 
     label: str
     angles: Floats
@@ -43,7 +44,10 @@ class _Track:
 
 @dataclass(frozen=True)
 class Milling:
-    """One program, with one cutter. One that `finishes` makes the cam from the solid blank; another only opens it."""
+    """A milling is one program, with one cutter.
+
+    One that `finishes` makes the cam from the solid blank; another only opens it.
+    """
 
     drum: Drum
     stem: str
@@ -66,29 +70,35 @@ class Milling:
 
     @cached_property
     def cutter_error(self) -> float:
-        """In mm, at the floor and the rim."""
+        """Return the flanks' error in mm at the floor and the rim, which a cutter not of the roller's size makes."""
         return self._cutter_error(self.job.stock)
 
     @cached_property
     def _error_of_stock(self) -> float:
-        """What the usual stock adds to that error, by moving a large cutter further aside. Grinding removes it."""
+        """Return what the usual stock adds to that error, by moving a large cutter further aside.
+
+        Grinding removes it.
+        """
         return 0.0 if "stock" in self.job.stated else max(self.cutter_error - self._cutter_error(0.0), 0.0)
 
     @property
     def tolerance(self) -> float:
-        """Of the milled flank."""
+        """Return the tolerance of the milled flank."""
         return self.job.tolerance + self._error_of_stock
 
     def checks(self) -> list[Check]:
-        """If one fails, there can be no program."""
+        """If one of these checks fails, there can be no program."""
         if refusals := self.job.refusals(self.drum):
             return refusals
         drum, limit = self.drum, self.export.tolerance + self._error_of_stock
         proud = round(drum.ends[1] + drum.roller_radius - drum.cycle.mechanism.contact_travel.imag, 6)
         if self.job.stock > proud:
-            message = (
-                f"the blank of {drum.stem} ends {proud:g} mm above the top of its face. "
-                f"Give export.machining.stock at most {proud:g} mm."
+            message: str = Message(
+                f"the blank of {drum.stem} ends ",
+                quantity(proud, "mm"),
+                " above the top of its face. Give export.machining.stock at most ",
+                quantity(proud, "mm"),
+                ".",
             )
             return [Check.of("stock", self.job.stock, proud, False, "mm", message=message)]
         checks = [cutter_error_check(self.cutter_error, limit)] if self.cutter_error else []
@@ -104,11 +114,11 @@ class Milling:
         return checks
 
     def _aside(self, centres: Points) -> Floats:
-        """How far the cutter's nearest edge is from the drum's centre plane."""
+        """Return how far the cutter's nearest edge is from the drum's centre plane."""
         return np.maximum(np.abs(centres.real) - self.radius, 0.0)
 
     def _tips(self, centres: Points) -> Floats:
-        """Where the cutter's end touches the floor. Beside the centre plane, that is lower.
+        """Return where the cutter's end touches the floor. Beside the centre plane, that is lower.
 
         A program that only opens the groove stays half its allowance above that.
         """
@@ -118,19 +128,19 @@ class Milling:
         )
 
     def _centres(self, stations: Floats, shift: Floats | float) -> Points:
-        """`shift` is from the roller's axis, away from the flank that lifts."""
+        """Return the cutter's axis at a `shift` from the roller's, away from the flank that lifts."""
         path, kind = self.drum.path(0, stations), self.drum.kind
         return path.centre + shift * path.cutter(kind.floor, kind.radius)[0]
 
     @cached_property
     def _shifts(self) -> list[float]:
-        """At which the cutter leaves the stock on each flank."""
+        """Return, for each flank, the shift at which the cutter leaves the stock on it."""
         spare = round(self.drum.roller_radius - self.radius - self.job.stock, 9)
         return [-spare, spare + self.drum.kind.clearance][: len(self.drum.flanks)]
 
     @cached_property
     def _stations(self) -> Floats:
-        """Their chords take half of what the cutter and the digits leave of the tolerance."""
+        """The chords between these stations take most of what the cutter and the digits leave of the tolerance."""
 
         def places(stations: Floats) -> Floats:
             centres = [self._centres(stations, shift) for shift in self._shifts]
@@ -142,7 +152,7 @@ class Milling:
         return self.drum.stations(places, chord, grid)
 
     def _track(self, label: str, flank: int, stations: Floats, centres: Points, step: float) -> _Track:
-        """It runs with the flank on the side that the job asks for."""
+        """The track runs with the flank on the side that the job asks for."""
         order = slice(None, None, -self.drum.kind.sense * (1 - 2 * flank) * self.job.side)
         aside = self._aside(centres)
         depth = float((np.sqrt(self.drum.outer_radius**2 - aside**2) - self._tips(centres)).max())
@@ -170,7 +180,7 @@ class Milling:
             yield f"{what} outer flank", 1, self._centres(stations, shifts[-1])
 
     def _finishing(self, flank: int) -> _Track:
-        """It goes down where roughing has been, closes in on the flank, and runs past its start before it leaves."""
+        """Finishing goes down where roughing has been, closes in on the flank, and leaves past its start."""
         stations, allowance = self._stations, self.job.allowance
         lead = max(self.radius / self.drum.outer_radius, 2 * DEGREE)
         before = stations[:, min(stations[0].searchsorted(TURN - lead), stations.shape[1] - 2) : -1] - [
@@ -200,7 +210,7 @@ class Milling:
         ]
 
     def text(self, index: int = 0) -> str:
-        """`index` counts the programs of one design."""
+        """Return the program. `index` counts the programs of one design."""
         dialect = dialect_of(self.export, self.stem, index)
         order = running_order(self.drum, index - (len(millings(self.drum)) - 1) * self.finishes)
         notes = self._notes(dialect, order)
@@ -209,7 +219,7 @@ class Milling:
         )
 
     def _on_machine(self, track: _Track) -> tuple[Points, Floats]:
-        """XY and A, which starts near 0."""
+        """Return the machine's XY and A along a track. A starts near 0."""
         angles = -self.drum.kind.sense * track.angles / DEGREE
         return -1j * track.centres - self.drum.ends[1], angles - 360 * round(angles[0] / 360)
 
@@ -265,7 +275,7 @@ class Milling:
             yield f"Plunge at X{place.real:.4f} Y{place.imag.round(4) + 0.0:.4f} A{angle:.3f}"
 
     def _body(self, dialect: Dialect) -> Iterator[str]:
-        """It starts from A0 at the top of the travel. Each lap turns back to its start, so A stays near 0."""
+        """The body starts from A0 at the top of the travel. Each lap turns back to its start, so A stays near 0."""
         job, rim, angle = self.job, self.drum.outer_radius, 0.0
         yield dialect.index_to(angle)
         descent = [dialect.descend(rim + job.safe_height)]
@@ -284,7 +294,7 @@ class Milling:
                 angle, descent = stations[-1].angle, []
 
     def _laps(self, track: _Track, dialect: Dialect) -> Iterator[tuple[list[Station], list[float]]]:
-        """The stations of each, and the minutes between them."""
+        """Yield the stations of each lap, and the minutes between them."""
         job, rim, digit = self.job, self.drum.outer_radius, self.export.increment
         points, angles = self._on_machine(track)
         # Along the cutter's way over the work, a digit matters least.
@@ -303,7 +313,10 @@ class Milling:
 
 
 def running_order(drum: Drum, first: int = 0) -> str:
-    """A sentence for headers and drawing. `first` is the index of its first program among those of the design."""
+    """Return a sentence for headers and drawing.
+
+    `first` is the index of its first program among those of the design.
+    """
     programs = millings(drum)
     if programs[-1].job.lacks_stock(drum):
         return "There is no milling program."
@@ -314,7 +327,9 @@ def running_order(drum: Drum, first: int = 0) -> str:
 
 
 def millings(drum: Drum, early: bool = False) -> list[Milling]:
-    """In their running order. By default the cutter is of the roller's size less the stock, which alone is exact.
+    """Return a drum's programs in their running order.
+
+    By default the cutter is of the roller's size less the stock, which alone is exact.
 
     In a groove, such a cutter has no room for an allowance. Another program then first opens the groove with a
     smaller one. `early` is as for `job_of`.

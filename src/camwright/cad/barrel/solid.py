@@ -1,4 +1,4 @@
-"""A drum as a solid, sewn from its faces; and a STEP file measured against the roller.
+"""This module sews a drum's solid from its faces, and measures a STEP file against the roller.
 
 An edge on a cylinder is stated twice: as a curve in space, and as a curve in the cylinder's angle and z, its pcurve.
 The kernel takes the two for one only within 1e-7 mm, and a STEP file cannot ask for more room. So a flank is first
@@ -47,7 +47,7 @@ _SAMPLES = 160
 
 @dataclass(frozen=True)
 class _Edge:
-    """On a cylinder. The kernel finds the pcurve of a line or an arc by itself, and exactly."""
+    """This edge lies on a cylinder. The kernel finds the pcurve of a line or an arc by itself, and exactly."""
 
     edge: cq.Edge
     pcurve: BSpline | None = None
@@ -55,14 +55,14 @@ class _Edge:
 
 @dataclass(frozen=True)
 class _Rail:
-    """A line along a cylinder: its edges, and the polar angle and z where each starts and where the last ends."""
+    """A rail is a line along a cylinder. `corners` are the polar angle and z at the ends of its edges."""
 
     edges: list[_Edge]
     corners: Floats
 
 
 def _in_space(radii: Floats | float, polar: Floats) -> Floats:
-    """The last axis of `polar` has the angle and z, and that of the result x, y and z."""
+    """Turn polar angle and z, on the last axis, into x, y and z."""
     return np.stack([radii * np.cos(polar[..., 0]), radii * np.sin(polar[..., 0]), polar[..., 1]], axis=-1)
 
 
@@ -72,7 +72,7 @@ def _arc(radius: float, start: float, end: float, z: float) -> _Edge:
 
 
 def _across(radius: float, ends: Floats) -> _Edge:
-    """The shortest way over a cylinder."""
+    """Return the shortest way over a cylinder."""
     if np.ptp(ends[:, 0]) * radius < _AGREEMENT:
         return _Edge(cq.Edge.makeLine(*map(tuple, _in_space(radius, ends).tolist())))
     pcurve = make_interp_spline([0, 1], ends, 1)
@@ -81,7 +81,7 @@ def _across(radius: float, ends: Floats) -> _Edge:
 
 
 class _Flank:
-    """Its faces, which are planes in the dwells, and its rails at the floor and the rim.
+    """A flank has faces, which are planes in the dwells, and rails at the floor and the rim.
 
     On every surface U runs with the cam angle, and V from the floor to the rim through the same `depths`.
     """
@@ -101,11 +101,11 @@ class _Flank:
             self.rim.edges.append(high)
 
     def _radii(self, depths: Floats) -> Floats:
-        """In even steps of the logarithm, since a flank twists most near the axis."""
+        """The radii rise in even steps of the logarithm, since a flank twists most near the axis."""
         return self.drum.kind.floor * (self.drum.kind.radius / self.drum.kind.floor) ** depths
 
     def _polar(self, stations: Floats, radii: Floats) -> Floats:
-        """The exact angle and z, at each station and each radius."""
+        """Return the exact angle and z, at each station and each radius."""
         return np.array(self.drum.surface(self.flank, stations, radii[:, None])).T
 
     def _enough_depths(self) -> Floats:
@@ -123,7 +123,10 @@ class _Flank:
         return depths
 
     def _sections(self) -> Floats:
-        """Where each span starts, and where the last ends. Beside a dwell it is the dwell's, which stays a plane."""
+        """Return where each span starts, and where the last ends.
+
+        Beside a dwell it is the dwell's, which stays a plane.
+        """
         spans, turn = self.drum.spans, np.array([self.drum.kind.sense * TURN, 0.0])
         ends = self._polar(self.drum.even_stations(2), self.radii)
         before = np.array([ends[-1] + turn, *ends[1:-1:2]])
@@ -172,13 +175,13 @@ def _halves(drum: Drum, rail: _Rail) -> list[_Rail]:
 
 
 def _level(rail: _Rail, radius: float, z: float) -> _Rail:
-    """The arc abreast of a rail."""
+    """Return the arc abreast of a rail."""
     start, end = rail.corners[[0, -1], 0].tolist()
     return _Rail([_arc(radius, start, end, z)], np.array([(start, z), (end, z)]))
 
 
 def _band(radius: float, first: _Rail, second: _Rail) -> cq.Face:
-    """Of a cylinder, between two rails."""
+    """Return the face of a cylinder between two rails."""
     seam = float(first.corners[[0, -1], 0].mean()) - math.pi
     axes = gp_Ax3(gp_Pnt(), gp_Dir(0, 0, 1), gp_Dir(math.cos(seam), math.sin(seam), 0))
     cylinder = Geom_CylindricalSurface(axes, radius)
@@ -224,7 +227,6 @@ def _faces(drum: Drum) -> Iterator[cq.Face]:
 
 
 def solid_of(drum: Drum) -> cq.Shape:
-    """In the cam's frame."""
     sewing = BRepBuilderAPI_Sewing(10 * _PRECISION)
     for face in _faces(drum):
         sewing.Add(face.wrapped)
@@ -233,7 +235,7 @@ def solid_of(drum: Drum) -> cq.Shape:
 
 
 def _samples(face: cq.Face) -> Iterator[tuple[float, float, float]]:
-    """Along its edges, and all over it unless it is a plane."""
+    """Yield points along a face's edges, and all over it unless it is a plane."""
     for edge in face.Edges():
         curve = BRepAdaptor_Curve(edge.wrapped)
         for place in np.linspace(curve.FirstParameter(), curve.LastParameter(), _SAMPLES).tolist():
@@ -249,7 +251,7 @@ def _samples(face: cq.Face) -> Iterator[tuple[float, float, float]]:
 
 
 def step_error(drum: Drum, path: Path) -> float:
-    """In mm, the worst of the flanks against the roller's sweep, their depth, the drum's ends and its keyway."""
+    """Return the worst error in mm of the flanks against the roller's sweep, their depth, the ends and the keyway."""
     solid = read_solid(path)
     floor, rim, (back, front), blank = drum.kind.floor, drum.kind.radius, drum.ends, drum.blank
     points, bores = list[tuple[float, float, float]](), [0.0]
@@ -262,7 +264,7 @@ def step_error(drum: Drum, path: Path) -> float:
     if not points:
         raise ValueError("it has no flank")
     x, y, z = np.array(points).T
-    misses, sides = drum.misses(x + 1j * y, z)
+    residuals, sides = drum.residuals(x + 1j * y, z)
     radii, angles = np.hypot(x, y), np.arctan2(y, x)
     for flank in drum.flanks:
         for radius in (floor, rim):
@@ -279,4 +281,4 @@ def step_error(drum: Drum, path: Path) -> float:
         ),
         *(np.abs(corners[0] + 1j * corners[1] - corner).min() for corner in blank.key_corners),
     ]
-    return float(max(misses.max(), np.abs(features).max()))
+    return float(max(residuals.max(), np.abs(features).max()))

@@ -1,4 +1,4 @@
-"""What a cylinder sweeps out of a turning drum, by plain geometry. Nothing here knows of envelopes.
+"""This module finds what a cylinder sweeps out of a turning drum, by plain geometry. Nothing here knows of envelopes.
 
 The cylinder is a roller or a cutter. Its axis is parallel to the X of the machine's frame, and passes through Y + iZ.
 """
@@ -18,7 +18,7 @@ _AT_ONCE = 4000
 
 @dataclass(frozen=True)
 class SweptCutter:
-    """From each station to the next, all three change in proportion, as the axes of a machine do.
+    """From each station to the next, turn, centre and tip change in proportion, as the axes of a machine do.
 
     `turns` are the drum's angles, anticlockwise about Z, and run one way. `tips` are the X of the cylinder's inner end.
     """
@@ -29,7 +29,7 @@ class SweptCutter:
     radius: float
 
     def at(self, stations: Floats) -> tuple[Floats, Points, Floats]:
-        """Turn, centre and tip at stations that need not be whole."""
+        """Return the turn, centre and tip at stations that need not be whole."""
         index = np.minimum(stations.astype(int), len(self.turns) - 2)
         share = stations - index
         turn, centre, tip = (
@@ -39,11 +39,14 @@ class SweptCutter:
         return turn, centre, tip
 
     def gaps(self, xy: Points, z: Floats, ended: bool = False) -> Floats:
-        """How near the cylinder comes to points of the drum; negative within it. Unless `ended`, it has no tip."""
+        """Return how near the cylinder comes to points of the drum, which is negative within it.
+
+        Unless `ended`, it has no tip.
+        """
         return self.nearest(xy, z, ended)[0]
 
     def nearest(self, xy: Points, z: Floats, ended: bool = False) -> tuple[Floats, Floats]:
-        """Those gaps, and the Z of the cylinder's axis when it is nearest."""
+        """Return the `gaps`, and the Z of the cylinder's axis when it is nearest to each point."""
         gaps, when = np.full(len(xy), math.inf), np.zeros(len(xy))
         order = slice(None, None, 1 if self.turns[-1] >= self.turns[0] else -1)
         turns, stations = self.turns[order], np.arange(len(self.turns), dtype=float)[order]

@@ -1,4 +1,4 @@
-"""The workpiece of a barrel cam, on which a four-axis program is proved."""
+"""This module models the workpiece of a barrel cam, on which a four-axis program is proved."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass

@@ -1,1 +1,1 @@
-"""Curves from files, for read-back and for inspection. Nothing here comes from the code that writes files."""
+"""This package reads curves from files, for read-back and for inspection. It shares no code with the writers."""

@@ -1,4 +1,4 @@
-"""Plane curves that keep their exact tangent and curvature, whichever file they came from."""
+"""These plane curves keep their exact tangent and curvature, whichever file they came from."""
 
 import math
 from collections.abc import Iterator
@@ -11,7 +11,7 @@ from scipy.interpolate import BSpline
 from camwright.mechanism.jet import Jet, cross, share_along
 from camwright.units import Floats, Points
 
-__all__ = ["TURN_STEP", "Curve", "arc", "bulged", "chords", "divided", "sites", "spline", "traced"]
+__all__ = ["TURN_STEP", "Curve", "arc", "bulged", "chords", "divided", "parameters", "spline", "traced"]
 
 # The most that the tangent of an arc turns between two samples, in radians.
 TURN_STEP = 0.002
@@ -21,7 +21,7 @@ _SPLINE_STEPS = 4000
 
 @dataclass(frozen=True, eq=False)
 class Curve:
-    """Close samples of a curve whose curvature is continuous, and positive where it turns left.
+    """A curve is held as close samples. Its curvature is continuous, and positive where it turns left.
 
     A `straight` one is a chain of lines through its points; only the tangents at its ends count.
     `centre` is that of a circular arc. A `faint` one is hidden, dashed or chain-dotted, as outlines are not.
@@ -41,7 +41,7 @@ class Curve:
         )
 
     def mapped(self, x_axis: complex, y_axis: complex, origin: complex = 0j) -> "Curve":
-        """In a frame that may be moved, turned, mirrored and stretched."""
+        """Return the curve in a frame that may be moved, turned, mirrored and stretched."""
         tangents = self.tangents.real * x_axis + self.tangents.imag * y_axis
         gains, centre = np.abs(tangents), self.centre
         round_still = math.isclose(abs(cross(x_axis, y_axis)), (abs(x_axis) ** 2 + abs(y_axis) ** 2) / 2)
@@ -67,7 +67,7 @@ class Curve:
         return np.asarray(self.points[index] + k * (side + (1 - k) * ((1 - k) * leaving - k * arriving)))
 
     def nearest(self, point: complex) -> tuple[float, float]:
-        """The nearest place, as a sample's number with a fraction, and its distance."""
+        """Return the nearest place, as a sample's number with a fraction, and its distance."""
         sides, away = np.diff(self.points), point - self.points[:-1]
         shares = share_along(sides, away)
         distances = np.abs(away - shares * sides)
@@ -75,7 +75,7 @@ class Curve:
         return side + float(shares[side]), float(distances[side])
 
     def between(self, start: float, end: float) -> "Curve":
-        """The part between two places, each a sample's number with a fraction."""
+        """Return the part between two places, each a sample's number with a fraction."""
         numbers = np.arange(len(self.points))
         at = np.concatenate(([start], numbers[(numbers > start + 1e-3) & (numbers < end - 1e-3)], [end]))
         points = np.interp(at, numbers, self.points)
@@ -91,7 +91,7 @@ class Curve:
 
 
 def chords(points: Points) -> Curve:
-    """Lines through two or more points, of which no neighbours are equal."""
+    """Return lines through two or more points, of which no neighbours are equal."""
     sides = np.diff(points)
     tangents = np.append(sides, sides[-1])
     return Curve(points, np.asarray(tangents / np.abs(tangents)), np.zeros(len(points)), straight=True)
@@ -107,7 +107,10 @@ def arc(centre: complex, radius: float, start: float, sweep: float) -> Curve:
 
 
 def bulged(corners: Points, bulges: Floats) -> Iterator[Curve]:
-    """A polyline. The bulge of the side after each corner is the tangent of a quarter of its sweep."""
+    """Yield the curves of a polyline.
+
+    The bulge of the side after each corner is the tangent of a quarter of its sweep.
+    """
     apart = np.append(np.abs(np.diff(corners)) > 1e-12 * np.abs(corners).max(initial=0), True)
     corners, bulges, first = corners[apart[: len(corners)]], bulges[apart[: len(corners)]], 0
     for side in np.flatnonzero(np.abs(bulges[:-1]) > 1e-7).tolist():
@@ -121,15 +124,18 @@ def bulged(corners: Points, bulges: Floats) -> Iterator[Curve]:
 
 
 def traced(path: Jet) -> Curve:
-    """From points with their derivatives by any parameter. Those at which it stands still are left out."""
+    """Make a curve from points with their derivatives by any parameter. Those at which it stands still are left out."""
     speeds = np.abs(path.d1)
     moving = speeds > 1e-6 * speeds.max()
     velocity, speeds = path.d1[moving], speeds[moving]
     return Curve(path.value[moving], velocity / speeds, cross(velocity, path.d2[moving]) / speeds**3)
 
 
-def sites(knots: Floats, spans: int) -> Floats:
-    """Parameters between and at some knots of a curve that has so many spans in all. The ends lie just inside."""
+def parameters(knots: Floats, spans: int) -> Floats:
+    """Return parameters between and at some knots of a curve that has so many spans in all.
+
+    The ends lie just inside.
+    """
     steps = max(_SPLINE_STEPS // spans, 4)
     at = np.interp(np.arange(steps * (len(knots) - 1) + 1) / steps, np.arange(len(knots)), knots)
     at[[0, -1]] += 1e-7 * (at[[1, -2]] - at[[0, -1]])
@@ -137,7 +143,7 @@ def sites(knots: Floats, spans: int) -> Floats:
 
 
 def spline(knots: Floats, poles: Points, weights: Floats, degree: int) -> Iterator[Curve]:
-    """A NURBS curve, split where repeated knots let its curvature step."""
+    """Yield a NURBS curve, split where repeated knots let its curvature step."""
     if degree == 1:
         yield from bulged(poles, np.zeros(len(poles)))
         return
@@ -145,14 +151,14 @@ def spline(knots: Floats, poles: Points, weights: Floats, degree: int) -> Iterat
     values, repeats = np.unique(knots[degree : len(knots) - degree], return_counts=True)
     breaks = sorted({0, len(values) - 1, *np.flatnonzero(repeats > degree - 2).tolist()})
     for first, last in pairwise(breaks):
-        at = sites(values[first : last + 1], len(values) - 1)
+        at = parameters(values[first : last + 1], len(values) - 1)
         path = Jet(*(above(at, n) for n in range(3))) * Jet(*(below(at, n) for n in range(3))) ** -1
         if np.ptp(path.value.real) + np.ptp(path.value.imag) > 1e-12 * np.abs(poles).max():
             yield traced(path)
 
 
 def divided(points: Points, spacing: float) -> Points:
-    """A chain of lines with points added, so that none is longer than about `spacing`."""
+    """Return a chain of lines with points added, so that none is longer than about `spacing`."""
     counts = np.maximum(np.ceil(np.abs(np.diff(points)) / spacing), 1).astype(np.intp)
     ends = np.append(0, np.cumsum(counts))
     return np.asarray(np.interp(np.arange(ends[-1] + 1), ends, points))

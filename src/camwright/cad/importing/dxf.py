@@ -1,4 +1,4 @@
-"""The curves of a DXF drawing's model space, as seen from +Z."""
+"""This module reads the curves of a DXF drawing's model space, as seen from +Z."""
 
 import io
 import logging
@@ -52,7 +52,7 @@ _UNITS = (
 
 @dataclass(frozen=True)
 class DrawnBody:
-    """The curves of one solid, or all those of a DXF.
+    """A body holds the curves of one solid, or all those of a DXF.
 
     A solid has a `number` from 1, and the `heights` of its layers in mm. `view` says how it is seen, unless from +Z.
     """
@@ -65,7 +65,7 @@ class DrawnBody:
 
 @dataclass(frozen=True)
 class DrawnGeometry:
-    """Curves in a file's own unit, which has this name and so many millimetres if the file states it."""
+    """The curves are in the file's own unit. `unit` has its name and its millimetres, if the file states it."""
 
     format: str
     bodies: tuple[DrawnBody, ...]
@@ -189,7 +189,7 @@ def _is_faint(document: Document, entity: DXFGraphic, name: str) -> bool:
 
 
 def _faces_up(normal: Vec3) -> bool:
-    """Or down. A curve in any other plane would be foreshortened."""
+    """Return whether a normal points up or down. A curve in any other plane would be foreshortened."""
     return bool(math.hypot(normal.x, normal.y) < 1e-4 * abs(normal.z))
 
 

@@ -1,4 +1,4 @@
-"""A DXF as a script or a person wrote it, to one that ezdxf reads as it was meant.
+"""This module mends a DXF that a script or a person wrote, so that ezdxf reads it as it was meant.
 
 ezdxf's own recovery needs subclass markers, and reads a damaged number as far as it can, so that 5,5 becomes 5.
 """
@@ -52,7 +52,7 @@ def mended(content: bytes, file: str) -> bytes:
 
 
 def _tags(content: bytes, file: str) -> Iterator[tuple[int, int, bytes]]:
-    """Each group code with its line and its value, up to the EOF. A blank line may stand before a code."""
+    """Yield each group code with its line and its value, up to the EOF. A blank line may stand before a code."""
     lines = enumerate(re.split(rb"\r*\n|\r", content.removeprefix(b"\xef\xbb\xbf").rstrip(b"\x1a")), 1)
     for line, code in ((line, code.strip()) for line, code in lines if code.strip()):
         if not code.isdigit() or len(code) > 4:

@@ -1,1 +1,1 @@
-"""Milling a cam: its passes, their program for a controller, and the proof of that program."""
+"""This package plans the passes that mill a cam, writes them for a controller, and proves the program."""

@@ -1,4 +1,4 @@
-"""How each controller spells a program. All take mm, minutes and degrees.
+"""A dialect is how one controller spells a program. All take mm, minutes and degrees.
 
 `Dialect` is plain ISO G-code, and each other class holds what differs. What a controller cannot do at all is in
 `spec.export.CONTROLLERS`, so that a spec is refused when it is read.
@@ -22,7 +22,7 @@ _FIRST_NUMBER = 1001
 
 @dataclass(frozen=True)
 class Station:
-    """A place of four axes. `angle` is that of A, and goes on past 360°."""
+    """A station is a place of four axes. `angle` is the position of A, and goes on past 360°."""
 
     point: complex
     z: float
@@ -30,7 +30,7 @@ class Station:
 
 
 class Dialect:
-    """`index` counts the programs of one design."""
+    """This dialect is plain ISO G-code. `index` counts the programs of one design."""
 
     suffix = ".nc"
     # A flatter arc than this, in mm, is written as lines.
@@ -50,13 +50,13 @@ class Dialect:
 
     @property
     def title(self) -> str:
-        """How an operator finds this program and its cutter."""
+        """Return how an operator finds this program and its cutter."""
         names = [self.program_name, f"T{self.tool}" if self.tool else ""]
         return ", ".join([self.file_name, *filter(None, names)])
 
     @property
     def program_name(self) -> str:
-        """Empty where the controller knows a program by its file."""
+        """The name is empty where the controller knows a program by its file."""
         return ""
 
     def number(self, length: float) -> str:
@@ -66,11 +66,11 @@ class Dialect:
         return f"{letters[0]}{self.number(point.real)} {letters[1]}{self.number(point.imag)}"
 
     def feed(self, rate: float | None) -> str:
-        """A word to append, which is never faster than the rate."""
+        """Return a word to append, which is never faster than the rate."""
         return "" if rate is None else f" F{_floored(rate / self.unit, self.feed_decimals[self.inch])}"
 
     def comment(self, text: str) -> Iterator[str]:
-        """Plain ASCII without the characters that end a comment or a block, in lines that a small buffer holds."""
+        """Yield a comment in plain ASCII, in lines that a small buffer holds, with no character that would end it."""
         plain = " ".join(text.split()).translate(str.maketrans("()", "[]"))
         plain = re.sub(r"[^A-Za-z0-9 .,:=+/\[\]_-]", lambda match: f"U+{ord(match[0]):04X}", plain)
         # The dash keeps a line from starting with a word such as MSG or DEBUG, which some controllers obey.
@@ -80,7 +80,7 @@ class Dialect:
         return f"({line})"
 
     def set_up(self, compensated: bool) -> Iterator[str]:
-        """What the operator must know of the offsets."""
+        """Yield what the operator must know of the offsets."""
         yield f"The work offset is {self.work_offset}."
         yield (
             f"The length offset is H{self.tool}."
@@ -94,14 +94,17 @@ class Dialect:
             )
 
     def text(self, notes: Iterable[str], spindle_speed: float, body: Iterable[str]) -> str:
-        """A whole program. Its body starts at the top of the travel, at an unknown XY, with the spindle running."""
+        """Return a whole program.
+
+        Its body starts at the top of the travel, at an unknown XY, with the spindle running.
+        """
         header = [line for note in notes for line in self.comment(note)]
         blocks = [*header, *self._opening(spindle_speed), *self.switched("coolant", body)]
         blocks += ["M5", *self._retract(), "M30"]
         return "\n".join(self._framed(blocks)) + "\n"
 
     def switched(self, key: str, blocks: Iterable[str]) -> list[str]:
-        """Between the two codes that this key of `export.machining` gives, if it gives any."""
+        """Put blocks between the two codes that this key of `export.machining` gives, if it gives any."""
         codes = self.export.machining.switches.get(key, ())
         return [*codes[:1], *blocks, *codes[1:]]
 
@@ -128,7 +131,7 @@ class Dialect:
         return f"G0 Z{self.number(z)}"
 
     def descend(self, z: float) -> str:
-        """From the top of the travel."""
+        """Return the rapid down from the top of the travel."""
         return f"G0 G43 H{self.tool} Z{self.number(z)}" if self.tool else self.rapid_z(z)
 
     def plunge(self, z: float, feed: float) -> str:
@@ -141,7 +144,7 @@ class Dialect:
         yield f"G{3 if arc.turn > 0 else 2} {self.xy(arc.end)} {self.xy(centre - arc.start, 'IJ')}{self.feed(feed)}"
 
     def compensate(self, side: int, point: complex, feed: float) -> str:
-        """A line that takes up the compensation to the left (+1) or the right (-1), or drops it (0)."""
+        """Return a line that takes up the compensation to the left (+1) or the right (-1), or drops it (0)."""
         return (
             f"{('G40', 'G41', 'G42')[side]}{self._radius_offset() if side else ''} {self.line(point, feed)}"
         )
@@ -150,7 +153,7 @@ class Dialect:
         return f" D{self.tool or 1}"
 
     def index_to(self, angle: float) -> str:
-        """The first rapid of the rotary axis, from wherever it stands, and the only absolute one.
+        """Return the first rapid of the rotary axis, from wherever it stands, and the only absolute one.
 
         An angle from 0 up to 360° puts the work in the same place whether or not the axis wraps, by either way round.
         """
@@ -158,13 +161,15 @@ class Dialect:
         return f"G0 {self._absolute(self._degrees(round(angle, self.angle_decimals) % 360))}"
 
     def index_on(self, before: float, angle: float) -> list[str]:
-        """A rapid of the rotary axis alone from a known angle, by an increment."""
+        """Return a rapid of the rotary axis alone from a known angle, by an increment."""
         if round(before, self.angle_decimals) == round(angle, self.angle_decimals):
             return []
         return self._incremental([f"G0 {self._increment(before, angle)}"])
 
     def turning(self, stations: Sequence[Station], minutes: Sequence[float]) -> Iterator[str]:
-        """From the first station, where the cutter is, to each other one in its time. It cancels the feed.
+        """Yield the moves from the first station, where the cutter is, to each other one in its time.
+
+        They cancel the feed.
 
         Controllers differ in which way an absolute angle turns an axis that wraps, and agree on an increment.
         """
@@ -187,7 +192,7 @@ class Dialect:
         return f"A{degrees}"
 
     def _turn(self, before: float, angle: float) -> str:
-        """The difference of two rounded angles, so that rounding never adds up."""
+        """Return the difference of two rounded angles, so that rounding never adds up."""
         return self._degrees(float(self._degrees(angle)) - float(self._degrees(before)))
 
     def _increment(self, before: float, angle: float) -> str:
@@ -273,7 +278,7 @@ class Haas(Fanuc):
 
 
 class _ToolTable(Dialect):
-    """A controller that always takes length and radius from the entry of the tool in the spindle."""
+    """Such a controller always takes length and radius from the entry of the tool in the spindle."""
 
     def _remark(self, line: str) -> str:
         return f"; {line}"
@@ -325,7 +330,7 @@ class Siemens(_ToolTable):
 
 
 class Heidenhain(_ToolTable):
-    """Klartext, the conversational language."""
+    """This dialect is Klartext, the conversational language."""
 
     suffix = ".h"
 

@@ -1,4 +1,4 @@
-"""What the header of every program tells its operator, for a disc and for a drum."""
+"""This module writes what the header of every program tells its operator, for a disc and for a drum."""
 
 from collections.abc import Iterator
 

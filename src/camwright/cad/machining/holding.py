@@ -1,4 +1,4 @@
-"""How a disc or a drum is held: the size of its clamp, and the proof that the cutter spares clamp and hub.
+"""This module sizes the clamp of a disc or a drum, and proves that the cutter spares clamp and hub.
 
 Nobody knows how long the stud or the arbor is. So the clamp is a cylinder about the cam's axis, which goes on without
 end from both faces, and the cutter is a column that goes up without end from its tip.
@@ -15,6 +15,7 @@ import numpy as np
 from camwright.cad.arcs import Arc
 from camwright.cad.machining.mill import ToolMove
 from camwright.cad.part import Piece
+from camwright.messages import Message, quantity
 from camwright.results import Check
 from camwright.units import Floats, Points
 
@@ -31,7 +32,7 @@ Column = Callable[[Points, Points, Floats], tuple[Floats, Floats, Floats]]
 
 @dataclass(frozen=True)
 class Clamp:
-    """In mm. The cutter keeps the `gap` from it, which it can up to the diameter `largest`."""
+    """A clamp's sizes are in mm. The cutter keeps the `gap` from it, which it can up to the diameter `largest`."""
 
     diameter: float
     gap: float
@@ -39,7 +40,10 @@ class Clamp:
 
     @classmethod
     def of(cls, piece: Piece, safe_height: float) -> Self:
-        """By default the largest in round figures. On a thin wall the gap shrinks, so that it still covers the bore."""
+        """The default is the largest clamp in round figures.
+
+        On a thin wall the gap shrinks, so that it still covers the bore.
+        """
         export, room = piece.export, piece.clamp_room(safe_height, CLAMP_GAP)
         gap = min(CLAMP_GAP, (room - piece.blank.bore_radius) / 2)
         step = export.unit_length / (100 if export.units == "inch" or gap < CLAMP_GAP else 1)
@@ -47,20 +51,26 @@ class Clamp:
         return cls(export.machining.clamp_diameter or math.floor(largest / step) * step, gap, largest)
 
     def check(self, piece: Piece) -> Check:
-        """Of a diameter that the spec states."""
+        """Check a diameter that the spec states."""
         bore, most = piece.spec.cam.bore, math.floor(100 * self.largest) / 100
         if bore <= self.diameter <= self.largest or not piece.export.machining.clamp_diameter:
             return Check.of("clamp", self.diameter, most, True, "mm")
         fault = "does not cover the bore of" if self.diameter < bore else "leaves the cutter no room on"
-        message = (
-            f"a clamp of {self.diameter:g} mm diameter {fault} {piece.stem}. Give export.machining.clamp_diameter "
-            f"{f'at least {bore:g} mm and ' * (bore > 0)}at most {most:g} mm, or leave it out."
+        least = Message("at least ", quantity(bore, "mm"), " and ") * (bore > 0)
+        message = Message(
+            "a clamp of ",
+            quantity(self.diameter, "mm"),
+            f" diameter {fault} {piece.stem}. Give export.machining.clamp_diameter ",
+            least,
+            "at most ",
+            quantity(most, "mm"),
+            ", or leave it out.",
         )
         return Check.of("clamp", self.diameter, most, False, "mm", message=message)
 
 
 def nearest_to_axis(corners: Points, opposites: Points) -> Points:
-    """Of each box between two opposite corners, the point that is nearest to X0 Y0."""
+    """Return the point that is nearest to X0 Y0, in each box between two opposite corners."""
     x, y = (
         np.clip(0.0, np.minimum(one, other), np.maximum(one, other))
         for one, other in ((corners.real, opposites.real), (corners.imag, opposites.imag))
@@ -69,7 +79,7 @@ def nearest_to_axis(corners: Points, opposites: Points) -> Points:
 
 
 def _places(moves: Sequence[ToolMove]) -> Iterator[tuple[int, Points, Points, float]]:
-    """Each path once, at its lowest: its line, the boxes that it may be in, and its Z.
+    """Yield each path once, at its lowest: its line, the boxes that it may be in, and its Z.
 
     Many controllers run each axis of a rapid at its own speed, so a rapid may be anywhere between its ends' X and Y.
     The first move comes from an unknown place at the top of the travel, so only its end can be judged.
@@ -92,7 +102,7 @@ def _places(moves: Sequence[ToolMove]) -> Iterator[tuple[int, Points, Points, fl
 def collisions(
     piece: Piece, clamp: Clamp, moves: Sequence[ToolMove], column: Column, tolerance: float
 ) -> Iterator[str]:
-    """The worst move near the clamp, and the worst into the hub."""
+    """Yield the worst move near the clamp, and the worst into the hub."""
     if not (places := list(_places(moves))):
         return
     lines, corners, opposites, heights = zip(*places, strict=True)
@@ -106,9 +116,15 @@ def collisions(
 
     gap, line = nearest(clamp.diameter, (-1e12, back), (front, 1e12))
     if gap < 2 * clamp.gap / 3 - tolerance:
-        how = "passes over" if gap < 0 else f"comes within {gap:.2g} mm of"
-        yield f"line {line} {how} a clamp of {clamp.diameter:g} mm diameter on the cam's axis"
+        how = "passes over" if gap < 0 else Message("comes within ", quantity(gap, "mm", ".2g"), " of")
+        yield Message(
+            f"line {line} ",
+            how,
+            " a clamp of ",
+            quantity(clamp.diameter, "mm"),
+            " diameter on the cam's axis",
+        )
     if hub:
         gap, line = nearest(hub.diameter, (piece.lowest, back))
         if gap < -tolerance:
-            yield f"line {line} cuts {-gap:.3g} mm into the hub"
+            yield Message(f"line {line} cuts ", quantity(-gap, "mm", ".3g"), " into the hub")

@@ -1,4 +1,4 @@
-"""Programs in G-code (ISO 6983), read as each controller would. A word that is not known is never skipped.
+"""These readers run G-code (ISO 6983) as each controller would. A word that is not known is never skipped.
 
 The rules are stated here anew and not taken from the dialects that write, so that a slip in either shows.
 """
@@ -28,7 +28,7 @@ _GROUP_OF = {code: group for group, codes in _GROUPS.items() for code in codes}
 
 
 class IsoReader:
-    """What every controller takes."""
+    """This reader knows what every controller takes."""
 
     comment = re.compile(r"\(([^()]*)\)")
     characters = re.compile(r"[ -$&-~]*")
@@ -44,7 +44,7 @@ class IsoReader:
         self.tool: float | None = None
 
     def run(self, lines: list[str], name: str) -> None:
-        """`name` is the file's, without its suffix."""
+        """Run a program. `name` is its file's, without the suffix."""
         for number, line in self._blocks(lines, name):
             self.machine.line = number
             if len(line) > self.longest_line or not self.characters.fullmatch(line):
@@ -53,7 +53,7 @@ class IsoReader:
             self._block(self.comment.sub("", line).replace(" ", ""))
 
     def _blocks(self, lines: list[str], name: str) -> list[tuple[int, str]]:
-        """The numbered lines within the program's frame."""
+        """Return the numbered lines within the program's frame."""
         return list(enumerate(lines, 1))
 
     def _value(self, letter: str, digits: str) -> float:
@@ -145,7 +145,7 @@ class IsoReader:
         return round(origin + step, 9) if step else origin
 
     def _angle(self, word: float, rapid: bool) -> float:
-        """Where the word puts an axis that does not wrap.
+        """Return where the word puts an axis that does not wrap.
 
         One that wraps may take the sign of an absolute angle for the way to turn, or go the shorter way round.
         """
@@ -268,7 +268,6 @@ class SiemensReader(IsoReader):
         return f"A{here + math.remainder(float(word[2]) - here, 360) if math.isfinite(here) else float(word[2]):.9f}"
 
     def _angle(self, word: float, rapid: bool) -> float:
-        """`_absolute` has already judged it."""
         return word
 
     def _offsets(self, codes: list[float], given: dict[str, float]) -> None:

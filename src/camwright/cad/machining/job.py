@@ -1,4 +1,4 @@
-"""The machining data of one part, with every default filled in."""
+"""A job is the machining data of one part, with every default filled in."""
 
 import math
 from collections.abc import Iterator
@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from camwright.cad.machining.holding import Clamp
 from camwright.cad.part import Piece
+from camwright.messages import Message, quantity
 from camwright.results import Check
 from camwright.units import INCH
 from camwright.verdict.checks import cutter_check
@@ -24,7 +25,7 @@ _USUAL_STOCK, _LEAST_STOCK = {"mm": 0.2, "inch": 0.008 * INCH}, 0.05
 
 @dataclass(frozen=True)
 class Job:
-    """In mm and minutes. `depth` is that of the whole cut, and `stated` names what the spec gave.
+    """A job is in mm and minutes. `depth` is the whole cut's, and `stated` names what the spec gave.
 
     Roughing leaves the `allowance` to finishing, which leaves the `stock` on the cam.
     `tolerance` is the export's, or the step of the controller's last digit if that is coarser.
@@ -49,16 +50,19 @@ class Job:
 
     @property
     def side(self) -> int:
-        """+1 if the cutter is left of the wall that it cuts. With a clockwise spindle, that is climb milling."""
+        """The side is +1 if the cutter is left of the wall that it cuts.
+
+        With a clockwise spindle, that is climb milling.
+        """
         return 1 if self.direction == "climb" else -1
 
     @property
     def compensated(self) -> bool:
-        """Whether the controller, and not the program, allows for the cutter's radius."""
+        """Return whether the controller, and not the program, allows for the cutter's radius."""
         return self.compensation == "controller"
 
     def depths(self, step: float) -> tuple[float, ...]:
-        """Even passes to the whole depth, none deeper than the step."""
+        """Return even passes to the whole depth, none deeper than the step."""
         count = self._passes(step)
         return tuple(self.depth * (number + 1) / count for number in range(count))
 
@@ -66,32 +70,44 @@ class Job:
         return max(math.ceil(self.depth / step - 1e-9), 1)
 
     def refusals(self, part: Piece) -> list[Check]:
-        """The failed checks that stand in the way of a program."""
+        """Return the failed checks that stand in the way of a program."""
         checks = [
             cutter_check(self.cutter_diameter, part.room - 2 * self.allowance, self.stock),
             self.clamp.check(part),
         ]
         if (count := self._passes(self.depth_per_pass)) > _MOST_PASSES:
-            message = (
-                f"{self.depth:g} mm in passes of {self.depth_per_pass:g} mm takes {count} of them, and a program "
-                f"holds {_MOST_PASSES}. Give export.machining.depth_per_pass at least "
-                f"{math.ceil(1000 * self.depth / _MOST_PASSES) / 1000:g} mm."
+            message = Message(
+                quantity(self.depth, "mm"),
+                " in passes of ",
+                quantity(self.depth_per_pass, "mm"),
+                f" takes {count} of them, and a program holds {_MOST_PASSES}. Give export.machining.depth_per_pass "
+                "at least ",
+                quantity(math.ceil(1000 * self.depth / _MOST_PASSES) / 1000, "mm"),
+                ".",
             )
             checks.append(Check.of("passes", count, _MOST_PASSES, False, message=message))
         return [check for check in checks if not check.passed]
 
     def lacks_stock(self, part: Piece) -> bool:
-        """Whether it leaves nothing to grind on a cam that is ground, though the spec does not ask for that."""
+        """Return whether it leaves nothing to grind on a cam that is ground, though the spec does not ask for that."""
         return part.ground and "stock" not in self.stated and self.stock < _LEAST_STOCK
 
     def remarks(self, part: Piece, name: str) -> Iterator[str]:
-        """Where the program of this name departs from the spec, or from the usual."""
-        beside = f"a cutter of {self.cutter_diameter:g} mm"
+        """Yield where the program of this name departs from the spec, or from the usual."""
+        beside = Message("a cutter of ", quantity(self.cutter_diameter, "mm"))
         cure = "Give export.machining a smaller cutter_diameter, or the stock that you want."
         if self.lacks_stock(part):
-            yield f"There is no {name}: the cam is ground, and {beside} has no room to leave stock. {cure}"
+            yield Message(
+                f"There is no {name}: the cam is ground, and ", beside, f" has no room to leave stock. {cure}"
+            )
         elif part.ground and "stock" not in self.stated and self.stock < _USUAL_STOCK[part.export.units]:
-            yield f"{name} leaves only {self.stock:g} mm for grinding, since {beside} has no room for more. {cure}"
+            yield Message(
+                f"{name} leaves only ",
+                quantity(self.stock, "mm"),
+                " for grinding, since ",
+                beside,
+                f" has no room for more. {cure}",
+            )
         if part.shoulder_radius and part.export.machining.overcut:
             yield f"{name} does not use export.machining.overcut, which would cut into the hub."
 
@@ -107,7 +123,7 @@ def _stock(part: Piece) -> float:
 
 
 def job_of(part: Piece, diameter: float | None = None, early: bool = False) -> Job | None:
-    """`diameter` is that of a cutter which would leave no stock. None if no cutter is named, and no usual one fits.
+    """Return a part's job, or None if no cutter is named and no usual one fits. `diameter` would leave no stock.
 
     An `early` job is that of the releases before 0.3.0, which knew neither stock nor hub.
     """

@@ -1,4 +1,4 @@
-"""Programs in Heidenhain's conversational language, read as a TNC would. A block that is not known is never skipped."""
+"""This reader runs Heidenhain's conversational language as a TNC would. A block that is not known is never skipped."""
 
 import math
 import re
@@ -23,7 +23,7 @@ class KlartextReader:
         self.centre = complex(math.nan, math.nan)
 
     def run(self, lines: list[str], name: str) -> None:
-        """`name` is the file's, without its suffix."""
+        """Run a program. `name` is its file's, without the suffix."""
         machine, blocks = self.machine, list[tuple[int, str]]()
         for machine.line, line in enumerate(lines, 1):
             if blocks and blocks[-1][1].endswith("~"):  # which continues a block

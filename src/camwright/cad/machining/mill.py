@@ -1,4 +1,4 @@
-"""A milling machine as a program drives it: what is known of its state, and the moves that it makes.
+"""This module models a milling machine as a program drives it: what is known of its state, and the moves that it makes.
 
 The readers of each language share this. Nothing here knows how a program was written, and nothing is assumed
 of the state in which the last program left the machine.
@@ -10,6 +10,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from camwright.cad.arcs import Arc
+from camwright.messages import Message, quantity
 
 __all__ = ["HOME", "Mill", "ToolMove"]
 
@@ -33,7 +34,7 @@ _SETTINGS = (
 
 @dataclass(frozen=True)
 class ToolMove:
-    """Of the centre of the cutter's tip, in mm. What is not known is NaN. A rapid has no `feed`.
+    """A move is that of the centre of the cutter's tip, in mm. What is not known is NaN. A rapid has no `feed`.
 
     The angles are those of the rotary axis, in degrees. A move in inverse time has `minutes`, and NaN for its feed.
     """
@@ -78,23 +79,23 @@ class Mill:
 
     @property
     def is_clear(self) -> bool:
-        """Whether the cutter is known to be above the work."""
+        """Return whether the cutter is known to be above the work."""
         return self.z >= self.top
 
     def reject(self, fault: str) -> ValueError:
         return ValueError(f"line {self.line} {fault}")
 
     def settle(self, *settings: str) -> None:
-        """The program has now stated these."""
+        """Note that the program has stated these settings."""
         for setting in settings:
             self._unset.pop(setting, None)
 
     def forget(self, setting: str) -> None:
-        """The program must state this again."""
+        """Note that the program must state this setting again."""
         self._unset[setting] = None
 
     def switch(self, number: int) -> None:
-        """An M code that is the machine's own."""
+        """Obey an M code that is the machine's own."""
         key = next((key for key, codes in self._switches.items() if f"M{number}" in codes), None)
         if key is None:
             raise self.reject(f"has M{number}, which cannot be obeyed")
@@ -104,7 +105,7 @@ class Mill:
         self.setup_faults.setdefault(kind, f"line {self.line} {text}")
 
     def compensate(self, side: int) -> None:
-        """+1 puts the cutter left of the path, -1 right of it, and 0 on it."""
+        """Put the cutter left of the path (+1), right of it (-1), or on it (0)."""
         if side and self._side:
             raise self.reject("turns on a compensation that is on")
         self.settle("radius compensation")
@@ -118,7 +119,7 @@ class Mill:
         self.forget("length offset")
 
     def retract(self, height: float = 0.0) -> None:
-        """Straight up to a height in machine coordinates, whose zero is the top of the travel."""
+        """Move straight up to a height in machine coordinates, whose zero is the top of the travel."""
         if not -_TOP <= height <= 0:
             raise self.reject("is a move in machine coordinates that is no retract")
         if self._side:
@@ -136,7 +137,7 @@ class Mill:
         self.ended = True
 
     def sweep(self, target: complex, centre: complex, anticlockwise: bool) -> float:
-        """The angle of an arc from here."""
+        """Return the angle of an arc from here."""
         before, after = self.position - centre, target - centre
         if not abs(abs(after) - abs(before)) <= _RADIUS_MISMATCH or not before:
             raise self.reject("is an arc whose radii differ")
@@ -156,7 +157,10 @@ class Mill:
         angle: float | None = None,
         minutes: float | None = None,
     ) -> None:
-        """In work coordinates. An axis that is None stays. `turn` is an arc's angle, and `angle` the rotary axis's."""
+        """Move in work coordinates. An axis that is None stays.
+
+        `turn` is an arc's angle, and `angle` the rotary axis's.
+        """
         z = self.z if z is None else z
         sideways = target is not None and target != self.position
         turning = angle is not None and angle != self.angle
@@ -186,7 +190,7 @@ class Mill:
         if sideways and math.isnan(self.z):
             self._hazard("height", "moves sideways at an unknown height")
         if not z >= self.z and not math.isnan(z) and cmath.isnan(self.position):
-            self._hazard("place", f"goes to Z{z:g} at an unknown XY")
+            self._hazard("place", Message("goes to Z", quantity(z, "mm", named=False), " at an unknown XY"))
         if z < self.top and not self.spinning:
             self._hazard("spindle", "cuts with the spindle at rest")
 
@@ -213,4 +217,4 @@ class Mill:
         return shifted
 
     def _hazard(self, kind: str, text: str) -> None:
-        self.hazards.setdefault(kind, f"line {self.line} {text}")
+        self.hazards.setdefault(kind, f"line {self.line} " + text)

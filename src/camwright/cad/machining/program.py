@@ -1,4 +1,4 @@
-"""The program that mills a disc cam, in any dialect."""
+"""This module writes the program that mills a disc cam, in any dialect."""
 
 import cmath
 import math
@@ -21,7 +21,7 @@ _TURN_IN_AIR = 0.3
 
 
 def program(part: Disc, job: Job, index: int = 0) -> str:
-    """`index` counts the programs of one design."""
+    """Return the program. `index` counts the programs of one design."""
     dialect, cuts = dialect_of(part.export, part.stem, index), contours(part, job)
     passes = _Passes(job, dialect)
     body = [block for cut in cuts for block in passes.along(cut)]
@@ -37,7 +37,7 @@ def program(part: Disc, job: Job, index: int = 0) -> str:
 
 
 def _holding(part: Disc, job: Job, reach: float) -> Iterator[str]:
-    """`reach` is how far from the axis the cutter goes."""
+    """Yield the notes on holding the blank. `reach` is how far from the axis the cutter goes."""
     export, cam = part.export, part.spec.cam
     if part.spec.closure.kind.pieces > 1:
         yield "Each cam of the pair is milled from its own blank, in either order. Do not stack them."
@@ -81,7 +81,10 @@ def _notes(part: Disc, job: Job, dialect: Dialect, cuts: Sequence[CutterPath]) -
 
 
 class _Passes:
-    """The blocks of one contour after another. `reach` is how far from the axis the cutter has gone, at most."""
+    """This class writes the blocks of one contour after another.
+
+    `reach` is how far from the axis the cutter has gone, at most.
+    """
 
     def __init__(self, job: Job, dialect: Dialect) -> None:
         self.job, self.dialect, self.reach = job, dialect, 0.0
@@ -109,7 +112,7 @@ class _Passes:
         self.reach = max(self.reach, centre + self.job.cutter_diameter / 2)
 
     def _rapids(self, end: complex) -> list[str]:
-        """The first comes from the top of the travel."""
+        """Return the rapids to a place. The program's first comes from the top of the travel."""
         if self._here is None:
             return [self.dialect.rapid(end), self.dialect.descend(self.job.safe_height)]
         places = route(self._here, end, self.job)
@@ -123,7 +126,7 @@ class _Passes:
         return on_grid(point, along, self.dialect.export.increment)
 
     def _taking_up(self, first: Arc) -> tuple[complex, complex, list[str]]:
-        """Compensation is taken up in the air, on the path's tangent: where that starts and ends, and its blocks."""
+        """Take up compensation in the air, on the path's tangent. Return where that starts and ends, and its blocks."""
         job, dialect, cutter = self.job, self.dialect, self.job.cutter_diameter
         turn = _turn_in_air(first, job.side, cutter / 2)
         heading = (turn or [first])[0].heading
@@ -137,7 +140,7 @@ class _Passes:
         )
 
     def _dropping(self, last: Arc) -> tuple[complex, list[str]]:
-        """It is dropped likewise: where that ends, and its blocks."""
+        """Drop compensation in the air, on the path's tangent. Return where that ends, and its blocks."""
         job, dialect, cutter = self.job, self.dialect, self.job.cutter_diameter
         turn = [arc.reversed() for arc in _turn_in_air(last.reversed(), -job.side, cutter / 2)]
         blocks = _moves(turn, self._on_grid(last.end, last.arrival), job, dialect)
@@ -147,7 +150,7 @@ class _Passes:
 
 
 def _turn_in_air(arc: Arc, side: int, radius: float) -> list[Arc]:
-    """Where an arc's tangent comes from the clamp, a turn into it from a tangent that passes the clamp by."""
+    """Where an arc's tangent comes from the clamp, return a turn into it from a tangent that passes the clamp by."""
     outward = arc.heading / cmath.exp(1j * cmath.phase(arc.start + 1j * side * radius * arc.heading))
     if outward.real < 0.05:
         return []
@@ -181,7 +184,7 @@ def _pieces(arc: Arc, flat: float, dialect: Dialect) -> list[Arc]:
 
 
 def on_grid(point: complex, along: complex, step: float) -> complex:
-    """Of the four places around a point that the digits allow, the one least off a line through it."""
+    """Round a point to that one of the four nearest places which is least off a line through it."""
     x, y = math.floor(point.real / step), math.floor(point.imag / step)
     corners = [complex(x + right, y + up) * step for right in (0, 1) for up in (0, 1)]
     return min(

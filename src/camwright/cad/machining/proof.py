@@ -1,4 +1,4 @@
-"""The rules that every milling program must keep, judged by cutting a model of the workpiece move by move.
+"""Every milling program must keep these rules, which are judged by cutting a model of the workpiece move by move.
 
 A wall is a flank of the cam with the job's stock on it. Comments are not trusted to tell a finishing pass: it is
 one that comes near a wall. Only what the header tells an operator is taken from the code that wrote the program.

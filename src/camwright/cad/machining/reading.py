@@ -1,4 +1,4 @@
-"""A program's file, run by the reader of its controller."""
+"""This module runs a program's file through the reader of its controller."""
 
 from collections.abc import Mapping
 from pathlib import Path
@@ -28,7 +28,7 @@ def read_program(
     top: float = 0.0,
     switches: Mapping[str, tuple[str, str]] | None = None,
 ) -> Mill:
-    """The machine after it has run the program. What its controller would reject is a ValueError."""
+    """Return the machine after it has run the program. What its controller would reject is a ValueError."""
     machine = Mill(cutter_radius, top, switches)
     _READERS[controller](machine).run(path.read_text(encoding="ascii").splitlines(), path.stem)
     return machine

@@ -1,4 +1,4 @@
-"""The material that a flat end mill has removed from solid stock, and how much more it would meet.
+"""This module models the material that a flat end mill has removed from solid stock, and how much more it would meet.
 
 The stock fills everything below Z0. What is gone at a level is all that lies within the cutter's radius of a
 track that was cut at least that deep, so the model is exact and needs no grid.
@@ -21,7 +21,7 @@ _MOST_PAIRS = 200_000
 
 
 class Track:
-    """Arcs, lines or points that the cutter's centre follows, held as arrays."""
+    """A track is the arcs, lines or points that the cutter's centre follows, held as arrays."""
 
     def __init__(self, arcs: Sequence[Arc], spacing: float) -> None:
         self._spacing = spacing
@@ -31,7 +31,7 @@ class Track:
 
     @cached_property
     def points(self) -> Points:
-        """Along it, at most the spacing apart. An arc with any length has at least 13."""
+        """The points are at most the spacing apart. An arc with any length has at least 13."""
         steps = np.where(self._length > 0, np.maximum(np.ceil(self._length / self._spacing), 12), 0).astype(
             int
         )
@@ -92,7 +92,7 @@ class Stock:
         return [track for track, depth in self.cut.items() if depth >= level]
 
     def excess(self, track: Track, level: float, allowed: float) -> float:
-        """How far the cutter reaches into stock at a depth, along a track. 0 if that is no more than allowed."""
+        """Return how far the cutter reaches into stock along a track at a depth, or 0 if that is allowed."""
         if level <= 0 or self.cut.get(track, 0.0) >= level:
             return 0.0
         if not (cleared := self.tracks_at(level)):

@@ -1,4 +1,4 @@
-"""The passes that mill a cam.
+"""This module plans the passes that mill a disc cam.
 
 All passes along a flank are parallel and start abreast of one point. A finishing pass goes down the hole that
 roughing plunged, and its leads close in on the wall from there, so that it never meets more than the allowance.
@@ -26,7 +26,7 @@ _LEAST_LEAD = 0.05
 
 @dataclass(frozen=True)
 class CutterPath:
-    """A closed path as it is programmed, with its leads, and the depths at which it is cut.
+    """This is a closed path as it is programmed, with its leads, and the depths at which it is cut.
 
     `plunge` is where the cutter's centre goes down into stock, or None if it goes down where stock was cleared.
     """
@@ -38,7 +38,7 @@ class CutterPath:
 
 
 def contours(part: Disc, job: Job) -> list[CutterPath]:
-    """Roughing that leaves the allowance, then a finishing cut of each flank."""
+    """Return roughing that leaves the allowance, then a finishing cut of each flank."""
     flanks = [_Flank(part, job, index) for index in range(len(part.outlines))]
     found = [flanks[index].rough(left) for index, left in _roughing(part, job)]
     found += flanks[0].shoulder(found[0])
@@ -46,7 +46,7 @@ def contours(part: Disc, job: Job) -> list[CutterPath]:
 
 
 def route(start: complex, end: complex, job: Job) -> list[complex]:
-    """The ends of the rapids from one place to another, which go round the clamp if it is in the way.
+    """Return the ends of the rapids from one place to another, which go round the clamp if it is in the way.
 
     A rapid need not be straight, so the whole box between its ends keeps clear.
     """
@@ -63,7 +63,7 @@ def route(start: complex, end: complex, job: Job) -> list[complex]:
 
 
 def _roughing(part: Disc, job: Job) -> list[tuple[int, float]]:
-    """Each path's flank, and what it leaves on that wall. A groove is cleared from its middle."""
+    """Return each path's flank, and what it leaves on that wall. A groove is cleared from its middle."""
     across = part.groove_width - job.cutter_diameter - 2 * (job.stock + job.allowance)
     if not part.grooved or across <= 1e-6:
         return [(0, job.allowance)]
@@ -91,18 +91,18 @@ class _Flank:
         return self._from_solid(label, self._with_leads(self._path(left), reach, reach))
 
     def shoulder(self, slot: CutterPath) -> list[CutterPath]:
-        """Enlarged copies of the slot, which clear what would stay standing on a hub that is wider than it.
+        """Return enlarged copies of the slot, which clear what would stay standing on a hub that is wider than it.
 
-        Unlike parallel paths, they cannot cross themselves in a hollow.
+        Unlike parallel paths, they cannot cross themselves in a concave region.
         """
         job = self.job
         centres = [arc.shifted(self._to_centre) for arc in slot.arcs]
         least = self.part.least_radius + job.stock + job.allowance + job.cutter_diameter / 2
-        growth = max((self.part.shoulder_radius - job.cutter_diameter / 2) / least - 1, 0.0)
+        enlargement = max((self.part.shoulder_radius - job.cutter_diameter / 2) / least - 1, 0.0)
         farthest = self.part.outer_radius - self.part.least_radius + least
-        count = math.ceil(growth * farthest / (_STEP_OVER * job.cutter_diameter))
+        count = math.ceil(enlargement * farthest / (_STEP_OVER * job.cutter_diameter))
         # The last one reaches a little past the hub's edge.
-        scales = np.linspace(1, 1 + growth + 0.1 * job.cutter_diameter / least, count + 1)[1:].tolist()
+        scales = np.linspace(1, 1 + enlargement + 0.1 * job.cutter_diameter / least, count + 1)[1:].tolist()
         return [
             self._from_solid(
                 "Clear the shoulder",
@@ -113,7 +113,7 @@ class _Flank:
 
     @property
     def _to_centre(self) -> float:
-        """How far the cutter's centre is to the left of the programmed path."""
+        """Return how far the cutter's centre is to the left of the programmed path."""
         return self.job.side * (self.job.cutter_diameter / 2 - self.offset)
 
     def _from_solid(self, label: str, arcs: tuple[Arc, ...]) -> CutterPath:
@@ -126,14 +126,14 @@ class _Flank:
         return CutterPath(f"Finish {self.name}", arcs, job.depths(job.finishing_depth), None)
 
     def _lead(self, left: float) -> float:
-        """The radius of roughing's quarter circles, which keep clear of a groove's other flank."""
+        """Return the radius of roughing's quarter circles, which keep clear of a groove's other flank."""
         job = self.job
         play = self.part.groove_width - job.cutter_diameter - 2 * job.stock - job.allowance - left
         radius = min(job.cutter_diameter / 2, play / 3)
         return radius if radius > max(_LEAST_LEAD, min(job.allowance, job.cutter_diameter / 4)) else 0.0
 
     def _with_leads(self, path: Sequence[Arc], along: float, out: float) -> tuple[Arc, ...]:
-        """Tangent arcs from and to points that the cutter's centre has `along` the path and `out` from it."""
+        """Return tangent arcs from and to points that the cutter's centre has `along` the path and `out` from it."""
         if along <= _LEAST_LEAD:
             return tuple(path)
         side, left = self.job.side, self._to_centre
@@ -144,7 +144,7 @@ class _Flank:
         return (lead_in.shifted(-left), *path, lead_out.shifted(-left))
 
     def _path(self, spared: float) -> list[Arc]:
-        """Parallel to the wall's arcs, or fitted anew where one of those is too tight a hollow for that."""
+        """Return a path parallel to the wall's arcs, or one fitted anew where a concave arc is too tight for that."""
         distance = self.job.stock + spared + self.offset
         left = self.job.side * distance
         if all(arc.room_for(1.001 * left) for arc in self.wall):
@@ -153,7 +153,7 @@ class _Flank:
         return _from(self.wall[0].shifted(left).start, self._oriented(fitted))
 
     def _oriented(self, arcs: Sequence[Arc]) -> list[Arc]:
-        """With the air on the cutter's side."""
+        """Turn the arcs so that they run with the air on the cutter's side."""
         # An outline runs against the cam's rotation, so a ccw cam's has the outside on its left.
         if self.part.cycle.mechanism.sense * (-1 if self.index else 1) == self.job.side:
             return list(arcs)
@@ -161,17 +161,17 @@ class _Flank:
 
 
 def _from(point: complex, arcs: list[Arc]) -> list[Arc]:
-    """A closed chain that starts where it passes a point."""
+    """Return a closed chain so that it starts where it passes a point."""
     arcs = [arc for arc in arcs if arc.start != arc.end]
     shares = [((point - arc.start) / (arc.end - arc.start)).real for arc in arcs]
-    misses = [
+    distances = [
         float(arc.distances(np.array([point]))[0]) if 0 < share < 1 else abs(point - arc.start)
         for arc, share in zip(arcs, shares, strict=True)
     ]
     nearest = min(range(len(arcs)), key=lambda at: abs(point - arcs[at].start))
     if abs(point - arcs[nearest].start) < _LEAST_LEAD:
         return arcs[nearest:] + arcs[:nearest]
-    at = misses.index(min(misses))
+    at = distances.index(min(distances))
     arc = arcs[at]
     if arc.turn:
         point = arc.centre + arc.radius * (point - arc.centre) / abs(point - arc.centre)

@@ -1,4 +1,4 @@
-"""The workpiece of a disc cam, on which a three-axis program is proved."""
+"""This module models the workpiece of a disc cam, on which a three-axis program is proved."""
 
 import math
 from collections.abc import Iterator

@@ -1,1 +1,1 @@
-"""A drawing sheet, described once and written as PDF and as DXF."""
+"""A drawing sheet is described once, and written as PDF and as DXF."""

@@ -1,4 +1,4 @@
-"""A sheet as a DXF that a draughtsman can edit: text is text, and a dimension measures.
+"""This module writes a sheet as a DXF that a draughtsman can edit: text is text, and a dimension measures.
 
 The views are at their true size in model space, so it is the frame that is scaled. Further pages lie to the right.
 """
@@ -135,7 +135,7 @@ class _Writer:
                 self.dimension(space, mark)
 
     def dimension(self, space: BaseLayout, mark: Dimension) -> None:
-        """Its block holds what the PDF shows, until a CAD program renews it."""
+        """A dimension's block holds what the PDF shows, until a CAD program renews it."""
         block = self.document.blocks.new_anonymous_block("D")
         for part in mark.parts():
             self.draw(block, part)

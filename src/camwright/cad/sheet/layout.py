@@ -1,4 +1,4 @@
-"""A sheet: its frame, title block, tables and notes, and the room that they leave for views.
+"""A sheet has a frame, a title block, tables and notes, and the room that they leave for views.
 
 Tables run down the right of the first page and notes along its foot. What does not fit goes on further pages.
 """
@@ -21,7 +21,7 @@ _NOTES_SHARE, _NUMBER = 0.27, 6.5
 
 @dataclass(frozen=True)
 class Title:
-    """The fields of the title block. `stamp` is a label and a text that ties the sheet to its record."""
+    """These are the fields of the title block. `stamp` is a label and a text that ties the sheet to its record."""
 
     name: str
     kind: str
@@ -67,7 +67,7 @@ class _Row:
         return _SMALL + 1.9 if self.labels else 0.9
 
     def draw(self, page: Page, corner: complex, width: float) -> None:
-        """From its upper left corner."""
+        """Draw the row from its upper left corner."""
         down = -1j * self.depth(width)
         if self.ruled:
             page.line(Box(corner + down, corner + width).corners, "TABLES", closed=True)
@@ -86,7 +86,7 @@ class _Row:
 
 @dataclass
 class _Block:
-    """Rows that are still to be placed, and those that head them wherever they stand."""
+    """A block has rows that are still to be placed, and those that head them wherever they stand."""
 
     head: list[_Row]
     rows: list[_Row]
@@ -110,7 +110,7 @@ def _stack(page: Page, rows: Sequence[_Row], corner: complex, width: float) -> c
 
 
 def written(length: float, inch: bool, places: int = 3) -> str:
-    """A length in mm as a sheet gives it. Inches have one place more."""
+    """Return a length in mm as a sheet gives it. Inches have one place more."""
     if inch:
         return f"{round(length / INCH, places + 1) + 0.0:.{places + 1}f}"
     return f"{round(length, places) + 0.0:.{places}f}".rstrip("0").rstrip(".")
@@ -145,7 +145,7 @@ class Sheet:
         self._flow([block for block in (*blocks, foot) if block.rows])
 
     def _columns(self) -> Iterator[tuple[Page, complex, float]]:
-        """Each with its upper left corner and the level of its foot."""
+        """Yield each column's page, its upper left corner and the level of its foot."""
         right = self.border.high - _COLUMN - 1j
         yield self.page, right, self._floor
         while True:
@@ -168,7 +168,7 @@ class Sheet:
         return self.scale / self.zoom
 
     def fit(self, *spans: tuple[float, float]) -> float:
-        """Takes the largest usual scale at which each length in mm fits its room, and returns `factor`."""
+        """Take the largest usual scale at which each length in mm fits its room, and return `factor`."""
         most = min(room * self.zoom / length for length, room in spans if length)
         self.scale = next((scale for scale in _SCALES if scale <= most), _SCALES[-1])
         return self.factor
@@ -197,7 +197,7 @@ class Sheet:
         ]
 
     def finished(self) -> list[Page]:
-        """Its pages, each with the frame and the title block."""
+        """Return its pages, each with the frame and the title block."""
         pages = []
         for number, drawn in enumerate(self.pages, 1):
             pages.append(page := Page())

@@ -1,4 +1,4 @@
-"""What a sheet is made of. Places and sizes are in the sheet's own units, in which plain text is `HEIGHT` high."""
+"""A sheet is made of marks. Places and sizes are in the sheet's own units, in which plain text is `HEIGHT` high."""
 
 import cmath
 import math
@@ -73,7 +73,7 @@ PENS = {
 
 @dataclass(frozen=True)
 class Box:
-    """From its lower left corner to its upper right."""
+    """A box reaches from its lower left corner to its upper right."""
 
     low: complex
     high: complex
@@ -98,7 +98,6 @@ class Box:
         return Box(self.low - by * (1 + 1j), self.high + by * (1 + 1j))
 
     def holds(self, points: Points) -> bool:
-        """Any of them."""
         x, y = points.real, points.imag
         return bool(
             ((x > self.low.real) & (x < self.high.real) & (y > self.low.imag) & (y < self.high.imag)).any()
@@ -125,7 +124,7 @@ class Circle:
 
 @dataclass(frozen=True)
 class Solid:
-    """A filled triangle."""
+    """A solid is a filled triangle."""
 
     points: Points
     layer: str
@@ -133,7 +132,7 @@ class Solid:
 
 @dataclass(frozen=True)
 class Hatch:
-    """The cut face within a polygon."""
+    """A hatch fills the cut face within a polygon."""
 
     points: Points
     layer: str = "HATCH"
@@ -141,7 +140,7 @@ class Hatch:
 
 @dataclass(frozen=True)
 class Text:
-    """One line. `place` is on its baseline, and `turn` is in degrees."""
+    """A text is one line. `place` is on its baseline, and `turn` is in degrees."""
 
     place: complex
     text: str
@@ -167,7 +166,7 @@ class Text:
 
 @dataclass(frozen=True)
 class Paragraph:
-    """Text that is wrapped to a width. `place` is its upper left corner."""
+    """A paragraph is text that is wrapped to a width. `place` is its upper left corner."""
 
     place: complex
     text: str
@@ -182,7 +181,7 @@ class Paragraph:
 
 @dataclass(frozen=True)
 class Leader:
-    """Its arrow is at the first point."""
+    """A leader's arrow is at its first point."""
 
     points: Points
     layer: str = "DIMENSIONS"
@@ -194,7 +193,7 @@ class Leader:
 
 @dataclass(frozen=True)
 class Dimension:
-    """The distance of two points, along X or else `upright`. Its line runs through `level`.
+    """A dimension gives the distance of two points, along X or else `upright`. Its line runs through `level`.
 
     `number` is that distance as it is written, and it stands for <> in `text`.
     """
@@ -220,7 +219,7 @@ class Dimension:
 
     @property
     def label(self) -> Text:
-        """Over the line; beyond its end where the extension lines leave no room."""
+        """The label stands over the line, or beyond its end where the extension lines leave no room."""
         text, (low, high) = self.text.replace("<>", self.number), self._ordered
         width = room_for(text)
         place = (
@@ -257,7 +256,7 @@ def arrowhead(tip: complex, direction: complex, layer: str) -> Solid:
 
 
 def room_for(text: str, height: float = HEIGHT) -> float:
-    """The width of a line in the PDF's font or in LibreCAD's, whichever is greater."""
+    """Return the width of a line in the PDF's font or in LibreCAD's, whichever is greater."""
     known = sum(_STROKE_ADVANCES.get(letter, 0) for letter in text) * height / 9
     others = "".join(letter for letter in text if letter not in _STROKE_ADVANCES)
     return max(text_width(text, height), known + 1.1 * text_width(others, height))

@@ -1,4 +1,4 @@
-"""One page to draw on: lines, dimensions, and the symbols of ISO 1101, ISO 5459 and ISO 1302."""
+"""A page takes lines, dimensions, and the symbols of ISO 1101, ISO 5459 and ISO 1302."""
 
 import cmath
 from collections.abc import Iterable, Iterator, Sequence
@@ -37,7 +37,7 @@ _SYMBOLS = {
 
 @dataclass(frozen=True)
 class Frame:
-    """A tolerance frame: a characteristic of `_SYMBOLS`, the zone's whole width, and the datums."""
+    """A tolerance frame holds a characteristic of `_SYMBOLS`, the zone's whole width, and the datums."""
 
     symbol: str
     zone: str
@@ -53,7 +53,7 @@ class Frame:
 
 @dataclass(frozen=True)
 class Callout:
-    """What a leader says of the point `tip`: a text, and after it perhaps a datum's letter.
+    """A callout is what a leader says of the point `tip`: a text, and after it perhaps a datum's letter.
 
     With a `frame`, the text stands over that. With `rough`, the text is a demand on the surface's texture.
     """
@@ -92,7 +92,7 @@ class Page:
         self.add(Circle(centre, radius, layer))
 
     def cut(self, points: Number) -> None:
-        """A hatched face, with its outline."""
+        """Draw a hatched face, with its outline."""
         self.add(Hatch(np.asarray(points, dtype=complex)))
         self.line(points, "OUTLINE", closed=True)
 
@@ -108,7 +108,7 @@ class Page:
     def label(
         self, middles: Iterable[complex], text: str, height: float = HEIGHT, clear: float = 0.4
     ) -> complex | None:
-        """At the first of these places that is clear of all text and lines so far; nowhere if none is."""
+        """Put a text at the first of these places that is clear of all text and lines. Return it, if there is one."""
         self._survey()
         inked = np.concatenate([np.empty(0, complex), *self._inked])
         for middle in middles:
@@ -133,7 +133,7 @@ class Page:
         self._seen = len(self.marks)
 
     def plain(self, first: int = 0) -> Iterator[Line | Circle | Solid | Hatch | Text]:
-        """Its marks, with dimensions, leaders and paragraphs taken apart."""
+        """Yield its marks, with dimensions, leaders and paragraphs taken apart."""
         for mark in self.marks[first:]:
             if isinstance(mark, Paragraph | Leader | Dimension):
                 yield from mark.parts()
@@ -152,13 +152,13 @@ class Page:
         self.add(Dimension(first, second, level, upright, number, text))
 
     def turning(self, centre: complex, radius: float, start: float, end: float) -> None:
-        """A curved arrow between two angles, in radians."""
+        """Draw a curved arrow between two angles, in radians."""
         points = centre + radius * np.exp(1j * np.linspace(start, end, 25))
         self.line(points, "SYMBOLS")
         self.add(arrowhead(points[-1], points[-1] - points[-3], "SYMBOLS"))
 
     def datum(self, foot: complex, direction: complex, letter: str) -> None:
-        """Its triangle stands on `foot`, and its box lies in this direction along an axis."""
+        """Draw a datum whose triangle stands on `foot`, and whose box lies in this direction along an axis."""
         self.add(Solid(foot + direction * np.array([-1j, 1j, 1.7]), "SYMBOLS"))
         self.line([foot, foot + 3 * direction], "SYMBOLS")
         middle = foot + (3 + _CELL / 2) * direction
@@ -166,7 +166,7 @@ class Page:
         self.add(Text(middle - 0.5j * HEIGHT, letter, align="centre", layer="SYMBOLS"))
 
     def frame(self, left: complex, frame: Frame) -> None:
-        """`left` is the middle of its left side."""
+        """Draw a tolerance frame. `left` is the middle of its left side."""
         for stroke in _SYMBOLS[frame.symbol]:
             self.line(left + frame.widths[0] / 2 + HEIGHT * stroke, "SYMBOLS")
         for width, text in zip(frame.widths, ("", frame.zone, *frame.datums), strict=True):
@@ -176,7 +176,7 @@ class Page:
             left += width
 
     def callout(self, callout: Callout, knee: complex, right: bool) -> None:
-        """Its words run from the knee of its leader to the right, or to the left."""
+        """Draw a callout, whose words run from the knee of its leader to the right, or to the left."""
         way = 1 if right else -1
         left = knee if right else knee - callout.width
         words = left + 1 + 0.9j
@@ -199,7 +199,7 @@ class Page:
 
     @staticmethod
     def _quarters(callouts: Sequence[Callout], middle: complex) -> dict[tuple[bool, bool], list[Callout]]:
-        """By whether they are above and to the right, the outermost first."""
+        """Group callouts by whether they are above and to the right, the outermost first."""
         found: dict[tuple[bool, bool], list[Callout]] = {}
         for each in sorted(callouts, key=lambda each: -abs((each.tip - middle).real)):
             found.setdefault(((each.tip - middle).imag >= 0, (each.tip - middle).real >= 0), []).append(each)
@@ -207,7 +207,7 @@ class Page:
 
     @classmethod
     def rows_needed(cls, callouts: Sequence[Callout], middle: complex = 0j) -> tuple[float, float]:
-        """The heights that `callouts` takes below a view and above it."""
+        """Return the heights that `callouts` takes below a view and above it."""
         stacks = {
             key: sum(each.height for each in stack) for key, stack in cls._quarters(callouts, middle).items()
         }
@@ -217,7 +217,10 @@ class Page:
         return below, above
 
     def callouts(self, callouts: Sequence[Callout], view: Box, half_width: float) -> None:
-        """In rows above and below a view, within this distance of its middle. No leader crosses another's words."""
+        """Draw callouts in rows above and below a view, within this distance of its middle.
+
+        No leader crosses another's words.
+        """
         for (above, right), stack in self._quarters(callouts, view.middle).items():
             level, out = view.high.imag + 4 if above else view.low.imag - 1, np.inf
             for index, each in enumerate(stack):

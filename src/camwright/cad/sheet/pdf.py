@@ -1,4 +1,4 @@
-"""A sheet as a PDF."""
+"""This module writes a sheet as a PDF."""
 
 from pathlib import Path as File
 from typing import Any

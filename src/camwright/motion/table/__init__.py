@@ -1,1 +1,1 @@
-"""The motion that the rows of a lift table stand for, both as a segment's law and as a cam to inspect."""
+"""This package finds the motion that a lift table stands for, as a segment's law or as a cam to inspect."""

@@ -1,4 +1,4 @@
-"""Rows that were filled in along the chords between coarser rows, as a spreadsheet or an export does."""
+"""A spreadsheet or an export may have filled in rows along the chords between coarser rows."""
 
 from typing import NamedTuple
 
@@ -23,7 +23,7 @@ class Chords(NamedTuple):
 
 
 def find_chords(x: Floats, y: Floats) -> Chords | None:
-    """If the rows bend only at every so many, often and softly."""
+    """Return the chords, if the rows bend only at every so many, often and softly."""
     if len(x) < 2 * _LEAST_CORNERS:
         return None
     widths = np.diff(x)

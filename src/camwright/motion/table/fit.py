@@ -1,4 +1,4 @@
-"""One quintic spline through a table: straight in its dwells and ramps, and smoothed by its own scatter elsewhere."""
+"""A table is fitted by one quintic spline, straight in its dwells and ramps, and smoothed by its scatter elsewhere."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -25,7 +25,7 @@ _AS_SCATTER, _LESS_RIPPLE = (1 / 3, 1 / 12, 1 / 48), 0.1
 
 @dataclass(frozen=True)
 class Fit:
-    """The positions over k, from 0 to 1. `miss` is their greatest distance from a row.
+    """The spline gives the positions over k, from 0 to 1. `miss` is their greatest distance from a row.
 
     `chords` are those along which rows seem interpolated, and `follows_chords` says that the tolerance made it keep
     their corners. `pairs` are the cam angles of two level rows with none between, and whether that is a dwell.
@@ -69,14 +69,14 @@ class _Table:
         kept = []
         for line in find_lines(self.x, self.y, self.scatter.rounding, self.scatter.deviation):
             rows = (self.x >= line.start) & (self.x <= line.end)
-            misses = self.y[rows] - line(self.x[rows])
-            if (np.abs(misses).max() if line.slope else np.ptp(misses) / 2) <= self.allowed:
-                shift = float(np.clip(0, misses.max() - self.allowed, misses.min() + self.allowed))
+            residuals = self.y[rows] - line(self.x[rows])
+            if (np.abs(residuals).max() if line.slope else np.ptp(residuals) / 2) <= self.allowed:
+                shift = float(np.clip(0, residuals.max() - self.allowed, residuals.min() + self.allowed))
                 kept.append(replace(line, level=line.level + shift))
         return kept
 
     def between(self, first: Boundary, last: Boundary) -> "BSpline[np.float64] | float":
-        """The curve from one boundary to the next, or the angle of the corner at which two lines meet."""
+        """Return the curve from one boundary to the next, or the angle of the corner at which two lines meet."""
         if not ((self.x > first.angle) & (self.x < last.angle)).any():
             if first.angle == last.angle:
                 return first.angle
@@ -94,14 +94,18 @@ class _Table:
 
     def fit(self, pieces: "Sequence[BSpline[np.float64]]", span: float) -> Fit:
         spline = _joined(pieces, span)
-        misses = spline.basis.curve(spline.coefficients)(self.given.angles / span, 0) - self.given.positions
+        residuals = (
+            spline.basis.curve(spline.coefficients)(self.given.angles / span, 0) - self.given.positions
+        )
         near = (self.x >= -span / 4) & (self.x < 1.25 * span)
         stray = stray_row(self.x[near], self.y[near], self.scatter.deviation)
         stray = stray and (stray[0] % span, stray[1])
-        return Fit(spline, self.scatter, float(np.abs(misses).max()), self._level_pairs(spline, span), stray)
+        return Fit(
+            spline, self.scatter, float(np.abs(residuals).max()), self._level_pairs(spline, span), stray
+        )
 
     def _level_pairs(self, spline: Spline, span: float) -> tuple[tuple[float, float, bool], ...]:
-        """Each two level rows that have no third, and whether the spline stands still between them."""
+        """Return each two level rows that have no third, and whether the spline stands still between them."""
         level, firsts, lasts = np.r_[False, np.diff(self.y) == 0, False], self.x[:-1], self.x[1:]
         lone = level[1:-1] & ~level[2:] & ~level[:-2] & (lasts - firsts >= SHORTEST_DWELL)
         lone &= (firsts >= 0) & (firsts < span)
@@ -110,7 +114,7 @@ class _Table:
 
 
 def _cut(piece: "BSpline[np.float64]", first: float, last: float) -> "BSpline[np.float64]":
-    """The part between two angles, clamped there. A knot that is all but on one of them is dropped."""
+    """Return the part between two angles, clamped there. A knot that is all but on one of them is dropped."""
     if first <= piece.t[0] and piece.t[-1] <= last:
         return piece
     first, last = max(first, piece.t[0]), min(last, piece.t[-1])
@@ -124,7 +128,7 @@ def _cut(piece: "BSpline[np.float64]", first: float, last: float) -> "BSpline[np
 
 
 def _joined(pieces: "Sequence[BSpline[np.float64]]", span: float) -> Spline:
-    """Join pieces into one spline from cam angle 0. Two that meet share a coefficient, at a full knot."""
+    """Join the pieces from cam angle 0. Pieces that meet share a coefficient, at a knot of full multiplicity."""
     parts = [
         _cut(each, 0.0, span) for each in pieces if min(each.t[-1], span) - max(each.t[0], 0) > SHORTEST_PIECE
     ]
@@ -236,7 +240,7 @@ def _turn(period: float, table: _Table) -> Fit:
 
 
 def _seam(table: _Table, period: float) -> tuple[Boundary, Boundary]:
-    """Where a turn without any line is cut open: at a row far from a break, with the state that the rows give it."""
+    """Cut open a turn that has no line, at a row far from a break, with the state that the rows give it."""
     reach = max(period / 4, 10 * float(np.diff(table.x).max()))
     x = table.x[np.abs(table.x) <= reach]
     curve = table.curve(Boundary(x[0]), Boundary(x[-1]))

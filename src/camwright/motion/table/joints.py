@@ -1,4 +1,4 @@
-"""Where the velocity, the acceleration or the jerk of a table steps.
+"""This module finds where the velocity, the acceleration or the jerk of a table steps.
 
 The rows near a place are modelled as the smoothing spline models them: a quartic, plus an integrated random walk, plus
 a step in each derivative from some order on. Each order gets its own best place and smoothing length, and the one
@@ -53,7 +53,7 @@ class _Hypothesis(NamedTuple):
 
 @dataclass(frozen=True)
 class BreakSearch:
-    """For a break between the angles `low` and `high`, in rows that are `spacing` apart and scatter by `deviation`.
+    """A break is sought between the angles `low` and `high`, in rows `spacing` apart that scatter by `deviation`.
 
     They belong to a move of about this `travel` and `span`. Rows that begin `from_zero` must leave it somewhere, at
     least with a step in jerk.
@@ -122,7 +122,7 @@ class BreakSearch:
         return None if chosen == _SMOOTH else Break(best[chosen].place, chosen)
 
     def _place(self, rows: Indices, order: int, length: float, place: float, reach: float) -> float:
-        """The likeliest one near another, by zooming in until the score no longer changes."""
+        """Find the likeliest place near another, by zooming in until the score no longer changes."""
         for _ in range(12 if reach else 0):
             places = np.linspace(max(place - reach, self.low), min(place + reach, self.high), 9)
             scores = self._scores(rows, places, np.array([length]))[order]
@@ -133,7 +133,10 @@ class BreakSearch:
         return float(place)
 
     def _fitted(self, rows: Indices, order: int, place: float) -> _Hypothesis:
-        """Fit with the best smoothing length. A step that would leave no rows to test it is ruled out."""
+        """Score a break with the smoothing length that suits it best.
+
+        A step that would leave no rows to test it is ruled out.
+        """
         between = np.abs(self.x - place).min() > 0
         spare = (
             (int((self.x[rows] > place).sum()) if self.from_zero else len(rows) - 5) - (5 - order) - between
@@ -147,7 +150,7 @@ class BreakSearch:
         return _Hypothesis(float(scores.min()) + _ODDS[order], place, float(lengths[scores.argmin()]))
 
     def _scores(self, rows: Indices, places: Floats, lengths: Floats) -> dict[int, Floats]:
-        """Twice the negative logarithm of the marginal likelihood, by the order of the break.
+        """Return twice the negative logarithm of the marginal likelihood, by the order of the break.
 
         Each column is scaled to a coefficient of unit variance. The models are nested, so one QR factorisation gives
         the misfit and the determinant of all.

@@ -1,4 +1,4 @@
-"""A lift table as a segment's law.
+"""This module makes a segment's law from a lift table.
 
 A spline that is made to be smoother than its rows rings. So an end is held to its neighbour's velocity and
 acceleration only where the rows agree. Elsewhere the step stays a step, as in a law of the catalogue.
@@ -27,7 +27,7 @@ _DOUBT = 0.03
 
 @dataclass(frozen=True)
 class Setting:
-    """The segment that a table serves. It is `alone` if it follows itself.
+    """A setting describes the segment that a table serves. It is `alone` if it follows itself.
 
     `stated` are the sides and orders of the `conditions` that the spec itself asks for. `bare` is the size of the
     spec's bare numbers, in which the table may be normalised.
@@ -42,11 +42,11 @@ class Setting:
 
     @property
     def end(self) -> float:
-        """The law's last value: 1, or 0 for an excursion."""
+        """The law ends at 1, or at 0 for an excursion."""
         return self.conditions[1][2]
 
     def boundaries(self, first: float, gain: float) -> tuple[Boundary, Boundary]:
-        """For rows in which the law begins at `first`, and in which 1 of it is `gain`."""
+        """Return both ends, for rows in which the law begins at `first`, and in which 1 of it is `gain`."""
         sides = Boundary(0.0, {0: first}), Boundary(self.span, {0: first + gain * self.end})
         for at, order, value in self.conditions:
             if at in (0, 1) and order in (1, 2):
@@ -122,14 +122,17 @@ def _normalised(fit: Fit, gain: float, end: float) -> Spline:
 
 
 def _from_zero(x: Floats, y: Floats, tolerance: float | None) -> Lift:
-    """A closed table of a whole turn, begun at cam angle 0 whatever its first row is."""
+    """Return a closed table of a whole turn, begun at cam angle 0 whatever its first row is."""
     at_zero, angles = fit_turn(x[:-1], y[:-1], tolerance).spline.coefficients[0], x[:-1] % 360
     keep = [index for index in np.argsort(angles) if 1e-6 < angles[index] < 360 - 1e-6]
     return Lift(np.r_[0, angles[keep], 360], np.r_[at_zero, y[keep], at_zero])
 
 
 def _travel(lift: Lift, scatter: Scatter, unit: float, end: float) -> tuple[float, float]:
-    """Return the rows' origin and scale. A measured first or last row is trusted no more than another."""
+    """Return where the rows begin, and what in them stands for 1.
+
+    A measured first or last row is no better than another.
+    """
     first, last = lift.positions[[0, -1]]
     if scatter.measured and abs(last - first - unit * end) > 1e-9 * unit:
         free = fit_segment(lift, scatter, (Boundary(lift.angles[0]), Boundary(lift.angles[-1])), None)
@@ -140,7 +143,7 @@ def _travel(lift: Lift, scatter: Scatter, unit: float, end: float) -> tuple[floa
 def _unit_and_tolerance(
     spec: LawSpec, y: Floats, scatter: Scatter, normalised: bool, setting: Setting
 ) -> tuple[float, float | None]:
-    """What in the table stands for the segment's travel, and how far the spec lets the law be from a row."""
+    """Return what in the table stands for the segment's travel, and how far the spec lets the law be from a row."""
     scale, end, bare = setting.scale, setting.end, setting.bare
     size = abs(y[-1] - y[0]) if end else float(np.ptp(y))
     unit = min((abs(scale), 1.0, bare), key=lambda unit: abs(size / unit - 1)) if normalised else abs(scale)

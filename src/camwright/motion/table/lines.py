@@ -1,4 +1,4 @@
-"""The dwells of a table, and its ramps of constant velocity."""
+"""This module finds the dwells of a table, and its ramps of constant velocity."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -19,7 +19,7 @@ _SIGNIFICANT = 20.0
 
 @dataclass(frozen=True)
 class StraightRun:
-    """It has the position `level` at the cam angle `start`, and its rows reach to the angle `end`."""
+    """A run has the position `level` at the cam angle `start`, and its rows reach to the angle `end`."""
 
     start: float
     end: float
@@ -31,7 +31,9 @@ class StraightRun:
 
 
 def find_lines(x: Floats, y: Floats, rounding: float, scatter: float = 0.0) -> list[StraightRun]:
-    """Find the straight runs, which share a row at most. Errors are standard deviations that include rounding.
+    """Return the lines in their order, sharing a row at most.
+
+    Both errors are standard deviations, and the scatter includes rounding.
 
     Without it, only rows that were written on a line are found. Measured rows lie on a short one by chance.
     """
@@ -65,13 +67,13 @@ def _merged(x: Floats, y: Floats, lines: list[StraightRun], deviation: float) ->
 
 
 def _runs(joined: np.ndarray) -> list[tuple[int, int]]:
-    """The first and last item of each run, where `joined` says which items go with the next."""
+    """Return the first and last item of each run, where `joined` says which items go with the next."""
     edges = np.flatnonzero(np.diff(np.r_[0, joined, 0])).tolist()
     return list(zip(edges[::2], edges[1::2], strict=True))
 
 
 def _misfit(x: Floats, y: Floats, degree: int) -> float:
-    """The sum of squares that a polynomial leaves."""
+    """Return the sum of squares that a polynomial leaves."""
     return float(((np.polynomial.Polynomial.fit(x, y, min(degree, len(x) - 1))(x) - y) ** 2).sum())
 
 
@@ -83,7 +85,7 @@ def _left_abruptly(x: Floats, y: Floats, line: StraightRun, first: int, last: in
 
 
 def _is_nose(x: Floats, y: Floats, first: int, last: int, deviation: float) -> bool:
-    """Whether these rows are level only because they straddle a smooth peak, or because their errors hide it."""
+    """Return whether these rows are level only because they straddle a smooth peak, or because their errors hide it."""
     reach = 3 if last - first == 1 else max((last - first) // 2, 2)
     if first < reach or last + reach >= len(x):
         return False
@@ -96,7 +98,7 @@ def _is_nose(x: Floats, y: Floats, first: int, last: int, deviation: float) -> b
 
 
 def _is_inflection(x: Floats, y: Floats, first: int, last: int, deviation: float) -> bool:
-    """Whether one smooth curve passes these rows and the next ones, which then only seem to leave a line."""
+    """Return whether one smooth curve passes these rows and the next ones, which then only seem to leave a line."""
     near = np.arange(max(first - 3, 0), min(last + 4, len(x)))
     beyond = len(near) - (last - first + 1)
     misfit = _misfit(x[near], y[near], 5 if beyond > 4 else 3)
@@ -104,7 +106,7 @@ def _is_inflection(x: Floats, y: Floats, first: int, last: int, deviation: float
 
 
 def _level(x: Floats, y: Floats, deviation: float) -> Iterator[StraightRun]:
-    """Rows that have the same position."""
+    """Yield rows that have the same position."""
     for first, last in _runs(np.abs(np.diff(y)) <= 1e-11 * np.ptp(y)):
         line = StraightRun(x[first], x[last], y[first])
         long = x[last] - x[first] >= SHORTEST_DWELL - 1e-9
@@ -114,7 +116,7 @@ def _level(x: Floats, y: Floats, deviation: float) -> Iterator[StraightRun]:
 
 
 def _level_within_scatter(x: Floats, y: Floats, deviation: float) -> Iterator[StraightRun]:
-    """Measured rows that show no trend. A base circle that runs out is no dwell, since its shape is real."""
+    """Yield measured rows that show no trend. A base circle that runs out is no dwell, since its shape is real."""
     starts = np.unique(x.searchsorted(np.arange(x[0], x[-1], SHORTEST_DWELL / 3)))
     counts = np.diff(starts, append=len(x))
     means = np.add.reduceat(y, starts) / counts
@@ -135,7 +137,7 @@ def _level_within_scatter(x: Floats, y: Floats, deviation: float) -> Iterator[St
 
 
 def _ramps(x: Floats, y: Floats, deviation: float, least_rows: int) -> Iterator[StraightRun]:
-    """Rows on a line, which the next rows leave abruptly."""
+    """Yield rows on a line, which the next rows leave abruptly."""
     shares = np.diff(x)[:-1] / (x[2:] - x[:-2])
     bends = y[1:-1] - y[:-2] - shares * (y[2:] - y[:-2])
     for first, last in ((first, last + 1) for first, last in _runs(np.abs(bends) <= _NEAR * deviation)):

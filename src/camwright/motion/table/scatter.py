@@ -1,4 +1,4 @@
-"""How far the rows of a table lie from the motion that they stand for: by rounding, and by measurement."""
+"""The rows of a table scatter about the motion that they stand for, by rounding and by measurement."""
 
 from dataclasses import dataclass
 
@@ -49,7 +49,10 @@ def scatter_of(angles: Floats, positions: Floats) -> Scatter:
 
 
 def last_digit(angles: Floats, positions: Floats) -> float:
-    """Find the step that values were rounded to, in mm, degrees or inches. Few or coarse values count as exact."""
+    """Return the step to which the rows were rounded, be it in mm, degrees or inches.
+
+    Few values, or coarse ones beside the stroke, are round by choice and so exact.
+    """
     if len(angles) <= _LEAST_VALUES:
         return 0.0
     stroke = float(np.ptp(positions))
@@ -62,14 +65,14 @@ def last_digit(angles: Floats, positions: Floats) -> float:
 
 
 def _differences(angles: Floats, positions: Floats, order: int) -> Floats:
-    """The size of each divided difference, scaled so that white noise keeps its standard deviation."""
+    """Return the size of each divided difference, scaled so that white noise keeps its standard deviation."""
     x, y = (sliding_window_view(column, order + 1) for column in (angles, positions))
     weights = 1 / (x[:, :, None] - x[:, None, :] + np.eye(order + 1)).prod(axis=2)
     return np.asarray(np.abs((weights * (y - y[:, :1])).sum(axis=1)) / np.linalg.norm(weights, axis=1))
 
 
 def _noise(angles: Floats, positions: Floats, written: np.ndarray) -> float:
-    """The level at which differences of rising order stop falling, or 0 if they do not.
+    """Return the level at which differences of rising order stop falling, or 0 if they do not.
 
     The median is blind to the few differences that span a corner. The mean square of the others is more precise.
     """
@@ -85,7 +88,7 @@ def _noise(angles: Floats, positions: Floats, written: np.ndarray) -> float:
 
 
 def _flicker(angles: Floats, positions: Floats, written: np.ndarray) -> float:
-    """The scatter of rows that go up and down nearly at rest, or 0. Coarse rows show it nowhere else."""
+    """Return the scatter of rows that go up and down nearly at rest, or 0. Coarse rows show it nowhere else."""
     if len(angles) < LEAST_ROWS:
         return 0.0
     windows = sliding_window_view(positions, 4)
@@ -100,7 +103,7 @@ def _flicker(angles: Floats, positions: Floats, written: np.ndarray) -> float:
 
 
 def stray_row(angles: Floats, positions: Floats, deviation: float) -> tuple[float, float] | None:
-    """The angle of a row that alone spoils the curve of its neighbours, as a mistyped one does, and its distance."""
+    """Return the angle and the error of a row that alone spoils the curve of its neighbours, as a mistyped one does."""
     if len(angles) < 2 * LEAST_ROWS:
         return None
     roughness = _differences(angles, positions, 6)

@@ -1,4 +1,4 @@
-"""A quintic smoothing spline with breaks: least squares, plus a penalty on the fifth derivative between the breaks.
+"""The smoothing spline is a quintic least-squares fit, with a penalty on the fifth derivative between its breaks.
 
 The penalty's weight is given as a length: waves of fewer degrees per radian than that are smoothed away.
 """
@@ -29,7 +29,7 @@ _FREQUENCIES = 2 * np.sin((np.arange(400) + 0.5) * np.pi / 800)
 
 @dataclass(frozen=True)
 class EndCondition:
-    """The derivatives that are `held` at this cam angle, by their order.
+    """An end condition gives the derivatives that are `held` at this cam angle, by their order.
 
     Beside a dwell, the curve keeps to one `side` of it, +1 above or −1 below, as far as the angle `clear`.
     """
@@ -42,16 +42,16 @@ class EndCondition:
 
 @dataclass(frozen=True)
 class PenalisedFit:
-    """`misses` are its distances from the rows, and `cost` is the sum of their squares plus the penalty."""
+    """`residuals` are the curve's distances from the rows, and `cost` is the sum of their squares plus the penalty."""
 
     curve: "BSpline[np.float64]"
     length: float
-    misses: Floats
+    residuals: Floats
     cost: float
 
     @property
     def miss(self) -> float:
-        return float(self.misses.max(initial=0))
+        return float(self.residuals.max(initial=0))
 
     def is_as_calm_as(self, other: "PenalisedFit") -> bool:
         own, theirs = (np.quantile(sampled(each.curve, 2), [0, 1]) for each in (self, other))
@@ -60,18 +60,18 @@ class PenalisedFit:
 
 
 def sampled(curve: "BSpline[np.float64]", order: int) -> Floats:
-    """A derivative at every knot, and half way between."""
+    """Return a derivative at every knot, and half way between."""
     edges = np.unique(curve.t)
     return curve(np.union1d(edges, edges[1:] - np.diff(edges) / 2), order)
 
 
 def ripple_of(curve: "BSpline[np.float64]") -> float:
-    """The total variation of the acceleration."""
+    """Return the total variation of the acceleration."""
     return float(np.abs(np.diff(sampled(curve, 2))).sum())
 
 
 class Smoother:
-    """The fits of the rows between two ends, which differ only in their length."""
+    """A smoother makes the fits of the rows between two ends, which differ only in their length."""
 
     def __init__(
         self,
@@ -103,7 +103,7 @@ class Smoother:
         self._system = self._assembled({}, np.ones(len(self.x)))
 
     def _rows(self, angles: Floats, order: int) -> "sparse.csr_array[np.float64]":
-        """A derivative of every basis function. Only every sixth one overlaps, so six splines give them all."""
+        """Return a derivative of every basis function. Only every sixth one overlaps, so six splines give them all."""
         width = _DEGREE + 1
         combs = BSpline(self.knots, np.eye(width)[np.arange(self.size) % width], _DEGREE)(angles, order)
         starts = np.minimum(self.knots.searchsorted(angles, "right") - width, self.size - width)
@@ -133,9 +133,9 @@ class Smoother:
         solved = factors.solve(targets)
         solved += factors.solve(targets - system @ solved)
         coefficients, rough = solved[: self.size], solved[self.size : self.size + self.rough.shape[0]]
-        misses = self.design @ coefficients - self.y
+        residuals = self.design @ coefficients - self.y
         curve = BSpline(self.knots, coefficients, _DEGREE)
-        return PenalisedFit(curve, length, np.abs(misses), float(misses @ misses + rough @ rough))
+        return PenalisedFit(curve, length, np.abs(residuals), float(residuals @ residuals + rough @ rough))
 
     def fit(self, length: float) -> PenalisedFit:
         return self._solved(length, self._system)
@@ -158,20 +158,20 @@ class Smoother:
             if not passing and fit.miss <= tolerance:
                 break
             pinned |= passing
-            weights *= np.clip(fit.misses / (0.9 * tolerance), 1, 1.5) ** 4
+            weights *= np.clip(fit.residuals / (0.9 * tolerance), 1, 1.5) ** 4
             if weights.max(initial=0) > _MOST_WEIGHT:
                 break
             fit = self._solved(length, self._assembled(pinned, weights))
         return fit
 
     def _overshooting(self, fit: PenalisedFit, pinned: Mapping[int, float]) -> dict[int, float]:
-        """For each end whose dwell the fit passes, the nearest coefficient that is still free, with that level."""
-        sites, found = np.convolve(self.knots[1:-1], np.ones(_DEGREE) / _DEGREE, "valid"), {}
+        """For each end whose dwell the fit passes, return the nearest free coefficient, with that dwell's level."""
+        greville, found = np.convolve(self.knots[1:-1], np.ones(_DEGREE) / _DEGREE, "valid"), {}
         for end, inwards in zip(self.ends, (range(self.size), range(self.size)[::-1]), strict=True):
             near = [
                 index
                 for index in inwards[len(end.held) : self.size // 2 if end.side else 0]
-                if abs(sites[index] - end.angle) < abs(end.clear - end.angle) and index not in pinned
+                if abs(greville[index] - end.angle) < abs(end.clear - end.angle) and index not in pinned
             ]
             if any(end.side * (fit.curve.c[index] - end.held[0]) < 0 for index in near):
                 found[near[0]] = end.held[0]
@@ -179,14 +179,14 @@ class Smoother:
 
     @property
     def lengths(self) -> Floats:
-        """The smoothing lengths to try, from one that interpolates to one that leaves little but a polynomial."""
+        """The smoothing lengths run from one that interpolates to one that leaves little but a polynomial."""
         extent = self.ends[1].angle - self.ends[0].angle
         shortest = float(np.diff(np.unique(self.knots)).min()) * (0.1 if self.order == _DEGREE else 0.01)
         longest = min(extent / 5, 50 * extent / self.spans)
         return np.geomspace(shortest, longest, round(np.log(longest / shortest) / np.log(1.2)) + 1)
 
     def likeliest(self, deviation: float) -> PenalisedFit:
-        """The fit of greatest marginal likelihood, whose determinant is taken as that of evenly spaced rows."""
+        """Return the fit of greatest marginal likelihood, whose determinant is taken as that of evenly spaced rows."""
 
         def score(fit: PenalisedFit) -> float:
             signal = (self.spacing / fit.length / _FREQUENCIES) ** (2 * self.order)
@@ -199,20 +199,20 @@ class Smoother:
         return min((fits[best], *nearby), key=score)
 
     def within(self, tolerance: float, length: float) -> PenalisedFit:
-        """The fit of this length, or of a shorter one if that cannot be made to keep the tolerance."""
+        """Return the fit of this length, or of a shorter one if that cannot be made to keep the tolerance."""
         lengths = self.lengths
         fits = (self._constrained(each, tolerance) for each in (length, *lengths[lengths < length][::-4]))
         return next((fit for fit in fits if fit.miss <= tolerance), None) or self.fit(lengths[0] / 3)
 
 
 def _knots(x: Floats, first: float, last: float, breaks: Sequence[Break], spans: int) -> Floats:
-    """One at each row, or at so many of them, and a multiple one at each break."""
+    """Put a knot at each row, or at so many of them, and a multiple one at each break."""
     edges = np.array([first, last, *(each.angle for each in breaks)])
-    sites = x[:: -(-len(x) // spans)] if len(x) > 1 else x
-    if len(sites) > 1:
-        room = np.minimum(np.diff(sites, prepend=-np.inf), np.diff(sites, append=np.inf))
+    inner = x[:: -(-len(x) // spans)] if len(x) > 1 else x
+    if len(inner) > 1:
+        room = np.minimum(np.diff(inner, prepend=-np.inf), np.diff(inner, append=np.inf))
     else:
-        room = np.full(len(sites), last - first)
-    sites = sites[np.abs(sites[:, None] - edges).min(axis=1) > 0.4 * room]
+        room = np.full(len(inner), last - first)
+    inner = inner[np.abs(inner[:, None] - edges).min(axis=1) > 0.4 * room]
     repeated = [each.angle for each in breaks for _ in range(_DEGREE + 1 - each.order)]
-    return np.sort(np.r_[[first, last] * (_DEGREE + 1), sites, repeated])
+    return np.sort(np.r_[[first, last] * (_DEGREE + 1), inner, repeated])

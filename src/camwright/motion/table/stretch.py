@@ -1,4 +1,4 @@
-"""The curved stretch of a table between two lines, or between the ends of its segment."""
+"""This module fits the curved stretch of a table between two lines, or between the ends of its segment."""
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -22,13 +22,13 @@ _LONGEST_SEARCH = 6.0
 
 
 def _local(fit: PenalisedFit) -> float:
-    """The length in degrees by which joints are sought. That of polynomial pieces would reach over their neighbours."""
+    """Return the length in degrees by which joints are sought. A polynomial piece's would reach over its neighbours."""
     return min(fit.length, _LONGEST_SEARCH)
 
 
 @dataclass(frozen=True)
 class Boundary:
-    """What a stretch meets at a cam angle. Its derivatives are by their order.
+    """A boundary is what a stretch meets at a cam angle. Its derivatives are by their order.
 
     Those that are `stated` always hold, and the `usual` ones where the rows agree. The place at which a `line` is
     left is sought, since the errors of the rows hide it.
@@ -44,7 +44,7 @@ class Boundary:
         return cls(angle, {0: float(line(angle))}, {1: line.slope, 2: 0.0}, line)
 
     def end(self, order: int) -> EndCondition:
-        """Return the end that has a step in the derivative of this order."""
+        """Return the end condition with a step in the derivative of this order."""
         return EndCondition(
             self.angle, {n: value for n, value in self.usual.items() if n < order} | self.stated
         )
@@ -127,7 +127,7 @@ class CurvedStretch:
         return ends, fit
 
     def _outside_dwells(self, ends: tuple[EndCondition, EndCondition]) -> tuple[EndCondition, EndCondition]:
-        """The ends moved up to the last level rows, in which rounding may hide the start of a move."""
+        """Move the ends up to the last level rows, in which rounding may hide the start of a move."""
         first, last = (
             replace(end, angle=boundary.angle) if end.side and (end.angle - boundary.angle) * way < 0 else end
             for end, boundary, way in zip(ends, self.boundaries, (1, -1), strict=True)
@@ -150,7 +150,7 @@ class CurvedStretch:
 
     @cached_property
     def _move(self) -> tuple[float, float]:
-        """The travel, and the angle in which a usual law with the same peak velocity makes it."""
+        """Return the travel, and the angle in which a usual law with the same peak velocity makes it."""
         first, last = (int(self.x.searchsorted(each.angle)) for each in self.boundaries)
         x, y = (column[max(first - 1, 0) : last + 1] for column in (self.x, self.y))
         stride, travel = len(x) // 30 + 1, max(float(np.ptp(y)), self.deviation)
@@ -164,7 +164,7 @@ class CurvedStretch:
     def _end(
         self, side: int, ends: tuple[EndCondition, EndCondition], breaks: list[Break], length: float
     ) -> EndCondition:
-        """Find where and how smoothly the stretch leaves a boundary. The last end is found as the first, mirrored.
+        """Find where and how smoothly the stretch leaves a boundary. The last one is found as the first, in the mirror.
 
         `x` counts from the boundary, and `y` from the motion that would go on from it. `clear` is the first row that
         has left that motion, and `beyond` the next joint.
@@ -208,7 +208,7 @@ class CurvedStretch:
     def _break_near(
         self, angle: float, others: list[Break], ends: tuple[EndCondition, EndCondition], length: float
     ) -> Break | None:
-        """One that has three rows on each side, before the next joint."""
+        """Find a break near an angle that has three rows on each side, before the next joint."""
         spacing, edges = self._spacing(angle), [ends[0].angle, ends[1].angle, *(b.angle for b in others)]
         first, last = max(e for e in edges if e <= angle), min((e for e in edges if e > angle), default=angle)
         rows, play = (self.x >= first) & (self.x <= last), max(4 * length, 2 * spacing)
