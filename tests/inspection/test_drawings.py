@@ -10,7 +10,6 @@ import yaml
 from ezdxf.math import Matrix44
 
 import camwright
-from camwright.messages import Units
 from support.specs import changed
 
 SPEC = changed(
@@ -304,12 +303,10 @@ def test_what_is_found_is_told_in_inches(tmp_path):
     document = ezdxf.new(units=4)
     plain(document.modelspace())
     document.saveas(path := tmp_path / "cam.dxf")
-    summary = camwright.inspect(path, changed(SPEC, {"cam.base_radius": 60}), axis="0,0").summary
-    about = summary["inspection"]
-    texts = [
-        *summary["warnings"],
-        *(check["message"] for check in summary["checks"]),
-        about["drawing"]["text"],
-    ]
-    told = " ".join(map(Units(inch=True).text, texts))
-    assert "its radii are 1.1811 to 1.5748 in" in told and " mm" not in told
+    spec = changed(
+        SPEC, {"units": "inch", "cam.base_radius": 2.5, "follower.roller_radius": 0.4, "cam.bore": 0}
+    )
+    found = camwright.inspect(path, spec, axis="0,0")
+    drawing = found.summary["inspection"]["drawing"]["text"]
+    told = " ".join([*found.warnings, *(text for text in found.failures if text.startswith("size")), drawing])
+    assert "its radii are 1.181 to 1.575 in" in told and " mm" not in told
