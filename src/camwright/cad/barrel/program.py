@@ -15,7 +15,7 @@ import numpy as np
 from camwright.cad.barrel.drum import Drum
 from camwright.cad.machining.dialects import Dialect, Station, dialect_of
 from camwright.cad.machining.header import material_and_stock, settings, size
-from camwright.cad.machining.job import Job, job_of
+from camwright.cad.machining.job import STEP_OVER, Job, job_of
 from camwright.cad.machining.program import on_grid
 from camwright.messages import Message, quantity
 from camwright.results import Check
@@ -25,7 +25,6 @@ from camwright.verdict.checks import cutter_error_check
 
 __all__ = ["Milling", "millings", "running_order"]
 
-_STEP_OVER = 0.7
 _ALLOWANCE = 0.2
 _MOST_LAPS = 400
 _ROUND_OFF = 1e-12
@@ -161,7 +160,7 @@ class Milling:
 
     def _roughing(self) -> Iterator[tuple[str, int, Points]]:
         """A groove is cleared from its middle, and an end cam from its top down to its face."""
-        job, stations, step = self.job, self._stations, _STEP_OVER * self.job.cutter_diameter
+        job, stations, step = self.job, self._stations, STEP_OVER * self.job.cutter_diameter
         what, first = "Rough" if job.allowance else "Finish", self._shifts[0] + job.allowance
         if not self.drum.grooved:
             last = self._centres(stations, first)

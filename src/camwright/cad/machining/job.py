@@ -11,8 +11,10 @@ from camwright.results import Check
 from camwright.units import INCH
 from camwright.verdict.checks import cutter_check
 
-__all__ = ["Job", "job_of"]
+__all__ = ["STEP_OVER", "Job", "job_of"]
 
+# Neighbouring passes lie at most this share of the cutter's diameter apart.
+STEP_OVER = 0.7
 _USUAL_CUTTERS = {
     "mm": (12.0, 10.0, 8.0, 6.0, 5.0, 4.0, 3.0, 2.0, 1.5, 1.0, 0.5),
     "inch": tuple(INCH * size for size in (1 / 2, 3 / 8, 5 / 16, 1 / 4, 3 / 16, 1 / 8, 1 / 16, 1 / 32)),

@@ -14,12 +14,11 @@ import numpy as np
 
 from camwright.cad.arcs import Arc, fit_arcs
 from camwright.cad.machining.holding import nearest_to_axis
-from camwright.cad.machining.job import Job
+from camwright.cad.machining.job import STEP_OVER, Job
 from camwright.cad.part import Disc
 
 __all__ = ["CutterPath", "contours", "route"]
 
-_STEP_OVER = 0.7
 # A lead that would be smaller than this, in mm, is left out.
 _LEAST_LEAD = 0.05
 
@@ -67,7 +66,7 @@ def _roughing(part: Disc, job: Job) -> list[tuple[int, float]]:
     across = part.groove_width - job.cutter_diameter - 2 * (job.stock + job.allowance)
     if not part.grooved or across <= 1e-6:
         return [(0, job.allowance)]
-    steps = np.linspace(0, across, math.ceil(across / (_STEP_OVER * job.cutter_diameter)) + 1)
+    steps = np.linspace(0, across, math.ceil(across / (STEP_OVER * job.cutter_diameter)) + 1)
     return [*((0, job.allowance + step) for step in steps[-2::-1].tolist()), (1, job.allowance)]
 
 
@@ -100,7 +99,7 @@ class _Flank:
         least = self.part.least_radius + job.stock + job.allowance + job.cutter_diameter / 2
         enlargement = max((self.part.shoulder_radius - job.cutter_diameter / 2) / least - 1, 0.0)
         farthest = self.part.outer_radius - self.part.least_radius + least
-        count = math.ceil(enlargement * farthest / (_STEP_OVER * job.cutter_diameter))
+        count = math.ceil(enlargement * farthest / (STEP_OVER * job.cutter_diameter))
         # The last one reaches a little past the hub's edge.
         scales = np.linspace(1, 1 + enlargement + 0.1 * job.cutter_diameter / least, count + 1)[1:].tolist()
         return [
