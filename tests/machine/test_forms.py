@@ -132,7 +132,11 @@ def test_a_cure_has_the_path_of_the_named_cam_and_works():
         ({"shaft.cams": []}, "shaft.cams", "under cams"),
         ({"shaft.interlocks": [{**LOCK, "keep": "fed"}]}, "shaft.interlocks.1.keep", "no member fed"),
         ({"duty.stiffness": [0.5, 1]}, "duty.stiffness", "rigid"),
-        ({"export.machining.rotary_clamp": ["M10", "M11"]}, "export.machining.rotary_clamp", "no effect"),
+        (
+            {"export.machining.rotary_clamp": {"release": "M11", "clamp": "M10"}},
+            "export.machining.rotary_clamp",
+            "no effect",
+        ),
     ],
 )
 def test_a_mistake_is_named_by_its_key_and_line(changes, key, said, tmp_path):

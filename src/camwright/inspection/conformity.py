@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -14,6 +13,7 @@ from camwright.mechanism.jet import dot
 from camwright.mechanism.outline import to_cam_frame
 from camwright.messages import Message, quantity
 from camwright.results import Check
+from camwright.results.inspection import DrawingConformity
 from camwright.spec.drawing import Demands
 from camwright.units import DEGREE, Floats
 
@@ -81,18 +81,18 @@ class Conformity:
             for check in missed[:1]
         ]
 
-    def as_dict(self) -> dict[str, Any]:
+    def figures(self) -> DrawingConformity:
         profile, change, timing = judged = list(self._judged())
         within = all(check.passed for check in judged)
-        return {
-            "within": within,
-            "profile_error_mm": profile.value,
-            "profile_error_at_deg": profile.cam_angle_deg,
-            "change_per_degree_mm": change.value,
-            "change_at_deg": change.cam_angle_deg,
-            "timing_error_deg": self.late,
-            "limits": {check.name: check.limit for check in judged},
-            "text": Message(
+        return DrawingConformity(
+            within=within,
+            profile_error_mm=profile.value,
+            profile_error_at_deg=profile.cam_angle_deg,
+            change_per_degree_mm=change.value,
+            change_at_deg=change.cam_angle_deg,
+            timing_error_deg=self.late,
+            limits={check.name: check.limit for check in judged},
+            text=Message(
                 f"It is {'within' if within else 'outside'} its drawing: the profile's error is ",
                 quantity(profile.value or 0.0, "mm", ".4f"),
                 " (allowed ",
@@ -103,7 +103,7 @@ class Conformity:
                 quantity(change.limit, "mm"),
                 f"), and the timing is {timing.value:.2f}° off (allowed {timing.limit:g}°).",
             ),
-        }
+        )
 
 
 def _errors(planned: Cycle, following: Following, options: Options) -> Callable[[float], Floats]:

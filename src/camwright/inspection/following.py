@@ -11,13 +11,14 @@ from camwright.inputs.text import remark
 from camwright.inspection.exact import CORNER_RADIUS, exact_motion
 from camwright.inspection.follower_tip import FollowerTip
 from camwright.inspection.measured import measured_motion
-from camwright.inspection.rolling import ANGLES, ConcaveRegion, concave_regions, rolled
+from camwright.inspection.rolling import ANGLES, concave_regions, rolled
 from camwright.inspection.smoothing import Smoothed, smooth
 from camwright.inspection.surface import Surface
 from camwright.messages import Message, quantity
 from camwright.motion.cycle import Discontinuity, Motion, Move
 from camwright.motion.splines import Spline
 from camwright.motion.table.fit import fit_turn
+from camwright.results.inspection import ConcaveRegion
 from camwright.units import DEGREE, TURN, Floats, Travel
 from camwright.verdict.table_notes import fit_notes
 

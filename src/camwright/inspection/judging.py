@@ -5,6 +5,7 @@ from dataclasses import replace
 from camwright.inputs.text import remark
 from camwright.inspection.following import Following
 from camwright.measures import MEASURES
+from camwright.messages import Message, quantity
 from camwright.results import Check
 from camwright.spec import replace_values
 from camwright.verdict.cam import Analysis, analyse
@@ -57,18 +58,20 @@ def _judged(check: Check, length: float) -> Check:
     doubt = length if of_size else _DERIVED_ERROR * abs(check.limit) * (check.cam_angle_deg is not None)
     if check.passed or check.margin is None or -check.margin > doubt:
         return check
-    remark(
-        f"{check.name} is {check.value:.7g} against {check.limit:g}: on its limit, as far as the file can tell."
-    )
+    remark(_against(check, ".7g") + ": on its limit, as far as the file can tell.")
     return replace(check, passed=True, message="")
+
+
+def _against(check: Check, form: str) -> Message:
+    value, limit = quantity(check.value or 0.0, check.unit, form), quantity(check.limit, check.unit)
+    return Message(f"{check.name} is ", value, " against ", limit)
 
 
 def _as_fitted(check: Check, off_plan: float) -> Check:
     """Arcs that are fitted to a smooth curve miss its curvature, however near they lie."""
     if not check.passed and check.value is not None:
-        remark(
-            f"{check.name} is {check.value:.5g} against {check.limit:g} with the curvature as drawn. It passes, "
-            f"as the curves are within {off_plan:.2g} mm of the spec's cam, which meets this limit."
-        )
+        why = " with the curvature as drawn. It passes, as the curves are within "
+        off = quantity(off_plan, "mm", ".2g")
+        remark(Message(_against(check, ".5g"), why, off, " of the spec's cam, which meets this limit."))
         return replace(check, passed=True, message="")
     return check

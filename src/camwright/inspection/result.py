@@ -1,7 +1,7 @@
 """An existing cam under a spec's follower: its motion, forces and checks, and its deviation from the spec."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -33,7 +33,7 @@ from camwright.inspection.surface import surface_of
 from camwright.mechanism.outline import to_cam_frame
 from camwright.messages import Message, quantity
 from camwright.results import Check, Result
-from camwright.results.inspection import DrawingConformity, FileReading, InspectionFigures
+from camwright.results.inspection import FileReading, InspectionFigures
 from camwright.spec import Machine, MountedCam, Source
 from camwright.summary import summarise
 from camwright.units import DEGREE, Floats, Travel
@@ -101,7 +101,7 @@ def inspect_profile(path: Path, source: Source, options: Options, name: str | No
         if machine.shaft.interlocks or machine.shaft.tools:
             remark("This is one cam alone, so the shaft's interlocks and tools are not checked.")
         planned, options = analyse(cam.spec), options.metric(source.spec.units == "inch", travel)
-        origin, following, findings = _examined(path, planned.cycle, options)
+        origin, following, discrepancies = _examined(path, planned.cycle, options)
         actual = judged_analysis(planned, following)
         positions, wanted = (
             following.resting(degrees * DEGREE),
@@ -115,11 +115,11 @@ def inspect_profile(path: Path, source: Source, options: Options, name: str | No
         {cam.stem: actual},
         source=source,
         checks=[
-            *_failures(findings),
+            *_failures(discrepancies),
             *drawn.checks,
             *deviation.checks(options.max_deviation, travel.position_unit),
         ],
-        warnings=[*(each.sentence for each in findings), *remarks],
+        warnings=[*(each.sentence for each in discrepancies), *remarks],
         made=True,
     )
     read = FileReading(
@@ -143,12 +143,12 @@ def inspect_profile(path: Path, source: Source, options: Options, name: str | No
         points=following.points,
         smoothing=following.smoothing,
         noise=following.noise,
-        hollows=[asdict(region) for region in following.concave_regions],
-        drawing=DrawingConformity(**drawn.as_dict()),
+        hollows=list(following.concave_regions),
+        drawing=drawn.figures(),
         read=read,
     )
     more = {
-        "warnings": [*summary.warnings, *([] if findings else drawn.warnings)],
+        "warnings": [*summary.warnings, *([] if discrepancies else drawn.warnings)],
         "inputs": [*source.inputs, *filter(None, [origin.table])],
         "inspection": inspection,
     }
@@ -180,11 +180,11 @@ def _examined(path: Path, planned: Cycle, options: Options) -> tuple[Origin, Fol
     if isinstance(measured, MeasuredLift):
         units = LENGTH_UNITS if travel.position_unit in LENGTH_UNITS else _ANGLE_UNITS
         ratio = float(np.ptp(measured.positions)) / planned.motion.stroke
-        findings = list(_other_unit("stroke", ratio, units, measured.origin, path, options))
+        discrepancies = list(_other_unit("stroke", ratio, units, measured.origin, path, options))
         rows = measured.angles / DEGREE + options.shift, measured.positions / travel.position
         following = following_lift(*rows, planned.motion, options.tolerance, travel)
     else:
-        following, findings = _on_profile(measured, radii, planned, path, options)
+        following, discrepancies = _on_profile(measured, radii, planned, path, options)
     if options.tolerance and following.smoothing > options.tolerance * 1.01:
         remark(
             Message(
@@ -197,12 +197,12 @@ def _examined(path: Path, planned: Cycle, options: Options) -> tuple[Origin, Fol
         following.resting(ANGLES) / travel.position,
         planned.motion(ANGLES).position / travel.position,
     )
-    if not any(each.fails for each in findings):  # one cause is enough
+    if not any(each.fails for each in discrepancies):  # one cause is enough
         of_profile = isinstance(measured, MeasuredProfile)
-        findings += motion_discrepancies(
+        discrepancies += motion_discrepancies(
             actual, wanted, travel.position_unit, options.shift, of_profile, clockwise
         )
-    return measured.origin, following, findings
+    return measured.origin, following, discrepancies
 
 
 def _on_profile(
@@ -210,20 +210,22 @@ def _on_profile(
 ) -> tuple[Following, list[Discrepancy]]:
     mechanism, outline = planned.mechanism, profile.outline
     radii = Radii.of(points_of(outline) if isinstance(outline, tuple) else outline)
-    findings = list(
+    discrepancies = list(
         _other_unit("size", radii.size / wanted.size, LENGTH_UNITS, profile.origin, path, options)
     )
-    seat = FollowerTip(mechanism, options.flank, options.probe_radius, float(radii.values.max()))
-    to_pitch = 0.0 if seat.flat else seat.offset
-    findings = findings or list(profile_discrepancies(radii, wanted, to_pitch, options, mechanism.sense < 0))
+    tip = FollowerTip(mechanism, options.flank, options.probe_radius, float(radii.values.max()))
+    to_pitch = 0.0 if tip.flat else tip.offset
+    discrepancies = discrepancies or list(
+        profile_discrepancies(radii, wanted, to_pitch, options, mechanism.sense < 0)
+    )
     turn = complex(np.exp(-1j * mechanism.sense * options.shift * DEGREE))
     turned = (
         tuple(c.mapped(turn, 1j * turn) for c in outline) if isinstance(outline, tuple) else outline * turn
     )
     try:
-        return following_surface(surface_of(turned, options.tolerance), seat, planned.motion), findings
+        return following_surface(surface_of(turned, options.tolerance), tip, planned.motion), discrepancies
     except SpecError as error:
-        causes = (Problem(each.clause, file=str(path)) for each in findings)
+        causes = (Problem(each.clause, file=str(path)) for each in discrepancies)
         raise SpecError([*error.problems, *causes]) from None
 
 
@@ -242,8 +244,10 @@ def _other_unit(
         yield Discrepancy(what, f"{message}.", fails=True)
 
 
-def _failures(findings: Iterable[Discrepancy]) -> Iterator[Check]:
-    return (Check.of(each.name, 1.0, 0.0, False, message=each.message) for each in findings if each.fails)
+def _failures(discrepancies: Iterable[Discrepancy]) -> Iterator[Check]:
+    return (
+        Check.of(each.name, 1.0, 0.0, False, message=each.message) for each in discrepancies if each.fails
+    )
 
 
 def _lowest(positions: Floats, wanted: Floats, following: Following, travel: Travel) -> float:

@@ -1,7 +1,6 @@
 """This module finds by plain geometry where a follower rests on a finely divided surface, and what it bridges."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 
 import numpy as np
 from scipy.optimize.elementwise import find_root
@@ -9,22 +8,12 @@ from scipy.optimize.elementwise import find_root
 from camwright.cad.polygons import Polygon
 from camwright.inspection.follower_tip import FollowerTip
 from camwright.mechanism.jet import dot
+from camwright.results.inspection import ConcaveRegion
 from camwright.units import DEGREE, TURN, Floats, Points
 
-__all__ = ["ANGLES", "ConcaveRegion", "concave_regions", "rolled"]
+__all__ = ["ANGLES", "concave_regions", "rolled"]
 
 ANGLES = np.arange(1440) * (TURN / 1440)
-
-
-@dataclass(frozen=True)
-class ConcaveRegion:
-    """This is a part of the surface that the follower passes over without touching."""
-
-    cam_angle_deg: float
-    depth_mm: float
-    width_mm: float
-    x_mm: float
-    y_mm: float
 
 
 def rolled(tip: FollowerTip, surface: Polygon, angles: Floats) -> Floats:

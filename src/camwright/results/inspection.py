@@ -1,10 +1,21 @@
 """What `inspect` found in the file of an existing cam."""
 
-from typing import Any
+from dataclasses import dataclass
 
 from camwright.results.base import ResultModel, Text
 
-__all__ = ["DrawingConformity", "FileReading", "InspectionFigures"]
+__all__ = ["ConcaveRegion", "DrawingConformity", "FileReading", "InspectionFigures"]
+
+
+@dataclass(frozen=True)
+class ConcaveRegion:
+    """A part of the surface that the follower passes over without touching."""
+
+    cam_angle_deg: float
+    depth_mm: float
+    width_mm: float
+    x_mm: float
+    y_mm: float
 
 
 class DrawingConformity(ResultModel):
@@ -46,6 +57,6 @@ class InspectionFigures(ResultModel):
     points: int
     smoothing: float
     noise: float
-    hollows: list[Any]
+    hollows: list[ConcaveRegion]
     drawing: DrawingConformity
     read: FileReading

@@ -69,7 +69,8 @@ class DrumProof(Proof[_DrumCut]):
         return self._stock_at(xy, face.imag, self._done, allowed)
 
     def remove(self, cut: _DrumCut) -> None:
-        self._done += [] if cut.plunges else [cut]
+        if not cut.plunges:
+            self._done.append(cut)
 
     def speeds(self, cut: _DrumCut) -> Floats:
         """The speed is that of the point of the cutter's axis which is as high as the rim."""
@@ -84,9 +85,9 @@ class DrumProof(Proof[_DrumCut]):
             [length / move.minutes if move.minutes else move.feed for move, length in pairs], float
         )
 
-    def column(self, corners: Points, oppostations: Points, tips: Floats) -> tuple[Floats, Floats, Floats]:
-        aside = np.maximum(np.abs(nearest_to_axis(corners, oppostations).imag) - self.radius, 0.0)
-        low, high = np.sort([corners.real, oppostations.real], axis=0) + self.drum.ends[1]
+    def column(self, corners: Points, opposites: Points, tips: Floats) -> tuple[Floats, Floats, Floats]:
+        aside = np.maximum(np.abs(nearest_to_axis(corners, opposites).imag) - self.radius, 0.0)
+        low, high = np.sort([corners.real, opposites.real], axis=0) + self.drum.ends[1]
         return np.hypot(np.maximum(tips, 0.0), aside), low - self.radius, high + self.radius
 
     def remainder(self) -> float:
