@@ -1,4 +1,4 @@
-"""The manual's pictures, drawn from the examples by the report's own code."""
+"""The manual's pictures are drawn from the examples by the report's own code."""
 
 import re
 import tempfile
@@ -18,35 +18,43 @@ def _translating(mechanism):
 
 
 def _oscillating(mechanism):
-    follower, pivot = mechanism.follower, mechanism.follower.axis.point
+    follower, pivot = mechanism.follower, mechanism.follower.coordinate.point
     return [
         (0j, pivot, "pivot_distance"),
         (pivot, follower.contact.point, "face_offset" if follower.flat else "arm_length"),
     ]
 
 
-def _coupler(mechanism):
-    follower = mechanism.follower
-    names = ("pivots.1", "pivots.2", "hinges.1", "hinges.2", "point")
+def _marks(mechanism, labels):
+    """Label the point of each joint that `labels` names."""
     return [
-        (at, at, name)
-        for at, name in zip((*follower.pivots, *follower.hinges, follower.contact.point), names, strict=True)
+        (joint.point, joint.point, labels[joint.name])
+        for joint in mechanism.linkage.joints
+        if joint.name in labels
     ]
+
+
+def _coupler(mechanism):
+    labels = {
+        "first_pivot": "pivots.1",
+        "second_pivot": "pivots.2",
+        "first_hinge": "hinges.1",
+        "second_hinge": "hinges.2",
+    }
+    point = mechanism.follower.contact.point
+    return [*_marks(mechanism, labels), (point, point, "point")]
 
 
 def _slider_crank(mechanism):
-    (stage,) = mechanism.chain
-    return [(stage.drive.point, stage.pin, "lever"), (stage.pin, stage.wrist, "rod_length")]
+    pivot, pin, wrist, _ = (joint.point for joint in mechanism.linkage.joints)
+    return [(pivot, pin, "lever"), (pin, wrist, "rod_length")]
 
 
 def _four_bar(mechanism):
-    (stage,) = mechanism.chain
-    return [
-        (at, at, name)
-        for at, name in zip(
-            (*stage.hinges, stage.output.point), ("hinges.1", "hinges.2", "pivot"), strict=True
-        )
-    ]
+    return _marks(
+        mechanism,
+        {"stage1_first_hinge": "hinges.1", "stage1_second_hinge": "hinges.2", "stage1_pivot": "pivot"},
+    )
 
 
 DRAWINGS = {

@@ -1,6 +1,7 @@
 """The recipes of docs/architecture.md, followed in a copy of the source."""
 
 import json
+import math
 import os
 import shutil
 import subprocess
@@ -8,7 +9,7 @@ import sys
 
 import pytest
 
-from support.specs import ROOT, example
+from support.specs import ROOT, changed, example, random_spec
 
 ADDITIONS = {
     "measures/drive.py": """
@@ -32,22 +33,31 @@ class Plunger(FollowerBase):
     chain: ClassVar[tuple[ChainStage, ...]] = ()
 """,
     "mechanism/followers.py": """
-class Plunger(Follower, model=follower.Plunger):
-    carrier = "plunger"
+@follower_preset(follower.Plunger)
+def plunger(spec, given, swing):
+    _, distance, travel = _known_size(spec, swing)
+    point = complex(distance - travel)
+    link, guide = Link("plunger", point, given.mass * KILOGRAM), Joint("guide", "guide", "plunger", point, direction=1)
+    linkage = Linkage((link,), (guide,), Coordinate("plunger", point, direction=1 + 0j))
+    roller = Contact("plunger", point, given.roller_radius)
+    return linkage, Follower(linkage.member, swing, _contacts(spec, roller))
+""",
+    "spec/chain.py": """
+class SlottedLever(Stage):
+    turns = True
 
-    def __init__(self, spec, swing):
-        super().__init__(spec, swing)
-        point = complex(self.known_distance - self.known_at)
-        self.contact = Contact(point, self.radius)
-        self.links = (Link("plunger", point, spec.follower.mass * KILOGRAM),)
-        self.joints = (Joint.guide("plunger", point, 1 + 0j, follower.Guide()),)
-
-    @staticmethod
-    def axis_of(spec):
-        return Axis("plunger", 0j, direction=1 + 0j)
-
-    def conjugate(self, closure):
-        return Contact(-self.contact.point - self.swing, self.radius)
+    type: Annotated[Literal["slotted_lever"], Keyword]
+    pin: Point = Field(description="On the driving link, from its pivot")
+    pivot: Point = Field(description="Of the slotted lever, from the same pivot")
+""",
+    "mechanism/chain.py": """
+@stage_preset(chain.SlottedLever)
+def slotted_lever(linkage, spec, number, stroke):
+    drive = linkage.member
+    pin, pivot = drive.point + point_of(spec.pin), drive.point + point_of(spec.pivot)
+    slot = Joint("slot", "slot", drive.link, pin, "lever", (pin - pivot) / abs(pin - pivot))
+    joints = slot, Joint("fulcrum", "pin", "lever", pivot)
+    return linkage.extended((Link("lever", pivot),), joints, Coordinate("lever", pivot, drive.sense))
 """,
 }
 LIMIT = '    momentum: Annotated[Positive, Unit("N*s")] | None = _limit("Of all that moves, at most")\n'
@@ -59,16 +69,14 @@ print(json.dumps([camwright.check(spec).summary, record.summary, (record.record 
 """
 
 
-@pytest.mark.slow
-def test_a_measure_is_one_object_and_a_follower_one_class_with_its_model(tmp_path):
+def run_extended(spec, tmp_path):
     package = shutil.copytree(ROOT / "src" / "camwright", tmp_path / "camwright")
     for name, text in ADDITIONS.items():
-        with (package / name).open("a", encoding="utf-8") as file:
-            file.write(text)
+        # A stage's model goes above the union of all stages.
+        head, union, tail = (package / name).read_text("utf-8").partition("if TYPE_CHECKING:\n    ChainStage")
+        (package / name).write_text(head + text + union + tail, "utf-8")
     limits, last = package / "spec" / "limits.py", "\n    @field_validator"
     limits.write_text(limits.read_text("utf-8").replace(last, LIMIT + last), "utf-8")
-    spec = example("slider-offset", {"limits": {"momentum": "1.5 N s"}, "optimize": {"laws": {"degree": 9}}})
-    spec["follower"] = {"type": "plunger", "roller_radius": 13, "mass": 1.2}
     done = subprocess.run(
         [sys.executable, "-c", PROGRAM, tmp_path / "records"],
         input=json.dumps(spec),
@@ -77,10 +85,29 @@ def test_a_measure_is_one_object_and_a_follower_one_class_with_its_model(tmp_pat
         text=True,
     )
     assert done.returncode == 0, done.stderr
-    given, designed, report = json.loads(done.stdout)
+    return json.loads(done.stdout)
+
+
+@pytest.mark.slow
+def test_a_measure_is_one_object_and_a_follower_one_preset_with_its_model(tmp_path):
+    spec = example("slider-offset", {"limits": {"momentum": "1.5 N s"}, "optimize": {"laws": {"degree": 9}}})
+    spec["follower"] = {"type": "plunger", "roller_radius": 13, "mass": 1.2}
+    given, designed, report = run_extended(spec, tmp_path)
     (failed,) = (check for check in given["checks"] if not check["passed"])
     # A cycloid peaks at twice its mean velocity.
     assert (failed["name"], failed["value"]) == ("momentum", pytest.approx(1.2e-3 * 2 * 22 * 3600 / 110))
     assert "Slow the move" in failed["message"] and failed["cures"][0]["key"] == "speed"
     assert designed["status"] == "pass" and designed["final"]["peak_momentum_n_s"] <= 1.5
     assert "Peak momentum" in report and "plunger" in report
+
+
+@pytest.mark.slow
+def test_a_stage_is_one_preset_with_its_model(tmp_path):
+    stage = {"type": "slotted_lever", "pin": [0, 100], "pivot": [0, -50]}
+    spec = changed(random_spec("oscillating-roller-groove-ccw"), {"follower.chain": [stage]})
+    given, designed, report = run_extended(spec, tmp_path)
+    # The two pivots and the pin make a triangle, to which the law of sines applies.
+    turn = math.radians(spec["motion"][0]["rise"])
+    assert given["final"]["swing_deg"] == pytest.approx(math.degrees(turn + math.asin(math.sin(turn) / 2)))
+    assert designed["status"] == "pass" and "fulcrum" in designed["final"]["max_joint_reaction_n"]
+    assert 'data-body="lever"' in report

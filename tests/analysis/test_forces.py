@@ -14,11 +14,11 @@ def stored_energy(cycle, angles):
     """Kinetic and potential, from differences of the links' positions alone."""
     step, mechanism = 1e-5, cycle.mechanism
     poses = [mechanism.place(cycle.motion(angles + shift).position) for shift in (-step, 0, step)]
-    travel = poses[1][1].value
+    travel = poses[1].travel(mechanism.follower.coordinate).value
     energy = cycle.spring.preload * travel + cycle.spring.stiffness * travel**2 / 2
     energy += mechanism.loading.constant * cycle.motion(angles).position
-    for link in mechanism.links:
-        placed = [pose.placements[link.name] for pose, _ in poses]
+    for link in mechanism.linkage.links:
+        placed = [pose.placements[link.name] for pose in poses]
         centres = [each.point(link.centre).value for each in placed]
         turns = [0 if each.angle is None else each.angle.value for each in placed]
         velocity, spin = ((each[2] - each[0]) / (2 * step) * cycle.speed for each in (centres, turns))

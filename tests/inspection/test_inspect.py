@@ -37,7 +37,7 @@ def test_profile_then_inspect_returns_the_motion(kind, tmp_path):
     wanted, final = cycle_columns(cycle, DEGREES), camwright.check(data).final
     # For a turning member, 0.001 mm at 200 mm from its pivot.
     tolerance = 0.001 if final["position_unit"] == "mm" else np.degrees(0.001 / 200)
-    for flank in cycle.mechanism.contacts:
+    for flank in cycle.mechanism.follower.contacts:
         points = profile(
             data, np.arange(360) + draw.uniform(0, 0.9, 360), "" if flank == "main" else f"{flank}_"
         )

@@ -40,7 +40,7 @@ def test_the_reference_case():
 def test_the_flank_is_the_envelope_and_has_the_curvature_of_its_gap_from_the_roller(kind):
     """Beside the line of contact the gap is K·d²/2, with the flank's points taken at other cam angles."""
     cycle, x = cycle_of(barrel_spec(kind)), 66.0
-    for index in range(len(cycle.mechanism.contacts)):
+    for index in range(len(cycle.mechanism.follower.contacts)):
 
         def seen(angle, station, at, index=index):
             """A point of the flank, in the machine's frame when the cam is at an angle."""

@@ -28,7 +28,7 @@ def test_curvature_is_that_of_the_profile_s_own_points(kind):
     cycle, step = cycle_of(random_spec(kind)), 0.01
     sense = cycle.mechanism.sense
     before, here, after = (cycle_columns(cycle, DEGREES[::29] + 0.123 + shift) for shift in (-step, 0, step))
-    for flank in cycle.mechanism.contacts:
+    for flank in cycle.mechanism.follower.contacts:
         prefix = "" if flank == "main" else f"{flank}_"
         first, second = (
             profile(here, prefix) - profile(before, prefix),
@@ -58,13 +58,13 @@ def test_the_cam_has_the_size_that_was_asked_for(kind):
 @pytest.mark.parametrize("chain", ["lever_slider", "slider_crank", "four_bar", "two_stages"])
 def test_a_chain_s_joints_stay_together(chain):
     mechanism = cycle_of(random_spec(f"{chain}-roller-spring-ccw")).mechanism
-    placements = mechanism.place(np.linspace(0, mechanism.stroke, 50))[0].placements
-    for joint in mechanism.joints:
-        other = placements[joint.other].point(joint.point).value if joint.other else joint.point
+    placements = mechanism.place(np.linspace(0, mechanism.stroke, 50)).placements
+    for joint in mechanism.linkage.joints:
+        other = placements[joint.other].point(joint.point).value
         gap = placements[joint.link].point(joint.point).value - other
         gap = {
             "pin": gap,
-            "slot": (gap / (joint.direction or 1)).real,
+            "slot": (gap / (joint.direction or 1)).imag,
             "guide": (gap / (joint.direction or 1)).imag,
         }
         assert np.abs(gap[joint.kind]).max() < 1e-9

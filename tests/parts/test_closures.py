@@ -148,7 +148,7 @@ def test_an_elastic_lever_on_a_spring_between_anchors_moves_as_when_it_is_steppe
     angles = np.linspace(0, 2 * np.pi, 1441)
     lift, strut = (
         CubicSpline(angles, cycle.motion(angles).position, bc_type="periodic"),
-        cycle.mechanism.strut,
+        cycle.mechanism.closure.strut,
     )
     damping, pivot = 0.2 * math.sqrt(stiffness * inertia), data["follower"]["pivot_distance"]
 
@@ -157,8 +157,8 @@ def test_an_elastic_lever_on_a_spring_between_anchors_moves_as_when_it_is_steppe
         return stiffness * (lift(angle) - swing) + damping * (cycle.speed * lift(angle, 1) - rate)
 
     def slope(time, state):
-        lever = (strut.moving - pivot) * np.exp(-1j * state[0])
-        span = lever + pivot - strut.fixed
+        lever = (strut.point - pivot) * np.exp(-1j * state[0])
+        span = lever + pivot - strut.anchor
         moment = (300 + 8 * (strut.length - abs(span))) * (lever.conjugate() * span).imag / abs(span)
         return state[1], (carried(time, *state) - moment) / inertia
 

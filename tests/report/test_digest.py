@@ -183,10 +183,10 @@ def test_the_parts_and_lives_are_shown_and_a_spring_stays_between_its_anchors(tm
         text in opening for text in ("KR 26", f"{result.coil.wire_diameter_mm:g} × ", "Roller bearing life")
     )
     cycle = design.cams["cam"].cycle
-    frames, strut = scene_of(cycle)["frames"], cycle.mechanism.strut
+    frames, strut = scene_of(cycle)["frames"], cycle.mechanism.closure.strut
     for spring_frame, link_frame in zip(frames["spring"], frames[strut.link], strict=True):
         (stretch, start), (rotor, shift) = (
             (complex(*frame[:2]), complex(*frame[2:4])) for frame in (spring_frame, link_frame)
         )
-        end = start + stretch * abs(strut.moving - strut.fixed)
-        assert (start, end) == pytest.approx((105 + 170j, rotor * strut.moving + shift), abs=0.01)
+        end = start + stretch * abs(strut.point - strut.anchor)
+        assert (start, end) == pytest.approx((105 + 170j, rotor * strut.point + shift), abs=0.01)

@@ -204,7 +204,7 @@ class _Screen:
         count, start = max((*elastic, (_LEAST_SAMPLES, 0.0)))
         self.angles = start + np.arange(count) * (TURN / count)
         # Without friction or vibration, a cam's torque is linear in the factors of a load case, which is much quicker.
-        self.linear = [cycle for cycle, _ in placed if not (cycle.train or cycle.mechanism.has_friction)]
+        self.linear = [cycle for cycle, _ in placed if not (cycle.train or cycle.mechanism.friction.acts)]
         resamplers = {cycle: _resampler(cycle.screen.angles, self.angles - phase) for cycle, phase in placed}
         parts = [resamplers.pop(cycle)(_torque_parts(cycle)) for cycle in self.linear]
         self.parts, self.others = np.vstack([shaft.measured(self.angles, shaft.speed), *parts]), resamplers

@@ -52,16 +52,22 @@ def cycle_columns(cycle: Cycle, degrees: Floats) -> dict[str, Floats]:
         output = cycle.mechanism.output(sample.position)
         columns["output_position"] = output / travel.position
         columns["output_velocity"] = columns["velocity"] * (output > 0)
-    if cycle.mechanism.chain:
-        columns["follower_angle_deg"] = kinematics.coordinate.value / DEGREE
+    if spec.follower.chain:
+        columns["follower_angle_deg"] = (
+            kinematics.pose.travel(cycle.mechanism.follower.coordinate).value / DEGREE
+        )
     if spec.follower.has_linkage:
         name, unit = ("mass_kg", KILOGRAM) if travel is LINEAR else ("inertia_kg_m2", KILOGRAM_SQUARE_METRE)
         columns[f"reduced_{name}"] = forces.efforts.reduced_inertia / unit
-    if cycle.mechanism.guide_friction:
+    if cycle.mechanism.friction.guides:
         columns["friction_n"] = forces.reactions.friction
-    if cycle.mechanism.drag or cycle.mechanism.pin_friction:
+    if cycle.mechanism.friction.drag or cycle.mechanism.friction.pin_radius:
         columns["friction_torque_nm"] = forces.reactions.loss / NEWTON_METRE
-    if cycle.mechanism.strut or cycle.mechanism.coil or cycle.mechanism.closure.pneumatic:
+    if (
+        cycle.mechanism.closure.strut
+        or cycle.mechanism.closure.coil
+        or cycle.mechanism.closure.kind.pneumatic
+    ):
         columns["spring_force_n"] = forces.spring_effort
     if spec.lubricant:
         columns |= {"film_um": np.abs(film(forces)[0]), "film_ratio": np.abs(film_ratio(forces)[0])}

@@ -127,7 +127,7 @@ class Cycle(Turn):
 
     @cached_property
     def requirements(self) -> list[Requirement]:
-        return requirements(self.spec, self.mechanism.joints)
+        return requirements(self.spec, self.mechanism.linkage.joints)
 
     def mean(self, values: Floats) -> float:
         return float(values @ self.grid.weights / self.grid.weights.sum())

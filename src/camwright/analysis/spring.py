@@ -12,7 +12,7 @@ from camwright.kinetostatics.forces import Efforts, Forces
 from camwright.measures.measure import Measure, row
 from camwright.mechanism.loads import Spring
 from camwright.motion.grid import Grid
-from camwright.parts.cylinders import AMBIENT, piston_area
+from camwright.parts.cylinders import AMBIENT
 from camwright.spec import Spec, replace_values
 from camwright.units import RPM, Floats
 
@@ -33,9 +33,9 @@ def needed_rates(efforts: Efforts, duty: DutyRange) -> Floats:
     """Return, at each sample, the rate at which a spring with no preload just holds inertia: J·ω²·(−q″/q)."""
     mechanism, travel, hardest = efforts.mechanism, efforts.kinematics.spring_travel, duty.hardest
     pull = -(hardest.speed**2 * hardest.mass / hardest.spring) * efforts.inertial / travel.d1
-    if mechanism.closure.pneumatic:
+    if mechanism.closure.kind.pneumatic:
         return np.asarray(np.maximum(pull + np.maximum(static_pulls(efforts, duty), 0.0), 0.0))
-    lifted = travel.value > 1e-7 * mechanism.spring_stroke
+    lifted = travel.value > 1e-7 * mechanism.closure.stroke
     return np.asarray(np.divide(pull, travel.value, out=np.zeros(len(pull)), where=lifted & (pull > 0)))
 
 
@@ -60,8 +60,8 @@ def rate_lacking(reserve: float) -> Measure:
     """Make the measure of how much the rate must grow for vibration to leave half of the reserve's preload."""
 
     def read(forces: Forces) -> Floats:
-        travel, air = forces.kinematics.spring_travel, forces.mechanism.closure.pneumatic
-        half = reserve * (1.0 if air else forces.mechanism.spring_stroke) / 2
+        travel, air = forces.kinematics.spring_travel, forces.mechanism.closure.kind.pneumatic
+        half = reserve * (1.0 if air else forces.mechanism.closure.stroke) / 2
         spare = forces.effort / (forces.condition.spring * travel.d1) - half * forces.spring.sized
         return row(-spare / ((1.0 if air else travel.value) + half))
 
@@ -69,9 +69,7 @@ def rate_lacking(reserve: float) -> Measure:
 
 
 def _air(spec: Spec, force: float, sized: float = 0.0) -> Spring:
-    closure = spec.closure
-    area = piston_area(closure.bore or 0.0, closure.rod)
-    return Spring(force, 0.0, sized, closure.volume and closure.volume / area, AMBIENT * area)
+    return Spring(force, 0.0, sized, spec.closure.air_column, AMBIENT * spec.closure.piston_area)
 
 
 def sized_spring(spec: Spec, stroke: float, rate: float, pull: float) -> Spring:
@@ -87,7 +85,7 @@ def given_spring(spec: Spec) -> Spring:
     if coil := closure.wound:
         return Spring(coil.preload, coil.rate)
     if closure.kind.pneumatic and not closure.sized:
-        return _air(spec, closure.supply * piston_area(closure.bore or 0.0, closure.rod))
+        return _air(spec, closure.supply * closure.piston_area)
     return Spring((closure.preload or 0.0) * travel.effort, (closure.stiffness or 0.0) * travel.stiffness)
 
 
@@ -110,6 +108,6 @@ def with_least_rate(spec: Spec, rate: float) -> Spec:
 def closing_spring(efforts: Efforts, grid: Grid, spec: Spec, at_least: float = 0.0) -> Spring:
     if not spec.closure.sized:
         return given_spring(spec)
-    duty, stroke = sizing_duty(spec), efforts.mechanism.spring_stroke
+    duty, stroke = sizing_duty(spec), efforts.mechanism.closure.stroke
     rate = max(grid.peak(needed_rates(efforts, duty)), least_rate(spec), at_least)
     return sized_spring(spec, stroke, rate, grid.peak(static_pulls(efforts, duty)))

@@ -29,21 +29,21 @@ def with_ideal_spring(spec: Spec, mass: float) -> Spec:
 def _coil_for(spec: Spec, ideal: Cycle, softer: bool) -> WoundCoil:
     asked, reserve, limits = spec.closure.coil, spec.closure.reserve, spec.limits
     assert asked is not None
-    spring, stroke, duty = ideal.spring, ideal.mechanism.spring_stroke, ideal.duty
+    spring, stroke, duty = ideal.spring, ideal.mechanism.closure.stroke, ideal.duty
     lead = (reserve or 0.0) * stroke
     preload = max(spring.preload - lead * spring.stiffness, 0.0)
     frequency = max(ideal.speed, duty.high.speed) / TURN * spec.lobes
     task = CoilTask(
         max(_MORE_RATE * spring.stiffness, preload / (5 * stroke), 0.02) if reserve else spring.stiffness,
         preload,
-        ideal.mechanism.squeeze,
+        ideal.mechanism.closure.squeeze,
         surge=_MORE_SURGE * (limits.spring_surge or usual_surge(spec)) * frequency,
         fatigue_safety=limits.spring_fatigue or USUAL_SAFETY,
         lead=lead,
         strongest=max(duty.high.spring, 1.0),
         step=(0.95 if softer else 1.1) if reserve else 1.0,
     )
-    strut = ideal.mechanism.strut
+    strut = ideal.mechanism.closure.strut
     if strut and strut.sense > 0:
         raise SpecError(
             "a rise must bring the anchors of a compression coil together. Move them", "closure.anchors"

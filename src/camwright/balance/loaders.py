@@ -60,15 +60,7 @@ def _layout(working: Spec, loader: LoaderFollower) -> tuple[float, str]:
 
     By default they are the working follower's, so the loader turns and mirrors with the machine.
     """
-    direction, rises = 90.0, "cw"
-    if not working.cam.kind.axial:
-        direction, rises = (
-            getattr(working.follower, "direction", 90.0),
-            getattr(working.follower, "rises", "cw"),
-        )
-        if hasattr(working.follower, "pivot"):
-            bearing = cmath.phase(complex(*(working.follower.pivot or (1, 0)))) / DEGREE
-            direction = bearing + (90 if rises == "cw" else -90)
+    direction, rises = (90.0, "cw") if working.cam.kind.axial else working.follower.layout
     return direction if loader.direction is None else loader.direction, loader.rises or rises
 
 

@@ -1,11 +1,12 @@
-"""The machine at the shaft's angle 0, as a STEP assembly: cams, shaft, rollers and schematic levers."""
+"""The STEP assembly shows the cams, shaft, rollers and schematic levers at the shaft's angle 0."""
 
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from camwright.cad.part import Piece
-from camwright.cad.schematic import Schematic, Toucher, followed
+from camwright.cad.schematic import at_shaft_zero, followed
 from camwright.cad.solid import cq, write_named
+from camwright.mechanism.schematic import TipShape
 
 __all__ = ["write_machine"]
 
@@ -15,14 +16,14 @@ _GAP = 5.0
 
 
 class _Station:
-    """One follower with its cams. `depth` runs square to the follower's plane: Z for a disc, X for a barrel.
+    """A station is one follower with its cams. Depth runs square to its plane: along Z, or X for a barrel.
 
     `level` is the Z of its first cam's own origin. Each link has a layer of its own, in front of that cam.
     """
 
     def __init__(self, pieces: Sequence[Piece], level: float) -> None:
         first = self.first = pieces[0]
-        self.schematic, self.axial, self.level = Schematic(first), first.spec.cam.kind.axial, level
+        self.schematic, self.axial, self.level = at_shaft_zero(first)[1], first.spec.cam.kind.axial, level
         unit, width = self.schematic.unit, first.spec.cam.width
         front = first.outer_radius if self.axial else width
         self.layers = {name: front + unit * (1 + 1.2 * n) for n, name in enumerate(self.schematic.bars)}
@@ -33,8 +34,8 @@ class _Station:
         self.end = max(self.levels[-1] + pieces[-1].ends[1], level + self.behind * (not self.axial))
 
     def _vector(self, point: complex, depth: float) -> cq.Vector:
-        x, y = point.real, point.imag
-        return cq.Vector(depth, x, y + self.level) if self.axial else cq.Vector(x, y, depth + self.level)
+        x, y, z = self.schematic.mechanism.surface.in_space(point, depth)
+        return cq.Vector(x, y, z + self.level)
 
     def _rod(self, start: cq.Vector, end: cq.Vector, radius: float) -> cq.Shape:
         return cq.Solid.makeCylinder(radius, (end - start).Length, start, end - start)
@@ -42,18 +43,20 @@ class _Station:
     def _pin(self, point: complex, low: float, high: float, radius: float) -> cq.Shape:
         return self._rod(self._vector(point, low), self._vector(point, high), radius)
 
-    def _toucher(self, toucher: Toucher, start: float) -> tuple[str, cq.Shape, float, float]:
-        """Its name and shape, and the depths of its two sides. In a barrel it reaches the floor."""
+    def _tip(self, tip: TipShape, start: float) -> tuple[str, cq.Shape, float, float]:
+        """Return a tip's name and shape, and the depths of its two sides. In a barrel it reaches the floor."""
         whole = self.first.spec.cam.width
         width = self.first.spec.follower.roller_width or whole
-        if self.first.grooved or self.axial:
-            low = start if self.axial else start + max(whole - width, 0.0)
+        if self.axial:
+            low = start
+        elif self.first.grooved:
+            low = start + max(whole - width, 0.0)
         else:
             low = start + (whole - min(width, whole + self.schematic.unit)) / 2
         high = min(low + width, start + whole + self.schematic.unit / 2)
-        if toucher.radius:
-            return "roller", self._pin(toucher.point, low, high, toucher.radius), low, high
-        corners = [self._vector(point, low) for point in (*toucher.outline, toucher.outline[0])]
+        if tip.radius:
+            return "roller", self._pin(tip.point, low, high, tip.radius), low, high
+        corners = [self._vector(point, low) for point in (*tip.outline, tip.outline[0])]
         block = cq.Solid.extrudeLinear(cq.Wire.makePolygon(corners), [], cq.Vector(0, 0, high - low))
         return "face" if self.first.spec.follower.touch.flat else "knife edge", block, low, high
 
@@ -62,20 +65,19 @@ class _Station:
         bodies = {
             name: [
                 self._rod(self._vector(start, depth), self._vector(end, depth), unit / 2)
-                for start, end in bars
+                for start, end in bars + [slot for link, slot in schematic.slots if link == name]
             ]
             for (name, bars), depth in zip(schematic.bars.items(), self.layers.values(), strict=True)
         }
-        carrier = schematic.mechanism.follower.carrier
-        for toucher, start in zip(schematic.touchers, self.starts, strict=True):
-            name, shape, low, high = self._toucher(toucher, start)
-            yield f"conjugate {name}" if toucher.flank == "conjugate" else name, shape
+        for tip, start in zip(schematic.tips, self.starts, strict=True):
+            name, shape, low, high = self._tip(tip, start)
+            yield f"conjugate {name}" if tip.flank == "conjugate" else name, shape
             ends = (
-                (high, self.layers[carrier]) if high < self.layers[carrier] else (self.layers[carrier], low)
+                (high, self.layers[tip.link])
+                if high < self.layers[tip.link]
+                else (self.layers[tip.link], low)
             )
-            bodies[carrier].append(
-                self._pin(toucher.root, *ends, radius=min(unit, toucher.radius or unit) / 3)
-            )
+            bodies[tip.link].append(self._pin(tip.root, *ends, radius=min(unit, tip.radius or unit) / 3))
         for name, rods in bodies.items():
             if rods:
                 yield name, cq.Compound.makeCompound(rods) if len(rods) > 1 else rods[0]
@@ -85,7 +87,7 @@ class _Station:
 
 
 def _shaft(pieces: Sequence[Piece], levels: Sequence[float], end: float) -> cq.Shape:
-    """Stepped to each bore. A cam without one is of a piece with its shaft, which then runs up to its faces."""
+    """Return a shaft that is stepped to each bore. It runs up to the faces of a cam that has none."""
     starts = [level + piece.lowest for piece, level in zip(pieces, levels, strict=True)]
     spans: list[tuple[float, float, float]] = []
     for piece, level, low, high in zip(
@@ -106,7 +108,7 @@ def _shaft(pieces: Sequence[Piece], levels: Sequence[float], end: float) -> cq.S
 
 
 def write_machine(pieces: Sequence[Piece], solids: Sequence[cq.Shape], path: Path) -> None:
-    """`solids` are the pieces', each in its own frame."""
+    """Write the assembly. `solids` has each piece's solid in that piece's own frame."""
     named, levels, end = list[Named](), list[float](), pieces[0].lowest - _GAP
     for group in followed(pieces):
         first = pieces[group[0]]

@@ -124,7 +124,7 @@ def _section(sheet: Sheet, part: Disc, left: complex) -> None:
 
 
 def _facts(part: Disc, legend: Legend) -> Iterator[tuple[str, str]]:
-    given, radius = part.spec.follower, part.cycle.mechanism.contacts[part.outlines[0].flank].radius
+    given, radius = part.spec.follower, part.cycle.mechanism.follower.contacts[part.outlines[0].flank].radius
     yield "Follower", f"{given.type}, {given.contact}" + f" ⌀{legend.size(2 * radius)}" * bool(radius)
     if part.grooved:
         yield "Groove width", legend.size(part.groove_width)
@@ -139,7 +139,7 @@ def drawing_of(part: Disc, stamp: Stamp) -> Sheet:
         + " A chain line is the roller's centre." * bool(part.pitch),
     )
     sheet, callouts = legend.sheet(stamp, list(_facts(part, legend)), notes), _callouts(part, legend)
-    reach = part.outer_radius + part.cycle.mechanism.contacts[part.outlines[0].flank].radius * (
+    reach = part.outer_radius + part.cycle.mechanism.follower.contacts[part.outlines[0].flank].radius * (
         not part.grooved
     )
     thickness = cam.width + cam.floor * part.grooved + (cam.hub.length if cam.hub else 0.0)

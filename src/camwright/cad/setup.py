@@ -9,12 +9,13 @@ import numpy as np
 
 from camwright.cad.legends import Stamp
 from camwright.cad.part import Piece
-from camwright.cad.schematic import Schematic, followed
+from camwright.cad.schematic import followed
 from camwright.cad.setup_tables import Setup
 from camwright.cad.sheet.dxf import write_sheet_dxf
 from camwright.cad.sheet.layout import Sheet
 from camwright.cad.sheet.marks import HEIGHT, Box
 from camwright.cad.sheet.pdf import write_pdf
+from camwright.mechanism.schematic import Schematic, rectangle
 
 __all__ = ["write_setup"]
 
@@ -28,12 +29,12 @@ def _draw(setup: Setup, sheet: Sheet) -> None:
     schematic, page, room, cams = setup.schematic, sheet.page, sheet.room, list(setup.piece.standing())
     ends = [end for bars in schematic.bars.values() for bar in bars for end in bar]
     ends += [point for _, point in setup.points] + [
-        end for guide in schematic.guides.values() for end in guide
+        end for _, line in schematic.guides + schematic.slots for end in line
     ]
-    for each in schematic.touchers:
+    for each in schematic.tips:
         ends += [*each.outline, each.point + each.radius * (1 + 1j), each.point - each.radius * (1 + 1j)]
     box = Box.around(np.concatenate([np.array(ends), *(points for points, _ in cams)]))
-    fixed = list(schematic.pivots.values()) or [schematic.touchers[0].point]
+    fixed = list(schematic.pivots.values()) or [schematic.tips[0].point]
     spare = 12 + 6 * len(fixed)
     factor = sheet.fit(
         (box.size.real, room.size.real - spare - 10), (box.size.imag, room.size.imag - spare - 18)
@@ -75,7 +76,7 @@ def _links(schematic: Schematic, sheet: Sheet, origin: complex) -> None:
     page, factor = sheet.page, sheet.factor
     for bar in (bar for bars in schematic.bars.values() for bar in bars):
         page.line(origin + factor * np.array(bar), "FRAME")
-    for each in schematic.touchers:
+    for each in schematic.tips:
         if each.radius:
             page.circle(origin + factor * each.point, factor * each.radius, "OUTLINE")
         else:
@@ -86,20 +87,16 @@ def _links(schematic: Schematic, sheet: Sheet, origin: complex) -> None:
         page.cut(origin + factor * point + np.array([-0.9j, -2.2 - 4j, 2.2 - 4j]))
     if schematic.anchors:
         fixed, moving = (origin + factor * anchor for anchor in schematic.anchors)
-        shares, aside = (
-            np.array([0, *np.linspace(0.15, 0.85, 14), 1]),
-            np.array([0, 0, *[1, -1] * 6, 0, 0]),
-        )
-        if schematic.mechanism.closure.pneumatic:  # a barrel, with its piston
-            shares = np.array([0, 0.15, 0.15, 0.55, 0.55, 0.15, 0.15, 0.35, 0.35, 0.35, 1])
-            aside = 1.5 * np.array([0, 0, 1, 1, -1, -1, 1, 1, -1, 0, 0])
-        page.line(fixed + (moving - fixed) * (shares + 1.6j * aside / abs(moving - fixed)))
+        page.line(schematic.strut_symbol(fixed, moving, 1.6))
         for anchor in (fixed, moving):
             page.circle(anchor, 0.6, "OUTLINE")
-    for near, far in schematic.guides.values():
-        for side in (1j, -1j):
-            across = side * (far - near) / abs(far - near) * np.array([1, 1, 3, 3])
-            page.cut(origin + factor * np.array([near, far, far, near]) + across)
+    for _, (start, end) in schematic.slots:
+        page.line(
+            rectangle(origin + factor * start, origin + factor * end, -0.9, 0.9), "OUTLINE", closed=True
+        )
+    for _, (near, far) in schematic.guides:
+        for side in (1, -1):
+            page.cut(rectangle(origin + factor * near, origin + factor * far, side, 3 * side))
 
 
 def _sheet(piece: Piece, shaft: Sequence[Piece], stamp: Stamp) -> Sheet:

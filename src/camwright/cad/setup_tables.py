@@ -8,7 +8,7 @@ import numpy as np
 
 from camwright.cad.legends import Legend
 from camwright.cad.part import Piece
-from camwright.cad.schematic import Schematic
+from camwright.cad.schematic import at_shaft_zero
 from camwright.cad.sheet.layout import SheetTable
 from camwright.messages import Units
 from camwright.units import DEGREE, Travel
@@ -20,7 +20,8 @@ __all__ = ["Setup"]
 class Setup:
     def __init__(self, piece: Piece) -> None:
         self.piece = piece
-        self.legend, self.schematic, self.spec = Legend(self.piece), Schematic(self.piece), self.piece.spec
+        self.legend, self.spec = Legend(self.piece), self.piece.spec
+        self.kinematics, self.schematic = at_shaft_zero(piece)
         self.axes = "YZ" if self.spec.cam.kind.axial else "XY"
         self.size, self.units = self.legend.size, Units(self.legend.inch)
 
@@ -40,35 +41,36 @@ class Setup:
             *schematic.pivots.items(),
             *(
                 (f"second {what}" if each.flank == "conjugate" else what, each.point)
-                for each in schematic.touchers
+                for each in schematic.tips
             ),
             *schematic.hinges.items(),
             *zip(("fixed anchor", "moving anchor"), schematic.anchors, strict=False),
         ]
-        for joint in schematic.mechanism.joints:
+        for joint in schematic.mechanism.linkage.joints:
             if joint.kind == "guide" and joint.length:
                 found.append((f"middle of the guide, {self.size(joint.length)} long", joint.point))
         return [(name.replace("_", " ").replace(".", " "), point) for name, point in found]
 
     def _follower(self) -> Iterator[tuple[str, str]]:
         schematic, mechanism, travel = self.schematic, self.schematic.mechanism, self.spec.travel
-        yield "Cam angle", f"{schematic.cam_angle:g}°"
+        cam_angle, position = -self.piece.phase % 360, float(self.kinematics.sample.position[0])
+        yield "Cam angle", f"{cam_angle:g}°"
         stroke = self.travel(mechanism.stroke, travel)
-        yield "Member above its lowest", f"{self.travel(schematic.position, travel)} of {stroke}"
-        if schematic.cam_angle:
+        yield "Member above its lowest", f"{self.travel(position, travel)} of {stroke}"
+        if cam_angle:
             yield (
                 "The same at cam angle 0",
                 self.travel(float(self.piece.cycle.motion(np.zeros(1)).position[0]), travel),
             )
-        for axis in dict.fromkeys((mechanism.follower.axis, mechanism.member)):
+        for axis in dict.fromkeys((mechanism.follower.coordinate, mechanism.linkage.member)):
             way = f"along {math.degrees(cmath.phase(axis.direction)) % 360:.6g}° from +{self.axes[0]}"
             yield (
                 f"A rise moves the {axis.link}",
                 ("clockwise", "anticlockwise")[axis.sense > 0] if axis.sense else way,
             )
-        if (axis := mechanism.follower.axis).sense and mechanism.follower.carrier == axis.link:
+        if (axis := mechanism.follower.coordinate).sense and mechanism.follower.carrier == axis.link:
             yield "Pivot from the axis", self.size(abs(axis.point.real if self.axes == "YZ" else axis.point))
-            for each in schematic.touchers:
+            for each in schematic.tips:
                 arm = (
                     each.outline[1] - each.outline[0] if mechanism.follower.flat else each.point - axis.point
                 )
@@ -80,14 +82,14 @@ class Setup:
         if mechanism.lash:
             yield "Lash, at the member", self.travel(mechanism.lash, travel)
         if self.spec.closure.kind.second:
-            yield "Play between the flanks", self.size(mechanism.clearance)
+            yield "Play between the flanks", self.size(mechanism.surface.clearance)
 
     def _spring(self) -> Iterator[SheetTable]:
         if not self.spec.closure.kind.sprung:
             return
         cycle, travel = self.piece.cycle, self.spec.spring_travel
         travels = cycle.efforts.kinematics.spring_travel.value
-        now = float(self.schematic.kinematics.spring_travel.value[0])
+        now = float(self.kinematics.spring_travel.value[0])
         spring, places = cycle.spring, (float(travels.min()), now, float(travels.max()))
         efforts, ordered = [float(spring.effort(place)) for place in places], spring_figures(cycle)
         rows = [
@@ -102,13 +104,13 @@ class Setup:
             )
         if coil := ordered.coil:
             rows.append(("Length", *(self.size(coil.installed_length_mm - place, 2) for place in places)))
-        if strut := cycle.mechanism.strut:
+        if strut := cycle.mechanism.closure.strut:
             rows.append(
                 ("Between anchors", *(self.size(strut.length + strut.sense * place, 2) for place in places))
             )
         way = ("pushing ", "pulling ")[strut.sense > 0] if strut else ""
         what = "Cylinder" if ordered.cylinder else "Spring"
-        title = f"{what}, {way}on the {cycle.mechanism.spring_axis.link}"
+        title = f"{what}, {way}on the {cycle.mechanism.closure.coordinate.link}"
         yield SheetTable(title, (32, 24, 24, 24), rows, ("", "Lowest", "As drawn", "Highest"))
         if coil:
             sizes = (

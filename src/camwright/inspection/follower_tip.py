@@ -5,7 +5,7 @@ import numpy as np
 from camwright.errors import SpecError
 from camwright.mechanism.flank import FlankName
 from camwright.mechanism.jet import Jet
-from camwright.mechanism.linkage import LEAST_REACH
+from camwright.mechanism.linkage import LEAST_MARGIN
 from camwright.mechanism.mechanism import Mechanism
 from camwright.mechanism.outline import to_cam_frame
 from camwright.messages import Message, quantity
@@ -23,11 +23,11 @@ class FollowerTip:
     """
 
     def __init__(self, mechanism: Mechanism, flank: FlankName, probe_radius: float, size: float) -> None:
-        self.mechanism, self.contact, self.size = mechanism, mechanism.contacts[flank], size
+        self.mechanism, self.contact, self.size = mechanism, mechanism.follower.contacts[flank], size
         self.flat = self.contact.normal is not None
         # An outer flank has its material outside the curve.
         self.outside = -1 if flank == "outer" else 1
-        clearance = 0.0 if flank == "main" or self.flat else mechanism.clearance
+        clearance = 0.0 if flank == "main" or self.flat else mechanism.surface.clearance
         self.offset = self.outside * (self.contact.radius + clearance - probe_radius)
         self.positions = self._possible()
         self.distances = self.reach(self.positions)[0].value
@@ -36,18 +36,18 @@ class FollowerTip:
 
     def _possible(self) -> Floats:
         mechanism, stroke = self.mechanism, self.mechanism.stroke
-        limit = TURN / 2 if mechanism.member.sense else 2 * self.size + abs(self.contact.point)
+        limit = TURN / 2 if mechanism.linkage.member.sense else 2 * self.size + abs(self.contact.point)
         far = np.geomspace(1e-2 * stroke, limit, 500)
         positions = np.concatenate((-far[::-1], np.linspace(0, stroke, 101), stroke + far))
         still, middle = np.zeros(len(positions)), len(positions) // 2
         with np.errstate(all="ignore"):
-            reaches = mechanism.at(Sample(still, positions, still, still, still, still)).reaches
-        sound = np.all([np.broadcast_to(each.margin, still.shape) > LEAST_REACH for each in reaches], axis=0)
+            reaches = mechanism.at(Sample(still, positions, still, still, still, still)).assembly_conditions
+        sound = np.all([np.broadcast_to(each.margin, still.shape) > LEAST_MARGIN for each in reaches], axis=0)
         below, above = (int(np.append(side, False).argmin()) for side in (sound[middle::-1], sound[middle:]))
         return np.asarray(positions[middle + 1 - below : middle + above])
 
     def _jets(self, positions: Floats) -> tuple[Jet, Jet | None]:
-        carrier = self.mechanism.place(positions)[0].placements[self.mechanism.follower.carrier]
+        carrier = self.mechanism.place(positions).placements[self.mechanism.follower.carrier]
         point = carrier.point(self.contact.point)
         if self.contact.normal is None:
             return point, None

@@ -73,7 +73,7 @@ class Train:
             raise SpecError(
                 "an elastic train needs something to vibrate. Give a mass or an inertia", "dynamics"
             )
-        travel, strut = kinematics.spring_travel, kinematics.mechanism.strut
+        travel, strut = kinematics.spring_travel, kinematics.mechanism.closure.strut
         self.spring_rate = spring.rate(travel.value) * travel.d1**2 + np.zeros(len(self.mass))
         if strut:  # its lever changes too
             self.spring_rate += spring.effort(travel.value) * travel.d2

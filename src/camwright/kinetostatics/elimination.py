@@ -1,4 +1,4 @@
-"""Sparse linear equations, solved at every sample at once.
+"""Sparse linear equations are solved at every sample at once.
 
 Most entries of a linkage's equations are zero, or the same at each sample. Those make safe pivots, so only about one
 equation for each link is left to be inverted sample by sample.
@@ -25,7 +25,7 @@ def add_to(vector: Sparse, index: int, value: Number) -> None:
 
 
 def inverted(matrix: Floats) -> Floats:
-    """Invert matrices on the first two axes. Cramer's rule is far quicker than a LAPACK call for each."""
+    """Invert matrices whose rows and columns are the first two axes. Cramer's rule beats LAPACK on small ones."""
     if len(matrix) == 1:
         return 1 / matrix
     if len(matrix) == 2:
@@ -43,7 +43,7 @@ def inverted(matrix: Floats) -> Floats:
 
 
 def _pivot(rows: Mapping[int, Sparse]) -> tuple[int, int] | None:
-    """A constant entry, in the row that has the fewest."""
+    """Choose a constant entry as the pivot, in the row that has the fewest entries."""
     constants = [
         (len(row), -abs(entry), index, column)
         for index, row in rows.items()
@@ -54,7 +54,7 @@ def _pivot(rows: Mapping[int, Sparse]) -> tuple[int, int] | None:
 
 
 class Elimination:
-    """An elimination of the square system A·x + b = 0, from the columns of A. Its arrays have this `shape`."""
+    """Gaussian elimination solves A·x + b = 0, given the columns of A. Their arrays have this `shape`."""
 
     def __init__(self, columns: Sequence[Sparse], shape: tuple[int, ...]) -> None:
         self.size = len(columns)
@@ -81,7 +81,7 @@ class Elimination:
         self.gains = -inverted(rest)
 
     def solve(self, loads: Sparse, shape: tuple[int, ...]) -> Floats:
-        """x, with a row of this shape for each unknown."""
+        """Return x for the `loads` b, with a row of this shape for each unknown."""
         loads, found = dict(loads), np.zeros((self.size, *shape))
         for index, column, gain, _, shares in self.steps:
             if index in loads:

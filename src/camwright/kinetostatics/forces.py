@@ -1,4 +1,4 @@
-"""The forces of a mechanism under operating conditions. An effort is reduced to the working member by virtual work.
+"""A mechanism's forces depend on its operating condition. An effort is reduced to the member by virtual work.
 
 The last axis of every array is the samples. The one before it is the flanks, where there is a row for each.
 A batch of conditions adds a first axis.
@@ -25,7 +25,7 @@ __all__ = ["Efforts", "Forces", "Vibration"]
 
 @dataclass(frozen=True)
 class Efforts:
-    """All that is the same under every condition: what resists a rise, apart from the spring and friction.
+    """These efforts resist a rise, apart from the spring and friction. They are the same under every condition.
 
     `inertial` is for 1 rad/s and grows as ω². `load` is on the working member, and `applied` adds the links' moments.
     """
@@ -42,11 +42,11 @@ class Efforts:
         mechanism, sample = kinematics.mechanism, kinematics.sample
         applied = load = mechanism.loading(sample)
         inertia, half_slope, weight = np.zeros(len(load)), 0.0, 0.0
-        for link, centre in zip(mechanism.links, kinematics.centres, strict=True):
+        for link, centre in zip(mechanism.linkage.links, kinematics.centres, strict=True):
             if link.mass:
                 inertia = inertia + link.mass * dot(centre.d1, centre.d1)
                 half_slope = half_slope + link.mass * dot(centre.d1, centre.d2)
-                weight = weight - link.mass * dot(mechanism.gravity, centre.d1)
+                weight = weight - link.mass * dot(mechanism.linkage.gravity, centre.d1)
             if (angle := kinematics.pose.placements[link.name].angle) is not None:
                 inertia = inertia + link.inertia * angle.d1**2
                 half_slope = half_slope + link.inertia * angle.d1 * angle.d2
@@ -65,9 +65,11 @@ class Efforts:
 
 @dataclass(frozen=True)
 class Vibration:
-    """The elastic train's steady state: the effort in it, the member's distance from its motion, and that
-    distance's rate over the natural frequency. `stiffness` is the train's and the spring's together.
-    `floquet_multiplier` gives the largest one. `row` works out one of the three, since few need all."""
+    """The elastic train's steady state has three rows, which `row` works out only when they are asked for.
+
+    They are the effort in the train, the member's distance from its motion, and that distance's rate over the natural
+    frequency. `stiffness` is the train's and the spring's together. `floquet_multiplier` gives the largest one.
+    """
 
     row: Callable[[int], Floats]
     stiffness: Number
@@ -86,7 +88,7 @@ class Vibration:
         return self.row(2)
 
     def but(self, **rows: Floats) -> "Vibration":
-        """Return these efforts with some of their three parts replaced."""
+        """Return the vibration with some of its rows replaced."""
         names = "effort", "error", "rate"
         return replace(self, row=lambda i: rows[names[i]] if names[i] in rows else getattr(self, names[i]))
 
@@ -109,19 +111,19 @@ class Forces:
 
     @cached_property
     def static(self) -> Floats:
-        """Load and weight."""
+        """Load and weight give this effort."""
         weight = self.condition.mass * self.efforts.weight
         return np.asarray(times(self.condition.load, self.efforts.applied) + weight)
 
     @cached_property
     def spring_effort(self) -> Floats:
-        """The spring's effort on its own link, or its force between its anchors."""
+        """The spring exerts this on its own link, or between its anchors."""
         travel = self.kinematics.spring_travel.value
         return np.asarray(times(self.condition.spring, self.spring.effort(travel)))
 
     @cached_property
     def closing(self) -> Floats:
-        """What holds the follower on the cam at a standstill."""
+        """This effort holds the follower on the cam at a standstill."""
         return np.asarray(self.static + times(self.kinematics.spring_travel.d1, self.spring_effort))
 
     @cached_property
@@ -130,17 +132,17 @@ class Forces:
 
     @property
     def effort(self) -> Floats:
-        """What the cam must give, friction apart."""
+        """The cam must give this effort, friction apart."""
         return self.rigid_effort if self.vibration is None else self.vibration.effort
 
     @property
     def error(self) -> Floats:
-        """The member's distance from its motion."""
+        """The member is this far from its motion."""
         return np.zeros_like(self.effort) if self.vibration is None else self.vibration.error
 
     @property
     def free_vibration(self) -> Points:
-        """The phasor of the vibration about where the train would stand under the rigid effort."""
+        """This is the phasor of the vibration about where the train would stand under the rigid effort."""
         if self.vibration is None:
             return self.error + 0j
         free = (self.error + self.rigid_effort / self.vibration.stiffness) * (self.speed > 0)
@@ -153,41 +155,40 @@ class Forces:
 
     @cached_property
     def normals(self) -> Floats:
-        """A row for each flank: the force on it, negative where it is not the loaded one."""
-        if self.mechanism.has_friction:
+        """Each flank has a row with its force, which is negative where it is not the loaded one."""
+        if self.mechanism.friction.acts:
             return self.reactions.normals
         return self.effort[..., None, :] / self.kinematics.leverages
 
     @cached_property
     def normal(self) -> Floats:
-        """The normal force. It is negative on a second flank, or where a lone flank would have to pull."""
+        """The normal force is negative on a second flank, or where a lone flank would have to pull."""
         return self.loaded(self.normals, -1.0)
 
     def loaded(self, rows: Floats, second: float = 1.0) -> Floats:
-        """Pick the loaded flank's value from a row for each flank. The second flank's is multiplied by a factor."""
+        """Pick the loaded flank's value from a row for each flank. The second flank's is multiplied by `second`."""
         if rows.shape[-2] == 1:
             return rows[..., 0, :]
         return np.where(self.normals[..., 0, :] >= 0, rows[..., 0, :], second * rows[..., 1, :])
 
     def _torque_of(self, normals: Floats) -> Floats:
-        return self.loaded(normals * self.kinematics.arms)
+        return self.loaded(normals * self.kinematics.torque_arms)
 
     @cached_property
     def torque(self) -> Floats:
-        """The drive torque, which is positive when the shaft does work on the follower."""
+        """The torque is positive when the shaft does work on the follower."""
         return self._torque_of(self.normals)
 
     @property
     def power_mismatch(self) -> float:
-        """How far the torque from the links' equilibrium is from the one by virtual power, relative to its peak."""
-        velocity = self.sample.velocity
-        by_power = self.effort * velocity + self.reactions.friction * np.abs(velocity) + self.reactions.loss
+        """The torques by the links' equilibrium and by virtual power differ by this share of the peak."""
+        by_power = self.effort * self.sample.velocity + self.reactions.guide_loss + self.reactions.loss
         scale = max(float(np.abs(by_power).max()), 1e-6)
         return float(np.abs(self._torque_of(self.reactions.normals) - by_power).max()) / scale
 
     @cached_property
     def stress_squared(self) -> Floats:
-        """N/ρ on each flank; infinite on an undercut."""
+        """This is N/ρ on each flank. It is infinite on an undercut."""
         radii, pressed = self.kinematics.reduced_radii, np.maximum(self.normals, 0)
         if radii.min(initial=1.0) > 0:
             return pressed / radii
@@ -195,20 +196,19 @@ class Forces:
 
     @cached_property
     def patch(self) -> Patch:
-        return Patch(self.kinematics.seat, np.maximum(self.normals, 0))
+        return Patch(self.kinematics.contact_geometry, np.maximum(self.normals, 0))
 
     @cached_property
     def stress(self) -> Floats:
-        """The peak pressure on each flank; infinite on an undercut."""
-        if self.mechanism.bodies.plain:
-            return self.mechanism.hertz_factor * np.sqrt(self.stress_squared)
+        """This is the peak pressure on each flank. It is infinite on an undercut."""
+        if self.mechanism.surface.bodies.plain:
+            return self.mechanism.surface.bodies.hertz_factor * np.sqrt(self.stress_squared)
         return np.where(self.kinematics.reduced_radii > 0, self.patch.pressure, np.inf)
 
     @cached_property
     def roller_spins(self) -> Floats:
-        """For each flank, its roller's speed on its pin when it rolls without slip, in rad/s."""
-        angle = self.kinematics.pose.placements[self.mechanism.follower.carrier].angle
+        """Each flank's roller turns on its pin at this speed in rad/s, if it rolls without slip."""
         velocity = self.sample.velocity
         spins = stacked([f.rolling(velocity) / f.contact.radius for f in self.kinematics.flanks])
-        relative = np.abs(spins - (0.0 if angle is None else angle.d1 * velocity))
+        relative = np.abs(spins - self.kinematics.carrier.spin * velocity)
         return np.asarray(np.asarray(self.speed)[..., None] * relative)

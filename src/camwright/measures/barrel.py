@@ -58,7 +58,7 @@ def _groove_wall(rows: Floats, _: Floats, weights: Floats) -> Floats:
 
 def _end_wall(forces: Forces) -> Floats:
     mechanism = forces.mechanism
-    back, _ = cast("BarrelSurface", mechanism.kind).ends(
+    back, _ = cast("BarrelSurface", mechanism.surface).ends(
         mechanism.follower.radius, mechanism.contact_travel.imag
     )
     return np.array([[-back - mechanism.follower.radius]])

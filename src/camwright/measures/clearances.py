@@ -34,19 +34,26 @@ def clearance(name: str, read: Callable[[Forces], Floats], failure: str, cure: s
 
 def _pivot_to_cam(forces: Forces) -> Floats:
     mechanism = forces.mechanism
-    nearest = min(map(abs, mechanism.pivots)) - mechanism.boss
-    return nearest - of_flanks(lambda f: f.radius + (mechanism.cam.rim if f.name == "outer" else 0.0))(forces)
+    nearest = min(map(abs, mechanism.linkage.pivots.values())) - mechanism.follower.boss
+    return nearest - of_flanks(lambda f: f.radius + (mechanism.spec.cam.rim if f.name == "outer" else 0.0))(
+        forces
+    )
 
 
 def _pivot_to_roller(forces: Forces) -> Floats:
     mechanism, flanks = forces.mechanism, forces.kinematics.flanks
     return np.array(
         [
-            np.abs(f.centre.value - pivot) - f.contact.radius - mechanism.boss
+            np.abs(f.centre.value - pivot) - f.contact.radius - mechanism.follower.boss
             for f in flanks
-            for pivot in mechanism.pivots
+            for pivot in mechanism.linkage.pivots.values()
         ]
     )
+
+
+def _hub_wall(forces: Forces) -> Floats:
+    hub = forces.spec.cam.hub
+    return np.array([[(hub.diameter / 2 if hub else np.inf) - forces.mechanism.blank.bore_reach]])
 
 
 def thin_wall(where: str) -> Advice:
@@ -81,7 +88,7 @@ MEASURES = (
     replace(
         clearance(
             "hub",
-            lambda forces: np.array([[forces.mechanism.hub_wall]]),
+            _hub_wall,
             "the hub's wall is too thin",
             "Enlarge the hub",
             "cam.hub.diameter",

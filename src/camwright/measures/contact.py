@@ -56,20 +56,20 @@ def _radius_left(forces: Forces, needed: Floats) -> Floats:
 
 def stress_margins(forces: Forces, limit: float | Floats) -> Floats:
     """Return margins on the contact stress p, in terms of ρ·p², which has no pole at an undercut."""
-    if forces.mechanism.bodies.plain:
-        return _hertz_margins(forces, limit / forces.mechanism.hertz_factor)
+    if forces.mechanism.surface.bodies.plain:
+        return _hertz_margins(forces, limit / forces.mechanism.surface.bodies.hertz_factor)
     return _radius_left(forces, forces.patch.seat.radius * (forces.patch.pressure / limit) ** 2)
 
 
 def _width_share(forces: Forces) -> Floats:
-    bodies = forces.mechanism.bodies
+    bodies = forces.mechanism.surface.bodies
     return 2 * (forces.patch.half_length + bodies.shift) / bodies.width
 
 
 def _off_the_edge(worst: Worst, forces: Forces) -> str | None:
     if worst.value <= 1:
         return None
-    width = forces.mechanism.bodies.width
+    width = forces.mechanism.surface.bodies.width
     return Message(
         "The ellipse of contact needs a width of ",
         quantity(worst.value * width, "mm", ".3g"),

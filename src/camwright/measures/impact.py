@@ -30,7 +30,9 @@ def _flight_rows(forces: Forces) -> Floats:
     """Give three rows: the free acceleration and the gap, both along the contact normal, and the cam's speed."""
     leverage = np.abs(forces.kinematics.flanks[0].leverage)
     acceleration = leverage * forces.rigid_effort / np.maximum(forces.inertia, 1e-12)
-    return np.stack(np.broadcast_arrays(acceleration, forces.mechanism.clearance, forces.speed), axis=-2)
+    return np.stack(
+        np.broadcast_arrays(acceleration, forces.mechanism.surface.clearance, forces.speed), axis=-2
+    )
 
 
 def _integral(values: Floats, step: float) -> Floats:

@@ -17,10 +17,10 @@ __all__ = ["MEASURES"]
 
 def _bearing_damage(forces: Forces) -> Floats:
     """Return the share of each roller's L10 life (ISO 281) that an hour at each sample would use."""
-    mechanism = forces.mechanism
-    load = np.maximum(forces.normals, 0) / mechanism.roller_rating
-    damage = forces.roller_spins * (60 / 1e6 / RPM) * load**mechanism.life_exponent
-    return np.asarray(damage.sum(axis=-2, keepdims=True) if mechanism.closure.enclosed else damage)
+    mechanism, follower = forces.mechanism, forces.spec.follower
+    load = np.maximum(forces.normals, 0) / (follower.roller_rating or np.inf)
+    damage = forces.roller_spins * (60 / 1e6 / RPM) * load**follower.life_exponent
+    return np.asarray(damage.sum(axis=-2, keepdims=True) if mechanism.closure.kind.enclosed else damage)
 
 
 def _life(damage: Floats, _: Floats, weights: Floats) -> Floats:

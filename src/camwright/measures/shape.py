@@ -185,7 +185,7 @@ MEASURES = (
     Measure(
         "transmission_angle",
         "deg",
-        lambda forces: np.arcsin(np.minimum(list(forces.kinematics.pose.transmissions.values()), 1)) / DEGREE,
+        lambda forces: np.arcsin(np.minimum(list(forces.kinematics.transmission_sines.values()), 1)) / DEGREE,
         upper=False,
         geometric=True,
         need=needs.LINKAGE,

@@ -39,8 +39,8 @@ def _of_coil(
     **more: Any,
 ) -> Measure:
     def read(forces: Forces) -> Floats:
-        assert forces.mechanism.coil is not None
-        return np.atleast_2d(np.asarray(value(forces.mechanism.coil, forces), dtype=float)[..., None])
+        assert forces.mechanism.closure.coil is not None
+        return np.atleast_2d(np.asarray(value(forces.mechanism.closure.coil, forces), dtype=float)[..., None])
 
     return Measure(
         f"spring_{name}",
@@ -55,7 +55,7 @@ def _of_coil(
 
 def _force(coil: WoundCoil, forces: Forces, share: float) -> Any:
     """Return the coil's force at a share of its stroke."""
-    return forces.condition.spring * (coil.preload + coil.rate * forces.mechanism.squeeze * share)
+    return forces.condition.spring * (coil.preload + coil.rate * forces.mechanism.closure.squeeze * share)
 
 
 def _is_confined(spec: Spec) -> bool:
@@ -64,7 +64,7 @@ def _is_confined(spec: Spec) -> bool:
 
 
 def _room(coil: WoundCoil, forces: Forces) -> float:
-    room = forces.mechanism.coil_room
+    room = forces.mechanism.closure.coil_room
     return float(
         max(
             coil.outer_diameter / room.max_diameter,
@@ -80,7 +80,7 @@ def _reserve(forces: Forces) -> Floats:
     Over a duty, vibration must leave half of the reserve.
     """
     mechanism, spec = forces.mechanism, forces.spec
-    whole = forces.condition.spring * forces.spring.stiffness * mechanism.spring_stroke
+    whole = forces.condition.spring * forces.spring.stiffness * mechanism.closure.stroke
     spare = [forces.rigid_effort - np.maximum(forces.static, 0)]
     spare += [2 * forces.effort] if spec.dynamics and spec.duty else []
     return np.stack([each / (whole * forces.kinematics.spring_travel.d1) for each in spare], axis=-2)
@@ -96,7 +96,7 @@ def _surging(worst: Worst, forces: Forces) -> str | None:
 
 
 def _nearly_solid(worst: Worst, forces: Forces) -> str | None:
-    near = 0 < worst.value < 0.1 * forces.mechanism.squeeze
+    near = 0 < worst.value < 0.1 * forces.mechanism.closure.squeeze
     return (
         Message(
             "At the top of the stroke the spring is only ", quantity(worst.value, "mm", ".2f"), " from solid."
@@ -107,8 +107,8 @@ def _nearly_solid(worst: Worst, forces: Forces) -> str | None:
 
 
 def _short_of_anchors(_: Worst, forces: Forces) -> str | None:
-    coil, strut = forces.mechanism.coil, forces.mechanism.strut
-    guided = forces.mechanism.coil_room.seating == "guided"
+    coil, strut = forces.mechanism.closure.coil, forces.mechanism.closure.strut
+    guided = forces.mechanism.closure.coil_room.seating == "guided"
     if guided or not (coil and strut) or coil.installed_length >= _SPANNED * strut.length:
         return None
     return Message(
@@ -136,7 +136,7 @@ MEASURES = (
     _of_coil(
         "solid",
         "mm",
-        lambda coil, forces: coil.installed_length - forces.mechanism.squeeze - coil.solid_length,
+        lambda coil, forces: coil.installed_length - forces.mechanism.closure.squeeze - coil.solid_length,
         upper=False,
         geometric=True,
         must=Must(0.0, with_margin=0.1),
@@ -160,7 +160,7 @@ MEASURES = (
     _of_coil(
         "buckling",
         "",
-        lambda coil, forces: coil.slenderness(forces.mechanism.coil_room.seating),
+        lambda coil, forces: coil.slenderness(forces.mechanism.closure.coil_room.seating),
         where=lambda spec: spec.closure.coil and spec.closure.coil.seating != "guided",
         geometric=True,
         must=_AT_MOST_ONE,

@@ -1,1 +1,1 @@
-"""Followers, chains and contacts: where everything is at each position of the working member."""
+"""The mechanism says where every link and flank is at each position of the working member."""

@@ -1,4 +1,4 @@
-"""Barrel cams: a groove in a drum, or its end face, drives a roller whose axis stays parallel to X.
+"""In a barrel cam, a groove in a drum or its end face drives a roller whose axis stays parallel to X.
 
 The follower moves in the plane of Y and Z, seen from +X, so a point of it is Y + iZ. At the station x along the
 roller, the drum's surface passes through that plane at σ·x for each radian, wherever the roller is. So each station
@@ -11,22 +11,19 @@ and the flank is undercut where D reaches zero. Force and pressure angle are tho
 are greatest. Curvature and stress are the worst of floor, middle and rim.
 """
 
-import cmath
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import cast
 
 import numpy as np
 
 from camwright.mechanism.cams import CamSurface
-from camwright.mechanism.flank import Flank, FlankName, by_angle
-from camwright.mechanism.followers import Contact, Follower
+from camwright.mechanism.flank import Contact, Flank, FlankName, by_angle
 from camwright.mechanism.jet import Number, dot
-from camwright.mechanism.linkage import AssemblyCondition, Axis, Joint, Link, Placement, point_of
-from camwright.spec import Spec, follower
-from camwright.spec.forces import Closure
-from camwright.units import DEGREE, KILOGRAM, KILOGRAM_SQUARE_METRE, Floats, Points
+from camwright.mechanism.linkage import AssemblyCondition
+from camwright.mechanism.pose import Placement
+from camwright.spec import Spec
+from camwright.units import Floats, Points
 
 __all__ = ["BarrelFlank", "BarrelSurface", "Path", "Section"]
 
@@ -39,7 +36,7 @@ _UNTOUCHED = 10.0
 
 @dataclass(frozen=True)
 class Section:
-    """A flank at stations `x` along the roller's axis. The other fields are as those of a `Flank`."""
+    """A section holds a flank at stations `x` along the roller's axis, with the fields that a `Flank` has."""
 
     x: Number
     point: Points
@@ -49,13 +46,13 @@ class Section:
     speed: Floats
 
     def in_cam_frame(self, angles: Floats, sense: int) -> tuple[Points, Floats]:
-        """As x + iy, and z."""
+        """Return the points in the cam's frame, as x + iy and z."""
         return (self.x + 1j * self.point.real) * np.exp(-1j * sense * angles), self.point.imag
 
 
 @dataclass(frozen=True)
 class Path:
-    """Of a roller's centre, with its derivatives by cam angle. `reach` is from there to the flank."""
+    """A roller's centre follows this path, with derivatives by cam angle. The flank lies `reach` from it."""
 
     centre: Points
     velocity: Number
@@ -75,7 +72,7 @@ class Path:
         )
 
     def at_radius(self, radius: Number, steps: int = 100) -> Section:
-        """Where the flank is this far from the drum's axis. Beside the centre plane, x is less than that."""
+        """Return the flank at a radius from the drum's axis. Beside the centre plane, x is less than that."""
         x = np.zeros(len(self.centre)) + radius
         for _ in range(steps):
             aside = self.section(x).point.real
@@ -85,7 +82,7 @@ class Path:
         return self.section(x)
 
     def cutter(self, floor: float, rim: float) -> tuple[Points, Floats]:
-        """The normal along which a cutter of another size is moved, and its error for each mm of that move.
+        """Return the normal along which a cutter of another size is moved, and its error for each mm of that move.
 
         That normal lies midway between those at the floor and the rim, where the error is 1 − cos Δα.
         """
@@ -107,7 +104,7 @@ class BarrelFlank(Flank):
 
     @cached_property
     def reduced_radius(self) -> Floats:
-        """That which, with the force at the floor and the whole depth, gives the worst stress of any station."""
+        """With the force at the floor and the whole depth, this radius gives the worst stress of any station."""
         across, radius = self.sections, self.contact.radius
         radii = radius * across.stretch / np.maximum(across.stretch + radius * across.turning, 1e-9)
         work = np.maximum(self.side * dot(across.normal, self.drift), 1e-12)
@@ -115,7 +112,7 @@ class BarrelFlank(Flank):
 
     @cached_property
     def engaged(self) -> Floats:
-        """The share of the groove's depth that is left where the roller is off the drum's centre plane."""
+        """This share of the groove's depth is left where the roller is off the drum's centre plane."""
         floor, _, rim = self.sections.x[:, 0]
         return np.asarray(
             (np.sqrt(np.maximum(rim**2 - self.path.centre.real**2, 0.0)) - floor) / (rim - floor)
@@ -138,12 +135,16 @@ class BarrelFlank(Flank):
         return np.asarray(self.sense * self.radius + 0j)
 
     @property
+    def pitch_sweep(self) -> Points:
+        return self.sweep
+
+    @property
     def facing(self) -> Floats:
         return np.ones(len(self.point))
 
     @property
     def slip(self) -> Floats:
-        """How much faster than the roller the flank runs at the rim, and slower at the floor, as a share."""
+        """The flank runs faster than the roller by this share at the rim, and slower at the floor."""
         floor, middle, rim = self.sections.speed
         return np.asarray((rim - floor) / (2 * middle))
 
@@ -156,14 +157,14 @@ class BarrelFlank(Flank):
         return abs(self.path.reach - radius) * self.path.cutter(floor, rim)[1]
 
     def unrolled(self, angles: Floats) -> Points:
-        """The flank at the floor, as length round the drum with the cam angle + iz."""
+        """Return the flank at the floor as s + iz, where the arc length s grows with the cam angle."""
         floor = self.sections.x[0, 0]
         return np.asarray(
             floor * (angles - self.sense * np.arctan2(self.point.real, floor)) + 1j * self.point.imag
         )
 
     def curves(self, angles: Floats) -> dict[str, tuple[Floats, ...]]:
-        """At the middle of the depth."""
+        """Return the profile and the pitch curve at the middle of the depth."""
         points, heights = self.sections.in_cam_frame(angles, self.sense)
         pitch = (self.sections.x[1] + 1j * self.path.centre.real) * np.exp(-1j * self.sense * angles)
         found = {"profile": (points[1].real, points[1].imag, heights[1])}
@@ -177,14 +178,21 @@ class BarrelSurface(CamSurface, name="barrel"):
         super().__init__(spec)
         self.radius = spec.cam.radius or 0.0
         self.floor = self.radius - spec.cam.width
-        self.length, self.rim, self.enclosed = spec.cam.length, spec.cam.rim, spec.closure.kind.enclosed
+        self.enclosed = spec.closure.kind.enclosed
         # A roller reaches the floor, so the crown of a wide one lies nearer to the rim.
         crowned = spec.follower.crown_radius and spec.follower.roller_width
         self._under_crown = 2 * spec.cam.width - crowned if crowned else math.inf
         self.width = max(min(self.width, self._under_crown), 1e-3)
 
-    def weight(self, across: complex, along: float) -> complex:
+    def _body_length(self, travel: complex) -> float:
+        back, front = self.ends(self.spec.follower.roller_radius or 0.0, travel.imag)
+        return front - back
+
+    def in_plane(self, across: complex, along: float) -> complex:
         return complex(across.imag, along)
+
+    def in_space(self, point: complex, depth: float) -> tuple[float, float, float]:
+        return depth, point.real, point.imag
 
     def assumptions(self) -> list[str]:
         return [
@@ -213,7 +221,7 @@ class BarrelSurface(CamSurface, name="barrel"):
         corner = path.at_radius(across.x[0, 0], 2).stretch
         stretch = np.minimum(stretch, np.maximum(corner, _UNTOUCHED * corner))
         drift = centre.d1 + np.zeros_like(centre.value)
-        reaches = (
+        conditions = (
             AssemblyCondition(
                 "cam.width",
                 "the groove is as deep as the drum's radius. Enlarge the drum",
@@ -250,77 +258,17 @@ class BarrelSurface(CamSurface, name="barrel"):
             drift,
             stretch,
             turning,
-            reaches,
+            conditions,
             path,
             across,
         )
 
     def ends(self, roller: float, travel: float) -> tuple[float, float]:
-        """The z of the drum's two ends, for the roller's radius and its travel along the axis.
+        """Return the z of the drum's two ends, for the roller's radius and its travel along the axis.
 
         A groove lies midway between them. An end cam reaches from its back to its core, a little above its face.
         """
         top = travel + roller + self.clearance if self.enclosed else travel - roller + _PROUD
-        wall = self.rim if self.length is None else (self.length - top - roller) / (1 + self.enclosed)
+        cam = self.spec.cam
+        wall = cam.rim if cam.length is None else (cam.length - top - roller) / (1 + self.enclosed)
         return -roller - wall, top + wall * self.enclosed
-
-
-class _OnDrum(Follower):
-    def conjugate(self, closure: Closure) -> Contact:
-        raise NotImplementedError("a spec with a conjugate barrel is refused")
-
-
-class Slide(_OnDrum, model=follower.Translating, cam="barrel"):
-    carrier = "follower"
-
-    def __init__(self, spec: Spec, swing: float) -> None:
-        super().__init__(spec, swing)
-        given, point = cast(follower.Translating, spec.follower), self.axis.point
-        self.contact = Contact(point, self.radius)
-        self.links = (Link(self.carrier, point, given.mass * KILOGRAM),)
-        self.joints = (Joint.guide(self.carrier, point, 1j, given.guide),)
-
-    @staticmethod
-    def axis_of(spec: follower.Translating) -> Axis:
-        return Axis("follower", complex(spec.offset), direction=1j)
-
-
-class Arm(_OnDrum, model=follower.Oscillating, cam="barrel"):
-    """Its pivot is at `pivot`, as Y and Z; or `pivot_distance` aside, level with the middle of the swing."""
-
-    carrier = "arm"
-
-    def __init__(self, spec: Spec, swing: float) -> None:
-        super().__init__(spec, swing)
-        given = cast(follower.Oscillating, spec.follower)
-        arm, sense, self.boss = given.arm_length or 0.0, self.axis.sense, given.pivot_radius
-        height = given.pivot[1] if given.pivot else arm * math.sin(swing / 2)
-        self.seats = (
-            AssemblyCondition(
-                "follower.pivot", "the arm is too short to reach z = 0. Lengthen it", 1 - (height / arm) ** 2
-            ),
-        )
-        self.dip = math.asin(min(max(height / arm, -1.0), 1.0))
-        pivot, along = complex(self.axis.point.real, height), sense * cmath.exp(-1j * sense * self.dip)
-        self.axis, self.contact = Axis(self.carrier, pivot, sense), Contact(pivot + arm * along, self.radius)
-        centre, mass = along * complex(given.centre[0], sense * given.centre[1]), given.mass * KILOGRAM
-        self.links = (
-            Link(
-                self.carrier,
-                pivot + centre,
-                mass,
-                given.inertia * KILOGRAM_SQUARE_METRE - mass * abs(centre) ** 2,
-            ),
-        )
-        self.joints = (Joint("pivot", "pin", self.carrier, pivot),)
-
-    @property
-    def figures(self) -> dict[str, float]:
-        return {"start_angle_deg": -self.dip / DEGREE, "swing_deg": self.swing / DEGREE}
-
-    @staticmethod
-    def axis_of(spec: follower.Oscillating) -> Axis:
-        pivot = point_of(
-            spec.pivot or ((spec.pivot_distance or 0.0) * (1 if spec.rises == "cw" else -1), 0.0)
-        )
-        return Axis("arm", pivot, -1 if pivot.real > 0 else 1)

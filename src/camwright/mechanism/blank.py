@@ -1,4 +1,4 @@
-"""What is cut into the middle of a cam: bore, keyway and bolt holes."""
+"""A cam's blank has a bore, a keyway and bolt holes."""
 
 import cmath
 import math
@@ -14,7 +14,7 @@ __all__ = ["Blank"]
 
 @dataclass(frozen=True)
 class Blank:
-    """In the cam's frame. `key_direction` is a unit vector; a keyway of no width is none."""
+    """Points are in the cam's frame. `key_direction` is a unit vector, and a keyway of no width is absent."""
 
     bore_radius: float
     key_width: float
@@ -52,7 +52,7 @@ class Blank:
 
     @property
     def key_corners(self) -> list[complex]:
-        """Anticlockwise, from the bore out and back to it."""
+        """The keyway's corners run anticlockwise, from the bore out and back to it."""
         if not self.key_width:
             return []
         half, top = self.key_width / 2, self.bore_radius + self.key_depth
@@ -63,24 +63,24 @@ class Blank:
         ]
 
     def bore_outline(self) -> Points:
-        """The bore with its keyway as a closed polygon, to draw."""
+        """Return the bore with its keyway as a closed polygon."""
         half = math.asin(min(self.key_width / 2 / (self.bore_radius or 1.0), 1.0))
         bore = self.bore_radius * self.key_direction * np.exp(1j * np.linspace(half, TURN - half, 120))
         return np.concatenate((bore, self.key_corners))
 
     @property
     def bore_reach(self) -> float:
-        """How far the bore with its keyway reaches from the axis."""
+        """The bore with its keyway reaches this far from the axis."""
         return max((self.bore_radius, *map(abs, self.key_corners)))
 
     @property
     def reach(self) -> float:
-        """How far anything of this reaches from the axis."""
+        """The bore, the keyway and the holes reach this far from the axis."""
         return max((self.bore_reach, *(abs(hole) + self.hole_radius for hole in self.holes)))
 
     @property
     def hole_wall(self) -> float:
-        """The least wall between a bolt hole and its neighbour, the bore or the keyway."""
+        """This is the least wall between a bolt hole and its neighbour, the bore or the keyway."""
         walls = [abs(self.holes[0] - self.holes[1]) - self.hole_radius] if len(self.holes) > 1 else []
         for hole in self.holes:
             local = hole / self.key_direction

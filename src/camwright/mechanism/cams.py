@@ -1,13 +1,14 @@
-"""A kind of cam: how its surface moves past the follower, and so what flank a contact needs."""
+"""A kind of cam says how its surface moves past the follower, and so what flank a contact needs."""
 
 import math
 from abc import ABC, abstractmethod
+from functools import cached_property
 
-from camwright.mechanism.flank import Flank, FlankName, envelope
-from camwright.mechanism.followers import Contact
-from camwright.mechanism.linkage import Placement
+from camwright.mechanism.flank import Contact, Flank, FlankName, envelope
+from camwright.mechanism.pose import Placement
+from camwright.parts.contact import Bodies
 from camwright.spec import Spec
-from camwright.units import Floats
+from camwright.units import DEGREE, Floats
 
 __all__ = ["CAMS", "CamSurface"]
 
@@ -15,40 +16,67 @@ CAMS: dict[str, type["CamSurface"]] = {}
 
 
 class CamSurface(ABC):
-    """By its `name` in a spec. `sense` is +1 if it turns anticlockwise, and a second flank has `clearance`.
+    """A subclass registers under its `name` in a spec.
 
-    `width` is that over which the follower bears on it.
+    `sense` is +1 if the cam turns anticlockwise. A second flank stands back by `clearance`. The follower bears on a
+    flank over `width`.
     """
 
     def __init_subclass__(cls, name: str) -> None:
         CAMS[name] = cls
 
     def __init__(self, spec: Spec) -> None:
+        self.spec = spec
         self.sense, self.clearance = 1 if spec.cam.rotation == "ccw" else -1, spec.closure.clearance
         self.width = min(spec.cam.width, spec.follower.roller_width or math.inf)
+
+    @cached_property
+    def bodies(self) -> Bodies:
+        """The cam and the follower meet as these two elastic bodies."""
+        follower = self.spec.follower
+        modulus = 1 / (self.spec.cam.material.compliance + follower.material.compliance)
+        return Bodies(modulus, self.width, follower.crown_radius, follower.tilt * DEGREE)
+
+    def length(self, travel: complex) -> float:
+        """Return the length of one finished piece along the shaft, hub included, for the contact's whole `travel`."""
+        hub = self.spec.cam.hub
+        return self._body_length(travel) + (hub.length if hub else 0.0)
+
+    @abstractmethod
+    def _body_length(self, travel: complex) -> float: ...
 
     @abstractmethod
     def flank(
         self, name: FlankName, contact: Contact, carrier: Placement, rates: tuple[Floats, Floats]
     ) -> Flank:
-        """`rates` are the member's velocity and acceleration by cam angle."""
+        """Return the envelope of a contact. `rates` are the member's velocity and acceleration by cam angle."""
 
     @abstractmethod
-    def weight(self, across: complex, along: float) -> complex:
-        """In the follower's plane, of a direction that is given across the shaft and along it."""
+    def in_plane(self, across: complex, along: float) -> complex:
+        """Project a vector, given across the shaft and along it, on the follower's plane."""
+
+    @abstractmethod
+    def in_space(self, point: complex, depth: float) -> tuple[float, float, float]:
+        """Return x, y and z of a point that lies `depth` in front of the follower's plane."""
 
     @abstractmethod
     def assumptions(self) -> list[str]: ...
 
 
 class DiscSurface(CamSurface, name="disc"):
+    def _body_length(self, travel: complex) -> float:
+        return self.spec.cam.width + self.spec.cam.floor * self.spec.closure.kind.enclosed
+
     def flank(
         self, name: FlankName, contact: Contact, carrier: Placement, rates: tuple[Floats, Floats]
     ) -> Flank:
         return envelope(name, contact, carrier, rates, self.sense, self.clearance * (name != "main"))
 
-    def weight(self, across: complex, along: float) -> complex:
+    def in_plane(self, across: complex, along: float) -> complex:
         return across
+
+    def in_space(self, point: complex, depth: float) -> tuple[float, float, float]:
+        return point.real, point.imag, depth
 
     def assumptions(self) -> list[str]:
         return ["All parts lie in one plane."]

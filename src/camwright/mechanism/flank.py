@@ -1,24 +1,36 @@
-"""The envelope: where a follower touches the cam, and the cam's shape there. All in the machine's frame."""
+"""A flank is the envelope of the follower's roller or face. Its points are in the machine's frame."""
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
-from camwright.mechanism.followers import Contact
 from camwright.mechanism.jet import Jet, Number, cross, dot, times
-from camwright.mechanism.linkage import AssemblyCondition, Placement
+from camwright.mechanism.linkage import AssemblyCondition
+from camwright.mechanism.pose import Placement
 from camwright.units import Floats, Points
 
-__all__ = ["Flank", "FlankName", "by_angle", "envelope", "to_cam_frame"]
+__all__ = ["Contact", "Flank", "FlankName", "by_angle", "envelope", "to_cam_frame"]
 
 FlankName = Literal["main", "outer", "conjugate"]
 
 
+class Contact(NamedTuple):
+    """A `link` touches the cam with a roller about `point`, a knife edge there (radius 0), or a flat face through it.
+
+    A face has a `normal`, which points away from the cam. All is given at rest.
+    """
+
+    link: str
+    point: complex
+    radius: float = 0.0
+    normal: complex | None = None
+
+
 @dataclass(frozen=True)
 class Flank:
-    """One cut surface at each sample.
+    """A flank holds one cut surface at each sample.
 
     `normal` points out of the cam's material, so it is the direction of the force on the follower.
     `drift` is the velocity of the follower at the contact per unit of the member's travel.
@@ -35,33 +47,33 @@ class Flank:
     drift: Points
     stretch: Floats
     turning: Floats
-    reaches: tuple[AssemblyCondition, ...]
+    assembly_conditions: tuple[AssemblyCondition, ...]
 
     @property
     def side(self) -> int:
-        """+1 for the flank that lifts the follower, −1 for one that brings it back."""
+        """The side is +1 for the flank that lifts the follower, −1 for one that brings it back."""
         return 1 if self.name == "main" else -1
 
     @property
     def hand(self) -> int:
-        """+1 if the cam's surface passes from right to left under a follower that stands on it."""
+        """The hand is +1 if the cam's surface passes from right to left under a follower that stands on it."""
         return self.sense
 
     @cached_property
     def leverage(self) -> Floats:
-        """The effort at the working member for each newton of normal force."""
+        """One newton of normal force gives this effort at the working member."""
         work: Floats = dot(self.normal, self.drift)
         return np.maximum(work, 1e-12) if self.side > 0 else np.minimum(work, -1e-12)
 
     @cached_property
     def pressure_angle(self) -> Floats:
-        """Positive on a plain rise."""
+        """The pressure angle is positive on a plain rise."""
         across = times(self.hand * self.side, cross(self.drift, self.normal))
         return np.asarray(np.arctan2(across, times(self.side, self.leverage)))
 
     @cached_property
     def reduced_radius(self) -> Floats:
-        """ρ, where 1/ρ = 1/r + 1/ρ_cam. Zero for a knife edge."""
+        """The reduced radius ρ has 1/ρ = 1/r + 1/ρ_cam. It is zero for a knife edge."""
         if self.contact.normal is not None:
             return self.stretch / self.turning
         radius = self.contact.radius
@@ -69,25 +81,25 @@ class Flank:
 
     @cached_property
     def radius(self) -> Floats:
-        """The surface's distance from the axis."""
+        """The surface lies this far from the axis."""
         return np.abs(self.point)
 
     @property
     def outermost(self) -> Floats:
-        """The same, where the surface has depth, for its furthest point."""
+        """A surface that has depth reaches this far from the axis."""
         return self.radius
 
     @property
     def height(self) -> Floats:
-        """The surface's place in the direction in which it lifts."""
+        """The height is measured in the direction in which the surface lifts."""
         return self.radius
 
     def rolling(self, velocity: Floats) -> Floats:
-        """The speed of a roller's rim, for 1 rad/s of the cam and this velocity of the member by cam angle."""
+        """Return the speed of a roller's rim, for 1 rad/s of the cam and this velocity of the member by cam angle."""
         return np.asarray(cross(self.normal, self.drift * velocity - self.sweep))
 
     def curves(self, angles: Floats) -> dict[str, tuple[Floats, ...]]:
-        """The coordinates in the cam's frame of the profile, and of the path of a roller of its own."""
+        """Return the profile in the cam's frame, and the pitch curve if the flank has a roller of its own."""
         found = {
             "profile": self.point,
             **({"pitch": self.centre.value} if self.contact.radius and self.name != "outer" else {}),
@@ -97,17 +109,22 @@ class Flank:
 
     @property
     def sweep(self) -> Points:
-        """The velocity of the cam's surface at the contact, for 1 rad/s."""
+        """The cam's surface has this velocity at the contact, for 1 rad/s."""
         return np.asarray(1j * self.sense * self.point)
 
     @property
+    def pitch_sweep(self) -> Points:
+        """A point of the cam at the roller's centre would have this velocity, for 1 rad/s."""
+        return np.asarray(1j * self.sense * self.centre.value)
+
+    @property
     def facing(self) -> Floats:
-        """The cosine between the normal and the direction away from the axis."""
+        """This is the cosine between the normal and the direction away from the axis."""
         return np.asarray(dot(self.point, self.normal) / (self.radius + 1e-12))
 
     @property
     def along_face(self) -> Floats:
-        """Where a flat face is touched, from its point of reference."""
+        """A flat face is touched this far from its point of reference."""
         return np.asarray(cross(self.normal, self.point - self.centre.value))
 
 
@@ -123,14 +140,14 @@ def envelope(
     sense: int,
     clearance: float = 0.0,
 ) -> Flank:
-    """`rates` are the member's velocity and acceleration by cam angle; `sense` is +1 for a ccw cam."""
+    """Return a disc cam's flank. `rates` are the member's velocity and acceleration by cam angle."""
     centre = carrier.point(contact.point)
     if contact.normal is None:
         point, normal, stretch, turning = _of_roller(name, contact.radius + clearance, centre, rates, sense)
         drift = np.broadcast_to(centre.d1, point.shape)
-        outward, reaches = dot(centre.value, centre.d1) / np.abs(centre.value * centre.d1 + 1e-12), []
+        outward, conditions = dot(centre.value, centre.d1) / np.abs(centre.value * centre.d1 + 1e-12), []
     else:
-        face = Jet(contact.normal) if carrier.rotor is None else carrier.rotor * contact.normal
+        face = carrier.direction(contact.normal)
         spin = carrier.angle or Jet(0.0)
         point, normal, stretch, turning, lag = _of_face(
             face, spin, centre, rates, sense, abs(dot(contact.point, contact.normal))
@@ -138,20 +155,20 @@ def envelope(
         point, stretch = point - clearance * normal, stretch - clearance * turning
         drift = centre.d1 + 1j * spin.d1 * (point - centre.value)
         outward = dot(normal, drift) / (np.abs(drift) + 1e-12)
-        reaches = [
+        conditions = [
             AssemblyCondition(
                 "motion", "the flat face would turn as fast as the cam. Give the move more angle", lag
             )
         ]
     if name == "conjugate":
         failure = "the second contact stops moving towards the axis on a rise. Move it"
-        reaches.append(AssemblyCondition("closure", failure, -outward))
+        conditions.append(AssemblyCondition("closure", failure, -outward))
     elif name == "main":
         failure = (
             "a rise stops moving the contact outwards, a dead point. Shorten the stroke or move the pivot"
         )
-        reaches.append(AssemblyCondition("follower", failure, outward))
-    return Flank(name, contact, sense, centre, point, normal, drift, stretch, turning, tuple(reaches))
+        conditions.append(AssemblyCondition("follower", failure, outward))
+    return Flank(name, contact, sense, centre, point, normal, drift, stretch, turning, tuple(conditions))
 
 
 def by_angle(jet: Jet, rates: tuple[Floats, Floats]) -> tuple[Number, Number]:

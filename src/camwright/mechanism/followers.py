@@ -1,273 +1,295 @@
-"""The followers. Each is a function of one coordinate that places its links, one of which touches the cam."""
+"""Each kind of follower is a preset: a function that builds a linkage, and says where that touches the cam."""
 
 import cmath
 import math
-from abc import ABC, abstractmethod
-from dataclasses import dataclass
-from typing import Any, cast
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
+from camwright.mechanism.chain import with_chain
+from camwright.mechanism.dyads import place
+from camwright.mechanism.flank import Contact, FlankName
 from camwright.mechanism.jet import Jet, cross, dot
 from camwright.mechanism.linkage import (
     AssemblyCondition,
-    Axis,
+    Coordinate,
     Joint,
     Link,
-    Placement,
-    Pose,
+    Linkage,
     direction_of,
-    elbow,
-    link_of,
     point_of,
-    side_of,
 )
+from camwright.messages import Message, quantities, quantity
 from camwright.spec import Spec, follower
-from camwright.spec.forces import Closure
 from camwright.units import DEGREE, KILOGRAM, KILOGRAM_SQUARE_METRE
 
-__all__ = ["FOLLOWERS", "Contact", "Follower"]
+__all__ = ["Follower", "build_follower", "follower_preset"]
 
 _EDGE = 1 - 1e-9
-FOLLOWERS: dict[tuple[str, type[follower.FollowerBase]], type["Follower"]] = {}
 
 
-@dataclass(frozen=True)
-class Contact:
-    """At rest: a roller's centre, a knife edge (radius 0), or a point of a flat face with its `normal`.
+class Follower(NamedTuple):
+    """The follower is the cam's end of a linkage. Its own `coordinate` travels by `swing` over the member's stroke.
 
-    The normal points away from the cam.
+    `contacts` has the roller or face that runs on each flank. `boss` is the radius of what surrounds a fixed pivot.
+    An oscillating follower has the direction of its `arm` and its `start_angle`, both at rest.
     """
 
-    point: complex
-    radius: float = 0.0
-    normal: complex | None = None
+    coordinate: Coordinate
+    swing: float
+    contacts: Mapping[FlankName, Contact]
+    assembly_conditions: tuple[AssemblyCondition, ...] = ()
+    boss: float = 0.0
+    arm: complex | None = None
+    start_angle: float = 0.0
 
+    @property
+    def contact(self) -> Contact:
+        return self.contacts["main"]
 
-class Follower(ABC):
-    """A kind of follower, for its `model` in a spec and a kind of `cam`.
+    @property
+    def carrier(self) -> str:
+        """This link carries the contacts."""
+        return self.contact.link
 
-    It is built for the `swing` of its coordinate over the stroke. `boss` is the radius of what surrounds a fixed pivot.
-    """
+    @property
+    def radius(self) -> float:
+        return self.contact.radius
 
-    carrier: str
-    contact: Contact
-    links: tuple[Link, ...]
-    joints: tuple[Joint, ...]
-    seats: tuple[AssemblyCondition, ...] = ()
-    boss = 0.0
-
-    def __init_subclass__(cls, model: type[follower.FollowerBase] | None = None, cam: str = "disc") -> None:
-        if model:
-            FOLLOWERS[cam, model] = cls
-
-    def __init__(self, spec: Spec, swing: float) -> None:
-        self.axis = self.axis_of(spec.follower)
-        self.swing = swing
-        self.flat = spec.follower.touch.flat
-        self.radius = spec.follower.roller_radius or 0.0
-        # The cam's size is known either at the lowest position or at the highest.
-        self.size_key = "cam.max_radius" if spec.cam.base_radius is None else "cam.base_radius"
-        self.known_at = swing if spec.cam.base_radius is None else 0.0
-        self.known_distance = (spec.cam.base_radius or spec.cam.max_radius or 0.0) + self.radius
-
-    @staticmethod
-    @abstractmethod
-    def axis_of(spec: Any) -> Axis:
-        """How the link that carries the follower's coordinate moves."""
+    @property
+    def flat(self) -> bool:
+        return self.contact.normal is not None
 
     @property
     def figures(self) -> dict[str, float]:
-        """Its own, by their keys in a summary."""
-        return {}
-
-    def place(self, coordinate: Jet, pose: Pose) -> None:
-        pose.placements[self.axis.link] = self.axis.place(coordinate)
-
-    @abstractmethod
-    def conjugate(self, closure: Closure) -> Contact:
-        """The second contact of a conjugate pair. By default its cam is as large as the first."""
-
-
-class Translating(Follower, model=follower.Translating):
-    carrier = "follower"
-
-    def __init__(self, spec: Spec, swing: float) -> None:
-        super().__init__(spec, swing)
-        given = cast(follower.Translating, spec.follower)
-        offset = 0.0 if self.flat else given.offset
-        square = 1 - (offset / self.known_distance) ** 2
-        height = self.known_distance * math.sqrt(max(square, 1e-12)) - self.known_at
-        along = self.axis.direction
-        point = complex(height, -given.offset) * along
-        self.axis = Axis(self.carrier, point, direction=along)
-        self.contact = Contact(point, self.radius, along if self.flat else None)
-        self.links = (Link(self.carrier, point, given.mass * KILOGRAM),)
-        self.joints = (Joint.guide(self.carrier, point, along, given.guide),)
-        least = abs(complex(offset, height)) * math.copysign(1, height) - self.radius
-        self.seats = (
-            AssemblyCondition(
-                "follower.offset",
-                "the follower's line misses the cam. Reduce the offset or enlarge the cam",
-                square,
-            ),
-            AssemblyCondition(
-                self.size_key,
-                "the cam is too small for the stroke. Enlarge it",
-                min(least, height) / self.known_distance,
-            ),
-        )
-
-    @staticmethod
-    def axis_of(spec: follower.Translating) -> Axis:
-        along = direction_of(spec.direction)
-        return Axis("follower", -1j * along * spec.offset, direction=along)
-
-    def conjugate(self, closure: Closure) -> Contact:
-        point, along = self.contact.point, self.axis.direction
-        spacing = closure.spacing or 2 * dot(point, along) + self.swing
-        return Contact(
-            point - along * spacing, closure.roller_radius or self.radius, -along if self.flat else None
-        )
-
-
-class Oscillating(Follower, model=follower.Oscillating):
-    """`start_angle` lies at the pivot, between the cam's axis and the arm at its lowest.
-
-    It is laid out with the pivot on +X and the arm above, and then turned and mirrored into the machine's frame.
-    """
-
-    carrier = "arm"
-
-    def __init__(self, spec: Spec, swing: float) -> None:
-        super().__init__(spec, swing)
-        given = cast(follower.Oscillating, spec.follower)
-        pivot = self.distance = abs(self.axis.point)
-        arm = self.arm = given.arm_length or pivot
-        self.face_offset, self.boss = given.face_offset, given.pivot_radius
-        if self.flat:
-            ratio = (self.known_distance + given.face_offset) / pivot
-            self.start_angle = math.asin(min(max(ratio, -_EDGE), _EDGE)) - self.known_at
-            least = pivot * math.sin(self.start_angle) - given.face_offset
-            failure = "the face cannot reach a cam of this size. Move the pivot out or make the cam smaller"
-        else:
-            ratio = (pivot**2 + arm**2 - self.known_distance**2) / (2 * pivot * arm)
-            self.start_angle = math.acos(min(max(ratio, -_EDGE), _EDGE)) - self.known_at
-            least = min(
-                abs(pivot - arm * cmath.exp(-1j * self.start_angle)) - self.radius, arm * self.start_angle
-            )
-            failure = (
-                f"the arm holds its contact {abs(pivot - arm):g} to {pivot + arm:g} mm from the axis, but this cam "
-                f"needs {self.known_distance:g} mm. Change the cam's size, arm_length or the pivot"
-            )
-        self.seats = (
-            AssemblyCondition(self.size_key, failure, 1 - ratio**2),
-            AssemblyCondition(
-                self.size_key,
-                "the cam is too small for the swing. Enlarge it or shorten the arm",
-                least / pivot,
-            ),
-        )
-        self.contact = self._contact_at(self.start_angle, arm, self.radius)
-        centre = point_of(given.centre).conjugate() * -cmath.exp(-1j * self.start_angle)
-        mass = given.mass * KILOGRAM
-        own_inertia = given.inertia * KILOGRAM_SQUARE_METRE - mass * abs(centre) ** 2
-        self.links = (Link(self.carrier, self._drawn(pivot + centre), mass, own_inertia),)
-        self.joints = (Joint("pivot", "pin", self.carrier, self.axis.point),)
-
-    @property
-    def figures(self) -> dict[str, float]:
+        """These figures go into the summary under their keys."""
+        if self.arm is None:
+            return {}
         return {"start_angle_deg": self.start_angle / DEGREE, "swing_deg": self.swing / DEGREE}
 
-    def _drawn(self, point: complex, other_side: bool = False) -> complex:
-        mirrored = (self.axis.sense > 0) != other_side
-        return (point.conjugate() if mirrored else point) * (self.axis.point / self.distance)
 
-    def _contact_at(self, angle: float, arm: float, radius: float, other_side: bool = False) -> Contact:
-        along = -cmath.exp(-1j * angle)
-        if self.flat:
-            point = self.distance + 1j * along * self.face_offset
-            return Contact(self._drawn(point, other_side), 0.0, self._drawn(-1j * along, other_side))
-        return Contact(self._drawn(self.distance + arm * along, other_side), radius)
+# It takes the spec, its follower section, and the swing of the follower's coordinate.
+_Preset = TypeVar("_Preset", bound=Callable[[Spec, Any, float], tuple[Linkage, Follower]])
+_PRESETS: dict[tuple[str, type], Callable[[Spec, Any, float], tuple[Linkage, Follower]]] = {}
 
-    @staticmethod
-    def axis_of(spec: follower.Oscillating) -> Axis:
-        pivot = point_of(spec.pivot or (spec.pivot_distance or 0.0, 0.0))
-        return Axis("arm", pivot or 1e-6, sense=1 if spec.rises == "ccw" else -1)
 
-    def conjugate(self, closure: Closure) -> Contact:
-        angle = self.start_angle + self.swing
-        angle = angle if closure.arm_angle is None else abs(closure.arm_angle) * DEGREE - self.start_angle
-        return self._contact_at(
-            angle, closure.arm_length or self.arm, closure.roller_radius or self.radius, True
+def follower_preset(model: type[follower.FollowerBase], cam: str = "disc") -> Callable[[_Preset], _Preset]:
+    """Register a function as the preset for a kind of follower in the spec, on a kind of cam."""
+
+    def register(preset: _Preset) -> _Preset:
+        _PRESETS[cam, model] = preset
+        return preset
+
+    return register
+
+
+def build_follower(spec: Spec, stroke: float) -> tuple[Linkage, Follower]:
+    """Build the whole linkage from the cam to the working member.
+
+    A follower's layout may depend on its swing, so a draft is built first to find what swing the chain asks for.
+    """
+    given, swing = spec.follower, stroke
+    preset = _PRESETS[spec.cam.type, type(given)]
+    if given.chain:
+        own = preset(spec, given, 0.0)[0]
+        draft = with_chain(own, given.chain, stroke)
+        swing = float(place(draft, {draft.member: Jet(np.float64(stroke))}).travel(own.member).value)
+    linkage, built = preset(spec, given, swing)
+    return with_chain(linkage, given.chain, stroke), built
+
+
+def _contacts(
+    spec: Spec, main: Contact, conjugate: Callable[[float], Contact] | None = None
+) -> dict[FlankName, Contact]:
+    """Return the contact on each flank. `conjugate` places the second contact of a pair, given its radius."""
+    second = spec.closure.kind.second
+    if second == "conjugate" and conjugate:
+        return {"main": main, second: conjugate(spec.closure.roller_radius or main.radius)}
+    return {"main": main, second: main} if second else {"main": main}
+
+
+def _known_size(spec: Spec, swing: float) -> tuple[str, float, float]:
+    """Return the key that sizes a disc cam, the contact's distance from the axis, and its travel then."""
+    cam, radius = spec.cam, spec.follower.roller_radius or 0.0
+    if cam.base_radius is None:
+        return "cam.max_radius", (cam.max_radius or 0.0) + radius, swing
+    return "cam.base_radius", cam.base_radius + radius, 0.0
+
+
+def _slide(given: follower.Translating, point: complex, along: complex) -> Linkage:
+    link, guide = (
+        Link("follower", point, given.mass * KILOGRAM),
+        Joint.guide("follower", point, along, given.guide),
+    )
+    return Linkage((link,), (guide,), Coordinate(link.name, point, direction=along))
+
+
+def _lever(given: follower.Oscillating, pivot: complex, sense: int, arm: complex) -> Linkage:
+    """Build a pivoted arm that points in the direction `arm`. The spec gives its inertia about the pivot."""
+    centre, mass = arm * complex(given.centre[0], sense * given.centre[1]), given.mass * KILOGRAM
+    link = Link("arm", pivot + centre, mass, given.inertia * KILOGRAM_SQUARE_METRE - mass * abs(centre) ** 2)
+    return Linkage((link,), (Joint("pivot", "pin", link.name, pivot),), Coordinate(link.name, pivot, sense))
+
+
+@follower_preset(follower.Translating)
+def translating(spec: Spec, given: follower.Translating, swing: float) -> tuple[Linkage, Follower]:
+    (key, distance, travel), flat, radius = (
+        _known_size(spec, swing),
+        given.touch.flat,
+        given.roller_radius or 0.0,
+    )
+    offset, along = 0.0 if flat else given.offset, direction_of(given.direction)
+    square = 1 - (offset / distance) ** 2
+    height = distance * math.sqrt(max(square, 1e-12)) - travel
+    point = complex(height, -given.offset) * along
+    linkage = _slide(given, point, along)
+    link, spacing = linkage.member.link, spec.closure.spacing or 2 * height + swing
+    contacts = _contacts(
+        spec,
+        Contact(link, point, radius, along if flat else None),
+        lambda second: Contact(link, point - along * spacing, second, -along if flat else None),
+    )
+    least = min(math.copysign(math.hypot(offset, height), height) - radius, height)
+    misses = "the follower's line misses the cam. Reduce the offset or enlarge the cam"
+    conditions = (
+        AssemblyCondition("follower.offset", misses, square),
+        AssemblyCondition(key, "the cam is too small for the stroke. Enlarge it", least / distance),
+    )
+    return linkage, Follower(linkage.member, swing, contacts, conditions)
+
+
+@follower_preset(follower.Oscillating)
+def oscillating(spec: Spec, given: follower.Oscillating, swing: float) -> tuple[Linkage, Follower]:
+    """The start angle lies at the pivot, between the cam's axis and the arm at its lowest."""
+    (key, distance, travel), flat, radius = (
+        _known_size(spec, swing),
+        given.touch.flat,
+        given.roller_radius or 0.0,
+    )
+    pivot, sense = (
+        point_of(given.pivot or (given.pivot_distance or 0.0, 0.0)) or 1e-6,
+        1 if given.rises == "ccw" else -1,
+    )
+    base, closure = abs(pivot), spec.closure
+    length = given.arm_length or base
+    if flat:
+        ratio = (distance + given.face_offset) / base
+        start = math.asin(min(max(ratio, -_EDGE), _EDGE)) - travel
+        least = base * math.sin(start) - given.face_offset
+    else:
+        ratio = (base**2 + length**2 - distance**2) / (2 * base * length)
+        start = math.acos(min(max(ratio, -_EDGE), _EDGE)) - travel
+        least = min(abs(base - cmath.rect(length, start)) - radius, length * start)
+
+    def out_of_reach() -> str:
+        if flat:
+            return "the face cannot reach a cam of this size. Move the pivot out or make the cam smaller"
+        return Message(
+            "the arm holds its contact ",
+            quantities((abs(base - length), base + length), "mm", " to "),
+            " from the axis, but this cam needs ",
+            quantity(distance, "mm"),
+            ". Change the cam's size, arm_length or the pivot",
         )
 
+    def arm(angle: float, side: int) -> complex:
+        return -pivot / base * cmath.exp(1j * side * angle)
 
-class Coupler(Follower, model=follower.Coupler):
-    """The contact rides on the coupler of a four-bar. The coordinate is the first link's turn."""
+    def contact(angle: float, side: int, length: float, radius: float) -> Contact:
+        along = arm(angle, side)
+        if flat:
+            return Contact(link, pivot - 1j * side * along * given.face_offset, 0.0, 1j * side * along)
+        return Contact(link, pivot + length * along, radius)
 
-    carrier = "coupler"
+    linkage = _lever(given, pivot, sense, arm(start, sense))
+    link = linkage.member.link
+    # By default the second cam of a conjugate pair is as large as the first.
+    other = start + swing if closure.arm_angle is None else abs(closure.arm_angle) * DEGREE - start
+    contacts = _contacts(
+        spec,
+        contact(start, sense, length, radius),
+        lambda second: contact(other, -sense, closure.arm_length or length, second),
+    )
+    conditions = (
+        AssemblyCondition(key, out_of_reach, 1 - ratio**2),
+        AssemblyCondition(
+            key, "the cam is too small for the swing. Enlarge it or shorten the arm", least / base
+        ),
+    )
+    return linkage, Follower(
+        linkage.member, swing, contacts, conditions, given.pivot_radius, arm(start, sense), start
+    )
 
-    def __init__(self, spec: Spec, swing: float) -> None:
-        super().__init__(spec, swing)
-        given = cast(follower.Coupler, spec.follower)
-        pivots = self.pivots = point_of(given.pivots[0]), point_of(given.pivots[1])
-        hinges = self.hinges = point_of(given.hinges[0]), point_of(given.hinges[1])
-        point, self.boss = point_of(given.point), given.pivot_radius
-        self.lengths = abs(hinges[1] - hinges[0]), abs(hinges[1] - pivots[1])
-        self.side = side_of(hinges[0], hinges[1], pivots[1])
-        self.contact = Contact(point, self.radius, point / abs(point) if self.flat else None)
-        self.links = (
-            link_of("first", given.links.first, (pivots[0], hinges[0])),
-            link_of("coupler", given.links.coupler, hinges),
-            link_of("second", given.links.second, (pivots[1], hinges[1])),
-        )
-        self.joints = (
-            Joint("first_pivot", "pin", "first", pivots[0]),
-            Joint("first_hinge", "pin", "coupler", hinges[0], "first"),
-            Joint("second_hinge", "pin", "coupler", hinges[1], "second"),
-            Joint("second_pivot", "pin", "second", pivots[1]),
-        )
-        self.seats = (
-            AssemblyCondition(
-                "follower.point",
-                "the roller covers the cam's axis. Move it out",
-                1 - self.radius / abs(point),
+
+@follower_preset(follower.Coupler)
+def coupler(spec: Spec, given: follower.Coupler, swing: float) -> tuple[Linkage, Follower]:
+    """The contact rides on the coupler of a four-bar. The coordinate is the first link's turn that lifts it."""
+    first_pivot, second_pivot, first, second, point = map(
+        point_of, (*given.pivots, *given.hinges, given.point)
+    )
+    # Turn the first link anticlockwise at unit rate. The second hinge moves square to its own link.
+    velocity, second_link = 1j * (first - first_pivot), second - second_pivot
+    spin = -dot(velocity, second_link) / (cross(second - first, second_link) or 1e-12)
+    lifts = dot(velocity + 1j * spin * (point - first), point) >= 0
+    in_line = "coupler and second link come into line, a dead point. Move the hinges or shorten the rise"
+    linkage = Linkage(
+        (
+            Link.of("first", given.links.first, (first_pivot, first)),
+            Link.of("coupler", given.links.coupler, (first, second)),
+            Link.of("second", given.links.second, (second_pivot, second)),
+        ),
+        (
+            Joint("first_pivot", "pin", "first", first_pivot),
+            Joint("first_hinge", "pin", "coupler", first, "first"),
+            Joint(
+                "second_hinge", "pin", "coupler", second, "second", dead_point=("follower.hinges", in_line)
             ),
-        )
+            Joint("second_pivot", "pin", "second", second_pivot),
+        ),
+        Coordinate("first", first_pivot, 1 if lifts else -1),
+    )
 
-    @staticmethod
-    def axis_of(spec: follower.Coupler) -> Axis:
-        (first_pivot, second_pivot), (first, second) = map(point_of, spec.pivots), map(point_of, spec.hinges)
-        # Turn the first link anticlockwise at unit rate. The second hinge moves square to its own link.
-        velocity, second_link = 1j * (first - first_pivot), second - second_pivot
-        spin = -dot(velocity, second_link) / (cross(second - first, second_link) or 1e-12)
-        point = point_of(spec.point)
-        return Axis(
-            "first", first_pivot, 1 if dot(velocity + 1j * spin * (point - first), point) >= 0 else -1
-        )
+    def contact(at: complex, radius: float) -> Contact:
+        return Contact("coupler", at, radius, at / (abs(at) or 1) if given.touch.flat else None)
 
-    def place(self, coordinate: Jet, pose: Pose) -> None:
-        super().place(coordinate, pose)
-        pivot = Jet(self.pivots[1])
-        first = pose.placements["first"].point(self.hinges[0])
-        second, margin = elbow(first, pivot, self.lengths, self.side)
-        pose.placements["coupler"] = Placement.between(self.hinges, first, second)
-        pose.placements["second"] = Placement.between((self.pivots[1], self.hinges[1]), pivot, second)
-        pose.transmissions["coupler"] = np.sqrt(np.clip(margin, 0, 1))
-        failure = "coupler and second link come into line, a dead point. Move the hinges or shorten the rise"
-        pose.reaches.append(AssemblyCondition("follower.hinges", failure, margin))
+    def conjugate(radius: float) -> Contact:
+        """By default, at the top of the stroke it lies opposite the place where the first contact rests."""
+        if spec.closure.point:
+            return contact(point_of(spec.closure.point), radius)
+        top = place(linkage, {linkage.member: Jet(np.float64(swing))}).placements["coupler"]
+        return contact(complex(top.rest + (-point - top.origin.value) / top.heading(1)), radius)
 
-    def conjugate(self, closure: Closure) -> Contact:
-        point = point_of(closure.point) if closure.point else self._opposite()
-        return Contact(
-            point, closure.roller_radius or self.radius, point / (abs(point) or 1) if self.flat else None
-        )
+    main = contact(point, given.roller_radius or 0.0)
+    clear = AssemblyCondition(
+        "follower.point", "the roller covers the cam's axis. Move it out", 1 - main.radius / abs(point)
+    )
+    return linkage, Follower(
+        linkage.member, swing, _contacts(spec, main, conjugate), (clear,), given.pivot_radius
+    )
 
-    def _opposite(self) -> complex:
-        """The coupler's point that, at the top, is where the first contact rests, mirrored in the axis."""
-        pose = Pose()
-        self.place(Jet(np.array([self.swing]), 1.0), pose)
-        top = pose.placements["coupler"]
-        assert top.rotor is not None
-        return complex(top.rest + (-self.contact.point - top.origin.value[0]) / top.rotor.value[0])
+
+@follower_preset(follower.Translating, cam="barrel")
+def barrel_slide(spec: Spec, given: follower.Translating, swing: float) -> tuple[Linkage, Follower]:
+    linkage = _slide(given, complex(given.offset), 1j)
+    roller = Contact(linkage.member.link, linkage.member.point, given.roller_radius or 0.0)
+    return linkage, Follower(linkage.member, swing, _contacts(spec, roller))
+
+
+@follower_preset(follower.Oscillating, cam="barrel")
+def barrel_arm(spec: Spec, given: follower.Oscillating, swing: float) -> tuple[Linkage, Follower]:
+    """The pivot is at `pivot`, as Y and Z, or else `pivot_distance` aside and level with the middle of the swing."""
+    length, aside = (
+        given.arm_length or 0.0,
+        (given.pivot_distance or 0.0) * (1 if given.rises == "cw" else -1),
+    )
+    pivot = point_of(given.pivot or (aside, length * math.sin(swing / 2)))
+    sense, sine = -1 if pivot.real > 0 else 1, pivot.imag / length
+    start = -math.asin(min(max(sine, -1.0), 1.0))
+    arm = sense * cmath.exp(1j * sense * start)
+    linkage = _lever(given, pivot, sense, arm)
+    contacts = _contacts(spec, Contact(linkage.member.link, pivot + length * arm, given.roller_radius or 0.0))
+    reaches = AssemblyCondition(
+        "follower.pivot", "the arm is too short to reach z = 0. Lengthen it", 1 - sine**2
+    )
+    return linkage, Follower(linkage.member, swing, contacts, (reaches,), given.pivot_radius, arm, start)

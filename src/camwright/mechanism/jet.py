@@ -1,4 +1,4 @@
-"""Values that carry their first two derivatives, so that geometry is written once and is exact."""
+"""A jet carries its first two derivatives, so that geometry is written once and is exact."""
 
 from collections.abc import Sequence
 from typing import Any, TypeAlias
@@ -14,7 +14,7 @@ Number: TypeAlias = Any
 
 
 class Jet:
-    """A function of one real variable: its value and its first and second derivatives."""
+    """A jet is a function's value with its first and second derivatives by one real variable."""
 
     __slots__ = ("d1", "d2", "value")
     __array_ufunc__ = None  # so that `array * jet` comes here
@@ -48,7 +48,7 @@ class Jet:
         return Jet(other - self.value, -self.d1, -self.d2)
 
     def _through(self, value: Number, slope: Number, bend: Number) -> "Jet":
-        """The chain rule, given a function and its derivatives at this value."""
+        """Apply the chain rule, given a function and its derivatives at this value."""
         return Jet(value, slope * self.d1, bend * self.d1**2 + slope * self.d2)
 
     def __pow__(self, power: float) -> "Jet":
@@ -67,46 +67,48 @@ class Jet:
     def conjugate(self) -> "Jet":
         return Jet(self.value.conjugate(), self.d1.conjugate(), self.d2.conjugate())
 
+    def squared_norm(self) -> "Jet":
+        return (self * self.conjugate()).real
+
+    def cross(self, other: "Jet") -> "Jet":
+        return (self.conjugate() * other).imag
+
     def rotor(self) -> "Jet":
-        """e^(i·self)."""
+        """Return e^(i·self)."""
         value = np.exp(1j * self.value)
         return Jet(value, value * (1j * self.d1), value * (1j * self.d2 - self.d1**2))
 
     def phase(self) -> "Jet":
-        """The argument of a complex value, within ±π."""
+        """Return the argument of a complex value, within ±π."""
         rate = self.d1 / self.value
         return Jet(np.angle(self.value), rate.imag, (self.d2 / self.value - rate**2).imag)
-
-    def arcsin(self) -> "Jet":
-        slope = (1 - self.value**2) ** -0.5
-        return self._through(np.arcsin(self.value), slope, self.value * slope**3)
 
     def clipped(self, low: float, high: float) -> "Jet":
         return Jet(np.minimum(np.maximum(self.value, low), high), self.d1, self.d2)
 
 
 def times(factor: Number, values: Number) -> Number:
-    """The product. Many factors are a plain 0 or 1, and those cost nothing."""
+    """Multiply two values. Many factors are a plain 0 or 1, and those cost nothing."""
     if isinstance(factor, np.ndarray) or factor not in (0, 1):
         return factor * values
     return values if factor else 0.0
 
 
 def stacked(rows: Sequence[Floats]) -> Floats:
-    """Along a new axis before the last. A lone row is not copied."""
+    """Stack rows along a new axis before the last. A lone row is not copied."""
     return rows[0][..., None, :] if len(rows) == 1 else np.stack(rows, axis=-2)
 
 
 def dot(first: Number, second: Number) -> Number:
-    """The scalar product of two vectors of the plane."""
+    """Return the scalar product of two vectors of the plane."""
     return first.real * second.real + first.imag * second.imag
 
 
 def cross(arm: Number, force: Number) -> Number:
-    """The anticlockwise moment of a force."""
+    """Return the anticlockwise moment of a force."""
     return arm.real * force.imag - arm.imag * force.real
 
 
 def share_along(side: Number, point: Number) -> Number:
-    """How far along a side, from 0 to 1, its nearest place to a point is. Both are vectors from the side's start."""
+    """Return where a side, from 0 to 1, comes nearest to a point. Both are vectors from the side's start."""
     return np.clip(dot(point, side) / (dot(side, side) + 1e-300), 0, 1)

@@ -1,38 +1,40 @@
-"""What every follower and chain is made of: links, joints, and where they are placed.
+"""A linkage is data: links, the joints between them, force elements, and the coordinate of the working member.
 
-Points are given at rest: in the machine's frame, with the working member at its lowest position.
+Points and directions are complex numbers in the machine's frame. They are given at rest, with the member at position 0.
+`dyads.place` moves them.
 """
 
 import cmath
-from dataclasses import dataclass, field
-from typing import Literal
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Literal, NamedTuple
 
-import numpy as np
-
-from camwright.mechanism.jet import Jet, Number, cross
+from camwright.mechanism.jet import Number
 from camwright.spec import chain
 from camwright.units import DEGREE, KILOGRAM, KILOGRAM_SQUARE_METRE, NEWTON_METRE
 
 __all__ = [
+    "FRAME",
+    "LEAST_MARGIN",
     "AssemblyCondition",
-    "Axis",
+    "Coordinate",
+    "ForceElement",
     "Joint",
     "Link",
-    "Placement",
-    "Pose",
+    "Linkage",
+    "Strut",
     "direction_of",
-    "elbow",
-    "link_of",
     "point_of",
-    "side_of",
 ]
 
-# Below this margin a construction is taken to have failed; geometry is clipped to stay finite.
-LEAST_REACH = 1e-6
+# The name of the body that stands still.
+FRAME = "frame"
+# Below this margin an assembly condition has failed. Geometry is then clipped, so that it stays finite.
+LEAST_MARGIN = 1e-6
 
 
 def direction_of(degrees: float) -> complex:
-    """Exact along the axes."""
+    """Return the unit vector at an angle from +X. It is exact along the axes."""
     return complex(1j ** round(degrees / 90)) if degrees % 90 == 0 else cmath.exp(1j * degrees * DEGREE)
 
 
@@ -40,9 +42,19 @@ def point_of(pair: tuple[float, float]) -> complex:
     return complex(*pair)
 
 
-@dataclass(frozen=True)
-class Link:
-    """A rigid body. `inertia` is about `centre`; `moment` acts on it anticlockwise."""
+class AssemblyCondition(NamedTuple):
+    """The mechanism exists only where `margin` is positive. Otherwise `failure` tells the user about the spec's `key`.
+
+    A failure that is costly to word is given as a function, since an optimiser reads only the margin.
+    """
+
+    key: str
+    failure: str | Callable[[], str]
+    margin: Number
+
+
+class Link(NamedTuple):
+    """A link is a rigid body. `inertia` is about its `centre` of mass, and `moment` acts on it anticlockwise."""
 
     name: str
     centre: complex
@@ -50,119 +62,125 @@ class Link:
     inertia: float = 0.0
     moment: float = 0.0
 
+    @classmethod
+    def of(cls, name: str, spec: chain.Link, ends: tuple[complex, complex], origin: complex = 0) -> "Link":
+        """Convert a spec's link, whose centre is measured from `origin` or lies midway between its `ends`."""
+        centre = origin + point_of(spec.centre) if spec.centre else sum(ends) / 2
+        return cls(
+            name,
+            centre,
+            spec.mass * KILOGRAM,
+            spec.inertia * KILOGRAM_SQUARE_METRE,
+            spec.moment * NEWTON_METRE,
+        )
+
     def carrying(self, mass: float, point: complex) -> "Link":
-        """With a point mass added."""
+        """Return the link with a point mass added."""
         whole = self.mass + mass
         centre = self.centre + (point - self.centre) * (mass / whole)
         inertia = self.inertia + self.mass * mass / whole * abs(point - self.centre) ** 2
         return Link(self.name, centre, whole, inertia, self.moment)
 
 
-def link_of(name: str, spec: chain.Link, joints: tuple[complex, complex], origin: complex = 0) -> Link:
-    centre = origin + point_of(spec.centre) if spec.centre else sum(joints) / 2
-    return Link(
-        name, centre, spec.mass * KILOGRAM, spec.inertia * KILOGRAM_SQUARE_METRE, spec.moment * NEWTON_METRE
-    )
+class Joint(NamedTuple):
+    """A joint holds `link` to `other` at `point`.
 
-
-@dataclass(frozen=True)
-class Joint:
-    """Joins `link` at its `point` to `other`, or to the frame.
-
-    A pin takes any force. A slot takes one along `direction`. A guide lets its link slide along
-    `direction`, on two bearing points `length` apart about `point` if the length is known.
+    A pin lets the link turn. A guide lets it slide along `direction`, on two bearings that are `length` apart if that
+    is known. A slot in `other` lets the link's point do both. `dead_point` has the spec's key and the words with which
+    to report that the two links lock at this joint.
     """
 
     name: str
     kind: Literal["pin", "slot", "guide"]
     link: str
     point: complex
-    other: str | None = None
+    other: str = FRAME
     direction: complex = 0j
     length: float | None = None
     friction: float = 0.0
+    dead_point: tuple[str, str] | None = None
 
     @classmethod
     def guide(cls, link: str, point: complex, direction: complex, spec: chain.Guide) -> "Joint":
+        """Convert a spec's guide, whose overhang is measured from `point`."""
         middle = point + direction * (spec.overhang + spec.length / 2) if spec.length else point
-        return cls("guide", "guide", link, middle, None, direction, spec.length, spec.friction)
+        return cls("guide", "guide", link, middle, FRAME, direction, spec.length, spec.friction)
+
+    def assembly_condition(self, margin: Number) -> AssemblyCondition:
+        key, failure = self.dead_point or ("follower", f"the joint {self.name} reaches a dead point")
+        return AssemblyCondition(key, failure, margin)
 
 
-@dataclass(frozen=True)
-class Axis:
-    """How a link moves on a rise: it turns about `point` in the `sense` ±1, or slides along `direction`."""
+class Coordinate(NamedTuple):
+    """A coordinate is a link's turn about the fixed `point` in the `sense` ±1, or else its travel along `direction`."""
 
     link: str
     point: complex
     sense: int = 0
     direction: complex = 0j
 
-    def place(self, coordinate: Jet) -> "Placement":
-        if self.sense:
-            return Placement.turned(self.point, Jet(self.point), coordinate * self.sense)
-        return Placement(self.point, coordinate * self.direction + self.point)
+    def velocity(self, point: complex) -> complex:
+        """Return the velocity of a point of the link, at rest, for a unit rate of the coordinate."""
+        return 1j * self.sense * (point - self.point) + self.direction
 
 
-@dataclass(frozen=True)
-class Placement:
-    """A link whose point `rest` has moved to `origin`, and which has turned by `angle` (None: it has not)."""
+class Strut(NamedTuple):
+    """A spring or cylinder acts between the `point` of `link` and the `anchor` on `base`.
 
-    rest: complex
-    origin: Jet
-    angle: Jet | None = None
-    rotor: Jet | None = None
-
-    @classmethod
-    def turned(cls, rest: complex, origin: Jet, angle: Jet) -> "Placement":
-        return cls(rest, origin, angle, angle.rotor())
-
-    @classmethod
-    def between(cls, rests: tuple[complex, complex], first: Jet, second: Jet) -> "Placement":
-        """From where two of its points are. The link must turn by less than half a turn."""
-        rotor = (second - first) * (1 / (rests[1] - rests[0]))
-        return cls(rests[0], first, rotor.phase(), rotor)
-
-    def point(self, rest: complex) -> Jet:
-        if rest == self.rest:
-            return self.origin
-        return self.origin + (rest - self.rest if self.rotor is None else self.rotor * (rest - self.rest))
-
-
-@dataclass(frozen=True)
-class AssemblyCondition:
-    """A condition without which the mechanism does not exist. It holds where `margin` is positive."""
-
-    key: str
-    failure: str
-    margin: Number
-
-
-@dataclass
-class Pose:
-    """Every link's place, as jets of the working member's position.
-
-    `transmissions` holds the sine of each stage's transmission angle.
+    `sense` is +1 if it pulls and −1 if it pushes. Its travel is the change of length that it resists.
     """
 
-    placements: dict[str, Placement] = field(default_factory=dict)
-    reaches: list[AssemblyCondition] = field(default_factory=list)
-    transmissions: dict[str, Number] = field(default_factory=dict)
+    link: str
+    point: complex
+    anchor: complex
+    sense: int
+    base: str = FRAME
 
-    def transmit(self, name: str, rod: Number, lever: Number) -> None:
-        self.transmissions[name] = np.abs(cross(rod, lever)) / np.abs(rod * lever)
-
-
-def side_of(first: complex, joint: complex, second: complex) -> int:
-    """+1 if `joint` is left of the line from `first` to `second`, else −1."""
-    return 1 if cross(second - first, joint - first) >= 0 else -1
+    @property
+    def length(self) -> float:
+        return abs(self.point - self.anchor)
 
 
-def elbow(first: Jet, second: Jet, lengths: tuple[float, float], side: int) -> tuple[Jet, Number]:
-    """The joint of two links that hang from two points, and the squared sine of the angle between them."""
-    base = second - first
-    square = (base * base.conjugate()).real.clipped(1e-12, np.inf)
-    inverse = square**-1
-    along = inverse * ((lengths[0] ** 2 - lengths[1] ** 2) / 2) + 0.5
-    across_squared = inverse * lengths[0] ** 2 - along * along
-    margin = across_squared.value * (square.value / (lengths[0] * lengths[1])) ** 2
-    return first + base * (along + across_squared.clipped(1e-12, np.inf) ** 0.5 * (1j * side)), margin
+# A force element resists its own travel, which is a strut's change of length or a link's coordinate.
+ForceElement = Strut | Coordinate
+
+
+@dataclass(frozen=True)
+class Linkage:
+    """The motion and the load are stated at the coordinate `member`. `gravity` is the acceleration in the plane.
+
+    `assembly_conditions` must hold for the pose at rest to have the dimensions that the spec asked for.
+    """
+
+    links: tuple[Link, ...]
+    joints: tuple[Joint, ...]
+    member: Coordinate
+    elements: tuple[ForceElement, ...] = ()
+    assembly_conditions: tuple[AssemblyCondition, ...] = ()
+    gravity: complex = 0j
+
+    @property
+    def pivots(self) -> dict[str, complex]:
+        """The pins in the frame are listed by name."""
+        return {j.name: j.point for j in self.joints if j.kind == "pin" and FRAME in (j.link, j.other)}
+
+    def extended(
+        self,
+        links: tuple[Link, ...],
+        joints: tuple[Joint, ...],
+        member: Coordinate,
+        *conditions: AssemblyCondition,
+    ) -> "Linkage":
+        """Return the linkage with more links and joints, which lead to a new working member."""
+        conditions = (*conditions, *self.assembly_conditions)
+        return Linkage(
+            self.links + links, self.joints + joints, member, self.elements, conditions, self.gravity
+        )
+
+    def carrying(self, link: str, mass: float, point: complex) -> "Linkage":
+        """Return the linkage with a point mass added to one link."""
+        if not mass:
+            return self
+        return replace(
+            self, links=tuple(k.carrying(mass, point) if k.name == link else k for k in self.links)
+        )

@@ -1,4 +1,4 @@
-"""The load on the working member and the closing spring."""
+"""The load on the working member and the closing spring both resist a rise."""
 
 from dataclasses import dataclass
 
@@ -6,6 +6,7 @@ import numpy as np
 
 from camwright.errors import SpecError
 from camwright.mechanism.jet import Number
+from camwright.messages import Message, joined, quantity
 from camwright.motion.cycle import Sample
 from camwright.parts.cylinders import ADIABATIC
 from camwright.spec import Spec
@@ -17,7 +18,7 @@ __all__ = ["Loading", "PiecewiseLinear", "Spring"]
 
 @dataclass(frozen=True)
 class Spring:
-    """It resists a rise with preload + stiffness·travel. `sized` is the strength that a reserve gave it.
+    """A spring resists a rise with preload + stiffness·travel. `sized` is the strength that a reserve gave it.
 
     Air that is shut in adds to that as its `column`, the volume over the piston's area, is compressed. `ambient` is
     the atmosphere's force on the piston.
@@ -47,7 +48,7 @@ class Spring:
 
 @dataclass(frozen=True)
 class PiecewiseLinear:
-    """Straight lines between the rows of a table. Two rows at one place make a step."""
+    """This function runs straight between the rows of a table. Two rows at one place make a step."""
 
     x: Floats
     y: Floats
@@ -70,7 +71,7 @@ class PiecewiseLinear:
 
 
 class Loading:
-    """The effort that resists a rise, over the cycle."""
+    """The loading gives the effort that resists a rise at each sample of the cycle."""
 
     def __init__(self, spec: Spec) -> None:
         load, self.travel, self.lobes = spec.load, spec.travel, spec.lobes
@@ -92,7 +93,7 @@ class Loading:
 
     @property
     def corners(self) -> Floats:
-        """The angles or positions of the tables' rows."""
+        """The tables have their rows at these angles or positions."""
         rows = np.concatenate([np.empty(0), *(curve.x for curve in self.curves.values())])
         return np.unique(rows[:, None] + np.arange(self.lobes if self.by_angle else 1) * (TURN / self.lobes))
 
@@ -104,8 +105,14 @@ class Loading:
                 )
             if not self.by_angle and (curve.x[0] > 1e-3 * stroke or curve.x[-1] < stroke * (1 - 1e-3)):
                 low, high, top = np.array([curve.x[0], curve.x[-1], stroke]) / self.travel.position
+                unit = self.travel.position_unit
                 raise SpecError(
-                    f"the table covers {low:g} to {high:g}, but the member travels from 0 to {top:g} "
-                    f"{self.travel.position_unit}. Add rows for the whole stroke",
+                    Message(
+                        "the table covers ",
+                        joined(" to ", (quantity(end, unit, named=False) for end in (low, high))),
+                        ", but the member travels from 0 to ",
+                        quantity(top, unit),
+                        ". Add rows for the whole stroke",
+                    ),
                     f"load.{key}",
                 )

@@ -1,4 +1,4 @@
-"""A follower with its chain and its closure: the whole train from the cam to the working member."""
+"""A mechanism is the whole train from the cam to the working member. Its kinematics are that train in motion."""
 
 import cmath
 import math
@@ -9,23 +9,24 @@ from functools import cached_property
 import numpy as np
 
 from camwright.errors import SpecError
-from camwright.mechanism import barrel  # noqa: F401 - it registers its kinds
+from camwright.mechanism import barrel  # noqa: F401 - it registers its kind of surface
 from camwright.mechanism.blank import Blank
 from camwright.mechanism.cams import CAMS
-from camwright.mechanism.chain import build_chain
-from camwright.mechanism.flank import Flank, FlankName
-from camwright.mechanism.followers import FOLLOWERS, Contact
-from camwright.mechanism.jet import Jet, cross, dot, stacked
-from camwright.mechanism.linkage import LEAST_REACH, AssemblyCondition, Pose, point_of
+from camwright.mechanism.closure import InstalledClosure
+from camwright.mechanism.dyads import assembly_conditions, place, transmission_sines
+from camwright.mechanism.flank import Flank
+from camwright.mechanism.followers import build_follower
+from camwright.mechanism.friction import FrictionModel
+from camwright.mechanism.jet import Jet, Number, cross, dot, stacked
+from camwright.mechanism.linkage import LEAST_MARGIN, AssemblyCondition, Linkage
 from camwright.mechanism.loads import Loading
-from camwright.mechanism.strut import Strut
+from camwright.mechanism.pose import Placement, Pose
+from camwright.messages import Message, quantity
 from camwright.motion.cycle import Sample
-from camwright.parts.coils import Room
-from camwright.parts.contact import Bodies, ContactGeometry
-from camwright.parts.cylinders import piston_area
+from camwright.parts.contact import ContactGeometry
 from camwright.spec import Spec
 from camwright.spec.gravity import weight_of
-from camwright.units import DEGREE, GRAVITY, KILOGRAM, Floats, Points, Travel
+from camwright.units import GRAVITY, KILOGRAM, Floats, Points, Travel
 
 __all__ = ["GeometryError", "Kinematics", "Mechanism"]
 
@@ -35,143 +36,76 @@ class GeometryError(SpecError):
 
 
 class Mechanism:
-    """It can be built for impossible dimensions too, so that an optimiser can see how far off they are."""
+    """A mechanism can be built for impossible dimensions too, so that an optimiser can see how far off they are."""
 
     def __init__(self, spec: Spec, stroke: float) -> None:
         self.spec: Spec = spec
         self.stroke = stroke
-        self.travel: Travel = spec.travel
-        self.cam, self.closure, self.kind = spec.cam, spec.closure.kind, CAMS[spec.cam.type](spec)
-        self.sense = self.kind.sense
-        self.gravity = GRAVITY * self.kind.weight(*weight_of(spec.gravity))
-        self.loading = Loading(spec)
-        kind = FOLLOWERS[spec.cam.type, type(spec.follower)]
-        self.chain = build_chain(spec.follower.chain, kind.axis_of(spec.follower), stroke)
-        swing = float(self._back(Jet(np.array([stroke]), 1.0), Pose()).value[0]) if self.chain else stroke
-        self.follower = kind(spec, swing)
-        if self.chain and self.follower.axis != self.chain[0].drive:  # the pivot's place depends on the swing
-            self.chain = build_chain(spec.follower.chain, self.follower.axis, stroke)
-        self.member = self.chain[-1].output if self.chain else self.follower.axis
-        self.spring_at_member = spec.closure.at == "member"
-        self.spring_axis = self.member if self.spring_at_member else self.follower.axis
-        self.spring_stroke: float = stroke if self.spring_at_member else swing
-        self.lash: float = spec.follower.lash * self.travel.position
-        # The spring has its preload while the member is on its seat.
-        seated = self.lash and self.chain and not self.spring_at_member
-        self.spring_lash = (
-            float(self._back(Jet(np.array([self.lash]), 1.0), Pose()).value[0]) if seated else self.lash
+        self.surface, self.loading = CAMS[spec.cam.type](spec), Loading(spec)
+        linkage, self.follower = build_follower(spec, stroke)
+        self.closure: InstalledClosure = InstalledClosure(
+            spec.closure, linkage, self.follower, stroke, self.lash
         )
-        self.coil = spec.closure.wound
-        self.strut = self._strut()
-        if self.strut:
-            ends = self.strut.travel(Jet(np.array([self.spring_lash, self.spring_stroke]))).value.tolist()
-            self.spring_lash, self.spring_stroke = ends[0] * bool(self.lash), max(ends[1], 1e-6)
-        self.links = (*self.follower.links, *(link for stage in self.chain for link in stage.links))
-        self.joints = (*self.follower.joints, *(joint for stage in self.chain for joint in stage.joints))
-        friction = spec.follower.friction
-        self.guide_friction = any(joint.friction for joint in self.joints)
-        # The drag at the contact for each newton of normal force, and a pin's moment for each newton in it.
-        self.drag: float = friction.roller or friction.face
-        self.pin_friction: float = friction.pins * (friction.pin_diameter or 0.0) / 2
-        self.has_friction = bool(self.guide_friction or self.drag or self.pin_friction)
-        self.contacts: dict[FlankName, Contact] = {"main": self.follower.contact}
-        if second := self.closure.second:
-            self.contacts[second] = (
-                self.follower.contact if self.closure.enclosed else self.follower.conjugate(spec.closure)
-            )
-        self._add_masses()
-        self.clearance, self.boss = spec.closure.clearance, self.follower.boss
-        self.pivots = [joint.point for joint in self.joints if joint.kind == "pin" and joint.other is None]
-        self.roller_rating = spec.follower.roller_rating or math.inf
-        self.life_exponent = 3.0 if spec.follower.roller_bearing == "ball" else 10 / 3
-        width = self.kind.width
-        # Hertz pressure per unit of √(N/ρ): √(E*/(π·width)).
-        self.hertz_factor: float = (
-            math.pi * width * (spec.cam.material.compliance + spec.follower.material.compliance)
-        ) ** -0.5
-        modulus = 1 / (spec.cam.material.compliance + spec.follower.material.compliance)
-        self.bodies = Bodies(modulus, width, spec.follower.crown_radius, spec.follower.tilt * DEGREE)
+        self.friction = FrictionModel.of(spec.follower.friction, linkage)
+        self.linkage = self._equipped(linkage)
 
-    def _strut(self) -> Strut | None:
-        if (anchors := self.spec.closure.anchors) is None:
-            return None
-        axis, moving, contact = self.spring_axis, point_of(anchors.moving), self.follower.contact
-        if axis.link == "arm":
-            along = (
-                contact.point - axis.point if contact.normal is None else contact.normal / (1j * axis.sense)
-            )
-            moving = complex(moving.real, axis.sense * moving.imag) * along / abs(along)
-        return Strut.of(axis, point_of(anchors.fixed), axis.point + moving, self.coil is not None)
-
-    def _add_masses(self) -> None:
-        """Those of catalogue rollers and of the spring, each at its own point."""
-        roller, spring = self.spec.follower.roller, self.spec.closure.mass * KILOGRAM
-        added = [
-            (self.follower.carrier, roller.mass * KILOGRAM, contact.point)
-            for name, contact in self.contacts.items()
-            if roller and name != "outer"
-        ]
-        end = self.strut.moving if self.strut else self.spring_axis.point
-        added.append((self.spring_axis.link, spring + (self.coil.moving_mass if self.coil else 0.0), end))
-        for name, mass, point in added:
-            if mass:
-                self.links = tuple(k.carrying(mass, point) if k.name == name else k for k in self.links)
+    def _equipped(self, linkage: Linkage) -> Linkage:
+        """Add gravity, the closure's force element, and the masses of that and of catalogue rollers."""
+        element, roller = self.closure.element, self.spec.follower.roller
+        for name, contact in self.follower.contacts.items():
+            if roller and name != "outer":
+                linkage = linkage.carrying(contact.link, roller.mass * KILOGRAM, contact.point)
+        links = linkage.carrying(element.link, self.closure.moving_mass, element.point).links
+        gravity = GRAVITY * self.surface.in_plane(*weight_of(self.spec.gravity))
+        return Linkage(
+            links, linkage.joints, linkage.member, (element,), linkage.assembly_conditions, gravity
+        )
 
     @property
-    def squeeze(self) -> float:
-        """How far the spring or cylinder itself travels: not within the lash."""
-        return self.spring_stroke - self.spring_lash
+    def sense(self) -> int:
+        """This is +1 if the cam turns anticlockwise, and −1 otherwise."""
+        return self.surface.sense
 
     @property
-    def coil_room(self) -> Room:
-        assert self.spec.closure.coil is not None
-        return self.spec.closure.coil.room(self.strut.length if self.strut else None)
+    def travel(self) -> Travel:
+        """The member's position and effort have these units."""
+        return self.loading.travel
 
     @property
-    def air_column(self) -> float | None:
-        """The volume of air that is shut in, over the piston's area."""
-        closure = self.spec.closure
-        return closure.volume and closure.volume / piston_area(closure.bore or 0.0, closure.rod)
+    def lash(self) -> float:
+        return self.spec.follower.lash * self.travel.position
 
     @cached_property
     def blank(self) -> Blank:
-        return Blank.of(self.cam)
+        return Blank.of(self.spec.cam)
 
     @property
     def contact_travel(self) -> complex:
-        """From where the first contact rests to where it is at the top of the stroke."""
-        carrier, rest = (
-            self.place(np.array([self.stroke]))[0].placements[self.follower.carrier],
-            self.follower.contact.point,
-        )
-        return complex(carrier.point(rest).value[0] - rest)
-
-    @property
-    def hub_wall(self) -> float:
-        return (self.cam.hub.diameter / 2 if self.cam.hub else math.inf) - self.blank.bore_reach
+        """The main contact moves by this vector from rest to the top of the stroke."""
+        contact = self.follower.contact
+        top = self.place(np.array([self.stroke])).placements[contact.link].position(contact.point)
+        return complex(top[0] - contact.point)
 
     def assumptions(self) -> Iterator[str]:
         spec = self.spec
-        yield from self.kind.assumptions()
-        places = {"the guide": self.guide_friction, "the pins": self.pin_friction, "the contact": self.drag}
-        rubbing = " and ".join(name for name, friction in places.items() if friction)
-        yield f"There is Coulomb friction in {rubbing}, and no other." if rubbing else "There is no friction."
+        yield from self.surface.assumptions()
+        yield self.friction.assumption
         if across := weight_of(spec.gravity)[0]:
             yield f"Weight acts at {math.degrees(cmath.phase(across)) % 360:.6g}° from +X."
         else:
             yield "Weight acts along the shaft, towards −Z." if spec.gravity else "Weight is left out."
         if self.lash:
             yield "Within the lash, the forces are those of a follower that stays on the cam. That is on the safe side."
-        if self.closure.second:
+        if self.closure.kind.second:
             play = (
                 "The force of the impact at a crossover is left out."
-                if self.clearance
+                if self.surface.clearance
                 else "There is no play."
             )
             yield f"One flank carries the load at a time. {play}"
 
     def output(self, position: Floats) -> Floats:
-        """Where the member is when the cam calls for a position: it waits on its seat until the lash is taken up."""
+        """Return where the member is when the cam calls for a position. It waits on its seat within the lash."""
         return np.asarray(np.maximum(position - self.lash, 0.0))
 
     def require_cover(self) -> None:
@@ -179,52 +113,48 @@ class Mechanism:
         if self.lash >= self.stroke:
             raise SpecError("the lash is as large as the stroke, so nothing would move", "follower.lash")
 
-    def _back(self, travel: Jet, pose: Pose) -> Jet:
-        for stage in reversed(self.chain):
-            travel = stage.place(travel, pose)
-        return travel
-
-    def place(self, position: Floats) -> tuple[Pose, Jet]:
-        """All links at these positions of the member, and the follower's own coordinate."""
-        pose = Pose()
-        coordinate = self._back(Jet(position, 1.0), pose)
-        self.follower.place(coordinate, pose)
-        return pose, coordinate
+    def place(self, position: Floats) -> Pose:
+        """Place all links at these positions of the member. The jets' derivatives are by that position."""
+        return place(self.linkage, {self.linkage.member: Jet(position, 1.0)})
 
     def at(self, sample: Sample) -> "Kinematics":
-        pose, coordinate = self.place(sample.position)
-        carrier, rates = pose.placements[self.follower.carrier], (sample.velocity, sample.acceleration)
+        pose, rates = self.place(sample.position), (sample.velocity, sample.acceleration)
         flanks = tuple(
-            self.kind.flank(name, contact, carrier, rates) for name, contact in self.contacts.items()
+            self.surface.flank(name, contact, pose.placements[contact.link], rates)
+            for name, contact in self.follower.contacts.items()
         )
-        return Kinematics(self, sample, pose, coordinate, flanks)
+        return Kinematics(self, sample, pose, flanks)
 
 
 @dataclass(frozen=True)
 class Kinematics:
-    """A mechanism at some samples of its motion."""
+    """These are a mechanism's pose and flanks at some samples of its motion.
+
+    What belongs to the contact has a row for each flank. Speeds are those for 1 rad/s of the cam.
+    """
 
     mechanism: Mechanism
     sample: Sample
     pose: Pose
-    coordinate: Jet
     flanks: tuple[Flank, ...]
+
+    @property
+    def carrier(self) -> Placement:
+        """This is the placement of the link that carries the contacts."""
+        return self.pose.placements[self.mechanism.follower.carrier]
 
     @cached_property
     def centres(self) -> list[Jet]:
-        """Each link's centre of mass."""
-        return [self.pose.placements[link.name].point(link.centre) for link in self.mechanism.links]
-
-    @cached_property
-    def spring_coordinate(self) -> Jet:
-        """Of the link that the spring acts on."""
-        return Jet(self.sample.position, 1.0) if self.mechanism.spring_at_member else self.coordinate
+        """The links have their centres of mass here."""
+        return [self.pose.placements[link.name].point(link.centre) for link in self.mechanism.linkage.links]
 
     @cached_property
     def spring_travel(self) -> Jet:
-        strut = self.mechanism.strut
-        travel = strut.travel(self.spring_coordinate) if strut else self.spring_coordinate
-        return (travel - lash).clipped(0.0, np.inf) if (lash := self.mechanism.spring_lash) else travel
+        return self.mechanism.closure.travel(self.pose)
+
+    @property
+    def transmission_sines(self) -> dict[str, Number]:
+        return transmission_sines(self.mechanism.linkage, self.pose, [self.mechanism.follower.coordinate])
 
     @cached_property
     def leverages(self) -> Floats:
@@ -235,26 +165,26 @@ class Kinematics:
         return stacked([flank.reduced_radius for flank in self.flanks])
 
     @cached_property
-    def seat(self) -> ContactGeometry:
+    def contact_geometry(self) -> ContactGeometry:
         """An undercut counts as a sharp edge."""
-        return ContactGeometry(self.mechanism.bodies, np.maximum(self.reduced_radii, 1e-3))
+        return ContactGeometry(self.mechanism.surface.bodies, np.maximum(self.reduced_radii, 1e-3))
 
     @cached_property
-    def drags(self) -> Floats:
-        """For each flank, how far the follower's link moves along it at the contact, for each unit of travel."""
-        angle = self.pose.placements[self.mechanism.follower.carrier].angle
-        turn = 0.0 if angle is None else angle.d1
-        return np.array([cross(f.normal, f.drift) - f.contact.radius * turn for f in self.flanks])
+    def tangential_drifts(self) -> Floats:
+        """The carrier's point at the contact moves this far along the flank for each unit of the member's travel."""
+        spin = self.carrier.spin
+        return np.array([cross(f.normal, f.centre.d1) - f.contact.radius * spin for f in self.flanks])
 
     @cached_property
     def slips(self) -> Floats:
-        """For each flank, how fast it passes that link, for 1 rad/s: what a face slides, and a roller takes up."""
-        return np.asarray([cross(f.normal, f.sweep) for f in self.flanks] - self.drags * self.sample.velocity)
+        """The flank passes the carrier at this speed. A face slides by that much, and a roller rolls."""
+        sweeps = [cross(f.normal, f.sweep) for f in self.flanks]
+        return np.asarray(sweeps - self.tangential_drifts * self.sample.velocity)
 
     @cached_property
-    def pushes(self) -> list[Points]:
-        """For each flank, the force on the follower for one newton of normal force."""
-        if not (drag := self.mechanism.drag):
+    def unit_forces(self) -> list[Points]:
+        """One newton of normal force puts this force on the follower, drag included."""
+        if not (drag := self.mechanism.friction.drag):
             return [flank.normal for flank in self.flanks]
         return [
             f.normal * (1 + 1j * drag * np.sign(slip))
@@ -262,52 +192,43 @@ class Kinematics:
         ]
 
     @cached_property
-    def arms(self) -> Floats:
-        """For each flank, the shaft's torque for one newton of normal force."""
-        return stacked([dot(f.sweep, push) for f, push in zip(self.flanks, self.pushes, strict=True)])
+    def torque_arms(self) -> Floats:
+        """One newton of normal force takes this torque from the shaft."""
+        return stacked([dot(f.sweep, force) for f, force in zip(self.flanks, self.unit_forces, strict=True)])
 
     @cached_property
     def entrainment(self) -> Floats:
-        """For each flank, the mean speed of both surfaces through the contact, for 1 rad/s.
+        """Both surfaces pass through the contact at this mean speed.
 
         A roller's surface keeps pace with the cam's. A face lags by what it slides.
         """
-        mechanism, velocity = self.mechanism, self.sample.velocity
-        if not mechanism.follower.flat:
-            sweeps = (
-                f.sweep if mechanism.cam.kind.axial else 1j * f.sense * f.centre.value for f in self.flanks
-            )
-            pairs = zip(self.flanks, sweeps, strict=True)
-            return np.array([np.abs(f.drift * velocity - sweep) * f.stretch for f, sweep in pairs])
-        angle = self.pose.placements[mechanism.follower.carrier].angle
-        lag = 1 - mechanism.sense * (0.0 if angle is None else angle.d1) * velocity
-        return np.asarray(self.reduced_radii * lag - mechanism.sense * self.slips / 2)
+        sense, velocity = self.mechanism.sense, self.sample.velocity
+        if not self.mechanism.follower.flat:
+            return np.array([np.abs(f.drift * velocity - f.pitch_sweep) * f.stretch for f in self.flanks])
+        lag = 1 - sense * self.carrier.spin * velocity
+        return np.asarray(self.reduced_radii * lag - sense * self.slips / 2)
 
-    @property
-    def reaches(self) -> list[AssemblyCondition]:
-        """Everything that must hold for the mechanism to exist, causes before their effects."""
-        flanks = (reach for flank in self.flanks for reach in flank.reaches)
+    @cached_property
+    def assembly_conditions(self) -> list[AssemblyCondition]:
+        """All of these must hold for the mechanism to exist. Causes come before their effects."""
         mechanism = self.mechanism
-        found = [*self.pose.reaches, *mechanism.follower.seats, *flanks]
-        if mechanism.strut:
-            rate = self.spring_travel.d1 / self.spring_coordinate.d1
-            found.append(mechanism.strut.reach(rate, mechanism.coil is not None))
-        if column := mechanism.air_column:
-            failure = "the piston sweeps more than the air's volume. Add a reservoir"
-            found.append(
-                AssemblyCondition("closure.volume", failure, 0.99 - mechanism.spring_stroke / column)
-            )
-        return found
+        return [
+            *assembly_conditions(mechanism.linkage, self.pose, [mechanism.follower.coordinate]),
+            *mechanism.follower.assembly_conditions,
+            *(condition for flank in self.flanks for condition in flank.assembly_conditions),
+            *mechanism.closure.assembly_conditions(self.pose, self.spring_travel),
+        ]
 
     def require_assembly(self) -> None:
         travel = self.mechanism.travel
-        for reach in self.reaches:
-            if isinstance(reach.margin, float) and reach.margin > LEAST_REACH:
+        for key, failure, margin in self.assembly_conditions:
+            if isinstance(margin, float) and margin > LEAST_MARGIN:
                 continue
-            failed = ~(np.asarray(reach.margin) > LEAST_REACH)
+            failed = ~(np.asarray(margin) > LEAST_MARGIN)
             if failed.any():
                 where = ""
                 if failed.ndim and not failed.all():
                     first = self.sample.position[failed].min() / travel.position
-                    where = f"at the position {first:.4g} {travel.position_unit}, "
-                raise GeometryError(f"impossible geometry: {where}{reach.failure}", reach.key)
+                    where = Message("at the position ", quantity(first, travel.position_unit, ".4g"), ", ")
+                words = failure if isinstance(failure, str) else failure()
+                raise GeometryError(Message("impossible geometry: ", where, words), key)

@@ -1,4 +1,4 @@
-"""The exact cut surface of a cam, in the cam's frame: what CAD fits and a report draws."""
+"""An outline is a cam's exact cut surface in the cam's frame. CAD fits it, and the report draws it."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -17,7 +17,7 @@ __all__ = ["Outline", "OutlinePiece", "outlines", "to_cam_frame"]
 
 @dataclass(frozen=True)
 class OutlinePiece:
-    """A piece of an outline along which the curvature is continuous.
+    """The curvature is continuous along one piece of an outline.
 
     `trace` maps parameters from 0 to 1 to points and to unit normals that point out of the material.
     `centre` is set where the piece is an exact circular arc: the axis, for a dwell.
@@ -29,7 +29,7 @@ class OutlinePiece:
 
 @dataclass(frozen=True)
 class Outline:
-    """A closed curve. Its stretches follow the cam angle from 0, so it runs against the cam's rotation.
+    """An outline is a closed curve. Its stretches follow the cam angle from 0, so it runs against the cam's rotation.
 
     Neighbours share their end point, and their tangent too except where a knife edge's velocity steps.
     `flank` is `outer` for a groove's outer flank, whose material lies outside the curve.
@@ -39,7 +39,7 @@ class Outline:
     stretches: tuple[OutlinePiece, ...]
 
     def points(self, spacing: float) -> Points:
-        """A closed polygon on the curve with sides of at most about this length, its first point not repeated."""
+        """Return a polygon on the curve with sides of at most about this length. No point is repeated."""
         pieces = []
         for stretch in self.stretches:
             longest = float(np.abs(np.diff(stretch.trace(np.linspace(0, 1, 65))[0])).max())
@@ -49,7 +49,7 @@ class Outline:
 
 
 def outlines(mechanism: Mechanism, motion: Motion, pitch: bool = False) -> list[Outline]:
-    """Every flank's cut surface, or with `pitch` the path of its roller's centre."""
+    """Return every flank's cut surface, or with `pitch` the path of its roller's centre."""
     corners = {round(joint.angle, 9) for joint in motion.joints if joint.velocity}
     curved = {round(joint.angle, 9) for joint in motion.joints}
     # A law's break at which the acceleration is continuous needs no split, but a segment's end gets one.
@@ -59,7 +59,7 @@ def outlines(mechanism: Mechanism, motion: Motion, pitch: bool = False) -> list[
         motion.edges[-1],
     ]
     found = []
-    for index, name in enumerate(mechanism.contacts):
+    for index, name in enumerate(mechanism.follower.contacts):
 
         def flank_at(angles: Floats, index: int = index) -> Flank:
             return mechanism.at(motion(angles)).flanks[index]

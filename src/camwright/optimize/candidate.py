@@ -103,7 +103,7 @@ def judge(spec: Spec, goal: Goal, variables: Variables) -> Candidate | None:
     cycle.critical_cases(
         [
             *filter(None, [goal.measure]),
-            *(each.measure for each in requirements(spec, cycle.mechanism.joints)),
+            *(each.measure for each in requirements(spec, cycle.mechanism.linkage.joints)),
         ]
     )
     laws = {free.index: cycle.motion.moves[free.index].law for free in variables.laws if free.one_way}

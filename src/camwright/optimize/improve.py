@@ -114,7 +114,7 @@ def _goal(variables: Variables) -> Goal:
 
 def without_coil(spec: Spec, cycle: Cycle | None) -> Spec:
     """With an ideal spring as heavy as the coil of this cycle, and no limit that only a coil has."""
-    mass = coil.moving_mass if cycle and (coil := cycle.mechanism.coil) else 0.0
+    mass = coil.moving_mass if cycle and (coil := cycle.mechanism.closure.coil) else 0.0
     return replace_values(with_ideal_spring(spec, mass), dict.fromkeys(COIL_LIMITS))
 
 

@@ -70,7 +70,7 @@ class Point:
 
     @cached_property
     def spring(self) -> Spring:
-        spec, stroke = self.shape.spec, self.shape.mechanism.spring_stroke
+        spec, stroke = self.shape.spec, self.shape.mechanism.closure.stroke
         if not spec.closure.sized:
             return given_spring(spec)
         pull = float(static_pulls(self.shape.efforts, sizing_duty(spec)).max())
@@ -185,7 +185,7 @@ class Model:
             blocks.append(Block("spring_rate", _rate_margins))
             if spec.dynamics and spec.duty:
                 blocks.append(Block.of("spring_rate", rate_lacking(reserve), 0.0, "existence"))
-        for each in (*requirements(spec, mechanism.joints), *more):
+        for each in (*requirements(spec, mechanism.linkage.joints), *more):
             must = None if each.stated else each.measure.must
             blocks.append(
                 Block.of(
@@ -209,7 +209,9 @@ def _sped_up(conditions: LoadCase, spec: Spec, factor: float) -> LoadCase:
 
 def _reaches(sampled: bool, point: Point, least: float) -> Floats:
     margins = [
-        reach.margin for reach in point.shape.kinematics.reaches if bool(np.ndim(reach.margin)) == sampled
+        reach.margin
+        for reach in point.shape.kinematics.assembly_conditions
+        if bool(np.ndim(reach.margin)) == sampled
     ]
     return np.asarray(np.array(margins or [1.0]).reshape(len(margins) or 1, -1) - least)
 

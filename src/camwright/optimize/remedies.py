@@ -90,7 +90,7 @@ def _remedies(descent: Descent, nearest: Candidate, holding: list[Binding]) -> I
     variables, cycle = descent.variables, nearest.cycle
     stated = {
         each.name: each
-        for each in requirements(variables.spec, cycle.mechanism.joints)
+        for each in requirements(variables.spec, cycle.mechanism.linkage.joints)
         if each.stated and each.measure.limit_key not in ("", "joint_reaction") and not each.measure.must
     }
     names = [

@@ -49,6 +49,11 @@ class Bodies:
     tilt: float = 0.0
 
     @property
+    def hertz_factor(self) -> float:
+        """Hertz pressure in a line contact is this, √(E*/(π·width)), times √(N/ρ)."""
+        return math.sqrt(self.modulus / (math.pi * self.width))
+
+    @property
     def plain(self) -> bool:
         """Whether the bodies touch in an evenly loaded line."""
         return not (self.crown or self.tilt)

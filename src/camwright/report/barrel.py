@@ -1,4 +1,4 @@
-"""The views of a barrel cam: the drum, its development, and the development running past the follower."""
+"""A barrel cam is shown as a drum, as its development, and as that development running past the follower."""
 
 import math
 from typing import cast
@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 from camwright.analysis.columns import cycle_columns
 from camwright.analysis.cycle import Cycle
 from camwright.mechanism.barrel import BarrelFlank, BarrelSurface
+from camwright.mechanism.linkage import FRAME
 from camwright.messages import METRIC, Units
 from camwright.report.scene import Scene
 from camwright.units import DEGREE, TURN, Floats, Points
@@ -24,11 +25,11 @@ _LIGHT = np.array([0.35, 0.5, 0.79])
 
 
 class _Drum:
-    """A drum's groove, sampled at even cam angles from 0 to 360°."""
+    """The drum's flanks are sampled at even cam angles from 0 to 360°."""
 
     def __init__(self, cycle: Cycle, step: float) -> None:
         self.angles = np.linspace(0, TURN, round(360 / step) + 1)
-        self.kind = kind = cast("BarrelSurface", cycle.mechanism.kind)
+        self.kind = kind = cast("BarrelSurface", cycle.mechanism.surface)
         self.flanks = cast("tuple[BarrelFlank, ...]", cycle.efforts_at(self.angles).kinematics.flanks)
         self.back, self.front = kind.ends(
             cycle.mechanism.follower.radius, cycle.mechanism.contact_travel.imag
@@ -38,13 +39,13 @@ class _Drum:
         return flank.path.at_radius(radius).in_cam_frame(self.angles, self.kind.sense)
 
     def unrolled(self, points: Points, x: Floats | float) -> Points:
-        """Map points Y + iZ at a station to the cam angle in degrees at which each passes +X, plus iz."""
+        """Map points Y + iZ at a station to φ + iz, where each passes +X at the cam angle φ in degrees."""
         angles = self.angles - self.kind.sense * np.arctan2(points.real, x)
         return np.asarray(angles / DEGREE + 1j * points.imag)
 
 
 class DrumScene(Scene):
-    """Seen along the roller's axis. The drum's section at the middle of its depth is unrolled, and slides."""
+    """The view is along the roller's axis. The drum's section at the middle of its depth is unrolled, and slides."""
 
     @property
     def _middle(self) -> float:
@@ -52,7 +53,7 @@ class DrumScene(Scene):
 
     def cam(self) -> None:
         drum, around = _Drum(self.cycle, 2), self.mechanism.sense * TURN * self._middle
-        reach = max(abs(joint.point.real) for joint in self.mechanism.joints) + 3 * self.size
+        reach = max(abs(joint.point.real) for joint in self.mechanism.linkage.joints) + 3 * self.size
         laps = math.ceil(reach / abs(around))
         shifts = around * np.arange(laps, -laps - 1, -1)[:, None]
         for flank, end in zip(drum.flanks, (drum.back, drum.front), strict=False):
@@ -65,14 +66,14 @@ class DrumScene(Scene):
                 [complex(shift, drum.back), complex(shift, (drum.back - drum.flanks[0].path.reach) / 2)],
             )
         wide = 1.5 * self.size
-        self.add("frame", "none", [complex(-wide, drum.back), complex(wide, drum.front)])
+        self.add(FRAME, "none", [complex(-wide, drum.back), complex(wide, drum.front)])
 
     def cam_moves(self, angles: Floats) -> tuple[Points, Points]:
         return 0 * angles + 1 + 0j, self.mechanism.sense * self._middle * angles + 0j
 
 
 def development_figure(cycle: Cycle, units: Units = METRIC) -> Figure:
-    """To scale at the rim, with the stress on the flank that carries the load."""
+    """Draw the development to scale at the rim, with the stress on the flank that carries the load."""
     drum, unit = _Drum(cycle, 1), units.size("mm")
     radius, roller = drum.kind.radius, cycle.mechanism.follower.radius
     top = drum.front + 2 * roller * (len(drum.flanks) < 2)
@@ -83,7 +84,7 @@ def development_figure(cycle: Cycle, units: Units = METRIC) -> Figure:
     columns, sides, stresses = cycle_columns(cycle, np.arange(0.5, 360)), [], []
 
     def round_about(line: Points) -> tuple[Floats, Floats]:
-        """Extend a developed curve by a little of the turns before and after."""
+        """Extend a line by a little of the turns before and after."""
         line = np.concatenate((line[-90:-1] - 360, line, line[1:90] + 360))
         return line.real, line.imag / unit
 
@@ -125,13 +126,13 @@ def development_figure(cycle: Cycle, units: Units = METRIC) -> Figure:
 
 
 def _seen(xy: Points, z: Floats | float) -> Floats:
-    """Project points for a view. The last axis runs to the right, up, and towards the viewer."""
+    """Project points. The last axis runs to the right, up, and towards the viewer."""
     cos, sin = math.cos(_TILT), math.sin(_TILT)
     return np.stack((z * cos - xy.real * sin, -xy.imag, z * sin + xy.real * cos), axis=-1)
 
 
 def drum_figure(cycle: Cycle, units: Units = METRIC) -> Figure:
-    """Turned so that its steepest flank faces the viewer. Faces are painted from the inside out."""
+    """Draw the drum with its steepest flank towards the viewer. Faces are painted from the inside out."""
     drum, unit = _Drum(cycle, 3), units.size("mm")
     kind, figure = drum.kind, Figure(figsize=(5.2, 4.6))
     angle = float(drum.angles[np.abs(drum.flanks[0].pressure_angle).round(6).argmax()])
@@ -139,7 +140,7 @@ def drum_figure(cycle: Cycle, units: Units = METRIC) -> Figure:
     axes = figure.add_axes((0.02, 0.02, 0.96, 0.9), aspect="equal", adjustable="datalim")
 
     def paint(first: Floats, second: Floats, colour: str, near: int = 0) -> None:
-        """The strip between two lines, where it faces the viewer; only its near (+1) or far (−1) half if told."""
+        """Paint the strip between two lines where it faces the viewer, or only its near (+1) or far (−1) half."""
         quads = np.stack((first[:-1], first[1:], second[1:], second[:-1]), axis=1)
         normals = kind.sense * np.cross(quads[:, 3] - quads[:, 1], quads[:, 2] - quads[:, 0])
         normals /= np.linalg.norm(normals, axis=1, keepdims=True) + 1e-12

@@ -97,7 +97,7 @@ class CamPlots:
         return charts
 
     def drive(self) -> list[Chart]:
-        joints = self.cycle.mechanism.joints
+        joints = self.cycle.mechanism.linkage.joints
         reactions = self._chart("", "Joint reactions", "N")
         for name in (joint.name for joint in joints):
             reactions.add(name.replace("_", " "), self.columns[f"reaction_{name}_n"] / self.units.size("N"))
@@ -139,7 +139,7 @@ class CamPlots:
         values = self.columns.get("contact_stress_mpa", np.abs(force)) / self.units.size(unit)
         outlines = [
             (self._profile(self.columns, prefix), np.where(side * force > 0, values, 0.0)[2::4])
-            for flank in self.cycle.mechanism.contacts
+            for flank in self.cycle.mechanism.follower.contacts
             for prefix, side in [("", 1) if flank == "main" else (f"{flank}_", -1)]
         ]
         title = f"{name} along the profile ({self.units.name(unit)})"

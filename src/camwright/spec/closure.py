@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 
 from camwright.inputs.text import remark
 from camwright.messages import Message, quantity
-from camwright.parts import coils
+from camwright.parts import coils, cylinders
 from camwright.spec.coil import Anchors, Coil
 from camwright.spec.fields import Angle, Gap, Keyword, Length, Mass, Point, SpecModel, Unit, lookup
 from camwright.spec.kinds import CLOSURES, ClosureKind
@@ -80,6 +80,15 @@ class Closure(SpecModel):
     @property
     def supply(self) -> float:
         return self.pressure or _SUPPLY
+
+    @property
+    def piston_area(self) -> float:
+        return cylinders.piston_area(self.bore or 0.0, self.rod)
+
+    @property
+    def air_column(self) -> float | None:
+        """This is the volume of air that is shut in, over the piston's area."""
+        return self.volume and self.volume / self.piston_area
 
     @classmethod
     def expand(cls, data: Any) -> Any:

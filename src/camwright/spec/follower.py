@@ -101,6 +101,16 @@ class FollowerBase(SpecModel):
         return bool(self.chain)
 
     @property
+    def life_exponent(self) -> float:
+        """ISO 281 gives this exponent for the roller's bearing."""
+        return 3.0 if self.roller_bearing == "ball" else 10 / 3
+
+    @property
+    def layout(self) -> tuple[float, Literal["cw", "ccw"]]:
+        """The follower stands on this side of a disc cam, in degrees from +X, and an arm there rises this way."""
+        return 90.0, "cw"
+
+    @property
     def guides(self) -> tuple[Guide, ...]:
         return tuple(part.guide for part in (self, *self.chain) if hasattr(part, "guide"))
 
@@ -163,6 +173,10 @@ class Translating(FollowerBase):
     guide: Guide = Field(default_factory=Guide, description="The follower's guide")
     chain: ClassVar[tuple[ChainStage, ...]] = ()  # type: ignore[misc]
 
+    @property
+    def layout(self) -> tuple[float, Literal["cw", "ccw"]]:
+        return self.direction, "cw"
+
 
 class Pivoted(FollowerBase):
     turns = True
@@ -196,6 +210,11 @@ class Oscillating(Pivoted):
     centre: Point = Field(
         (0.0, 0.0), description="Of that mass: along the arm, and across it away from the cam"
     )
+
+    @property
+    def layout(self) -> tuple[float, Literal["cw", "ccw"]]:
+        x, y = self.pivot or (1.0, 0.0)
+        return math.degrees(math.atan2(y, x)) + (90 if self.rises == "cw" else -90), self.rises
 
     @property
     def weightless(self) -> bool:

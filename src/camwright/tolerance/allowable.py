@@ -111,7 +111,7 @@ def tolerance_of(cycle: Cycle) -> AllowableError:
 
 
 def _derived(cycle: Cycle) -> AllowableError:
-    wanted, demands = requirements(cycle.spec, cycle.mechanism.joints), cycle.spec.demands
+    wanted, demands = requirements(cycle.spec, cycle.mechanism.linkage.joints), cycle.spec.demands
     wanted = [each for each in wanted if each.measure is not UNDERCUT and not each.measure.spendable]
     worst = cycle.worst_over(each.measure for each in wanted)
     conditions = conditions_of(
@@ -122,7 +122,7 @@ def _derived(cycle: Cycle) -> AllowableError:
     orders = sorted({*range(LONG + 2), knee, SHORTEST})
     free, on_limits, exceeded = list[_Screened](), dict[str, None](), dict[str, Excess]()
     bridged: dict[int, list[CriticalWave]] = {LONG: [], SHORTEST: []}
-    for index, flank in enumerate(cycle.mechanism.contacts):
+    for index, flank in enumerate(cycle.mechanism.follower.contacts):
         if flank == "outer":  # which guides the same roller as the inner one
             continue
         waves = Waves(cycle, index, conditions, orders)

@@ -46,7 +46,7 @@ def _about_parts(cycle: Cycle) -> Iterator[str]:
                 "The sized spring is far stronger than inertia needs, because the motion slows down just above its "
                 "lowest position. Give preload and stiffness, or smooth a table law with a larger tolerance."
             )
-    strut = cycle.mechanism.strut
+    strut = cycle.mechanism.closure.strut
     if spec.closure.kind.pneumatic and strut and strut.sense > 0 and not spec.closure.rod:
         yield (
             "A rise draws the anchors apart, so the cylinder pulls, with its air on the rod's side. Give closure.rod: "
@@ -57,7 +57,7 @@ def _about_parts(cycle: Cycle) -> Iterator[str]:
         yield f"The roller changes flank in the groove, and reverses its spin each time.{cure}"
     if spec.duty and not cycle.duty.low.speed <= cycle.speed <= cycle.duty.high.speed:
         yield f"The speed of {spec.speed:g} rpm lies outside duty.speeds. It is checked too, but no speed between."
-    if cycle.mechanism.gravity and spec.follower.weightless:
+    if cycle.mechanism.linkage.gravity and spec.follower.weightless:
         yield "Gravity is on, but the arm has no mass and centre, so its own weight is left out."
 
 

@@ -37,7 +37,7 @@ def _about_train(cycle: Cycle, needed: Rigidity | None) -> Iterator[str]:
 
 
 def _about_contact(cycle: Cycle) -> Iterator[str]:
-    spec, bodies = cycle.spec, cycle.mechanism.bodies
+    spec, bodies = cycle.spec, cycle.mechanism.surface.bodies
     cam, follower, tilt = spec.cam.material, spec.follower.material, f"{spec.follower.tilt:.3g}°"
     shape = (
         "in line contact, with perfect alignment and no edge loading. State follower.tilt if that is not so"
@@ -124,7 +124,8 @@ def _about_spring(cycle: Cycle) -> str:
         return f"The cylinder's air {air}. Its seals have no friction."
     if closure.coil:
         return (
-            f"The coil is linear, its seating is {cycle.mechanism.coil_room.seating.replace('_', ' ')}, and a third of "
+            f"The coil is linear, its seating is {cycle.mechanism.closure.coil_room.seating.replace('_', ' ')}, "
+            "and a third of "
             "its active mass moves with the follower. Its own waves are left out; its fatigue is by Zimmerli's data."
             + f" It keeps a reserve of {closure.reserve or 0:g}."
             * bool(closure.reserve)

@@ -47,7 +47,9 @@ def _unknown(spec: Spec) -> Values:
 
 def figures(cycle: Cycle) -> Figures:
     spec, travel, shown = cycle.spec, cycle.spec.travel, _shown(cycle.spec, dynamics=False)
-    joints = {joint.name: measure_named(f"joint_reaction.{joint.name}") for joint in cycle.mechanism.joints}
+    joints = {
+        joint.name: measure_named(f"joint_reaction.{joint.name}") for joint in cycle.mechanism.linkage.joints
+    }
     every = shown | joints
     if spec.duty:  # one search of the duty serves the figures and the checks
         wanted = (each.measure for each in cycle.requirements)

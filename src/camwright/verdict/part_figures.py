@@ -53,7 +53,11 @@ def roller_figures(spec: Spec) -> RollerFigures | None:
 
 
 def _coil(cycle: Cycle) -> Coil | None:
-    coil, asked, stroke = cycle.mechanism.coil, cycle.spec.closure.coil, cycle.mechanism.squeeze
+    coil, asked, stroke = (
+        cycle.mechanism.closure.coil,
+        cycle.spec.closure.coil,
+        cycle.mechanism.closure.squeeze,
+    )
     if coil is None or asked is None:
         return None
     most = coil.preload + coil.rate * stroke
@@ -81,11 +85,11 @@ def _cylinder(cycle: Cycle) -> CylinderFigures:
     closure, force = cycle.spec.closure, cycle.spring.preload
     bore = closure.bore or stock_bore(force, closure.supply, closure.rod)
     pressure = max(force / piston_area(bore, closure.rod), 1e-3) if closure.sized else closure.supply
-    return CylinderFigures(bore_mm=bore, pressure_mpa=pressure, stroke_mm=cycle.mechanism.squeeze)
+    return CylinderFigures(bore_mm=bore, pressure_mpa=pressure, stroke_mm=cycle.mechanism.closure.squeeze)
 
 
 def spring_figures(cycle: Cycle) -> SpringFigures:
-    spring, travel, strut = cycle.spring, cycle.spec.spring_travel, cycle.mechanism.strut
+    spring, travel, strut = cycle.spring, cycle.spec.spring_travel, cycle.mechanism.closure.strut
     return SpringFigures(
         preload=spring.preload / travel.effort,
         stiffness=float(spring.rate(0.0)) / travel.stiffness,
@@ -93,5 +97,5 @@ def spring_figures(cycle: Cycle) -> SpringFigures:
         stiffness_unit=f"{travel.effort_unit}/{travel.position_unit}",
         coil=_coil(cycle),
         cylinder=_cylinder(cycle) if cycle.spec.closure.kind.pneumatic else None,
-        anchors_mm=[[point.real, point.imag] for point in (strut.fixed, strut.moving)] if strut else None,
+        anchors_mm=[[point.real, point.imag] for point in (strut.anchor, strut.point)] if strut else None,
     )

@@ -17,17 +17,6 @@ _STOCK = {"mm": (4.0, 5.0, 1.0), "inch": (3.175, 6.35, 3.175)}
 Line = tuple[str, int, str, str]
 
 
-def _length(cam: Analysis) -> float:
-    """The length of one finished piece along the shaft."""
-    spec, mechanism = cam.spec, cam.cycle.mechanism
-    if ends := getattr(mechanism.kind, "ends", None):
-        back, front = ends(mechanism.follower.radius, mechanism.contact_travel.imag)
-        body = float(front - back)
-    else:
-        body = spec.cam.width + spec.cam.floor * spec.closure.kind.enclosed
-    return body + (spec.cam.hub.length if spec.cam.hub else 0.0)
-
-
 def _cam(cam: Analysis) -> Iterator[Line]:
     spec, material, blank = cam.spec, cam.figures.material, cam.cycle.mechanism.blank
     flanks, count = cam.cycle.efforts.kinematics.flanks, spec.closure.kind.pieces
@@ -35,7 +24,8 @@ def _cam(cam: Analysis) -> Iterator[Line]:
     radius += spec.cam.rim if spec.closure.kind.enclosed and not spec.cam.kind.axial else 0.0
     stock, across, along = _STOCK[spec.units]
     diameter = rounded_up(max(2 * radius, spec.cam.hub.diameter if spec.cam.hub else 0.0) + stock, across)
-    size = quantities((diameter, rounded_up(_length(cam) + stock, along)), "mm", " × ")
+    length = cam.cycle.mechanism.surface.length(cam.cycle.mechanism.contact_travel)
+    size = quantities((diameter, rounded_up(length + stock, along)), "mm", " × ")
     yield (
         "cam blank",
         count,
@@ -50,7 +40,7 @@ def _cam(cam: Analysis) -> Iterator[Line]:
         section: str = _mm(blank.key_width) + " wide"
         if standard_key(spec.cam.bore) == (blank.key_width, blank.key_depth):
             section = "DIN 6885-1, " + _metric_size(blank.key_width, _KEY_HEIGHTS[blank.key_width])
-        details = Message("for a bore of ", _mm(spec.cam.bore), ", up to ", _mm(_length(cam), ".4g"), " long")
+        details = Message("for a bore of ", _mm(spec.cam.bore), ", up to ", _mm(length, ".4g"), " long")
         yield "parallel key", count, section, details
 
 
@@ -71,7 +61,7 @@ _KEY_HEIGHTS: dict[float, int] = {
 
 def _rollers(cam: Analysis) -> Iterator[Line]:
     follower, roller, mechanism = cam.spec.follower, cam.figures.roller, cam.cycle.mechanism
-    radii = [contact.radius for name, contact in mechanism.contacts.items() if name != "outer"]
+    radii = [contact.radius for name, contact in mechanism.follower.contacts.items() if name != "outer"]
     for radius in dict.fromkeys(radii if follower.touch.rolls else ()):
         details = [
             quantities((2 * radius, follower.roller_width or cam.spec.cam.width), "mm", " × "),
@@ -112,7 +102,7 @@ def _spring(cam: Analysis) -> Iterator[Line]:
                 " at ",
                 _mm(coil.least_length_mm, ".4g"),
             ),
-            *["on a rod or in a sleeve"] * (cam.cycle.mechanism.coil_room.seating == "guided"),
+            *["on a rod or in a sleeve"] * (cam.cycle.mechanism.closure.coil_room.seating == "guided"),
         )
         sizes = _ordered(cam, coil.wire_diameter_mm, coil.mean_diameter_mm, coil.free_length_mm)
         yield "compression spring", 1, wire + sizes, joined("; ", details)

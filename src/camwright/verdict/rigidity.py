@@ -29,7 +29,7 @@ def _rigidity(cycle: Cycle, per_move: int) -> Rigidity:
     forces = Forces(cycle.efforts_at(even_angles(0, max(512, per_move * TURN / shortest))), cycle.spring, top)
     inertial, effort = forces.rigid_effort - forces.closing, forces.rigid_effort
     allowed = np.full(len(effort), ERROR * np.abs(effort).max())
-    holding = cycle.mechanism.closure.by_force and effort.min() > 0
+    holding = cycle.mechanism.closure.kind.by_force and effort.min() > 0
     spectrum, periods = np.fft.rfft(inertial), _PERIODS[len(effort) / 6 > _PERIODS]
     least = None
     for batch in np.array_split(periods[::-1], max(len(periods) // 24, 1)):

@@ -57,7 +57,7 @@ def jump_speed(cycle: Cycle, duty: DutyRange | None = None) -> float | None:
 
     With a duty, it is the lowest over the ends of its other ranges.
     """
-    if not cycle.mechanism.closure.by_force:
+    if not cycle.mechanism.closure.kind.by_force:
         return None
     corners = duty.at_speeds(cycle.speed, cycle.speed).corners if duty else cycle.nominal
     forces = Forces(cycle.efforts, cycle.spring, corners) if duty else cycle.forces

@@ -48,7 +48,7 @@ class Drum(Piece):
 
     @property
     def kind(self) -> BarrelSurface:
-        return cast("BarrelSurface", self.cycle.mechanism.kind)
+        return cast("BarrelSurface", self.cycle.mechanism.surface)
 
     @property
     def outer_radius(self) -> float:
@@ -154,7 +154,7 @@ class Drum(Piece):
         mechanism = self.cycle.mechanism
 
         def centres(stations: Floats) -> Floats:
-            pose, _ = mechanism.place(self.cycle.motion(stations[0]).position)
+            pose = mechanism.place(self.cycle.motion(stations[0]).position)
             centre = pose.placements[mechanism.follower.carrier].point(mechanism.follower.contact.point).value
             return np.array([centre.real, centre.imag])
 
