@@ -3,6 +3,7 @@ import pytest
 
 import camwright
 from camwright.analysis.columns import cycle_columns
+from camwright.mechanism.mechanism import Mechanism
 from camwright.verdict.outline_faults import first_crossing
 from support.specs import KINDS, changed, cycle_of, example, random_spec
 
@@ -100,3 +101,27 @@ def test_crossings_far_from_any_undercut_are_found():
     turn = np.linspace(0, 2 * np.pi, 400, endpoint=False) + 0.001
     assert first_crossing((2 + np.cos(turn)) * np.exp(1j * turn)) is None
     assert first_crossing((0.5 + np.cos(turn)) * np.exp(1j * turn)) is not None
+
+
+@pytest.mark.parametrize(
+    ("kind", "key", "low", "high"),
+    [
+        ("lever_slider", "follower.chain.1.lever", 10, 21),
+        ("slider_crank", "follower.chain.1.rod_length", 20, 60),
+        ("slider_crank", "follower.chain.1.lever", 7.5, 24.5),
+    ],
+)
+def test_the_assembly_margin_passes_smoothly_into_impossible_dimensions(kind, key, low, high):
+    """An optimiser finds its way back by that margin."""
+    data = changed(random_spec(f"{kind}-roller-spring-ccw"), {"follower.chain.1.start_angle": -30})
+    if "rod" in key:
+        data = changed(data, {"follower.chain.1.offset": 170})
+    sample, rows = cycle_of(random_spec(f"{kind}-roller-spring-ccw")).motion(np.radians(DEGREES)), []
+    for size in np.linspace(low, high, 41):
+        mechanism = Mechanism(camwright.load_spec(changed(data, {key: float(size)})), sample.position.max())
+        margins = [each.margin for each in mechanism.at(sample).assembly_conditions]
+        assert all(np.isfinite(margin).all() for margin in margins)
+        rows.append([np.min(margin) for margin in margins])
+    failed = next(column for column in np.transpose(rows) if column[0] < 0)
+    assert failed[-1] > 0 and np.all(np.diff(failed[failed < 0]) > 0)
+    assert np.abs(np.diff(failed, 2)).max() < 0.05 * np.ptp(failed)

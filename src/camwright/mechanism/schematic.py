@@ -10,7 +10,7 @@ import numpy as np
 
 from camwright.mechanism.flank import Flank
 from camwright.mechanism.jet import share_along
-from camwright.mechanism.linkage import FRAME, Joint
+from camwright.mechanism.linkage import Joint
 from camwright.mechanism.mechanism import Kinematics
 from camwright.mechanism.pose import Placement
 from camwright.units import Points
@@ -46,49 +46,32 @@ class Schematic:
     ) -> None:
         self.mechanism, self.unit, self._sweep, self._placements = sweep.mechanism, unit, sweep, placements
         linkage, strut = self.mechanism.linkage, self.mechanism.closure.strut
+        pins = [joint for joint in linkage.joints if joint.kind != "guide"]
+        guides = [(joint, self._guide(joint)) for joint in linkage.joints if joint.kind == "guide"]
+        anchors = [(strut.base, strut.anchor), (strut.link, strut.point)] if strut else []
         self.tips = [self._tip(flank) for flank in sweep.flanks if flank.name != "outer"]
         self.pivots = linkage.pivots
-        self.hinges: dict[str, complex] = {}
-        self.slots: list[tuple[str, Bar]] = []
-        self.guides: list[tuple[str, Bar]] = []
-        # A link's bars run from the first of its points to each of the others.
-        points: dict[str, list[complex]] = {FRAME: []} | {link.name: [] for link in linkage.links}
-        stems = []
-        for joint in linkage.joints:
-            link, other = joint.link, joint.other
-            if joint.kind == "guide":
-                near, far = self._guide(joint)
-                self.guides.append((other, (self._at(other, near), self._at(other, far))))
-                points[other].append(self._at(other, near))
-                stems.append((link, self._at(link, far + unit * joint.direction)))
-                continue
-            points[link].append(self._at(link, joint.point))
-            points[other].append(self._at(other, joint.point))
-            if joint.name not in self.pivots:
-                self.hinges[joint.name] = points[link][-1]
-            if joint.kind == "slot":
-                low, high = self._slide(joint)
-                ends = (
-                    self._at(other, joint.point + x * joint.direction)
-                    for x in (low - 1.5 * unit, high + 1.5 * unit)
-                )
-                self.slots.append((other, (next(ends), next(ends))))
-        self.anchors = (
-            (self._at(strut.base, strut.anchor), self._at(strut.link, strut.point)) if strut else ()
-        )
-        ends_of_strut = zip((strut.base, strut.link), self.anchors, strict=True) if strut else ()
-        for link, point in (*((tip.link, tip.root) for tip in self.tips), *stems, *ends_of_strut):
-            points[link].append(point)
-        # A barrel's shaft runs beside the follower's plane, so no bar has to go round it.
-        clear = (
-            0.0
-            if self.mechanism.spec.cam.kind.axial
-            else max(self.mechanism.blank.bore_radius, 3 * unit) + unit
-        )
-        self.bars = {
-            name: [bar for end in ends if abs(end - hub) > 1e-6 for bar in _past_the_shaft(hub, end, clear)]
-            for name, (hub, *ends) in list(points.items())[1:]
-        }
+        self.hinges = {j.name: self._at(j.link, j.point) for j in pins if j.name not in self.pivots}
+        self.slots = [self._bar(j.other, self._slot(j)) for j in pins if j.kind == "slot"]
+        self.guides = [self._bar(joint.other, ends) for joint, ends in guides]
+        self.anchors = [self._at(*anchor) for anchor in anchors]
+        held = [
+            *((link, self._at(link, j.point)) for j in pins for link in (j.link, j.other)),
+            *((tip.link, tip.root) for tip in self.tips),
+            *((j.link, self._at(j.link, far + unit * j.direction)) for j, (_, far) in guides),
+            *((link, near) for link, (near, _) in self.guides),
+            *((link, self._at(link, point)) for link, point in anchors),
+        ]
+        self.bars = {k.name: self._bars(*(at for link, at in held if link == k.name)) for k in linkage.links}
+
+    def _bars(self, hub: complex, *ends: complex) -> list[Bar]:
+        """Join a link's first point to each of the others. A barrel's shaft runs beside them, and needs no yoke."""
+        boss = max(self.mechanism.blank.bore_radius, 3 * self.unit) + self.unit
+        clear = 0.0 if self.mechanism.spec.cam.kind.axial else boss
+        return [bar for end in ends if abs(end - hub) > 1e-6 for bar in _past_the_shaft(hub, end, clear)]
+
+    def _bar(self, link: str, ends: Bar) -> tuple[str, Bar]:
+        return link, (self._at(link, ends[0]), self._at(link, ends[1]))
 
     def _at(self, link: str, rest: complex) -> complex:
         return (
@@ -120,6 +103,10 @@ class Schematic:
             (link.position(joint.point) - other.position(joint.point)) / other.heading(joint.direction)
         )
         return float(np.min(travel)), float(np.max(travel))
+
+    def _slot(self, joint: Joint) -> Bar:
+        (low, high), spare = self._slide(joint), 1.5 * self.unit
+        return joint.point + (low - spare) * joint.direction, joint.point + (high + spare) * joint.direction
 
     def _guide(self, joint: Joint) -> Bar:
         """Return a guide's ends at rest. Where the spec does not place it, it lies just beyond its slider's stroke."""
