@@ -123,12 +123,11 @@ def _about_spring(cycle: Cycle) -> str:
         )
         return f"The cylinder's air {air}. Its seals have no friction."
     if closure.coil:
+        seating = cycle.mechanism.closure.coil_room.seating.replace("_", " ")
+        reserve = f" It keeps a reserve of {closure.reserve:g}." if closure.reserve else ""
         return (
-            f"The coil is linear, its seating is {cycle.mechanism.closure.coil_room.seating.replace('_', ' ')}, "
-            "and a third of "
-            "its active mass moves with the follower. Its own waves are left out; its fatigue is by Zimmerli's data."
-            + f" It keeps a reserve of {closure.reserve or 0:g}."
-            * bool(closure.reserve)
+            f"The coil is linear, its seating is {seating}, and a third of its active mass moves with the follower. "
+            f"Its own waves are left out; its fatigue is by Zimmerli's data.{reserve}"
         )
     mass = "only the mass that is stated" if closure.mass else "no mass of its own"
     return f"The spring is linear and has {mass}, so surge is left out."
