@@ -11,10 +11,12 @@ from spec import key_cases
 from spec.test_every_key import sections
 
 import camwright
+from camwright.measures import MEASURES
 from camwright.messages import Units
 from camwright.pipeline import run_stages
 from camwright.spec import Spec, parse_spec, read_source, source_of, spec_data
 from camwright.spec.fields import Unit, reading
+from camwright.spec.limits import Limits
 from camwright.spec.paths import marks_of
 from camwright.sweeping.plan import Plan
 from support.specs import EXAMPLES, changed, write
@@ -68,6 +70,29 @@ def test_the_same_design_gives_the_same_cam():
     inch, mm = (run_stages(source_of(parse_spec(data))).cams["cam"] for data in (INCH, MM))
     assert numbers(inch.figures.as_dict()) == pytest.approx(numbers(mm.figures.as_dict()), rel=1e-9, abs=1e-6)
     assert inch.spec.export.units == "inch"
+
+
+def test_every_limit_is_read_in_the_unit_of_its_measure():
+    for measure in MEASURES.values():
+        if measure.limit_key and measure.limit_key != "joint_reaction":
+            with reading(inch=True):
+                (unit,) = (m for m in marks_of(Limits.model_fields[measure.limit_key]) if isinstance(m, Unit))
+                size = unit.bare[1]
+            assert size == pytest.approx(Units(inch=True).size(measure.unit.format("mm"))), measure.name
+
+
+@pytest.mark.parametrize(
+    ("key", "given", "metric"),
+    [
+        ("stress_coefficient", 10, 10 * math.sqrt(LBF / 25.4)),
+        ("stress_coefficient", "10 √lbf/√in", 10 * math.sqrt(LBF / 25.4)),
+        ("stress_coefficient", "3 √N/√mm", 3),
+        ("wear_coefficient", 1200, 1200 * LBF * math.sqrt(LBF / 25.4)),
+        ("wear_coefficient", "1200 lbf·√lbf/√in", 1200 * LBF * math.sqrt(LBF / 25.4)),
+    ],
+)
+def test_the_coefficients_have_units(key, given, metric):
+    assert camwright.check(changed(INCH, {f"limits.{key}": given})).check(key).limit == pytest.approx(metric)
 
 
 def every_spec():
@@ -136,7 +161,8 @@ def test_every_unit_of_the_schema_has_the_right_inch_unit():
             name, size = Unit(unit).bare
         assert not re.search(r"\b(mm|m|um|µm|N|kg|MPa)\b", name) or unit == "mm**2/s"
         if name != unit:
-            assert size == pytest.approx(registry(name).to(unit).magnitude, rel=1e-12), unit
+            inch, metric = (re.sub(r"√(\w+)", r"\1**0.5", each) for each in (name, unit))
+            assert size == pytest.approx(registry(inch).to(metric).magnitude, rel=1e-12), unit
     shown = [Units(True).name(unit) for unit in ("mm", "N", "N·m", "kg", "kg·m²", "MPa", "N·m/deg")]
     assert shown == ["in", "lbf", "lbf·in", "lb", "lb·in²", "psi", "lbf·in/deg"]
 

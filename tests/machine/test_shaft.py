@@ -118,6 +118,13 @@ def test_the_highest_speed_and_the_cure_are_where_the_sum_reaches_its_limit():
     )
 
 
+def test_where_no_speed_passes_only_the_checks_that_always_fail_are_blamed():
+    machine = named(shaft={"limits": {"power": 600, "torque": 0.01}})
+    assert len(camwright.check(machine).failures) == 2
+    found = camwright.highest_speed(machine)
+    assert (found.rpm, found.limited_by) == (0, ("shaft.torque",))
+
+
 def test_the_phases_of_least_ripple_keep_the_limits_over_the_duty():
     cams = {"feed": CAMS["feed"], "knife": changed(CAMS["knife"], {"load": 900, "phase_range": [0, 359]})}
     machine, phases = named(cams, duty={"load": [0, 1]}), np.arange(0, 360, 2.0)

@@ -59,20 +59,20 @@ def speed(spec: SpecPath, as_json: AsJson = False) -> None:
         found, loaded = camwright.highest_speed(spec), camwright.load_spec(spec)
         rated = {"rated_speed_rpm": found.rated_rpm} if found.rated_rpm else {}
         output.document({"max_speed_rpm": found.rpm, "limited_by": found.limited_by, **rated})
-        limits = " and ".join(found.limited_by)
+        fail = " and ".join(found.limited_by) + (" fail" if len(found.limited_by) > 1 else " fails")
         if found.rpm is None:
             output.line(
                 "No check limits the speed up to 100 times the spec's. Add limits, such as contact_stress."
             )
         elif found.rpm:
             what = "shaft" if len(loaded.written_cams()) > 1 else "cam"
-            output.line(f"The {what} allows {found.rpm:.5g} rpm. Beyond that, {limits} fails.")
+            output.line(f"The {what} allows {found.rpm:.5g} rpm. Beyond that, {fail}.")
             if rated and found.rated_rpm != found.rpm:
                 output.line(
                     f"That is the duty's top speed. In proportion, the spec's is {found.rated_rpm:.5g} rpm."
                 )
         else:
-            output.verdict(False, f"{limits} fails, and no lower speed passes.")
+            output.verdict(False, f"{fail}, and no lower speed passes.")
 
 
 def inspect(

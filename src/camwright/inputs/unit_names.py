@@ -152,6 +152,7 @@ def _expression(unit: str) -> str:
     for mark, name in (("°", "deg"), ("''", "inch"), ('"', "inch"), ("%", "percent"), ("#", "lb")):
         text = text.replace(mark, name)
     text = re.sub(r"(?i)[\s_]+per[\s_]+", "/", text).replace("**", "^")
+    text = re.sub(r"√([^\W\d]+)", r"\1^0.5", text)
     text = re.sub(r"(?i)\bsq\.? ?([a-z]+)", r"\1^2", text)
     text = re.sub(r"(?i)\b(pound|lb|kilogram|kg|ounce|oz)s?[ -]force\b", r"force_\1", text)
     text = text.replace("force_lb", "lbf").replace("force_kg", "kgf").replace("force_oz", "ozf")
@@ -186,7 +187,7 @@ def _registry() -> Any:
 @lru_cache(maxsize=256)
 def _root(expression: str) -> tuple[float, dict[str, float]] | None:
     """Return a unit's size and powers in base units. Radians count as a dimension, so 5 Hz is never 5 rad/s."""
-    if not re.fullmatch(r"(?:1/)?(?:[^\W\d]|[*/() ]|\^-?[1-4](?!\s*\^))*", expression):
+    if not re.fullmatch(r"(?:1/)?(?:[^\W\d]|[*/() ]|\^(?:-?[1-4]|0\.5)(?!\s*\^))*", expression):
         return None
     try:
         root = _registry().Quantity(1.0, _registry().parse_units(expression)).to_root_units()

@@ -75,7 +75,7 @@ class Dynamics(SpecModel):
         None, description="Or that of the train with its spring, as a tap test gives it"
     )
     damping: Annotated[float, Field(ge=0, le=1), Unit("")] = Field(
-        0.05, description="Share of critical damping"
+        0.05, description="Share of the critical damping of the mass on the train and the spring together"
     )
     shaft_stiffness: Annotated[float, Field(ge=1e-6, le=1e12), Unit("N*m/deg")] | None = Field(
         None, description="Of the camshaft in torsion, from the drive to the cam"

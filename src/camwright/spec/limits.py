@@ -60,8 +60,12 @@ class Limits(SpecModel):
     contact_width_share: Annotated[Ratio | None, needs.CROWN] = _limit(
         "Of a crown's ellipse, at most; over 1 it runs off the edge"
     )
-    stress_coefficient: Annotated[Ratio | None, needs.CONTACT_AREA] = _limit("√(N/ρ), at most")
-    wear_coefficient: Annotated[Ratio | None, needs.CONTACT_AREA] = _limit("N·√(N/ρ), at most")
+    stress_coefficient: Annotated[Annotated[Positive, Unit("√N/√mm")] | None, needs.CONTACT_AREA] = _limit(
+        "√(N/ρ), at most"
+    )
+    wear_coefficient: Annotated[Annotated[Positive, Unit("N*√N/√mm")] | None, needs.CONTACT_AREA] = _limit(
+        "N·√(N/ρ), at most"
+    )
     normal_force: Force | None = _limit("On any flank, at most")
     inertia_share: Annotated[Ratio | None, needs.FORCE_CLOSURE] = _limit(
         "Share of the closing force that inertia may take"

@@ -131,8 +131,14 @@ def highest_speed(
 
     # A stress limit can fail at low speeds too, where inertia does not relieve the spring. So start from the spec's.
     slower = (shaft.speed * 0.9**step for step in range(0, _STEPS_DOWN, 5 if ranged else 1))
-    if (passing := next((rated for rated in slower if not failing(rated)), None)) is None:
-        return SpeedLimit(0.0, failing(shaft.speed), 0.0)
+    tried = []
+    for passing in slower:
+        tried.append(failing(passing))
+        if not tried[-1]:
+            break
+    else:
+        always = tuple(name for name in tried[0] if all(name in names for names in tried))
+        return SpeedLimit(0.0, always or tried[0], 0.0)
     low = high = math.inf
     for test, frequency in tests:
         found = _first_failure(test, passing, min(_FASTEST * shaft.speed, high), frequency)
