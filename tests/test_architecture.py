@@ -1,19 +1,16 @@
 import ast
 import inspect
+import re
+from collections import Counter
 
 import pytest
 
 import camwright
 from support.specs import ROOT
 
-# A module may import only from its own layer and those before it.
-LAYERS = [
-    "inches", "messages", "errors", "units", "progress", "parts", "inputs", "spec", "results", "motion",
-    "mechanism", "kinetostatics", "measures", "analysis", "verdict", "tolerance", "timing", "summary",
-    "preflight", "optimize", "balance", "pipeline", "cad",
-    "inspection", "report", "record", "sweeping", "api", "viewing", "__init__", "hosting", "configs",
-    "tasks", "flows", "cli", "__main__",
-]  # fmt: skip
+# A module may import only from its own package and those before it in the manual's table.
+TABLE = (ROOT / "docs" / "architecture.md").read_text("utf-8").partition("| Layer |")[2].partition("\n\n")[0]
+LAYERS = [name for row in TABLE.splitlines()[2:] for name in re.findall(r"`(\w+)`", row.split("|")[2])]
 FILES = {
     **{
         path: path.relative_to(ROOT / "src" / "camwright").parts[0].removesuffix(".py")
@@ -41,6 +38,14 @@ def test_imports_point_one_way(layer):
                 f"{path.name}: {module}"
             )
             assert not package.startswith("prefect") or layer in ("tasks", "flows"), f"{path.name}: {module}"
+
+
+def test_a_public_class_name_has_one_meaning():
+    trees = (ast.parse(path.read_text("utf-8")) for path in FILES)
+    names = Counter(node.name for tree in trees for node in tree.body if isinstance(node, ast.ClassDef))
+    twice = {name for name, count in names.items() if count > 1 and not name.startswith("_")}
+    # Each of these is a section of the spec's schema, and the same thing as it is built or reported.
+    assert twice == {"Coil", "Interlock", "Link"}
 
 
 def test_the_public_api_keeps_its_names_and_arguments():

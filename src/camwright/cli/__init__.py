@@ -9,14 +9,14 @@ import typer
 
 import camwright
 from camwright.cli import designs, laws, records, services, specs
-from camwright.cli.helping import Command, Group
+from camwright.cli.helping import Command, CommandGroup
 from camwright.cli.output import Output
 from camwright.errors import Problem
 
 __all__ = ["app", "main"]
 
 app = typer.Typer(
-    cls=Group,
+    cls=CommandGroup,
     rich_markup_mode=None,
     no_args_is_help=True,
     add_completion=False,

@@ -5,7 +5,7 @@ from typing import Any
 
 from typer.core import TyperCommand, TyperGroup
 
-__all__ = ["Command", "Group"]
+__all__ = ["Command", "CommandGroup"]
 
 
 def _name(parameter: Any) -> str:
@@ -43,7 +43,7 @@ class Command(TyperCommand):
         _write(self, ctx, formatter, defaultdict(list))
 
 
-class Group(TyperGroup):
+class CommandGroup(TyperGroup):
     def format_help(self, ctx: Any, formatter: Any) -> None:
         sections = defaultdict(list)
         for name, command in self.commands.items():

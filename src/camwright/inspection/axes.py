@@ -17,7 +17,7 @@ from camwright.inspection.matching import ALIKE, FITS, Match, Wanted, best_axis
 from camwright.inspection.plausibility import Radii
 from camwright.units import TURN, Points
 
-__all__ = ["CamCandidate", "Round", "about", "candidates_of", "rounds_of"]
+__all__ = ["ContourOnAxis", "Round", "about", "candidates_of", "rounds_of"]
 
 _SPEC_S_BORE, _BORE, _BOLT_CIRCLE = "a bore of the spec's size", "a hole", "the centre of a bolt circle"
 _ORIGIN, _ARC, _BOLT_HOLE = "the origin", "the centre of an arc", "one of several equal holes"
@@ -40,8 +40,8 @@ class Round:
 
 
 @dataclass(frozen=True, eq=False)
-class CamCandidate:
-    """A candidate is a contour about an axis, with the `marks` that stand there.
+class ContourOnAxis:
+    """A candidate for the cam is a contour about an axis, with the `marks` that stand there.
 
     It is `settled` if that axis is no guess.
 
@@ -75,10 +75,10 @@ class CamCandidate:
         )
 
 
-def about(contour: Contour, axis: complex, wanted: Wanted) -> CamCandidate | None:
+def about(contour: Contour, axis: complex, wanted: Wanted) -> ContourOnAxis | None:
     """Return the contour as a cam about this point, or None unless it runs round it."""
     radii = contour.radii(axis)
-    return CamCandidate(contour, axis, radii, wanted.match(radii)) if radii else None
+    return ContourOnAxis(contour, axis, radii, wanted.match(radii)) if radii else None
 
 
 def rounds_of(body: DrawnBody, contours: Sequence[Contour]) -> list[Round]:
@@ -165,7 +165,7 @@ def _marks(contour: Contour, rounds: Sequence[Round], bore: float) -> Iterator[t
     yield from ((centre, _BOLT_HOLE, 0.0) for centre in bolts)
 
 
-def _marked(contour: Contour, rounds: Sequence[Round], wanted: Wanted) -> list[CamCandidate]:
+def _marked(contour: Contour, rounds: Sequence[Round], wanted: Wanted) -> list[ContourOnAxis]:
     """Return a candidate for each marked point, the best marked first.
 
     Bolt holes are left out where something else stands at their circle's centre.
@@ -184,7 +184,7 @@ def _marked(contour: Contour, rounds: Sequence[Round], wanted: Wanted) -> list[C
     return sorted(found, key=lambda each: (-each.weight, each.match.mismatch))
 
 
-def candidates_of(contour: Contour, rounds: Sequence[Round], wanted: Wanted) -> list[CamCandidate]:
+def candidates_of(contour: Contour, rounds: Sequence[Round], wanted: Wanted) -> list[ContourOnAxis]:
     """Return the candidates that are settled, or else those between which the user must choose.
 
     A circle about its centre is none.
@@ -211,13 +211,16 @@ def candidates_of(contour: Contour, rounds: Sequence[Round], wanted: Wanted) -> 
     return [each for each in likely if not each.radii.is_constant]
 
 
-def _settled(*found: CamCandidate) -> list[CamCandidate]:
+def _settled(*found: ContourOnAxis) -> list[ContourOnAxis]:
     return [replace(each, settled=True) for each in found if not each.radii.is_constant]
 
 
 def _supported(
-    marked: Sequence[CamCandidate], others: Sequence[CamCandidate], best: CamCandidate | None, wanted: Wanted
-) -> CamCandidate | None:
+    marked: Sequence[ContourOnAxis],
+    others: Sequence[ContourOnAxis],
+    best: ContourOnAxis | None,
+    wanted: Wanted,
+) -> ContourOnAxis | None:
     """Return the best marked point, if the spec tells it from its equals and does not speak for another."""
     equals = [each for each in marked if each.weight == marked[0].weight]
     first = min(equals, key=lambda each: each.match.mismatch + each.match.size_mismatch)

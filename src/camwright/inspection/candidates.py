@@ -16,7 +16,7 @@ from camwright.cad.importing.dxf import DrawnGeometry
 from camwright.errors import Problem, SpecError
 from camwright.inputs.choices import flag
 from camwright.inputs.text import remark
-from camwright.inspection.axes import CamCandidate, Round, about, candidates_of, rounds_of
+from camwright.inspection.axes import ContourOnAxis, Round, about, candidates_of, rounds_of
 from camwright.inspection.contours import Contour, contours_of
 from camwright.inspection.matching import ALIKE, FITS, Wanted, best_axis
 from camwright.inspection.options import Options, axis_of
@@ -49,7 +49,7 @@ class _Survey:
         self._is_piece = cache(lambda each: each.is_polygon or any(map(each.is_piece_of, self.contours)))
         self._is_hole = cache(lambda each: any(map(each.is_hole_in, self.contours)))
 
-    def _axes(self, contour: Contour, axis: complex | None) -> list[CamCandidate]:
+    def _axes(self, contour: Contour, axis: complex | None) -> list[ContourOnAxis]:
         if axis is None:
             rounds = [each for each in self.rounds if each.body.view == contour.body.view]
             return candidates_of(contour, rounds, self.wanted)
@@ -57,10 +57,10 @@ class _Survey:
         lifts = found and np.ptp(found.radii.values) > 1e-5 * contour.size
         return [replace(found, settled=True)] if found and lifts else []
 
-    def mismatch(self, each: CamCandidate) -> float:
+    def mismatch(self, each: ContourOnAxis) -> float:
         return each.match.mismatch + _FAINT * each.contour.is_faint + _PIECE * self._is_piece(each.contour)
 
-    def _could_be_a_cam(self, each: CamCandidate, nearest: bool) -> bool:
+    def _could_be_a_cam(self, each: ContourOnAxis, nearest: bool) -> bool:
         """A frame or a piece must be the `nearest` to the spec, and a hole or a circle with no axis be like it."""
         contour, alike = each.contour, self.mismatch(each) < ALIKE
         if self._is_piece(contour) or each.radii.is_constant:
@@ -76,7 +76,7 @@ class _Survey:
                 found[each.identity] = each
         return list(found.values())
 
-    def candidates(self, options: Options) -> list[CamCandidate]:
+    def candidates(self, options: Options) -> list[ContourOnAxis]:
         """Return the candidates, the nearest to the spec first."""
         every = [each for contour in self.named(options) for each in self._about(contour, options.axis)]
         every.sort(key=self.mismatch)
@@ -85,12 +85,12 @@ class _Survey:
         if any(each.contour.lies_on(usual) for each in found):
             found = [each for each in found if not any(map(each.contour.lies_on, _OWN_LAYERS - {usual}))]
         # No option tells the two walls of a solid's groove apart, so the spec does.
-        places: dict[tuple[int, frozenset[str], str], CamCandidate] = {}
+        places: dict[tuple[int, frozenset[str], str], ContourOnAxis] = {}
         for each in found:
             places.setdefault((each.contour.number, each.contour.levels, _place(each.axis)), each)
         return list(places.values())
 
-    def chosen(self, options: Options) -> CamCandidate | None:
+    def chosen(self, options: Options) -> ContourOnAxis | None:
         """Return the one cam, or None if several different ones are left, or if the axis would be a guess."""
         found = self.candidates(options)
         if usual := [each for each in found if each.contour.lies_on(_usual_layer(options))]:
@@ -106,7 +106,7 @@ class _Survey:
         alone = all(self.wanted.are_same(first.radii, each.radii) for each in rivals)
         return first if first.settled and alone else None
 
-    def _rivals(self, found: Sequence[CamCandidate]) -> list[CamCandidate]:
+    def _rivals(self, found: Sequence[ContourOnAxis]) -> list[ContourOnAxis]:
         """Return the nearest candidate, and those that the spec does not rule out beside it.
 
         Unless it fits, being alike is enough.
@@ -123,7 +123,7 @@ class _Survey:
         wide = [each for each in rivals if _LEAST_WIDTH < each.contour.width / self.wanted.width < 1.02]
         return wide or rivals
 
-    def picking(self, each: CamCandidate, options: Options) -> str | None:
+    def picking(self, each: ContourOnAxis, options: Options) -> str | None:
         """Return the fewest further options with which this candidate is read."""
         contour = each.contour
         texts = {"layer": contour.layer, "axis": _place(each.axis), "body": str(contour.number)}
@@ -135,7 +135,7 @@ class _Survey:
                 return " ".join(flag(key, texts[key]) for key in keys)
         return None
 
-    def listed(self, found: Sequence[CamCandidate], options: Options) -> str:
+    def listed(self, found: Sequence[ContourOnAxis], options: Options) -> str:
         picks = ((self.picking(each, options), each) for each in found[:_MOST_LISTED])
         entries = [
             Message(f"{flags} (", _described(each, self.wanted), ")") for flags, each in picks if flags
@@ -144,7 +144,7 @@ class _Survey:
         return joined("; ", entries + [f"and {more} more that fit no better"] * (more > 0))
 
 
-def _described(each: CamCandidate, wanted: Wanted) -> str:
+def _described(each: ContourOnAxis, wanted: Wanted) -> str:
     contour, match, radii = each.contour, each.match, each.radii.values * wanted.scale
     words = [
         Message(f"body {contour.number}, ", quantity(contour.width, "mm", ".4g"), " wide")
@@ -176,7 +176,7 @@ def _refusal(message: str, file: str) -> SpecError:
     return SpecError([Problem(message, file=file)])
 
 
-def choose(drawing: DrawnGeometry, wanted: Wanted, options: Options, file: str) -> CamCandidate:
+def choose(drawing: DrawnGeometry, wanted: Wanted, options: Options, file: str) -> ContourOnAxis:
     survey = _Survey(drawing, wanted)
     found, chosen = survey.candidates(options), survey.chosen(options)
     if not found:
@@ -200,7 +200,7 @@ def choose(drawing: DrawnGeometry, wanted: Wanted, options: Options, file: str) 
     return chosen
 
 
-def _why_open(found: Sequence[CamCandidate], survey: _Survey) -> str:
+def _why_open(found: Sequence[ContourOnAxis], survey: _Survey) -> str:
     low, high = survey.wanted.radii.values.min(), survey.wanted.radii.values.max()
     spec = Message("the spec's cam has radii ", quantities((low, high), "mm", " to ", ".5g"), ", and")
     if not found[0].settled:
@@ -235,7 +235,7 @@ def _why_none(drawing: DrawnGeometry, survey: _Survey, options: Options) -> str:
     )
 
 
-def _remarks(chosen: CamCandidate, options: Options, wanted: Wanted) -> Iterator[str]:
+def _remarks(chosen: ContourOnAxis, options: Options, wanted: Wanted) -> Iterator[str]:
     contour = chosen.contour
     if contour.body.view:
         yield f"the cam does not lie in the XY plane. It was seen {contour.body.view}"

@@ -17,14 +17,14 @@ from camwright.report.digest import Digest
 from camwright.report.page import report_html
 from camwright.spec import Source, read_source
 
-__all__ = ["Previews", "State"]
+__all__ = ["PreviewState", "Previews"]
 
 _MOST_KEPT = 24
 _Stamp = tuple[int, int, int] | None
 
 
 @dataclass(frozen=True)
-class State:
+class PreviewState:
     """`report` is that of the last good design. `doing` is empty when all is done."""
 
     report: str = ""
@@ -50,7 +50,7 @@ class Previews:
     """Each save gets a thread of its own, so none waits for the search that it cancels. `tell` hears each outcome."""
 
     def __init__(self, path: Path, tell: Callable[[str], None]) -> None:
-        self.path, self.tell, self.state = path, tell, State()
+        self.path, self.tell, self.state = path, tell, PreviewState()
         self._read: dict[Path, _Stamp] = {}
         self._seen: dict[Path, _Stamp] = {}
         self._stages: dict[tuple[str, str], Any] = {}

@@ -17,7 +17,7 @@ from jinja2 import Environment, PackageLoader, Template
 from camwright.errors import CamwrightError
 from camwright.inputs.text import read_bytes
 from camwright.report.page import templates
-from camwright.viewing.previews import Previews, State
+from camwright.viewing.previews import Previews, PreviewState
 
 __all__ = ["serve"]
 
@@ -32,7 +32,7 @@ def _live() -> Template:
     )
 
 
-def _page(state: State, name: str, run: str) -> str:
+def _page(state: PreviewState, name: str, run: str) -> str:
     report = state.report or templates().get_template("page.html").render(title=name)
     before, _, after = report.rpartition("</body>")
     return f"{before}{_live().render(state=state, run=run)}</body>{after}"
