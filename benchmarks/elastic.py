@@ -12,8 +12,9 @@ from camwright.optimize.stages import optimize
 warm = {key: value for key, value in argument.items() if key not in ("dynamics", "duty")}
 optimize(camwright.load_spec({**warm, "optimize": {"vary": {"cam.width": [10, 20]}}}))
 memory, start = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss, time.process_time()
-stage = optimize(camwright.load_spec(argument)).as_dict()
+stage = optimize(camwright.load_spec(argument))
 seconds = time.process_time() - start
+stage = getattr(stage, "report", stage).as_dict()  # the release has no report
 result = seconds, stage["after"], (resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - memory) / 1e3
 """
 

@@ -11,15 +11,15 @@ import camwright
 from camwright.analysis.spring import needed_rates, sizing_duty
 from camwright.kinetostatics.condition import LoadCase
 from camwright.measures import MEASURES
-from camwright.optimize.model import Model
-from camwright.optimize.sites import Sites
+from camwright.optimize.model.blocks import CamModel
+from camwright.optimize.model.states import ConstraintPoints
+from camwright.optimize.model.variables import Variables
 from camwright.optimize.stages import optimize
-from camwright.optimize.variables import Variables
 from camwright.units import RPM
 
 spec = camwright.load_spec(CASES / "rocker-inertial.yaml")
 variables, duty = Variables(spec, with_phase=False), sizing_duty(spec)
-model = Model(variables, Sites.even(variables, 0.0), [LoadCase(spec.speed * RPM)], 0.0)
+model = CamModel(variables, ConstraintPoints.even(variables, 0.0), [LoadCase(spec.speed * RPM)], 0.0)
 stress = MEASURES["stress_coefficient"]
 blocks = model.blocks(model.shape(variables.given).kinematics.mechanism)
 blocks = [block for block in blocks if block.name != "spring_rate"]
@@ -27,9 +27,13 @@ blocks = [block for block in blocks if block.name != "spring_rate"]
 
 def penalised(x):
     shape = model.shape(x)
-    point = model.point(shape, float(needed_rates(shape.efforts, duty).max()))
-    miss = sum(max(-float(block.at(point, block.limit).min()), 0.0) for block in blocks)
-    return 1e3 + np.nan_to_num(miss, nan=1e9) if miss else stress.show(float(stress.read(point.forces).max()))
+    state = model.state(shape, float(needed_rates(shape.efforts, duty).max()))
+    violation = sum(max(-float(block.at(state, block.limit).min()), 0.0) for block in blocks)
+    return (
+        1e3 + np.nan_to_num(violation, nan=1e9)
+        if violation
+        else stress.show(float(stress.read(state.forces).max()))
+    )
 
 
 ours = best_seconds({"ours": lambda: optimize(spec)}, 5)["ours"]

@@ -70,7 +70,10 @@ def test_a_balancing_cam_has_the_lobes_of_the_torque():
         single.figures.as_dict()["energy_parameter"], rel=1e-3
     )
     assert left(found) < 0.001
-    assert [law["segment"] for law in synthesize(camwright.load_spec(data)).as_dict()["laws"]] == [1, 2]
+    assert [law["segment"] for law in synthesize(camwright.load_spec(data)).report.as_dict()["laws"]] == [
+        1,
+        2,
+    ]
 
 
 def test_a_barrel_cam_is_balanced_by_a_disc_with_about_its_stroke():

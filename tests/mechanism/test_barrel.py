@@ -160,4 +160,4 @@ def test_laws_duty_and_phases_on_an_arm():
     }
     stage = minimize_phase(camwright.load_spec(data))
     assert (stage.status, camwright.check(stage.spec).failures) == ("completed", [])
-    assert stage.as_dict()["angle_gained_deg"] > 50
+    assert stage.report.as_dict()["angle_gained_deg"] > 50

@@ -79,7 +79,7 @@ def test_the_optimiser_keeps_the_lobes_equal():
     lobed, written = (optimize(camwright.load_spec(data)) for data in two_lobes(**goal))
     position = cycle_columns(cycle_of(lobed.spec), DEGREES)["position"]
     assert position[:72] == pytest.approx(position[72:], abs=1e-9)
-    assert lobed.as_dict()["after"] == pytest.approx(written.as_dict()["after"], rel=1e-3)
+    assert lobed.report.as_dict()["after"] == pytest.approx(written.report.as_dict()["after"], rel=1e-3)
 
 
 def test_lash_on_a_harmonic_lift():

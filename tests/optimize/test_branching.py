@@ -5,7 +5,7 @@ import math
 import pytest
 
 import camwright
-from camwright.optimize.descent import Descent
+from camwright.optimize.search.descent import Descent
 from camwright.optimize.stages import minimize_phase
 from support.specs import example
 
@@ -21,11 +21,11 @@ def test_phases_in_steps_are_the_least_and_take_few_descents(monkeypatch, equal)
 
     exact, ends, run = spans(), [], Descent.run
 
-    def counted(*arguments):
-        ends.append(run(*arguments))
+    def counted(*arguments, **named):
+        ends.append(run(*arguments, **named))
         return ends[-1]
 
     monkeypatch.setattr(Descent, "run", counted)
     assert spans(step=5) == [5 * math.ceil(each / 5) for each in exact]
     if equal:
-        assert all(end.best.feasible for end in ends)
+        assert all(end.feasible for end in ends)

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import strategies as st
 
 import camwright
-from camwright.optimize.search import GIVE
+from camwright.optimize.search.lexicographic import GIVE
 from camwright.optimize.stages import minimize_phase, optimize
 from support.properties import holds, numbers
 from support.specs import KINDS, changed, cycle_of, example, random_spec
@@ -40,7 +40,7 @@ def test_phases_in_a_ratio_and_the_time_gained():
     stage = minimize_phase(camwright.load_spec(example("slider-offset", {"minimize_phase": goal})))
     first, second = (stage.spec.motion[index].over for index in (0, 2))
     assert second / first == pytest.approx(1.5)
-    assert stage.as_dict()["time_gained_s"] == pytest.approx((240 - first - second) / 3600)
+    assert stage.report.as_dict()["time_gained_s"] == pytest.approx((240 - first - second) / 3600)
     assert camwright.check(stage.spec).passed
     assert not camwright.check(
         example("slider-offset", {"motion.1.over": first * 0.999, "motion.3.over": second * 0.999})
@@ -124,7 +124,7 @@ def test_the_gain_of_relaxing_a_limit_is_what_relaxing_it_gains(name, limits, re
     before, after = (
         optimized(example("rocker-inertial", {f"limits.{key}": value for key, value in each.items()}))[
             0
-        ].as_dict()
+        ].report.as_dict()
         for each in (limits, relaxed)
     )
     (gain,) = (entry["gain_per_unit"] for entry in before["binding"] if entry["name"] == name)
@@ -134,15 +134,15 @@ def test_the_gain_of_relaxing_a_limit_is_what_relaxing_it_gains(name, limits, re
 def test_limits_in_conflict_are_named_with_the_nearest_design():
     stage, result = optimized(example("rocker-inertial", {"limits.pressure_angle": 10}))
     assert stage.status == "infeasible"
-    assert "misses pressure_angle" in stage.as_dict()["message"]
-    assert "max_radius" in stage.as_dict()["message"]
+    assert "misses pressure_angle" in stage.report.as_dict()["message"]
+    assert "max_radius" in stage.report.as_dict()["message"]
     assert 10 < result.final["max_pressure_angle_deg"] < 30
 
 
 def test_it_is_deterministic_and_never_worse_than_its_input():
     first, second = (optimized(example("rocker-inertial"))[0] for _ in range(2))
     assert camwright.dump_spec(first.spec) == camwright.dump_spec(second.spec)
-    assert optimize(first.spec).as_dict()["after"] <= first.as_dict()["after"]
+    assert optimize(first.spec).report.as_dict()["after"] <= first.report.as_dict()["after"]
 
 
 def test_the_elastic_example_leaves_a_fifth_of_the_3_4_5_law_s_vibration():

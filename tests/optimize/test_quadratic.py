@@ -8,7 +8,7 @@ import pytest
 from scipy import sparse
 
 import camwright
-from camwright.optimize.quadratic import solve_quadratic
+from camwright.optimize.solver.quadratic import solve_quadratic
 from support.specs import EXAMPLES, example
 
 SOLVER = piqp.SparseSolver

@@ -10,7 +10,7 @@ import yaml
 import camwright
 from camwright import progress
 from camwright.analysis.columns import cycle_columns
-from camwright.optimize import search
+from camwright.optimize.search import lexicographic
 from camwright.optimize.stages import minimize_phase, optimize, synthesize
 from camwright.spec import spec_data
 from support.specs import changed, cycle_of, example
@@ -39,7 +39,7 @@ def between(values, first, last):
 def test_a_stretch_that_matches_a_web_keeps_its_velocity():
     stage, result, columns = solved("knife")
     assert between(columns["velocity"], 36, 126) == pytest.approx(600, rel=1e-12)
-    assert (result.failures, result.final["joints"], stage.as_dict()["laws"]) == ([], [], [1, 3, 4])
+    assert (result.failures, result.final["joints"], stage.report.as_dict()["laws"]) == ([], [], [1, 3, 4])
     named = optimized(changed(fault("knife"), {"optimize.laws.segments": [2, 4]}))
     assert named.spec.motion[1].law.name == "constant_velocity"
     assert "Segment 2 keeps its stretch of constant velocity" in named.messages[0]
@@ -69,9 +69,9 @@ def test_a_rise_s_load_acts_while_a_given_law_runs_backwards():
 
 def test_smoothing_gives_at_most_a_fifth_of_a_per_cent(monkeypatch):
     smooth = optimized(example("rocker-inertial"))
-    monkeypatch.setattr(search, "GIVE", -1.0)  # no smooth design is as good as that
+    monkeypatch.setattr(lexicographic, "GIVE", -1.0)  # no smooth design is as good as that
     sharp = optimized(example("rocker-inertial"))
-    assert 1 < smooth.as_dict()["after"] / sharp.as_dict()["after"] <= 1.002
+    assert 1 < smooth.report.as_dict()["after"] / sharp.report.as_dict()["after"] <= 1.002
     jerks = [(cycle_columns(cycle_of(each.spec), DEGREES)["jerk"] ** 2).mean() for each in (smooth, sharp)]
     assert jerks[0] < 0.95 * jerks[1]
 
@@ -82,7 +82,7 @@ def test_a_life_that_holds_the_optimum_has_no_room():
     assert (
         result.final["peak_torque_nm"] <= camwright.check(fault("press-life-better")).final["peak_torque_nm"]
     )
-    assert "bearing_life" in [entry["name"] for entry in stage.as_dict()["binding"]]
+    assert "bearing_life" in [entry["name"] for entry in stage.report.as_dict()["binding"]]
     assert result.final["bearing_life_h"] == pytest.approx(11300, rel=2e-3)
 
 
@@ -97,7 +97,7 @@ def test_an_infeasible_search_shows_progress_and_says_what_would_do():
     heard, data = [], fault("tappet")
     with progress.listening(heard.append):
         stage = optimized(data)
-    remedies = {each["key"]: each["value"] for each in stage.as_dict()["remedies"]}
+    remedies = {each["key"]: each["value"] for each in stage.report.as_dict()["remedies"]}
     assert stage.status == "infeasible" and heard[0].startswith("round 1")
     assert {"limits.min_normal_force", "closure.preload"} <= remedies.keys()
     for key in ("limits.min_normal_force", "closure.preload"):
@@ -108,7 +108,7 @@ def test_an_infeasible_search_shows_progress_and_says_what_would_do():
 def test_a_bound_that_stands_in_the_way_is_given_its_value():
     goal = {"minimize": "contact_stress", "vary": {"cam.base_radius": [30, 50]}}
     data = example("slider-offset", {"optimize": goal, "limits": {"pressure_angle": 15}})
-    remedies = {each["key"]: each["value"] for each in optimized(data).as_dict()["remedies"]}
+    remedies = {each["key"]: each["value"] for each in optimized(data).report.as_dict()["remedies"]}
     radius = remedies["the upper bound of cam.base_radius"]
     passes = [
         camwright.check(changed(data, {"cam.base_radius": radius * share})).passed for share in (1, 0.99)
@@ -124,9 +124,9 @@ def test_rounded_dimensions_get_their_laws_again():
     follower = stage.spec.follower
     assert (follower.arm_length % 1, follower.roller_radius % 2.5, stage.spec.cam.max_radius % 1) == (0, 0, 0)
     assert camwright.check(stage.spec).failures == []
-    assert stage.as_dict()["after"] == pytest.approx(free.as_dict()["after"], rel=5e-3)
+    assert stage.report.as_dict()["after"] == pytest.approx(free.report.as_dict()["after"], rel=5e-3)
     assert stage.spec.motion[0].law != free.spec.motion[0].law
-    assert stage.as_dict()["binding"][0]["name"] == free.as_dict()["binding"][0]["name"]
+    assert stage.report.as_dict()["binding"][0]["name"] == free.report.as_dict()["binding"][0]["name"]
 
 
 def test_phase_angles_in_whole_steps():
@@ -143,29 +143,31 @@ def test_phase_angles_in_whole_steps():
 def test_a_life_can_be_made_greatest():
     data = changed(fault("press-life"), {"optimize.minimize": None, "optimize.maximize": "bearing_life"})
     stage = optimized(data)
-    assert stage.as_dict()["after"] == pytest.approx(camwright.check(stage.spec).final["bearing_life_h"])
-    assert stage.as_dict()["after"] > 11300
+    assert stage.report.as_dict()["after"] == pytest.approx(
+        camwright.check(stage.spec).final["bearing_life_h"]
+    )
+    assert stage.report.as_dict()["after"] > 11300
 
 
 def test_many_moves_stay_a_sparse_problem(monkeypatch):
     """Each constraint touches one law and the bound, however many laws there are."""
-    from camwright.optimize.slopes import ModelSlopes
+    from camwright.optimize.model.jacobian import CamJacobian
 
-    widths, rows = [], ModelSlopes.rows
+    widths, rows = [], CamJacobian.rows
 
     def watched(self, index):
         found = rows(self, index)
         widths.append(np.diff(found.indptr).max(initial=0))
         return found
 
-    monkeypatch.setattr(ModelSlopes, "rows", watched)
+    monkeypatch.setattr(CamJacobian, "rows", watched)
     pair = [{kind: 0.05, "over": 6, "law": "cycloidal"} for kind in ("rise", "return")]
     data = example(
         "slider-offset", {"motion": pair * 30, "speed": 10, "cam.base_radius": 300, "limits": None}
     )
     stage = optimized(data | {"optimize": {"laws": {"degree": 9}}})
     assert (stage.status, max(widths)) == ("completed", 5)
-    assert stage.as_dict()["after"] < stage.as_dict()["before"]
+    assert stage.report.as_dict()["after"] < stage.report.as_dict()["before"]
 
 
 def test_two_free_laws_follow_an_end_condition_that_is_varied():
@@ -176,6 +178,6 @@ def test_two_free_laws_follow_an_end_condition_that_is_varied():
 
 
 def test_the_nearest_design_keeps_the_limits_that_it_can():
-    about = optimized(example("duty-slider", {"limits.contact_stress": 310})).as_dict()
+    about = optimized(example("duty-slider", {"limits.contact_stress": 310})).report.as_dict()
     assert [check["name"] for check in about["conflict"]] == ["contact_stress"]
     assert {"limits.contact_stress", "cam.width"} <= {each["key"] for each in about["remedies"]}

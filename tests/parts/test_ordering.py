@@ -93,11 +93,9 @@ def test_the_roller_chosen_is_the_best_of_all_tried_alone():
     )
     sizes = ("KR 26", "KR 30", "KR 32", "KR 35", "KR 40", "KR 47", "KR 52")
     alone = {size: optimize(camwright.load_spec(changed(data, {"follower.roller": size}))) for size in sizes}
-    best = min(
-        (stage.findings[0].after, size) for size, stage in alone.items() if stage.status == "completed"
-    )
+    best = min((stage.report.after, size) for size, stage in alone.items() if stage.status == "completed")
     data["optimize"]["vary"]["follower.roller"] = [sizes[0], sizes[-1]]
-    found = optimize(camwright.load_spec(changed(data, {"follower.roller": "KR 26"}))).as_dict()
+    found = optimize(camwright.load_spec(changed(data, {"follower.roller": "KR 26"}))).report.as_dict()
     assert (found["after"], found["roller"]["after"]) == (pytest.approx(best[0], rel=1e-4), best[1])
 
 
@@ -115,7 +113,7 @@ def test_the_optimiser_meets_a_life_with_a_crowned_roller_and_a_coil_over_a_duty
 def test_a_rating_that_the_model_left_out_binds_once_it_fails():
     data = changed(ROLLED, {"follower.roller": {"name": "KR 35", "max_load": 700}, "closure.preload": 300})
     stage = minimize_phase(camwright.load_spec(data | {"limits": {}, "minimize_phase": {"segments": [1]}}))
-    assert stage.as_dict()["binding"][0]["name"] == "roller_running_load"
+    assert stage.report.as_dict()["binding"][0]["name"] == "roller_running_load"
     assert analyse(stage.spec).figures.values["max_normal_force_n"] == pytest.approx(700, rel=1e-3)
 
 
@@ -125,7 +123,7 @@ def test_life_as_an_objective_is_least_stress_at_one_speed():
         optimize(camwright.load_spec(changed(data, goal)))
         for goal in ({"optimize.maximize": "cam_life"}, {"optimize.minimize": "contact_stress"})
     )
-    assert by_life.findings[0].after > by_life.findings[0].before
+    assert by_life.report.after > by_life.report.before
     assert by_life.spec.cam.base_radius == pytest.approx(by_stress.spec.cam.base_radius, rel=1e-4)
 
 

@@ -16,7 +16,7 @@ from camwright.cad.machining.program import program
 from camwright.cad.servo import servo_tables
 from camwright.cad.shop import pieces_of
 from camwright.mechanism.blank import Blank
-from camwright.optimize.descent import Descent
+from camwright.optimize.search.descent import Descent
 from camwright.pipeline import run_stages
 from camwright.spec import Spec, read_source
 from camwright.spec.problems import models_in

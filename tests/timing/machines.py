@@ -33,7 +33,7 @@ def rule_checks(summary):
 def positions(data):
     """Of every member over the shaft's angle, by plain sampling."""
     spec = camwright.load_spec(data)
-    cams = [(spec, 0.0), *((cam.spec, cam.phase) for cam in spec.shaft.cams)]
+    cams = [(cam.spec, cam.phase) for cam in spec.written_cams()]
     found = {}
     for cam, phase in cams:
         cycle = cycle_of(cam.model_copy(update={"shaft": None}))

@@ -209,7 +209,7 @@ def test_the_least_ripple_within_the_interlocks_beats_a_grid_of_phases():
     data["shaft"]["cams"].append(third)
     design, at = timed(data), {name: values[::100] for name, values in positions(data).items()}
     angles, watched = np.radians(DEGREES[::100]), (at["traverse"] >= 5) & (at["traverse"] <= 115)
-    first, *torques = (cycle.forces_at(angles).torque / 1000 for cycle in design.shaft.cycles)
+    first, *torques = (cycle.forces_at(angles).torque / 1000 for cycle in design.shaft.cycles.values())
     ripples = {True: [], False: []}
     for steps in itertools.product(range(-90, 271, 4), repeat=2):
         lift, pin = (np.roll(at[name], step) for name, step in zip(("lift", "pin"), steps, strict=True))
@@ -234,8 +234,8 @@ def test_the_cache_s_key_sees_the_timing():
 
 @pytest.mark.slow
 def test_the_six_cams_are_timed_with_progress_and_keep_every_interlock():
-    data, reports = example("assembly-station", {"shaft.cams.3.spec.optimize": None}), []
-    data = changed(data, {"shaft.cams.3.spec.dynamics": None, "shaft.cams.3.spec.cam.base_radius": 110})
+    data, reports = example("assembly-station", {"cams.press.optimize": None}), []
+    data = changed(data, {"cams.press.dynamics": None, "cams.press.cam.base_radius": 110})
     with progress.listening(reports.append):
         design = timed(data)
     assert design.summary()["status"] == "pass"

@@ -1,28 +1,27 @@
-"""The stages that map a spec to a better spec: law synthesis, optimisation and phase minimisation."""
+"""The stages that map a spec to a better spec: law synthesis, optimisation and phase minimisation.
 
-from __future__ import annotations
+Each stage treats the cams one at a time first. They are searched together only for what couples them: the highest
+speed, angles within ranges, or rules and limits on the drive that the cams break as they are.
+"""
 
 from collections.abc import Callable
-from dataclasses import asdict, dataclass, replace
-from typing import TYPE_CHECKING, Any, Literal, Protocol, cast
+from dataclasses import asdict, dataclass, field
+from typing import Any, cast
 
-from camwright.analysis.cycle import Cycle
+from camwright.analysis.camshaft import Camshaft
 from camwright.mechanism.mechanism import GeometryError
+from camwright.messages import Message
 from camwright.motion.build import build_motion, with_laws_pinned
-from camwright.motion.law import Peaks
-from camwright.results.stages import StageReport
+from camwright.results.stages import LawPeaks, StageReport, Status
 from camwright.spec import AnySpec, Machine, Spec, number_at, replace_values
 from camwright.timing.cyclogram import Cyclogram
 from camwright.verdict.checks import run_checks
 
-if TYPE_CHECKING:
-    from camwright.optimize.improve import Improvement
+__all__ = ["SOLVER_SETTINGS", "StageResult", "minimize_phase", "optimize", "synthesize"]
 
-__all__ = ["SOLVER_SETTINGS", "Finding", "StageResult", "minimize_phase", "optimize", "synthesize"]
-
-# The share of the speed that the timing may give for smooth laws and a round number.
+# The timing may give this share of the speed for smooth laws and a round number.
 _GIVEN_UP = 3e-3
-Status = Literal["completed", "skipped", "infeasible"]
+_KEPT = "The timing found no design as good as the one that is written, so that is kept."
 SOLVER_SETTINGS = {
     "laws": "linear programme (HiGHS dual simplex) with cutting planes",
     "optimizer": "trust-region SQP (PIQP) on a scaled minimax model, verified by the full analysis",
@@ -31,198 +30,169 @@ SOLVER_SETTINGS = {
 }
 
 
-class Finding(Protocol):
-    """What a stage has to say. `message` is for the warnings."""
-
-    @property
-    def message(self) -> str: ...
-
-    def as_dict(self) -> dict[str, Any]: ...
-
-
 @dataclass(frozen=True)
 class StageResult:
-    """A stage's spec and findings, and those for the shaft's other cams. If infeasible, the nearest design."""
+    """A stage gives a spec and a report. If it is infeasible, the spec is the design that comes nearest."""
 
     spec: AnySpec
-    status: Status = "skipped"
-    findings: tuple[Finding, ...] = ()
-    cams: tuple[StageResult, ...] | None = None
+    report: StageReport = field(default_factory=lambda: StageReport(status="skipped"))
+
+    @property
+    def status(self) -> Status:
+        return self.report.status
 
     @property
     def messages(self) -> list[str]:
-        own = [finding.message for finding in self.findings if finding.message]
-        return [*own, *(f"{cam.spec.name}: {text}" for cam in self.cams or () for text in cam.messages)]
+        named = [Message(f"{cam.name}: ", cam.message) for cam in self.report.cams or () if cam.message]
+        return [*filter(None, [self.report.message]), *named]
 
-    @property
-    def report(self) -> StageReport:
-        return StageReport.model_validate(self.as_dict())
-
-    def as_dict(self) -> dict[str, Any]:
-        about = {key: value for finding in self.findings for key, value in finding.as_dict().items()}
-        cams = (
-            {} if self.cams is None else {"cams": [{"name": c.spec.name, **c.as_dict()} for c in self.cams]}
-        )
-        return {"status": self.status, **about, **cams}
-
-
-@dataclass(frozen=True)
-class _Laws:
-    """Each move's law and its peaks, by the segment's number."""
-
-    laws: dict[int, tuple[str, Peaks]]
-    message = ""
-
-    def as_dict(self) -> dict[str, Any]:
-        return {
-            "laws": [
-                {"segment": number, "law": name, **asdict(peaks)}
-                for number, (name, peaks) in self.laws.items()
-            ]
-        }
-
-
-@dataclass(frozen=True)
-class _Kept:
-    message = "The timing found no design as good as the one that is written, so that is kept."
-
-    def as_dict(self) -> dict[str, Any]:
-        return {"message": self.message}
-
-
-@dataclass(frozen=True)
-class _Gain:
-    angle_gained_deg: float
-    time_gained_s: float
-    cycle_share_gained: float
-    message = ""
-
-    def as_dict(self) -> dict[str, Any]:
-        return asdict(self)
-
-
-def _for_every_cam(stage: Callable[[Spec], StageResult], spec: AnySpec) -> StageResult:
-    """Applies a stage to each cam alone. The findings for a cam at the spec's top level stand at the top too."""
-    machine = Machine.of(spec)
-    each = {cam.key: stage(cam.spec) for cam in machine.cams}
-    statuses = {cam.status for cam in each.values()}
-    return StageResult(
-        machine.with_specs(cast(Spec, cam.spec) for cam in each.values()).spec,
-        "infeasible" if "infeasible" in statuses else "completed" if "completed" in statuses else "skipped",
-        each.pop("").findings if "" in each else (),
-        tuple(each.values()) if each or spec.shaft else None,
-    )
+    def noting(self, **fields: Any) -> "StageResult":
+        return StageResult(self.spec, self.report.model_copy(update=fields))
 
 
 def synthesize(spec: AnySpec) -> StageResult:
-    """Find every law and check the joints. Laws that were solved for are written out as coefficients."""
-    return _for_every_cam(_synthesize, spec)
+    """Finds every law and checks the joints. Laws that were solved for are written out as coefficients."""
+    return _one_at_a_time(_synthesize, Machine.of(spec))
 
 
 def optimize(spec: AnySpec) -> StageResult:
-    """A cam whose speed or angles the timing will choose is left to that."""
+    """Optimises each cam's objective. A cam whose speed or angles the timing will choose is left to that."""
+    stated = Machine.of(spec)
 
-    def stage(cam: Spec) -> StageResult:
-        if not _has_choices(cam):
-            return StageResult(cam)
-        later = spec.shaft and (spec.shaft.maximize or (_has_ranges(cam) and not cam.minimize_phase))
-        return StageResult(cam) if later else _staged(_improve(cam))
+    def alone(cam: Spec) -> StageResult:
+        later = _has_shaft(stated) and (stated.shaft.maximize or _is_ranged(cam))
+        return _improved(Machine.of(cam)) if _has_choices(cam) and not later else StageResult(cam)
 
-    return _for_every_cam(stage, spec)
+    each = _one_at_a_time(alone, stated)
+    if _overloads_drive(each) and not _needs_timing(Machine.of(each.spec)):
+        return _together(stated, each, with_phase=False, timed=False)
+    return each
 
 
 def minimize_phase(spec: AnySpec) -> StageResult:
-    """Each cam's least phase angles, and then the timing of the whole machine."""
-    each = _for_every_cam(lambda cam: _minimize_phase(cam) if cam.minimize_phase else StageResult(cam), spec)
-    if not isinstance(each.spec, Spec) or not _needs_timing(each.spec):  # OLD
-        return each
-    from camwright.optimize.timing_parts import time_with_parts
+    """Finds each cam's least phase angles, and then the timing of the whole machine."""
+    stated = Machine.of(spec)
 
-    timing = time_with_parts(each.spec)
-    lost = not timing.feasible or timing.spec.speed < (1 - _GIVEN_UP) * spec.speed
-    if lost and _admits_itself(each.spec):
-        return replace(each, status="completed", findings=(_Kept(),))
-    before = {path: (number_at(spec, path), after) for path, (_, after) in timing.changes.items()}
-    status: Status = "completed" if timing.feasible else "infeasible"
-    return StageResult(timing.spec, status, (replace(timing, changes=before),))
+    def alone(cam: Spec) -> StageResult:
+        if not cam.minimize_phase:
+            return StageResult(cam)
+        found = _improved(Machine.of(cam), with_phase=True)
+        return found.noting(**_gain(cam, cast(Spec, found.spec)))
+
+    each = _one_at_a_time(alone, stated)
+    machine = Machine.of(each.spec)
+    if not (timed := _needs_timing(machine)) and not _overloads_drive(each):
+        return each
+    found = _together(stated, each, with_phase=True, timed=timed)
+    lost = found.status == "infeasible" or found.spec.speed < (1 - _GIVEN_UP) * spec.speed
+    kept = timed and lost and _admits_itself(machine)
+    return each.noting(status="completed", message=_KEPT) if kept else found
+
+
+def _one_at_a_time(stage: Callable[[Spec], StageResult], machine: Machine) -> StageResult:
+    """Applies a stage to each cam alone. The report of a cam at the spec's top level stands at the top too."""
+    each = [stage(cam.spec) for cam in machine.cams]
+    spec = machine.with_specs(cast(Spec, own.spec) for own in each).spec
+    status = min((own.status for own in each), key=("infeasible", "completed", "skipped").index)
+    top = StageResult(spec, each.pop(0).report) if machine.top_level_cam else StageResult(spec)
+    cams = [own.noting(name=own.spec.name).report for own in each]
+    return top.noting(status=status, cams=cams if cams or spec.shaft else None)
+
+
+def _together(stated: Machine, each: StageResult, with_phase: bool, timed: bool) -> StageResult:
+    """Searches all cams together, from their designs alone. Their springs are chosen anew."""
+    pairs = zip(Machine.of(each.spec).specs, stated.specs, strict=True)
+    start = stated.with_specs(replace_values(own, {"closure": written.closure}) for own, written in pairs)
+    found = _improved(start, stated, with_phase=with_phase, coupled=True, timed=timed)
+    if each.status == "skipped":
+        return found
+    cams, statuses = [], iter(each.report.cams or ())
+    for cam, spec in zip(stated.cams, Machine.of(found.spec).specs, strict=True):
+        gain = _gain(cam.spec, spec) if with_phase and cam.spec.minimize_phase else {}
+        if cam.key:
+            status = "skipped" if next(statuses).status == "skipped" else found.status
+            cams.append(StageReport(name=spec.name, status=status, **gain))
+        else:
+            found = found.noting(**gain)
+    return found.noting(cams=cams)
+
+
+def _improved(machine: Machine, stated: Machine | None = None, **scope: bool) -> StageResult:
+    # The solvers load only when they are needed.
+    from camwright.optimize.improve import improve
+    from camwright.optimize.model.group import Scope
+
+    result, report = improve(machine, Scope(**scope), stated)
+    return StageResult(result.spec, report)
+
+
+def _gain(written: Spec, result: Spec) -> dict[str, Any]:
+    assert written.minimize_phase is not None
+    paths = [f"motion.{number}.over" for number in written.minimize_phase.segments]
+    angle = sum(number_at(written, path) - number_at(result, path) for path in paths)
+    seconds = angle / (6 * result.speed)
+    return {"angle_gained_deg": angle, "time_gained_s": seconds, "cycle_share_gained": angle / 360}
+
+
+def _has_shaft(machine: Machine) -> bool:
+    return machine.spec.shaft is not None or len(machine.cams) > 1
 
 
 def _has_choices(cam: Spec) -> bool:
     return bool(cam.optimize and (cam.optimize.vary or cam.optimize.laws or cam.optimize.rollers))
 
 
-def _has_ranges(cam: Spec) -> bool:
-    return any(segment.range for segment in cam.motion)
+def _is_ranged(cam: Spec) -> bool:
+    """Tells whether the timing chooses some of a cam's angles, and its own phase minimisation does not."""
+    return any(segment.range for segment in cam.motion) and not cam.minimize_phase
 
 
-def _needs_timing(spec: Spec) -> bool:
-    """Whether something is sought that only the timing can give, or it may mend a check that fails."""
-    if (shaft := spec.shaft) is None:
-        return bool(spec.optimize and not (_has_choices(spec) or spec.minimize_phase))
-    cams = [spec, *spec.shaft_cams]
-    ranged = [cam for cam in cams if _has_ranges(cam) and not cam.minimize_phase]
-    if shaft.maximize or (ranged and any(cam.optimize for cam in cams)):
+def _overloads_drive(each: StageResult) -> bool:
+    """Tells whether cams that were just optimised alone break a limit on the drive together."""
+    machine = Machine.of(each.spec)
+    limited = any(not limit.delegated for limit in machine.drive_limits)
+    return limited and each.status == "completed" and bool(Camshaft(machine).violations())
+
+
+def _needs_timing(machine: Machine) -> bool:
+    """Tells whether something is sought that only the timing can give, or it may mend a check that fails."""
+    specs, shaft = machine.specs, machine.shaft
+    if not _has_shaft(machine):
+        return bool(specs[0].optimize and not (_has_choices(specs[0]) or specs[0].minimize_phase))
+    ranged = any(map(_is_ranged, specs))
+    if shaft.maximize or (ranged and any(cam.optimize for cam in specs)):
         return True
-    return bool(ranged or shaft.interlocks or shaft.tools) and not _holds(spec, limits=bool(ranged))
+    return bool(ranged or shaft.interlocks or shaft.tools) and not _holds(machine, limits=ranged)
 
 
-def _admits_itself(spec: Spec) -> bool:
-    """Whether the machine as it is written is a design that the timing might have found."""
-    from camwright.optimize.variables import Variables
+def _admits_itself(machine: Machine) -> bool:
+    """Tells whether the machine as it is written is a design that the timing might have found."""
+    from camwright.optimize.model.variables import Variables
 
     try:
-        cams = (spec, *spec.shaft_cams)
-        return all(Variables(cam, False).admits_given() for cam in cams) and _holds(spec, limits=True)
+        return all(Variables(cam).admits_given() for cam in machine.specs) and _holds(machine, limits=True)
     except GeometryError:
         return False
 
 
-def _holds(spec: Spec, limits: bool) -> bool:
-    """Whether it is within its ranges and keeps its rules, and if asked its cams' limits."""
-    cams, others = [spec, *spec.shaft_cams], spec.shaft.cams if spec.shaft else ()
-    cycles = [Cycle(cam) for cam in cams]
-    limits_hold = all(check.passed for cycle in cycles if limits for check in run_checks(cycle))
-    within = all(
-        segment.range[0] - 1e-6 <= span <= segment.range[1] + 1e-6
-        for cam in cams
-        for segment, span in zip(cam.motion, cam.spans, strict=True)
-        if segment.range and not cam.minimize_phase
-    ) and all(cam.phase_range[0] <= cam.phase <= cam.phase_range[1] for cam in others if cam.phase_range)
-    return limits_hold and within and Cyclogram.of(Machine.of(spec), cycles).passed
+def _holds(machine: Machine, limits: bool) -> bool:
+    """Tells whether a machine is within its ranges and keeps its rules, and if asked, all its limits."""
+    shaft = Camshaft(machine)
+    ranges = [(cam.phase_range, cam.phase) for cam in machine.cams]
+    for cam in filter(_is_ranged, machine.specs):
+        ranges += zip((segment.range for segment in cam.motion), cam.spans, strict=True)
+    checks = (check for cycle in shaft.cycles.values() for check in run_checks(cycle))
+    return (
+        all(ends[0] - 1e-6 <= value <= ends[1] + 1e-6 for ends, value in ranges if ends)
+        and (not limits or (all(check.passed for check in checks) and not shaft.violations()))
+        and Cyclogram.of(machine, shaft.cycles.values()).passed
+    )
 
 
 def _synthesize(spec: Spec) -> StageResult:
     moves = enumerate(build_motion(spec).moves[: len(spec.motion)], 1)
-    laws = _Laws({number: (move.law.name, move.law.peaks) for number, move in moves if move.law})
+    laws = [LawPeaks(segment=n, law=move.law.name, **asdict(move.law.peaks)) for n, move in moves if move.law]
     # A law that depends on a span or a lift that will still change has to be solved for again.
-    changing = (
-        spec.minimize_phase
-        or _has_ranges(spec)
-        or any(p.startswith("motion.") for p in (spec.optimize.vary if spec.optimize else ()))
-    )
-    return StageResult(with_laws_pinned(spec, only_tables=bool(changing)), "completed", (laws,))
-
-
-def _improve(spec: Spec, phase: bool = False, polish: bool = False) -> Improvement:
-    from camwright.optimize.improve import improve  # the solvers load only when they are needed
-
-    return improve(spec, phase, polish)
-
-
-def _staged(found: Improvement, *more: Finding) -> StageResult:
-    return StageResult(found.spec, "infeasible" if found.conflict else "completed", (found, *more))
-
-
-def _minimize_phase(spec: Spec) -> StageResult:
-    assert spec.minimize_phase is not None
-    found = _improve(spec, phase=True)
-    result, paths = found.spec, [f"motion.{number}.over" for number in spec.minimize_phase.segments]
-    if not found.conflict and spec.optimize:
-        # Whatever the shortest phases leave free is spent on the objective again.
-        vary = {path: variable for path, variable in spec.optimize.vary.items() if path not in paths}
-        if _has_choices(rest := replace_values(result, {"optimize.vary": vary})):
-            polished = _improve(rest, polish=True).spec
-            result = replace_values(polished, {"optimize": spec.optimize})
-    gained = sum(number_at(spec, path) - number_at(result, path) for path in paths)
-    gain = _Gain(gained, gained / (6 * result.speed), gained / 360)
-    return _staged(replace(found, spec=result, changes=found.changes_to(result)), gain)
+    varied = any(path.startswith("motion.") for path in (spec.optimize.vary if spec.optimize else ()))
+    pinned = with_laws_pinned(spec, only_tables=bool(spec.minimize_phase or _is_ranged(spec) or varied))
+    return StageResult(pinned, StageReport(status="completed", laws=laws))

@@ -1,6 +1,6 @@
 """The spec of one cam. Its `shaft` may carry other cams; spec/forms.py has the form in which all go by name."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any, Literal, Self
 
@@ -219,13 +219,6 @@ class Spec(Heading):
                 MountedCam(f"cam{number + 1}", cam.spec, cam.phase, cam.phase_range, f"{mount}.spec", mount)
             )
         return cams
-
-    @property
-    def lone_cams(self) -> list["Spec"]:  # OLD
-        return Machine.of(self).specs
-
-    def with_cams(self, cams: Sequence["Spec"]) -> "Spec":  # OLD
-        return Machine.of(self).with_specs(cams).spec  # type: ignore[return-value]
 
     @property
     def demands(self) -> Demands:

@@ -1,7 +1,6 @@
 """The laws that the optimiser may reshape, and the conditions that they keep."""
 
 from dataclasses import dataclass
-from typing import cast
 
 import numpy as np
 
@@ -32,7 +31,7 @@ class FreeLaw:
     rest_orders: tuple[int, int]
 
     def base(self, planner: Planner) -> Floats:
-        """Coefficients that meet the conditions, for the spans and lifts that the planner has."""
+        """Returns coefficients that meet the conditions, for the spans and lifts that the planner has."""
         ends = _ends(planner, self.index, self.orders, self.shared)
         return self.space.base_for([value for _, _, value in planner.conditions(self.index, ends)])
 
@@ -43,7 +42,7 @@ def _ends(
     def at(side: int) -> EndState:
         other = planner.neighbour(index, side)
         theirs = (
-            {**shared[side], **planner.declared(other, 1 - side)}
+            shared[side] | planner.declared(other, 1 - side)
             if side in shared
             else planner.actual(other, 1 - side)
         )
@@ -53,15 +52,14 @@ def _ends(
 
 
 def free_laws(spec: Spec) -> list[FreeLaw]:
-    """Each ends as its neighbour does, so the optimised motion has no step in velocity or acceleration."""
+    """Each free law ends as its neighbour does, so the optimised motion has no step in velocity or acceleration."""
     request = spec.optimize.laws if spec.optimize else None
     if request is None:
         return []
     indices = spec.free_segments
     # Nothing but its points would keep an excursion from being flattened.
-    if not all(spec.motion[index].lift or spec.motion[index].through for index in indices) or not (
-        indices or any(keeps_velocity(segment) for segment in spec.motion)
-    ):
+    flat = any(not (spec.motion[index].lift or spec.motion[index].through) for index in indices)
+    if flat or not (indices or any(map(keeps_velocity, spec.motion))):
         raise SpecError(
             "an excursion can be reshaped only if it has points to pass (through)", "optimize.laws"
         )
@@ -89,8 +87,6 @@ def free_laws(spec: Spec) -> list[FreeLaw]:
         space, law = LawSpace(basis, conditions), planner.law(index)
         start = space.nearest(law) if law and space.directions.size else np.zeros(0)
         still = {(k, order) for k, order, value in conditions if abs(value) < 1e-9}
-        rests = cast(
-            tuple[int, int], tuple(next(n for n in range(4) if (k, n + 1) not in still) for k in (0.0, 1.0))
-        )
-        found.append(FreeLaw(index, space, orders, shared, can_go_one_way(conditions), start, rests))
+        first, last = (next(n for n in range(4) if (k, n + 1) not in still) for k in (0.0, 1.0))
+        found.append(FreeLaw(index, space, orders, shared, can_go_one_way(conditions), start, (first, last)))
     return found

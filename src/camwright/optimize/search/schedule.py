@@ -3,6 +3,9 @@
 With the laws as they are, each event's angle is linear in its member's phase and segment angles. Each encounter has a
 whole number: the turn in which its lags lie. So the programme sees every order of events at once, where a descent
 would keep the one that it starts from, and it can prove that rules are in conflict.
+
+An obstacle gives thousands of lags. The programme has a working set of them, which grows until it holds each
+encounter's least and greatest lag at the solution.
 """
 
 from collections.abc import Sequence
@@ -13,27 +16,27 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 
 from camwright.timing.member import Member
 from camwright.timing.order import Order
-from camwright.units import DEGREE, Floats
+from camwright.units import DEGREE, Floats, Indices
 
 __all__ = ["Schedule", "Timetable"]
 
-# In degrees: a miss that is the solver's own error.
+# In degrees: a violation that is the solver's own error.
 _MET = 1e-5
 
 
 @dataclass(frozen=True)
 class Timetable:
-    """Angles in degrees. `miss` is by how much the worst rule is broken; `turns` tell one order from another."""
+    """Angles are in degrees. `violation` is that of the worst rule, and `turns` tell one order from another."""
 
     phases: Floats
     spans: list[Floats]
     speed: float
-    miss: float
+    violation: float
     turns: tuple[int, ...]
 
     @property
     def met(self) -> bool:
-        return self.miss < _MET
+        return self.violation < _MET
 
 
 class Schedule:
@@ -61,43 +64,49 @@ class Schedule:
             self.sums[index, spans] = 1.0
             self.demands[spans] = demands[index]
         self.lags = order.between(angles)
+        self.working = self._extremes(self.given)
+
+    def _extremes(self, angles: Floats) -> Indices:
+        """Returns the rows with each encounter's least and greatest lag."""
+        ranked = np.lexsort((self.lags @ np.append(angles, 1.0), self.order.encounter))
+        return np.union1d(ranked[self.order.starts], ranked[self.order.starts - 1])
 
     def nearest(self) -> Timetable:
-        """The least change to the timing as it is written; if the rules cannot all hold, the least miss."""
-        return self._solve(1.0, 0.0) or self._least_miss()
+        """Returns the least change to the written timing, or the least violation if the rules cannot all hold."""
+        return self._solve(1.0, 0.0) or self._least_violation()
 
     def quickest(self, most: float) -> Timetable | None:
-        """With time for the moves at the highest speed, up to `most`."""
+        """Returns the timing with time for the moves at the highest speed, up to `most`."""
         return self._solve(1e-3, most)
 
     def conflict(self) -> list[int]:
-        """Rules that cannot hold together, though they can if any one of them is dropped."""
+        """Returns rules that cannot hold together, though they can if any one of them is dropped."""
         rules = np.unique(self.order.rule).tolist()
         for rule in list(rules):
             if not self._solve(0.0, 0.0, others := [each for each in rules if each != rule]):
                 rules = others
         return list(rules)
 
-    def _least_miss(self) -> Timetable:
-        plan = self._solve(1e-3, 0.0, missing=True)
-        written = np.split(np.clip(self.given, *self.ranges.T), self.firsts[1:-1])
-        return plan or Timetable(
-            np.array([each[0] for each in written]), [each[1:] for each in written], 0, 360, ()
-        )
+    def _least_violation(self) -> Timetable:
+        return self._solve(1e-3, 0.0, relaxed=True) or self._timetable(self.given, 0.0, 360.0, ())
+
+    def _timetable(self, angles: Floats, speed: float, violation: float, turns: tuple[int, ...]) -> Timetable:
+        each = np.split(np.clip(angles, *self.ranges.T), self.firsts[1:-1])
+        phases = np.array([own[0] for own in each])
+        return Timetable(phases, [own[1:] for own in each], speed, violation, turns)
 
     def _solve(
-        self, change_price: float, most: float, rules: Sequence[int] | None = None, missing: bool = False
+        self, change_weight: float, most: float, rules: Sequence[int] | None = None, relaxed: bool = False
     ) -> Timetable | None:
-        """The variables are the angles, the size of each one's change, the turns, the share of `most`, and the miss."""
+        """The variables are the angles, their changes' sizes, the turns, the share of `most`, and the violation."""
         order, size, count = self.order, len(self.given), len(self.order.starts)
-        kept = np.isin(order.rule, order.rule if rules is None else rules)
-        angles, changes, turns, speed, miss = np.split(
-            np.eye(2 * size + count + 2), np.cumsum([size, size, count, 1])
-        )
+        kept = self.working[np.isin(order.rule[self.working], order.rule if rules is None else rules)]
+        ends = np.cumsum([size, size, count, 1])
+        angles, changes, turns, speed, violation = np.split(np.eye(ends[-1] + 1), ends)
         lags, rest = self.lags[kept, :-1] @ angles - 360 * turns[order.encounter[kept]], self.lags[kept, -1]
         constraints = [
-            LinearConstraint(lags + miss, -rest),
-            LinearConstraint(lags - miss, ub=360 - rest),
+            LinearConstraint(lags + violation, -rest),
+            LinearConstraint(lags - violation, ub=360 - rest),
             LinearConstraint(self.sums @ angles, self.periods, self.periods),
             LinearConstraint(changes + angles, self.given),
             LinearConstraint(changes - angles, -self.given),
@@ -106,9 +115,9 @@ class Schedule:
             ),
         ]
         low = np.concatenate((self.ranges[:, 0], np.zeros(size), np.full(count, -6), [0, 0]))
-        high = np.concatenate((self.ranges[:, 1], np.full(size, 720), np.full(count, 6), [1, 720 * missing]))
+        high = np.concatenate((self.ranges[:, 1], np.full(size, 720), np.full(count, 6), [1, 720 * relaxed]))
         found = milp(
-            change_price * changes.sum(axis=0) - 360 * speed[0] + miss[0],
+            change_weight * changes.sum(axis=0) - 360 * speed[0] + violation[0],
             constraints=constraints,
             integrality=turns.sum(axis=0).astype(int),
             bounds=Bounds(low, high),
@@ -116,12 +125,9 @@ class Schedule:
         )
         if found.x is None:
             return None
+        if np.setdiff1d(extremes := self._extremes(found.x[:size]), self.working).size:
+            self.working = np.union1d(self.working, extremes)
+            return self._solve(change_weight, most, rules, relaxed)
         chosen = np.where(np.abs(found.x[:size] - self.given) < 1e-7, self.given, found.x[:size])
-        each = np.split(np.clip(chosen, *self.ranges.T), self.firsts[1:-1])
-        return Timetable(
-            np.array([own[0] for own in each]),
-            [own[1:] for own in each],
-            most * float(found.x[-2]),
-            float(found.x[-1]),
-            tuple((turns @ found.x).round().astype(int).tolist()),
-        )
+        whole = tuple((turns @ found.x).round().astype(int).tolist())
+        return self._timetable(chosen, most * float(found.x[-2]), float(found.x[-1]), whole)

@@ -4,10 +4,9 @@ import numpy as np
 import pytest
 
 import camwright
-from camwright.measures import OBJECTIVES
-from camwright.optimize.descent import Descent
-from camwright.optimize.goal import Goal
-from camwright.optimize.variables import Variables
+from camwright.optimize.model.group import Group, Scope
+from camwright.optimize.search.descent import Descent
+from camwright.spec import Machine
 from support.specs import example, random_spec
 
 GOAL = {"vary": {"cam.base_radius": [40, 80]}, "laws": {"degree": 8}}
@@ -23,17 +22,15 @@ CASES = {
 
 
 @pytest.mark.parametrize("name", CASES)
-def test_slopes_are_the_differences_of_the_margins(name):
+def test_the_jacobian_holds_the_differences_of_the_margins(name):
     spec = camwright.load_spec(CASES[name] | {"optimize": GOAL})
-    variables = Variables(spec, with_phase=False)
-    descent, goal = Descent(variables), Goal("stress", OBJECTIVES[spec.optimize.goal])
-    found = descent.run(goal, variables.given, (variables.low, variables.high), rounds=1).best
-    programme = found.run.programme
+    group = Group(Machine.of(spec), Scope())
+    programme = Descent(group).run(group.objectives, group.given, rounds=1).run.cams[0].programme
     z = np.random.default_rng(0).uniform(-0.02, 0.02, len(programme.low)) * (programme.low < programme.high)
     at = programme.values(z)
-    slopes, kept = programme.slopes(at), np.flatnonzero(at.margins < 1e6)
+    jacobian, kept = programme.jacobian(at), np.flatnonzero(at.margins < 1e6)
     for step in 1e-6 * np.eye(len(z))[programme.low < programme.high]:
         wanted = (programme.values(z + step).margins - programme.values(z - step).margins)[kept] / 2
         allowed = (3e-3 if name == "varying mass" else 1e-4) * np.abs(wanted).max()
-        assert slopes.along(step)[kept] == pytest.approx(wanted, abs=allowed)
-        assert slopes.rows(kept) @ step == pytest.approx(wanted, abs=allowed)
+        assert jacobian.along(step)[kept] == pytest.approx(wanted, abs=allowed)
+        assert jacobian.rows(kept) @ step == pytest.approx(wanted, abs=allowed)

@@ -1,4 +1,4 @@
-"""The sampled model as a problem for the solver, with every variable and constraint scaled to about 1.
+"""One cam's model as a nonlinear programme, with every variable and constraint scaled to about 1.
 
 Its vector z holds the scaled variables, the scaled spring rate, and the logarithm of the objective's bound.
 """
@@ -11,15 +11,15 @@ import numpy as np
 from scipy import sparse
 
 from camwright.analysis.spring import least_rate, needed_rates, sizing_duty
-from camwright.optimize.goal import Goal
-from camwright.optimize.model import OBJECTIVE, Block, Model, Point, Shape
-from camwright.optimize.slopes import ModelSlopes
-from camwright.optimize.sqp import Values
+from camwright.optimize.model.blocks import OBJECTIVE, Block, CamModel, Shape, State
+from camwright.optimize.model.goal import Goal
+from camwright.optimize.model.jacobian import CamJacobian
+from camwright.optimize.solver.sqp import Values
 from camwright.spec.paths import stated_at
 from camwright.spec.relations import parse_relation
 from camwright.units import Floats
 
-__all__ = ["Box", "Evaluation", "Programme"]
+__all__ = ["Box", "CamProgramme", "CamValues"]
 
 Box = tuple[Floats, Floats]
 # A margin that is this low, and that no variable moves, would only hide the others of its block.
@@ -27,19 +27,19 @@ _LOW, _UNMOVED = 1e-3, 1e-6
 
 
 @dataclass(frozen=True)
-class Evaluation(Values):
+class CamValues(Values):
     """`local` has each block's rows, before any are gathered."""
 
-    point: Point
+    state: State
     local: list[Floats]
 
 
-class Programme:
+class CamProgramme:
     """It starts from `x`, with a spring of at least this `rate`. `scales` are those of the variables."""
 
     def __init__(
         self,
-        model: Model,
+        model: CamModel,
         blocks: Sequence[Block],
         goal: Goal,
         x: Floats,
@@ -55,30 +55,24 @@ class Programme:
         if shape.spec.closure.sized:
             needed = float(needed_rates(shape.efforts, sizing_duty(shape.spec)).max())
             self.rate = max(needed, least_rate(shape.spec), rate)
-        self.start = model.point(shape, self.rate)
+        self.start = model.state(shape, self.rate)
         self.bound = self._first_bound()
         margins = [block.at(self.start, self.limit_of(block, self.bound)) for block in self.blocks]
         self.sizes = [self._size_of(*pair) for pair in zip(self.blocks, margins, strict=True)]
         self.starts = np.cumsum([0, *(each.size for each in margins[:-1])])
         self.offsets = np.zeros(sum(each.size for each in margins))
-        self.prices = np.array([block.price for block in self.blocks])
+        self.penalties = np.array([block.penalty for block in self.blocks])
         low, high = ((bound - x) / scales for bound in box)
         sought = bool(self.bound)
         self.low = np.append(low, [-1.0 * bool(self.rate), -12.0 * sought])
         self.high = np.append(high, [1e3 * bool(self.rate), 4.0 * sought])
         self.free = np.array([len(x), len(x) + 1])
-        self._cost = goal.cost(model.variables, x)
-        stretch = sparse.diags_array(np.append(scales, [0.0, 0.0]))
-        curvature = self._cost.curvature
-        self.known = (
-            None
-            if curvature is None
-            else sparse.csc_array(stretch @ sparse.block_diag((curvature, np.zeros((2, 2)))) @ stretch)
-        )
-        self._first: ModelSlopes | None = None
+        self.cost = goal.cost(model.variables, x)
+        self.known: sparse.csc_array | None = None  # a group's programme has the Hessian of the costs
+        self._first: CamJacobian | None = None
 
     def _first_bound(self) -> float:
-        """The objective's worst finite value at the start; zero if no measure is sought."""
+        """Returns the objective's worst finite value at the start, or zero if no measure is sought."""
         if (measure := self.goal.measure) is None or self.goal.held_at is not None:
             return 0.0
         forces = self.start.forces
@@ -98,67 +92,61 @@ class Programme:
         if measure is None or block.gathered:
             return 1.0
         size, limit = float(np.abs(margins).mean()), self.limit_of(block, self.bound)
-        return (
-            max(size, 1.0)
-            if measure.margins
-            else max(limit, size if measure.must or not limit else 0.0, 1e-9)
-        )
+        if measure.margins:
+            return max(size, 1.0)
+        return max(limit, size if measure.must or not limit else 0.0, 1e-9)
 
     def tighten(self, tightening: Mapping[str, float]) -> None:
-        """Draw blocks in, by their names, and leave out what is low and cannot be moved."""
+        """Tightens blocks by their names, and leaves out the margins that are low and cannot be moved."""
         counts = np.diff(self.starts, append=len(self.offsets))
         self.offsets = np.repeat([tightening.get(block.name, 0.0) for block in self.blocks], counts)
         start = self.values(np.zeros(len(self.low)))
-        slopes, low = self.slopes(start), np.flatnonzero(start.margins < _LOW)
-        self.offsets[low[abs(slopes.rows(low)).sum(axis=1) < _UNMOVED]] = -1e9
-        self._first = slopes
+        jacobian, low = self.jacobian(start), np.flatnonzero(start.margins < _LOW)
+        self.offsets[low[abs(jacobian.rows(low)).sum(axis=1) < _UNMOVED]] = -1e9
+        self._first = jacobian
 
     def x(self, z: Floats) -> Floats:
         return self.origin + z[:-2] * self.scales
 
     def snapped(self, z: Floats, error: float) -> Floats:
-        """The variables. One that is within the solver's error of a bound or a round number is exactly that."""
+        """Returns the variables. One that is within the solver's error of a bound or a round number is exactly that."""
         x = self.x(z)
         for exact in (x.round(3), *self.box):
             x = np.where(np.abs(x - exact) < error * self.scales, exact, x)
         return x
 
+    def rate_at(self, z: Floats) -> float:
+        return float(self.rate * (1 + z[-2]))
+
     def bound_at(self, z: Floats) -> float:
         return self.bound * math.exp(z[-1] * (self.goal.measure.sign if self.goal.measure else 1))
 
-    def local(self, point: Point, bound: float) -> list[Floats]:
-        return [np.atleast_2d(block.local(point, self.limit_of(block, bound))) for block in self.blocks]
+    def local(self, state: State, bound: float) -> list[Floats]:
+        return [np.atleast_2d(block.local(state, self.limit_of(block, bound))) for block in self.blocks]
 
-    def scaled(self, index: int, local: Floats, point: Point, bound: float) -> Floats:
-        """One block's margins. Those of an objective that is a plain difference are relative to its bound."""
+    def scaled(self, index: int, local: Floats, state: State, bound: float) -> Floats:
+        """Returns one block's margins. Those of an objective that is a plain difference are relative to its bound."""
         block, size = self.blocks[index], self.sizes[index]
-        if (
-            block.name == OBJECTIVE
-            and self.bound
-            and block.measure
-            and not (block.measure.margins or block.gathered)
-        ):
+        if block.standing == "objective" and block.measure and not (block.measure.margins or block.gathered):
             size *= bound / self.bound
-        return block.margins(local, point, self.limit_of(block, bound)) / size
+        return block.margins(local, state, self.limit_of(block, bound)) / size
 
-    def margins(self, local: Sequence[Floats], point: Point, bound: float) -> Floats:
-        joined = np.concatenate(
-            [self.scaled(index, each, point, bound).ravel() for index, each in enumerate(local)]
-        )
-        return np.asarray(np.fmin(np.fmax(joined, -1e8), 1e8))
+    def margins(self, local: Sequence[Floats], state: State, bound: float) -> Floats:
+        scaled = [self.scaled(index, each, state, bound).ravel() for index, each in enumerate(local)]
+        return np.asarray(np.fmin(np.fmax(np.concatenate(scaled), -1e8), 1e8))
 
-    def point(self, z: Floats, shape: Shape | None = None) -> Point:
-        return self.model.point(shape or self.model.shape(self.x(z)), self.rate * (1 + z[-2]))
+    def state(self, z: Floats, shape: Shape | None = None) -> State:
+        return self.model.state(shape or self.model.shape(self.x(z)), self.rate_at(z))
 
-    def values(self, z: Floats) -> Evaluation:
-        point, bound = self.point(z), self.bound_at(z)
-        local = self.local(point, bound)
-        cost = self._cost.value(self.x(z)) + z[-1]
-        return Evaluation(z, cost, self.margins(local, point, bound) - self.offsets, point, local)
+    def values(self, z: Floats) -> CamValues:
+        state, bound = self.state(z), self.bound_at(z)
+        local = self.local(state, bound)
+        cost = self.cost.value(self.x(z)) + z[-1]
+        return CamValues(z, cost, self.margins(local, state, bound) - self.offsets, state, local)
 
-    def slopes(self, at: Values) -> ModelSlopes:
-        assert isinstance(at, Evaluation)
+    def jacobian(self, at: Values) -> CamJacobian:
+        assert isinstance(at, CamValues)
         if self._first is not None and not at.z.any():
             return self._first
-        gradient = np.append(self._cost.gradient(self.x(at.z)) * self.scales, [0.0, float(bool(self.bound))])
-        return ModelSlopes(self, at.z, at.point, at.local, gradient)
+        gradient = np.append(self.cost.gradient(self.x(at.z)) * self.scales, [0.0, float(bool(self.bound))])
+        return CamJacobian(self, at.z, at.state, at.local, gradient)

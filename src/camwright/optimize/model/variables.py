@@ -1,4 +1,4 @@
-"""The design variables as one vector, and the spec that a vector stands for."""
+"""A cam's design variables as one vector, and the spec that a vector stands for."""
 
 import math
 from collections.abc import Sequence
@@ -8,20 +8,23 @@ import numpy as np
 
 from camwright.motion.build import Planner
 from camwright.motion.splines import Spline
-from camwright.optimize.free_laws import free_laws
-from camwright.spec import Spec, number_at, replace_values
+from camwright.optimize.model.free_laws import free_laws
+from camwright.spec import Spec, number_at, replace_values, value_at
 from camwright.spec.rules import is_rounded
 from camwright.units import Floats
 
-__all__ = ["DesignVariable", "Variables"]
+__all__ = ["ERROR", "DesignVariable", "Variables", "speed_ranges"]
 
 # How far a law's coefficient may go, in units of normalised root-mean-square acceleration.
 _LAW_RANGE = 100.0
+# The highest speed is sought within this factor of where it starts.
+_SPEED_RANGE = 30.0
+ERROR = "limits.position_error"
 
 
 @dataclass(frozen=True)
 class DesignVariable:
-    """One variable. It sets each of its spec paths to itself times that path's share."""
+    """A variable sets each of its spec paths to itself times that path's share."""
 
     name: str
     shares: dict[str, float]
@@ -38,8 +41,12 @@ class DesignVariable:
     def shapes_motion(self) -> bool:
         return any(path.startswith("motion.") for path in self.shares)
 
+    def value_in(self, spec: Spec) -> float:
+        paths = [self.name] if self.name in self.shares else self.shares
+        return sum(number_at(spec, path) for path in paths)
+
     def sizes_beside(self, value: float) -> list[float]:
-        """The allowed values just below and above one; none if it is allowed itself."""
+        """Returns the allowed values just below and above one, or none if it is allowed itself."""
         sizes: Sequence[float] = self.choices
         if self.step:
             near = (round((math.floor(value / self.step) + more) * self.step, 9) for more in (0, 1))
@@ -49,13 +56,24 @@ class DesignVariable:
         return [*[size for size in sizes if size < value][-1:], *[size for size in sizes if size > value][:1]]
 
 
+def speed_ranges(spec: Spec) -> dict[str, float]:
+    """Returns the ends of the ranges of speeds that a spec states, by their paths."""
+    ranges = {key: getattr(getattr(spec, key), "speeds", None) or () for key in ("duty", "dynamics")}
+    return {f"{key}.speeds.{n}": end for key, ends in ranges.items() for n, end in enumerate(ends, 1)}
+
+
+def _speed(spec: Spec) -> DesignVariable:
+    shares = {path: end / spec.speed for path, end in {"speed": spec.speed, **speed_ranges(spec)}.items()}
+    return DesignVariable("speed", shares, spec.speed / _SPEED_RANGE, min(spec.speed * _SPEED_RANGE, 1e6))
+
+
 def _set_by_coil(spec: Spec, path: str) -> bool:
     fixed = ("closure.stiffness", "closure.reserve", *["closure.preload"] * (spec.closure.preload is None))
     return path in fixed and spec.closure.wound is not None
 
 
 def _dimensions(spec: Spec, with_phase: bool, timed: bool) -> tuple[list[DesignVariable], int]:
-    """The dimensions, and how many of the last ones are phase angles."""
+    """Returns the dimensions, and how many of the last ones are phase angles."""
     phases = []
     if with_phase and (goal := spec.minimize_phase):
         paths = [f"motion.{number}.over" for number in goal.segments]
@@ -64,12 +82,8 @@ def _dimensions(spec: Spec, with_phase: bool, timed: bool) -> tuple[list[DesignV
         for shares in groups if goal.equal or goal.ratio else [{path: 1.0} for path in paths]:
             least = min(shares.values())
             step = goal.step and goal.step / least
-            ranges = np.array(
-                [
-                    np.divide(spec.motion[int(p.split(".")[1]) - 1].range or (0, 360), s)
-                    for p, s in shares.items()
-                ]
-            )
+            stated = {path: value_at(spec, path.replace("over", "range")) or (0, 360) for path in shares}
+            ranges = np.array([np.divide(stated[path], share) for path, share in shares.items()])
             low, high = max(goal.min_angle / least, ranges[:, 0].max()), min(360.0, ranges[:, 1].min())
             name = "minimize_phase.min_angle" if low == goal.min_angle / least else "the segments' range"
             phases.append(DesignVariable(name, shares, float(low), float(max(low, high)), step=step))
@@ -97,26 +111,55 @@ def _dimensions(spec: Spec, with_phase: bool, timed: bool) -> tuple[list[DesignV
 class Variables:
     """A vector holds the dimensions in the spec's units, then each free law's coefficients.
 
-    If it is `timed`, the angle of each segment with a range is a dimension too. `more` come before all others.
+    If it is `timed`, the angle of each segment with a range is a dimension too. The `extra` dimensions come first:
+    the speed if the `fastest` is sought, and a bound of at most `most_error` on an elastic member's position error.
+    The cam must keep within that bound, and the rules between members allow for it.
     """
 
     def __init__(
-        self, spec: Spec, with_phase: bool, timed: bool = False, more: Sequence[DesignVariable] = ()
+        self,
+        spec: Spec,
+        with_phase: bool = False,
+        timed: bool = False,
+        fastest: bool = False,
+        most_error: float = 0.0,
     ) -> None:
-        self.spec, self.with_phase = spec, with_phase
+        self.spec, self.fastest, self.errs = spec, fastest, bool(most_error)
         dimensions, phase_count = _dimensions(spec, with_phase, timed)
-        self.dimensions = [*more, *dimensions]
+        error = DesignVariable(ERROR, {ERROR: 1.0}, 1e-4 * most_error, most_error)
+        self.dimensions = [*[_speed(spec)] * fastest, *[error] * self.errs, *dimensions]
+        self.extra = fastest + self.errs
         self.count = len(self.dimensions)
-        self.phases = slice(self.count - phase_count, self.count)
+        self.phase_angles = tuple(range(self.count - phase_count, self.count))
         self.laws = free_laws(spec)
         stops = self.count + np.cumsum([0, *(len(law.start) for law in self.laws)])
         self.law_slices = {law.index: slice(stops[i], stops[i + 1]) for i, law in enumerate(self.laws)}
         self.size = int(stops[-1])
         self.motion_varies = any(dimension.shapes_motion for dimension in self.dimensions)
-        given = [sum(number_at(spec, path) for path in dimension.shares) for dimension in self.dimensions]
+        given = [dimension.value_in(spec) for dimension in self.dimensions]
         self.given = np.concatenate([given, *(law.start for law in self.laws)])
         self.low = np.array([d.low for d in self.dimensions] + [-_LAW_RANGE] * (self.size - self.count))
         self.high = np.array([d.high for d in self.dimensions] + [_LAW_RANGE] * (self.size - self.count))
+
+    def is_bound(self, check: str) -> bool:
+        """Tells whether the limit of this check is the variable bound on the error."""
+        return self.errs and check == "position_error"
+
+    @property
+    def spans(self) -> list[tuple[int, float, int]]:
+        """Each segment whose angle varies has its index, its share of a dimension, and that dimension's index."""
+        return [
+            (int(path.split(".")[1]) - 1, share, index)
+            for index, dimension in enumerate(self.dimensions)
+            for path, share in dimension.shares.items()
+            if dimension.shapes_motion and path.endswith((".over", ".dwell"))
+        ]
+
+    @property
+    def shaping(self) -> list[int]:
+        """These variables move the angles at which the member passes a position."""
+        own = [index for index, each in enumerate(self.dimensions) if each.shapes_motion]
+        return [*[self.extra - 1] * self.errs, *own, *range(self.count, self.size)]
 
     def values(self, x: Floats) -> dict[str, float]:
         pairs = zip(self.dimensions, x.tolist(), strict=False)
@@ -127,16 +170,15 @@ class Variables:
         }
 
     def admits_given(self) -> bool:
-        """Whether the spec as written lies within the bounds, the catalogue sizes and the phase ratios."""
+        """Tells whether the spec as written lies within the bounds, the catalogue sizes and the phase ratios."""
         within = all(
             dimension.low <= value <= dimension.high and not dimension.sizes_beside(value)
             for dimension, value in zip(self.dimensions, self.given, strict=False)
         )
         rollers = self.spec.optimize.rollers if self.spec.optimize else ()
         within = within and (not rollers or self.spec.follower.roller in rollers)
-        return within and all(
-            abs(number_at(self.spec, p) - value) < 1e-9 for p, value in self.values(self.given).items()
-        )
+        values = self.values(self.given).items()
+        return within and all(abs(number_at(self.spec, path) - value) < 1e-9 for path, value in values)
 
     def scales(self, x: Floats) -> Floats:
         """A step of about this size in each variable changes the design about equally."""
@@ -146,7 +188,7 @@ class Variables:
         return np.where(scales > 0, scales, 1.0)
 
     def sized(self, x: Floats) -> Spec:
-        """The spec with these dimensions and its laws as they were."""
+        """Returns the spec with these dimensions and its laws as they were."""
         return replace_values(self.spec, self.values(x))
 
     def splines(self, sized: Spec, x: Floats) -> dict[int, Spline]:
@@ -158,6 +200,5 @@ class Variables:
 
     def spec_at(self, x: Floats) -> Spec:
         sized = self.sized(x)
-        return replace_values(
-            sized, {f"motion.{i + 1}.law": s.pinned() for i, s in self.splines(sized, x).items()}
-        )
+        laws = {f"motion.{i + 1}.law": spline.pinned() for i, spline in self.splines(sized, x).items()}
+        return replace_values(sized, laws)

@@ -1,4 +1,4 @@
-"""A convex quadratic programme that is known to have a solution, solved by PIQP, an interior-point method."""
+"""Solves a convex quadratic programme that is known to have a solution, by the interior-point method of PIQP."""
 
 import numpy as np
 import piqp

@@ -1,0 +1,153 @@
+"""A group of cams that are optimised together, with all their variables in one vector.
+
+The speed, the phases, the rules between members and the limits on the drive couple the cams of a shaft. A cam that is
+optimised alone is a group of one without any coupling.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+
+from camwright.analysis.cycle import Cycle
+from camwright.mechanism.mechanism import GeometryError
+from camwright.motion.build import build_motion
+from camwright.optimize.model.goal import ANY, FASTEST, Aim, Goal
+from camwright.optimize.model.variables import ERROR, DesignVariable, Variables, speed_ranges
+from camwright.spec import Machine, Spec, replace_values
+from camwright.timing.events import stretches
+from camwright.timing.member import Member, play_of
+from camwright.timing.rules import rules_of
+from camwright.units import DEGREE, Floats
+
+__all__ = ["Group", "Scope"]
+
+
+@dataclass(frozen=True)
+class Scope:
+    """A search `with_phase` makes the phase angles least where a cam asks for that.
+
+    A `coupled` one keeps the shaft's rules and limits, and chooses the phases. If it is `timed` too, it chooses the
+    angles within their ranges, and the speed where the shaft asks for the highest.
+    """
+
+    with_phase: bool = False
+    coupled: bool = False
+    timed: bool = False
+
+
+class Group:
+    """The cams are in the order of their names, so that the order in which they are written never matters.
+
+    A vector holds the speed if that is sought, each cam's phase in degrees if they are coupled, and then the cams' own
+    variables. `columns` has the places of each cam's variables in it.
+    """
+
+    def __init__(self, machine: Machine, scope: Scope) -> None:
+        self.machine, self.scope = machine, scope
+        self.cams = tuple(sorted(machine.cams, key=lambda cam: cam.spec.name))
+        self.rules = tuple(rules_of(replace(machine, cams=self.cams)))
+        self.fastest = scope.timed and bool(machine.shaft.maximize)
+        self.limits_drive = scope.coupled and not all(limit.delegated for limit in machine.drive_limits)
+        self.plays = [0.0] * len(self.cams)
+        self.variables = [self.variables_of(index, self.fastest) for index in range(len(self.cams))]
+        shared, phased = int(self.fastest), self.cams if scope.coupled else ()
+        self.phases = np.arange(shared, shared + len(phased))
+        stops = np.cumsum([shared + len(phased), *(own.size - shared for own in self.variables)])
+        self.columns = [np.r_[:shared, start:stop] for start, stop in pairwise(stops)]
+        self.size = int(stops[-1])
+        ranges = np.reshape([cam.phase_range or (cam.phase, cam.phase) for cam in phased], (-1, 2))
+        self.low = self.joined([own.low for own in self.variables], ranges[:, 0])
+        self.high = self.joined([own.high for own in self.variables], ranges[:, 1])
+        self.given = self.joined([own.given for own in self.variables], [cam.phase for cam in phased])
+
+    def variables_of(self, index: int, fastest: bool) -> Variables:
+        """Returns one cam's variables, and notes the play of a member that a rule names."""
+        spec, most = self.cams[index].spec, 0.0
+        sides = [(rule, rule.pair.index(index)) for rule in self.rules if index in rule.pair]
+        if edges := [edge for rule, side in sides for edge in rule.edges(side)]:
+            try:
+                cycle = Cycle(spec, 720)
+                self.plays[index] = play_of(cycle)
+            except GeometryError:
+                cycle = None
+            if spec.dynamics:
+                most = min(_room(spec, edges), spec.limits.position_error or np.inf)
+                error = 1.2 * cycle.worst("position_error").value if cycle else most
+                spec = replace_values(spec, {ERROR: float(np.clip(error, 1e-3 * most, most))})
+        return Variables(spec, self.scope.with_phase, self.scope.timed, fastest, most)
+
+    def joined(self, vectors: Sequence[Floats], phases: Floats | Sequence[float] | float) -> Floats:
+        """Joins the cams' vectors and their phases into one of the group."""
+        x = np.empty(self.size)
+        x[self.phases] = phases
+        for columns, own in zip(self.columns, vectors, strict=True):
+            x[columns] = own
+        return x
+
+    def scales(self, x: Floats) -> Floats:
+        pairs = zip(self.variables, self.columns, strict=True)
+        return self.joined([own.scales(x[columns]) for own, columns in pairs], 1 / DEGREE)
+
+    def dimensions(self) -> Iterator[tuple[int, int, DesignVariable]]:
+        """Yields each dimension with the index of its cam and its place in the group's vector."""
+        for cam, (own, columns) in enumerate(zip(self.variables, self.columns, strict=True)):
+            yield from ((cam, int(columns[index]), each) for index, each in enumerate(own.dimensions))
+
+    def admits_given(self) -> bool:
+        """Tells whether the machine as written lies within all bounds and sizes."""
+        within = ((self.low <= self.given) & (self.given <= self.high))[self.phases].all()
+        return bool(within) and all(own.admits_given() for own in self.variables)
+
+    def is_fixed(self, index: int) -> bool:
+        """A cam without any freedom only adds its torque and its motion. Its own checks are left to the verdict."""
+        asked = self.cams[index].spec.optimize
+        free = self.scope.timed or self.variables[index].size or (asked and asked.rollers)
+        return self.scope.coupled and not free
+
+    @property
+    def objectives(self) -> Aim:
+        goals = (ANY if self.is_fixed(i) else Goal.objective_of(cam.spec) for i, cam in enumerate(self.cams))
+        return Aim(tuple(goals))
+
+    @property
+    def first_aim(self) -> Aim:
+        """The highest speed comes first, or else the least phase angles, or else the cams' objectives."""
+        if self.fastest:
+            return Aim((FASTEST,) * len(self.cams))
+        if any(own.phase_angles for own in self.variables):
+            return Aim(tuple(Goal("phase angle", dimensions=own.phase_angles) for own in self.variables))
+        return self.objectives
+
+    def with_specs(self, specs: Sequence[Spec]) -> Machine:
+        """Returns the machine with other specs of its cams, which are given in the group's order."""
+        by_stem = {cam.stem: spec for cam, spec in zip(self.cams, specs, strict=True)}
+        return self.machine.with_specs(by_stem[cam.stem] for cam in self.machine.cams)
+
+    def machine_at(self, specs: Sequence[Spec], x: Floats) -> Machine:
+        """Returns the machine with the cams that were designed for a vector, in its phases and at its speed."""
+        machine = self.with_specs([self._finished(index, spec) for index, spec in enumerate(specs)])
+        pairs = zip(self.cams, x[self.phases].tolist(), strict=False)
+        if phases := {f"{cam.mount}.phase": phase for cam, phase in pairs if cam.phase_range}:
+            machine = machine.changed(phases)
+        return machine.at_speed(specs[0].speed) if self.fastest else machine
+
+    def _finished(self, index: int, spec: Spec) -> Spec:
+        """Restores what was varied for the search's sake only, and makes the angles sum to a lobe exactly."""
+        written, variables = self.cams[index].spec, self.variables[index]
+        values: dict[str, object] = {ERROR: written.limits.position_error} if variables.errs else {}
+        if self.fastest:
+            values |= {"speed": written.speed, **speed_ranges(written)}
+        if self.scope.timed and variables.spans and 1e-7 < abs(left := spec.period - sum(spec.spans)) < 1e-3:
+            span, longest = max((spec.spans[each], each) for each, _, _ in variables.spans)
+            values[f"motion.{longest + 1}.{'over' if spec.motion[longest].over else 'dwell'}"] = span + left
+        return written if self.is_fixed(index) else replace_values(spec, values)
+
+
+def _room(spec: Spec, edges: Sequence[tuple[float, int]]) -> float:
+    """Returns how far an elastic member may err before a position of a rule reaches one at which the member rests."""
+    member = Member(spec, build_motion(spec), 0.0)
+    rests = {max(part.first - member.lash, 0.0) for part in stretches(member)}
+    gaps = [(rest - position) * way for position, way in edges for rest in rests]
+    return 0.98 * min(gap for gap in (*gaps, member.stroke / 4) if gap > 1e-6 * member.stroke)

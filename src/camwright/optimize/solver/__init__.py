@@ -1,0 +1,1 @@
+"""Solvers for smooth nonlinear and quadratic programmes. They know nothing about cams."""
