@@ -157,6 +157,7 @@ def test_an_impossible_limit_is_named_with_the_value_that_would_do():
     assert statuses == ["completed", "infeasible"]
 
 
+@pytest.mark.slow
 def test_neither_the_order_of_the_cams_nor_the_form_matters():
     stress = {"minimize": "contact_stress", "vary": {"cam.base_radius": [50, 90]}}
     data = changed(
@@ -201,3 +202,19 @@ def test_the_objective_that_is_named_does_not_depend_on_the_order():
     turned = {**data, "cams": dict(reversed(data["cams"].items()))}
     first, second = (minimize_phase(camwright.load_spec(each)).report for each in (data, turned))
     assert (first, first.objective) == (second, "contact_stress of clamp")
+
+
+def test_coils_are_wound_and_rollers_chosen_within_the_limit():
+    changes = {
+        "speed": 150,
+        "cams.feed.closure": {**SPRING, "coil": {"material": "chrome_silicon"}},
+        "cams.feed.follower": {"type": "translating", "roller": "KR 30", "mass": 6},
+        "cams.feed.optimize": {**SMALLEST, "rollers": ["KR 26", "KR 30", "KR 35"], "round_to": 1},
+    }
+    data = changed(PAIR, changes)
+    limit = 0.93 * figures(optimize(camwright.load_spec(data)).spec)["torque"]
+    stage = optimize(limited(data, torque=limit))
+    feed = stage.spec.cams["feed"].spec
+    assert (stage.status, camwright.check(stage.spec).failures) == ("completed", [])
+    assert (bool(feed.closure.wound), feed.cam.base_radius % 1) == (True, 0)
+    assert 0.95 * limit < figures(stage.spec)["torque"] <= limit

@@ -89,7 +89,7 @@ def relative_margin(share: Floats | float) -> Floats:
 
 @dataclass
 class _CamTorque:
-    """A cam's torque at any of its angles, with a row for each load case. The first evaluation is kept."""
+    """Gives a cam's torque with a row for each load case. It is worked out anew only at angles that have moved."""
 
     state: State
     first: _Pair | None = None
@@ -101,12 +101,15 @@ class _CamTorque:
         return (lobes + angles).ravel(), np.tile(self.state.weights, spec.lobes)
 
     def __call__(self, angles: Floats) -> Floats:
-        if self.first and np.array_equal(angles, self.first[0]):
-            return self.first[1]
-        shape = self.state.shape
-        torque = self.state.forces_of(Efforts.of(shape.mechanism.at(shape.motion(angles)))).torque
-        self.first = self.first or (angles, torque)
+        self.first = self.first or (angles, self._at(angles))
+        torque = self.first[1].copy()
+        if (moved := angles != self.first[0]).any():
+            torque[:, moved] = self._at(angles[moved])
         return torque
+
+    def _at(self, angles: Floats) -> Floats:
+        shape = self.state.shape
+        return self.state.forces_of(Efforts.of(shape.mechanism.at(shape.motion(angles)))).torque
 
 
 class DriveCoupling:

@@ -19,6 +19,7 @@ Compare Hettich and Kortanek, Semi-infinite programming: theory, methods, and ap
 from collections.abc import Sequence
 from copy import copy
 from dataclasses import replace
+from itertools import repeat
 
 import numpy as np
 
@@ -170,7 +171,8 @@ class Descent:
 
     def _refine(self, found: Candidate, run: GroupRun) -> bool:
         """Returns False if the relaxation missed nothing that matters."""
-        missed = list(map(CamRelaxation.refine, self.cams, found.cams, run.cams, run.rates))
+        overloads = repeat(bool(found.shaft and found.shaft.violations()))
+        missed = list(map(CamRelaxation.refine, self.cams, found.cams, run.cams, run.rates, overloads))
         if found.shaft:
             missed.append(self.drive is None or self.drive.refine(found.shaft, run))
             self.drive = self.drive or DriveRelaxation(found.shaft, self.cams)

@@ -52,6 +52,8 @@ class DriveRelaxation:
             remains = known and (integral or (failures > 1 and modelled - true < 1e-3))
             if remains or not failed or failures > 3:
                 self.tightening[each.name] += modelled - true + TIGHTENING * 2**failures
+        for cam, cycle in zip(self.cams, shaft.cycles.values(), strict=True):
+            cam.resolve(self.cases if again else (), cycle)
         return again
 
     def _add_case(self, case: LoadCase) -> bool:

@@ -107,7 +107,8 @@ def _continuous(plan: FirstTiming, aim: Aim, refit: bool) -> tuple[Descent, Cand
                 best, start = found, x
     # A start beyond a resonance can be caught in a trough of the vibration, so slower ones are tried if need be.
     for share in (0.5, 0.25) * descent.group.fastest:
-        if not (best and best.feasible) and (found := descent.run(aim, np.r_[share * start[0], start[1:]])):
+        caught = not best or (not best.feasible and best.x[0] > share * start[0])
+        if caught and (found := descent.run(aim, np.r_[share * start[0], start[1:]])):
             best = found if found.beats(best) else best
     if refit:
         return descent, best

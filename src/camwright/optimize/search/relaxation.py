@@ -119,8 +119,11 @@ class CamRelaxation:
         options = [CamCandidate.of(each, goal, self.variables, asked) for each in cycles if each]
         return min(options, key=lambda each: Candidate((each,), x, [rate]).rank, default=None)
 
-    def refine(self, found: CamCandidate, run: CamRun, rate: float) -> bool:
-        """Adds what the full analysis finds worse than the model. Returns False if nothing of that matters."""
+    def refine(self, found: CamCandidate, run: CamRun, rate: float, overloads: bool) -> bool:
+        """Adds what the full analysis finds worse than the model. Returns False if nothing of that matters.
+
+        If the shaft `overloads` its drive, then it matters too that the spring is stiffer than the model's.
+        """
         cycle, programme = found.cycle, run.programme
         bound = programme.bound_at(run.z)
         failed = {check.name for check in found.checks if not check.passed} | found.flaws
@@ -132,7 +135,7 @@ class CamRelaxation:
         if "self_crossing" in failed:
             self.more = (SELF_CROSSING,)
         angles, conditions = [_reversals(cycle, index) for index in found.backwards], list[LoadCase]()
-        if failed and cycle.spec.closure.sized:
+        if (failed or overloads) and cycle.spec.closure.sized:
             _, places, heights = cycle.grid.local_maxima(needed_rates(cycle.efforts, sizing_duty(cycle.spec)))
             angles.append(places[heights > rate * (1 + 1e-6)])
             failed |= {"spring_rate"} if cycle.spring.sized > rate * 1.0001 else set()
@@ -152,8 +155,17 @@ class CamRelaxation:
             # The model has these points and load cases already, so its vibration is too coarse.
             self.periods = min(4 * max(self.periods, 25), max(len(cycle.train.mass) / 20, self.periods))
         self.conditions = list(dict.fromkeys([*self._nearly_active(run), *conditions]))
+        if overloads:
+            self.resolve(self.conditions, cycle)
         changed = new or woken or before != (len(self.points.k), self.periods, self.tightening)
         return bool((failed or found.backwards or slack) and (changed or not found.sound))
+
+    def resolve(self, conditions: Sequence[LoadCase], cycle: Cycle) -> None:
+        """Refines the vibration for slow load cases, which the model would take as static, or jump between the two."""
+        if cycle.train and (speeds := [each.speed for each in conditions if each.speed]):
+            slowest = min(speeds) * cycle.duty.high.speed / self.duty.high.speed
+            needed = min(cycle.train.highest_frequency / slowest, len(cycle.train.mass) / 20)
+            self.periods = max(self.periods, needed)
 
     def _offset(self, run: CamRun, index: int, least: float, failed: bool, under: list[LoadCase]) -> bool:
         """Tightens a block by the model's error that more points do not remove, such as that of an integral.
