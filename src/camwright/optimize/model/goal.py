@@ -58,7 +58,7 @@ class Goal:
 
     @property
     def sought(self) -> bool:
-        """Any other goal asks only for a feasible design."""
+        """A goal that is not sought asks only for a feasible design."""
         return bool(self.measure or self.dimensions)
 
     @property

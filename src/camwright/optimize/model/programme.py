@@ -35,7 +35,7 @@ class CamValues(Values):
 
 
 class CamProgramme:
-    """It starts from `x`, with a spring of at least this `rate`. `scales` are those of the variables."""
+    """The programme starts from `x`, with a spring of at least this `rate`. `scales` are those of the variables."""
 
     def __init__(
         self,

@@ -67,7 +67,7 @@ class CamCandidate:
 
 @dataclass(frozen=True)
 class Candidate:
-    """A design of a group at the vector `x`, with a `cyclogram` if it has rules and a `shaft` if its drive is limited.
+    """A group's design at the vector `x` has a `cyclogram` if there are rules, and a `shaft` if its drive is limited.
 
     `run` tells which constraints are active. A design that was rounded or smoothed touches few, so it keeps the run
     from before.

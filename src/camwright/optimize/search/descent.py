@@ -9,11 +9,9 @@ of them are ever active. So the solver sees a relaxation with a few constraint p
    model's error, such as that of an integral, is set off against the limit.
 
 The descent has converged when the solver has, and the analysis finds nothing that the relaxation missed. It also ends
-if the relaxation is infeasible in as many limits as the design, or if it stagnates: in three rounds since the last gain
-of 0.05%, the solver did not converge, or promised no such gain over a design that passes. The best design of any round
-is the result.
-
-Compare Hettich and Kortanek, Semi-infinite programming: theory, methods, and applications, SIAM Review 35 (1993).
+if the relaxation is infeasible in as many limits as the design, or after three setbacks since the last gain of 0.05%.
+A solve that does not converge is a setback, and so is one that promises no such gain over a design that passes. The
+best design of any round is the result.
 """
 
 from collections.abc import Sequence
@@ -80,7 +78,7 @@ class Descent:
 
     def _exchange(self, aim: Aim, x: Floats, rates: list[float], box: Box, rounds: int) -> Candidate | None:
         best: Candidate | None = None
-        hessian, scales, idle = None, self.group.scales(x), 0
+        hessian, scales, setbacks = None, self.group.scales(x), 0
         for number in range(1, rounds + 1):
             programme = self._programme(aim, x, rates, box, scales)
             hessian = hessian if hessian and hessian.size == len(programme.low) else programme.hessian()
@@ -88,7 +86,7 @@ class Descent:
             found = self.judge(aim, run.x, run.rates, run)
             converged = found is not None and run.stop is sqp.Stop.CONVERGED
             futile = found and best and best.sound and found.score > best.score - _GAIN
-            idle = 0 if found and found.beats(best, _GAIN) else idle + bool(futile or not converged)
+            setbacks = 0 if found and found.beats(best, _GAIN) else setbacks + bool(futile) + (not converged)
             if found is None:  # the optimum is no mechanism, somewhere between the constraint points
                 for cam in self.cams:
                     cam.points = cam.points.finer()
@@ -102,7 +100,7 @@ class Descent:
                 x, rates = run.x, run.rates
                 if not converged:
                     hessian, scales = None, self.group.scales(x)
-            if idle >= _PATIENCE:
+            if setbacks >= _PATIENCE:
                 break
         return best
 

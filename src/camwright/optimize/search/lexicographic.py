@@ -144,11 +144,15 @@ def _spent(descent: Descent, found: Candidate) -> Candidate:
     for columns, cam in zip(group.columns, found.cams, strict=True):
         held = columns[list(cam.goal.dimensions)]
         low[held] = high[held] = x[held]
-    rival = descent.judge(aim, x, found.rates) if group.fastest else found.seen_with(aim, group.variables)
-    if rival and rival.sound and not (aim.sought and (low < high).any()):
-        return rival
-    better = branch_and_bound(descent, descent.run(aim, replace(found, x=x), (low, high)), (low, high))
-    best = _settled(descent, better, rival, (low, high), keep_rival=False)
+    box, best = (low, high), None
+    rival = None if group.fastest else found.seen_with(aim, group.variables)
+    if aim.sought and (low < high).any():
+        better = branch_and_bound(descent, descent.run(aim, replace(found, x=x), box), box)
+        best = _settled(descent, better, rival, box, keep_rival=False)
+    if group.fastest and not (best and best.sound):
+        best = descent.judge(aim, x, found.rates)
+        best = best if best and best.sound else descent.run(aim, replace(found, x=x), box)
+        best = branch_and_bound(descent, best, box)
     return best if best and best.feasible else found
 
 

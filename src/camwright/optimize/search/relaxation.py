@@ -34,7 +34,7 @@ _MOST_CONDITIONS = 8
 
 
 class CamRelaxation:
-    """It keeps the points and load cases that it had to add, for later starts and other goals.
+    """A relaxation keeps the points and load cases that it had to add, for later starts and other goals.
 
     A `fixed` cam has no freedom. It is analysed once, and its own limits are not constraints.
     """

@@ -54,7 +54,7 @@ class Values:
 
 
 class Jacobian(Protocol):
-    """The derivatives of the cost and of the margins at a point."""
+    """A Jacobian holds the derivatives of the margins at a point, and the cost's gradient."""
 
     @property
     def gradient(self) -> Floats: ...
@@ -96,7 +96,7 @@ class Solution:
 
 
 class BfgsHessian:
-    """A block-diagonal estimate of the Lagrangian's Hessian. It can be carried over to a similar problem."""
+    """This block-diagonal estimate of the Lagrangian's Hessian can be carried over to a similar problem."""
 
     def __init__(self, blocks: Sequence[Indices]) -> None:
         self.blocks = [(block, _FIRST_CURVATURE * np.eye(len(block))) for block in blocks if len(block)]
@@ -207,7 +207,7 @@ class _Iteration:
         return _Step(step, gain, np.maximum(found[size:], 0.0), multipliers)
 
     def weigh(self, proposal: _Step) -> float:
-        """Raise the merit's weights to what the step needs. Returns the fall of the merit that is predicted."""
+        """Raises the merit's weights to what the step needs. Returns the fall of the merit that is predicted."""
         self.multipliers = proposal.multipliers
         needed = 1.5 * np.add.reduceat(proposal.multipliers, self.problem.starts)
         self.weights = np.maximum(np.maximum(needed, (self.weights + 2 * needed) / 3), _LEAST_WEIGHT)
