@@ -12,7 +12,7 @@ from camwright.analysis.spring import needed_rates, sizing_duty
 from camwright.kinetostatics.condition import LoadCase
 from camwright.measures import MEASURES
 from camwright.optimize.model.blocks import CamModel
-from camwright.optimize.model.states import ConstraintPoints
+from camwright.optimize.model.points import ConstraintPoints
 from camwright.optimize.model.variables import Variables
 from camwright.optimize.stages import optimize
 from camwright.units import RPM
