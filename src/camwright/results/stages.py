@@ -32,7 +32,7 @@ class RollerChange(ResultModel):
 
 
 class LawPeaks(ResultModel):
-    """The peaks of a segment's normalised law. The jerk is None where it is unbounded."""
+    """A normalised law's jerk is None where steps make it unbounded, and `jerk_within` leaves those steps out."""
 
     segment: int
     law: str
@@ -40,6 +40,7 @@ class LawPeaks(ResultModel):
     acceleration: float | None
     jerk: float | None
     power: float | None
+    jerk_within: float | None = None
 
 
 class ActiveConstraint(ResultModel):
