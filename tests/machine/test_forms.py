@@ -263,3 +263,12 @@ def test_a_table_law_on_any_cam_is_fitted_and_told_of():
         exact = camwright.check(named()).cams["Clamp-2"].final["peak_torque_nm"]
         assert result.cams[stem].final["peak_torque_nm"] == pytest.approx(exact, rel=0.01)
         assert any(text.startswith(f"{stem}: The rows of segment 1") for text in result.assumptions)
+
+
+def test_a_spec_keeps_its_released_views_of_the_shaft():
+    spec = camwright.load_spec(nested(named(duty={"speeds": [0, 440]})))
+    first, *others = spec.lone_cams
+    assert (first.shaft, others, others[0].duty.speeds) == (None, spec.shaft_cams, (0, 440))
+    assert spec.shaft.cams[0].spec.under(spec.duty) == others[0]
+    wider = first.model_copy(update={"cam": first.cam.model_copy(update={"width": 33.0})})
+    assert spec.with_cams([wider, *others]).cam.width == 33

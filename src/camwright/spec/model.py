@@ -1,8 +1,8 @@
 """The spec of one cam. Its `shaft` may carry other cams; spec/forms.py has the form in which all go by name."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
-from typing import TYPE_CHECKING, Any, Literal, Self
+from typing import TYPE_CHECKING, Any, Literal, Self, cast
 
 from pydantic import (
     Field,
@@ -39,7 +39,7 @@ from camwright.spec.interlocks import among
 from camwright.spec.kinds import one_of
 from camwright.spec.limits import Limits
 from camwright.spec.lubricant import Lubricant
-from camwright.spec.machine import Machine, MountedCam
+from camwright.spec.machine import Machine, MountedCam, under_duty
 from camwright.spec.machine_rules import machine_mistakes
 from camwright.spec.motion import Segment, cycle_mistakes
 from camwright.spec.paths import checked_at, number_at, unit_at
@@ -229,10 +229,20 @@ class Spec(Heading):
         """`ground` is whether the cam gets a grinder's table."""
         return self.drawing.demands(ground, self.lubricant.cam_roughness if self.lubricant else None)
 
+    # The next four are released names for what `Machine` gives.
+    @property
+    def lone_cams(self) -> list["Spec"]:
+        return Machine.of(self).specs
+
     @property
     def shaft_cams(self) -> list["Spec"]:
-        """The other cams on its shaft, as they run there."""
-        return Machine.of(self).specs[1:]
+        return self.lone_cams[1:]
+
+    def with_cams(self, cams: Sequence["Spec"]) -> "Spec":
+        return cast(Spec, Machine.of(self).with_specs(cams).spec)
+
+    def under(self, duty: Duty | None) -> "Spec":
+        return under_duty(self, duty) if duty else self
 
     @property
     def free_segments(self) -> list[int]:
