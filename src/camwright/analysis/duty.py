@@ -18,14 +18,14 @@ from camwright.kinetostatics.condition import DutyRange, LoadCase
 from camwright.kinetostatics.elastic import Train
 from camwright.kinetostatics.forces import Forces
 from camwright.measures import Measure
-from camwright.units import Floats
+from camwright.units import Floats, Indices
 
 __all__ = ["CriticalCases", "DutySearch"]
 
 _SPEED, _MASS, _STIFFNESS = 0, 2, 4
 _MOST_STEPS, _MOST_ORDERS, _LOADS = 120, 32, 33
 # A batch of so many samples stays in the processor's cache, and its temporaries need few fresh pages.
-_BATCH = 2**15
+_BATCH, _LEAST_ROWS = 2**15, 4
 _MOST_CASES = 5
 # A local maximum within this share of the highest may turn out to be the highest.
 _CLOSE = 2e-3
@@ -100,6 +100,15 @@ def _reversing(duty: DutyRange, screen: Callable[[LoadCase], Forces]) -> Iterato
             yield np.array([list(replace(start, load=load)) for load in loads])
 
 
+def _distinct(rows: Floats) -> tuple[Floats, Indices]:
+    """Return the distinct rows in order, and each row's place among them. `np.unique` is slow along an axis."""
+    order = np.lexsort(rows.T[::-1])
+    ranked, back = rows[order], np.empty(len(rows), np.intp)
+    new = np.append(True, (ranked[1:] != ranked[:-1]).any(axis=1))
+    back[order] = new.cumsum() - 1
+    return ranked[new], back
+
+
 class DutySearch:
     """The function `screen` gives the forces at `angles`, whose quadrature weights are `weights`.
 
@@ -128,17 +137,16 @@ class DutySearch:
 
     def _badness(self, measures: Sequence[Measure], rows: Floats) -> Floats:
         """Return the worst of each measure over the turn, in each load case, signed so that more is worse."""
-        distinct, back = np.unique(rows, axis=0, return_inverse=True)
+        distinct, back = _distinct(rows)
         found = []
-        for batch in np.array_split(
-            distinct, min(math.ceil(len(distinct) * len(self.weights) / _BATCH), len(distinct))
-        ):
+        size = max(_BATCH / len(self.weights), _LEAST_ROWS)
+        for batch in np.array_split(distinct, math.ceil(len(distinct) / size)):
             forces = self.screen(LoadCase.batch(batch))
             if forces.vibration:
                 self.floquet_multiplier = max(self.floquet_multiplier, forces.vibration.floquet_multiplier())
             worst = (m.badness(m.read(forces), self.angles, self.weights).max(axis=-1) for m in measures)
             found.append([np.broadcast_to(each, len(batch)) for each in worst])
-        return np.asarray(np.clip(np.hstack(found), -1e300, 1e300)[:, back.ravel()])
+        return np.asarray(np.clip(np.hstack(found), -1e300, 1e300)[:, back])
 
     def critical_cases(self, measures: Sequence[Measure]) -> list[CriticalCases]:
         screened = self._badness(measures, self.rows)
@@ -169,7 +177,7 @@ class DutySearch:
         index = np.flatnonzero((values >= before) & (values >= after))
         index = index[np.argsort(-bound[index], kind="stable")]
         # Load cases that differ only in what the measure ignores count as one.
-        index = index[np.sort(np.unique(np.array([values, bound])[:, index], axis=1, return_index=True)[1])]
+        index = index[np.sort(np.unique((values + 1j * bound)[index], return_index=True)[1])]
         promising = bound[index] >= values.max() - close
         lower = [LoadCase(*row) for row in self.rows[index[~promising][:_MOST_CASES]].tolist()]
         return index[promising][: 2 * _MOST_CASES].tolist(), lower

@@ -66,9 +66,17 @@ def _root(
     """
 
 
-def main() -> None:
+def _tune_own_process() -> None:
+    """The command owns its process, so it may change settings that the library leaves to its host."""
     # The libraries make millions of lasting objects. Searching them for garbage, and at exit, takes seconds.
     gc.set_threshold(200_000, 20, 100)
+    # Once glibc has freed a large block, it keeps smaller ones in place of asking the system for fresh pages. That
+    # saves a fifth of the time of an elastic duty search. The block is never touched, so it costs nothing.
+    bytes(30_000_000)
+
+
+def main() -> None:
+    _tune_own_process()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")

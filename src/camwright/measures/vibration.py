@@ -18,7 +18,7 @@ _DIRECTIONS = np.exp(2j * np.pi * np.arange(6) / 6)[:, None]
 
 def _residual(forces: Forces) -> Points:
     return np.asarray(
-        (forces.free_vibration * forces.sample.dwelling / forces.mechanism.travel.position)[..., None, :]
+        (forces.free_vibration * (forces.sample.dwelling / forces.mechanism.travel.position))[..., None, :]
     )
 
 

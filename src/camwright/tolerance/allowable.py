@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -28,18 +29,21 @@ _FIRST_TRIAL = 0.02
 
 @dataclass(frozen=True)
 class _Screened:
-    """The linearised effect of waves on one flank. `shares` are the shares of each margin that 1 mm takes up."""
+    """The linearised effect of waves on one flank."""
 
     waves: Waves
     flank: str
     effect: Effect
-    shares: Floats
 
-    @classmethod
-    def of(cls, waves: Waves, flank: str, effect: Effect) -> "_Screened":
-        return cls(
-            waves, flank, effect, np.nan_to_num(np.abs(effect.gains) / np.maximum(effect.margins, 1e-12))
-        )
+    @cached_property
+    def sizes(self) -> Floats:
+        """A wave of 1 mm takes up so much of each margin."""
+        return np.abs(self.effect.gains)
+
+    @cached_property
+    def shares(self) -> Floats:
+        """A wave of 1 mm takes up this share of each margin."""
+        return np.nan_to_num(self.sizes / np.maximum(self.effect.margins, 1e-12), copy=False)
 
     def _places(self, values: Floats) -> list[tuple[int, ...]]:
         """Return the index of the greatest value, and for a gathered measure those of some more waves.
@@ -66,7 +70,7 @@ class _Screened:
     def excess(self, demands: Demands) -> Iterator[Excess]:
         effect, requirement = self.effect, self.effect.requirement
         allowed = _allowed(demands, effect.orders)
-        over = np.nan_to_num(allowed[..., None, None] * np.abs(effect.gains) - effect.margins)
+        over = np.nan_to_num(allowed[..., None, None] * self.sizes - effect.margins, copy=False)
         for index, place in enumerate(self._places(over)):
             if index or over[place] > -0.5 * np.broadcast_to(effect.margins, over.shape)[place]:
                 wave = effect.wave(place, float(allowed[place[:2]]))
@@ -133,7 +137,7 @@ def _derived(cycle: Cycle) -> AllowableError:
                     wave = replace(wave, amplitude=share * wave.amplitude)
                     exceeded[_BRIDGING.name] = Excess(_BRIDGING, wave, flank, 0.0, "mm")
         for requirement, own in zip(wanted, worst, strict=True):
-            screened = _Screened.of(waves, flank, waves.effect(requirement, own.condition))
+            screened = _Screened(waves, flank, waves.effect(requirement, own.condition))
             if not screened.effect.gains.any():
                 continue
             if _is_active(screened.effect, own.value):
