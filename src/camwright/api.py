@@ -104,7 +104,7 @@ def law(name: str, **options: Any) -> Law:
 
 def highest_speed(spec: SpecLike) -> SpeedLimit:
     """The highest speed at which every cam and rule of the shaft passes, with the springs as at the spec's speed."""
-    from camwright.timing.speed import shaft_speed
+    from camwright.verdict.speed import shaft_speed
 
     source = _source(spec)
     with source.locating():

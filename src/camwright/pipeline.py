@@ -98,9 +98,12 @@ class Design:
 
     @property
     def plain_spec(self) -> AnySpec:
-        """The final design, which `check` analyses to the same figures."""
+        """The final design, which `check` analyses to the same figures.
+
+        It keeps the `balancer` only if there are limits on the drive, since those count the balancing cam.
+        """
         machine = self.machine.with_specs(cam.plain_spec for cam in self.working.values())
-        sought = ["balancer", *["shaft.maximize"] * bool(machine.spec.shaft)]
+        sought = [*["balancer"] * (not machine.drive_limits), *["shaft.maximize"] * bool(machine.spec.shaft)]
         sought += [f"{cam.mount}.phase_range" for cam in machine.cams if cam.mount]
         return replace_values(machine.spec, dict.fromkeys(sought))
 

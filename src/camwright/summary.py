@@ -11,6 +11,7 @@ from camwright.spec import Source
 from camwright.timing.cyclogram import Cyclogram
 from camwright.tolerance.allowable import tolerance_of
 from camwright.verdict.cam import Analysis
+from camwright.verdict.machine_cures import on_machine
 from camwright.verdict.parts_list import parts_list
 from camwright.verdict.shaft import shaft_assumptions, shaft_checks, shaft_figures
 from camwright.verdict.table_notes import table_notes
@@ -44,7 +45,7 @@ def summarise(
     tolerances = {stem: tolerance_of(cam.cycle) for stem, cam in cams.items() if cam.passed and not made}
     of_shaft = {check.name: check for check in shaft_checks(driven, cured=not made)}
     every = [
-        *(of_shaft.pop(check.name, check) for check in _cam_checks(cams, top)),
+        *(of_shaft.pop(check.name, check) for check in _cam_checks(shaft, cams, top)),
         *of_shaft.values(),
         *(cyclogram.checks if cyclogram else ()),
         *checks,
@@ -91,11 +92,12 @@ def summarise(
     )
 
 
-def _cam_checks(cams: Mapping[str, Analysis], top: str | None) -> Iterator[Check]:
+def _cam_checks(shaft: Camshaft, cams: Mapping[str, Analysis], top: str | None) -> Iterator[Check]:
+    mounted = {cam.stem: cam for cam in shaft.machine.cams}
     for stem, cam in cams.items():
-        yield from (
-            check if stem == top else replace(check, name=f"{stem}.{check.name}") for check in cam.checks
-        )
+        for check in cam.checks:
+            named = check if stem == top else replace(check, name=f"{stem}.{check.name}")
+            yield on_machine(shaft, mounted[stem], named) if stem in mounted else named
 
 
 def _assumptions(cams: Mapping[str, Analysis], top: str | None) -> Iterator[str]:

@@ -226,6 +226,9 @@ def test_a_record_goes_by_the_cams_names(tmp_path):
     assert "like those of Clamp-2" in result.assumptions[-1]
     assert camwright.reproduce(result.record)["problems"] == []
     assert camwright.runs(tmp_path)[0]["max_radius_mm"] >= 80
+    turned = camwright.design(machine | {"cams": dict(reversed(cams.items()))}, tmp_path)
+    moved = camwright.diff(result.record, turned.record)["results"]
+    assert [each for each in moved if ".conditions." not in each["key"]] == []
     swapped = camwright.design(
         named({"Clamp-2": changed(cams["Clamp-2"], {"cam.base_radius": 61})}), tmp_path
     )

@@ -73,6 +73,9 @@ class Camshaft(Turn):
         self.duty = DutyRange.hull(self.cycles[cam.stem].duty for cam in machine.cams)
         rows = machine.shaft.torque
         self.table = PiecewiseLinear.of(rows, DEGREE, NEWTON_METRE, periodic=True) if rows else None
+        # A cam that is alone, at phase 0, has sampled the shaft's turn already.
+        alone = len(self.cycles) == 1 and not (self.table or any(self.phases.values()))
+        self._lone = next(iter(self.cycles.values())) if alone else None
         self._forget()
 
     def carrying(self, cycles: Mapping[str, Cycle]) -> "Camshaft":
@@ -86,6 +89,11 @@ class Camshaft(Turn):
     @cached_property
     def has_duty(self) -> bool:
         return any(cycle.spec.duty for cycle in self.cycles.values())
+
+    @property
+    def is_balanced(self) -> bool:
+        """Whether it carries a balancing cam."""
+        return len(self.cycles) > len(self.machine.cams)
 
     @property
     def lobes(self) -> int:
@@ -103,6 +111,8 @@ class Camshaft(Turn):
 
     @cached_property
     def grid(self) -> Grid:  # type: ignore[override]
+        if self._lone:
+            return self._lone.grid
         loads = [kinks(cycle.motion, cycle.mechanism.loading) + phase for cycle, phase in self.placed()]
         corners = np.concatenate((self.edges, *loads, self.table.x if self.table else []))
         samples = max(len(cycle.grid.points) for cycle in self.cycles.values())
@@ -131,7 +141,7 @@ class Camshaft(Turn):
 
     def case_of(self, cycle: Cycle, condition: LoadCase) -> LoadCase:
         """The load case of one cam, when the shaft is in this one."""
-        return cycle.duty.nearest(condition) if self.has_duty else condition
+        return cycle.duty.nearest(condition) if self.has_duty and cycle.duty != self.duty else condition
 
     def measured(self, angles: Floats, speed: Number) -> Floats:
         return self.measured_factor(speed) * self.table(angles) if self.table else np.zeros(len(angles))
@@ -144,7 +154,7 @@ class Camshaft(Turn):
 
     @cached_property
     def _efforts(self) -> list[Efforts]:
-        return self._efforts_at(self.grid.points)
+        return [self._lone.efforts] if self._lone else self._efforts_at(self.grid.points)
 
     def torques(self, angles: Floats | None = None, at: LoadCase | float | None = None) -> dict[str, Floats]:
         """Each cam's own torque, by its stem."""

@@ -102,6 +102,8 @@ def diff(
                 more = f"and {len(rows) - _MOST_CHANGES} more, which --json lists"
                 output.line(more if rows else f"The {part} are the same.")
             output.line()
+        if any(_units_of(record).inch for record in found.records):
+            output.line("Inputs are in each spec's own units. Results are metric, as in summary.json.")
         if found.profile_distance_mm is None:
             output.line("The records have no cam in common.")
         else:

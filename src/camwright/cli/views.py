@@ -42,7 +42,13 @@ def _verdict(output: Output, digest: Digest, result: Result) -> None:
     output.line()
     for warning in digest.warnings:
         output.paragraph(f"warning: {warning}", "yellow")
-    output.verdict(result.passed, f"{digest.summary.name}: {digest.outcome}")
+    summary, several = digest.summary, len(digest.machine.cams) > 1
+    inspected = (
+        f"{summary.cams[summary.top_level].name} of "
+        if summary.top_level and summary.inspection and several
+        else ""
+    )
+    output.verdict(result.passed, f"{inspected}{summary.name}: {digest.outcome}")
     say = output.note if output.as_json else output.line
     for failure in digest.failures:
         say(f"  {failure.name}: {failure.message}")

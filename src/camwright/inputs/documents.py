@@ -185,6 +185,7 @@ class _YamlReader:
             if last and _split_by_comma(last, key) and getattr(event, "value", None) == "":
                 entries[last_key], last = f"{last.value},{key.value}", None  # {rise: 22,5, over: 90}
                 continue
+            known = len(self.document.problems)
             value = self._value(event, item, depth + 1)
             if key.value == "<<":
                 for parent in value if isinstance(value, list) else [value]:
@@ -192,6 +193,7 @@ class _YamlReader:
                         raise self.document.refusal("<< merges only mappings", _line(key))
                     merged = {**parent, **merged}
             elif item in self.document.lines:
+                del self.document.problems[known:]  # the keys within it are duplicates only through it
                 self._mistake(
                     f"duplicate key, first on line {self.document.lines[item]}. Keep one", item, key
                 )

@@ -82,13 +82,18 @@ def _chosen(machine: Machine, name: str | None) -> MountedCam:
     found = [cam for cam in machine.cams if name in (cam.stem, cam.spec.name)]
     if len(found) != 1:
         cause = "the spec has several cams" if name is None or found else f"the spec has no cam {name}"
-        raise SpecError(f"{cause}. Give --cam with one of {', '.join(cam.stem for cam in machine.cams)}")
+        balancing = name and name.startswith("balancer")
+        own = f". For a balancing cam, give the record's {name}.yaml as the spec" * bool(balancing)
+        raise SpecError(f"{cause}. Give --cam with one of {', '.join(c.stem for c in machine.cams)}{own}")
     return found[0]
 
 
 def inspect_profile(path: Path, source: Source, options: Options, name: str | None = None) -> Inspection:
     """`name` tells which of the machine's cams the file holds. The others turn with it as they are designed."""
-    machine, cam = source.machine, _chosen(source.machine, name)
+    machine = source.machine
+    unjudged = machine.drive_limits if machine.spec.balancer else []
+    machine = machine.changed({limit.path: None for limit in unjudged})
+    cam = _chosen(machine, name)
     travel, degrees = cam.spec.travel, table_angles(source.spec.export.step)
     with source.locating():
         shaft = Camshaft(machine)
@@ -100,8 +105,15 @@ def inspect_profile(path: Path, source: Source, options: Options, name: str | No
             )
         if machine.shaft.interlocks or machine.shaft.tools:
             remark("This is one cam alone, so the shaft's interlocks and tools are not checked.")
+        if unjudged:
+            remark("The limits on torque and power count the balancer, so they are not checked.")
         planned, options = analyse(cam.spec), options.metric(source.spec.units == "inch", travel)
         origin, following, discrepancies = _examined(path, planned.cycle, options)
+        if cam.spec.optimize or cam.spec.minimize_phase or any(move.range for move in cam.spec.motion):
+            remark(
+                "The spec asks for a search, and this cam is compared with the design from before it. "
+                "For a cam that was made from a record, give that record's design.yaml."
+            )
         actual = judged_analysis(planned, following)
         positions, wanted = (
             following.resting(degrees * DEGREE),

@@ -10,7 +10,9 @@ from camwright.units import KILOGRAM_SQUARE_METRE, NEWTON_METRE, Floats
 
 __all__ = ["SHAFT_MEASURES"]
 
-_CURE = "Shift the cams' phases, lighten the moving parts or the springs, lower the speed, or add a balancer"
+_CURE = (
+    "Lengthen the moves, shift the cams' phases, lighten the moving parts or the springs, or lower the speed"
+)
 
 
 def _above_least(rows: Floats, _: Floats, __: Floats) -> Floats:

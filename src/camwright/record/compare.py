@@ -37,6 +37,15 @@ def _inputs(record: Record) -> Values:
     return dict(flat({**spec_data(spec), "versions": record.manifest.versions}))
 
 
+def _results(record: Record) -> Values:
+    """With `cams`, phases go by the cam's name too, so that the cams' order is no change."""
+    summary = record.summary
+    if "final" not in summary:
+        phases = {cam["name"]: {"phase_deg": cam["phase_deg"]} for cam in summary["shaft"]["cams"]}
+        summary = {**summary, "shaft": {**summary["shaft"], "cams": phases}}
+    return results(summary)
+
+
 def _same_cams(first: Record, second: Record) -> list[tuple[Profile, Profile]]:
     """Pairs the cams by their names, so that their order and the spec's form do not matter; or else by their stems."""
     ours, theirs = first.profiles, second.profiles
@@ -56,6 +65,6 @@ def compare(first: Path, second: Path) -> Comparison:
     return Comparison(
         (a.folder, b.folder),
         changes(_inputs(a), _inputs(b), 0.0),
-        changes(results(a.summary), results(b.summary), 1e-9),
+        changes(_results(a), _results(b), 1e-9),
         max((one.distance(other) for one, other in _same_cams(a, b)), default=None),
     )

@@ -53,7 +53,7 @@ def one_record(path: Path) -> Path:
 
 @dataclass(frozen=True)
 class Listing:
-    """One line of `camwright runs`. For a spec with `cams`, a figure is the greatest of any cam."""
+    """One line of `camwright runs`. For a spec with `cams`, a figure is the greatest of any working cam."""
 
     name: str
     version: int | None
@@ -67,7 +67,8 @@ class Listing:
     def of(cls, record: Path) -> "Listing":
         with suppress(CamwrightError, KeyError, TypeError, ValueError):
             about, summary = Manifest.of(record), read_json(record / "summary.json")
-            cams = [summary["final"]] if "final" in summary else list(dict(summary["cams"]).values())
+            stated = {"cam": summary["final"]} if "final" in summary else dict(summary["cams"])
+            cams = [cam for stem, cam in stated.items() if not stem.startswith("balancer")]
             stress, radius = (
                 max((cam[key] for cam in cams if isinstance(cam[key], float)), default=None)
                 for key in ("max_contact_stress_mpa", "max_radius_mm")

@@ -288,7 +288,9 @@ class Digest(Notation):
         unit, measure = stage.unit or "", OBJECTIVES.get(stage.objective or "")
         if any(cam.duty for cam in self.machine.specs) and measure and not measure.geometric:
             goal += " at the worst of the duty"
-        text = f"The {goal} went from {self.shown(stage.before, unit)} to {self.quantity(stage.after, unit)}"
+        before, after = (self.shown(value, unit) for value in (stage.before, stage.after))
+        change = "stayed at" if before == after else f"went from {before} to"
+        text = f"The {goal} {change} {self.quantity(stage.after, unit)}"
         names = [str(entry) for entry in stage.binding or ()]
         names = [*names[:4], f"and {len(names) - 4} more"] if len(names) > 4 else names
         return text + (

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from itertools import takewhile
 
 from pydantic.dataclasses import dataclass
 
@@ -85,10 +86,12 @@ class Check:
         return cls(name, passed, value, comparison, limit, margin, unit, cam_angle_deg, message, condition)
 
     def with_cures(self, cures: tuple[Cure, ...]) -> "Check":
-        listed = joined("; or ", (cure.text for cure in cures))
-        return (
-            replace(self, cures=cures, message=Message(self.message, _CURES, listed, ".")) if cures else self
-        )
+        """Returns the check with these cures, in place of any that it has."""
+        if not (cures or self.cures):
+            return self
+        cause = Message(*takewhile(lambda part: part != _CURES, Message(self.message).parts))
+        listed = Message(_CURES, joined("; or ", (cure.text for cure in cures)), ".")
+        return replace(self, cures=cures, message=cause + listed * bool(cures))
 
     @property
     def cause(self) -> str:

@@ -135,11 +135,6 @@ class Machine:
             f"{stem}: its own {key} is ignored; the shaft's {key} serves all cams." for stem, key in ignored
         ]
 
-    def cure_path(self, cam: MountedCam, path: str) -> str:
-        """The key under which a cure for one cam is reported. Without `cams`, that is the key in the cam's own spec."""
-        shared = path.startswith(("speed", "duty.", "export."))
-        return path if self.top_level_cam or shared else cam.path(path)
-
     def with_specs(self, specs: Iterable[Spec]) -> Machine:
         """Returns the machine with other designs of its cams. Only the sections that differ are written back."""
         spec = self.spec

@@ -1,8 +1,7 @@
 """The analysis of one cam: its figures, checks and warnings."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property
 
 from camwright.analysis.cycle import SAMPLES, Cycle
 from camwright.errors import keys_under
@@ -70,14 +69,12 @@ class Analysis:
         return replace_values(with_laws_pinned(self.spec), values)
 
 
-def analyse(
-    spec: Spec, samples: int = SAMPLES, actual: Motion | None = None, cure_path: Callable[[str], str] = str
-) -> Analysis:
-    """`actual` is as for a `Cycle`, and `cure_path` as for `with_cures`."""
+def analyse(spec: Spec, samples: int = SAMPLES, actual: Motion | None = None) -> Analysis:
+    """`actual` is as for a `Cycle`."""
     cycle = Cycle(spec, samples, actual)
     found, checks = figures(cycle), run_checks(cycle)
     return Analysis(
-        cycle, found, tuple(checks if actual else with_cures(cycle, checks, cure_path)), tuple(advice(cycle))
+        cycle, found, tuple(checks if actual else with_cures(cycle, checks)), tuple(advice(cycle))
     )
 
 
@@ -86,5 +83,5 @@ def analyse_cams(machine: Machine) -> dict[str, Analysis]:
     analyses = {}
     for cam in machine.cams:
         with keys_under(cam.key):
-            analyses[cam.stem] = analyse(cam.spec, cure_path=partial(machine.cure_path, cam))
+            analyses[cam.stem] = analyse(cam.spec)
     return analyses

@@ -2,15 +2,13 @@
 
 import math
 from collections.abc import Callable, Iterator
-from contextlib import suppress
 from dataclasses import replace
 from functools import cache
 from itertools import islice
 
 import numpy as np
 
-from camwright.analysis.camshaft import Camshaft
-from camwright.analysis.cycle import SAMPLES, Cycle
+from camwright.analysis.cycle import Cycle
 from camwright.analysis.requirements import Requirement
 from camwright.errors import CamwrightError
 from camwright.kinetostatics.condition import DutyRange, LoadCase
@@ -22,10 +20,11 @@ from camwright.spec.motion import cycle_mistakes
 from camwright.spec.paths import checked_at, unit_name_at
 from camwright.verdict.checks import run_checks
 
-__all__ = ["rounded", "speed_cure", "with_cures"]
+__all__ = ["WIDEST_FACTOR", "boundary", "rounded", "with_cures"]
 
 _MOST_CHECKS, _MOST_CURES = 4, 3
-_FACTORS = (1.05, 1.15, 1.35, 1.7, 2.5, 5.0, 12.0, 40.0)
+WIDEST_FACTOR = 40.0
+_FACTORS = (1.05, 1.15, 1.35, 1.7, 2.5, 5.0, 12.0, WIDEST_FACTOR)
 
 
 def rounded(value: float, up: bool, figures: int = 3, slack: float = 0.0) -> float:
@@ -77,7 +76,7 @@ def _trials(excess: Callable[[float], float], start: float, up: bool) -> Iterato
         yield from (root * factor for factor in _FACTORS[:5:2])
 
 
-def _boundary(excess: Callable[[float], float], start: float, up: bool) -> float | None:
+def boundary(excess: Callable[[float], float], start: float, up: bool) -> float | None:
     """The nearest value whose excess is negative, on one side of one that fails, to three figures."""
     failing = start
     for passing in _trials(excess, start, up):
@@ -113,7 +112,7 @@ def _cure(cycle: Cycle, requirement: Requirement, path: str, failed: set[str]) -
     unit = unit_name_at(spec, path)
     size = Units(spec.units == "inch").size(unit)
     for _ in range(3):
-        stated = _boundary(cache(lambda trial: excess(trial * size)), start / size, up)
+        stated = boundary(cache(lambda trial: excess(trial * size)), start / size, up)
         value = None if stated is None else stated * size
         if value is None or (trial := _changed(spec, path, value, len(cycle.grid.points))) is None:
             return None
@@ -125,39 +124,8 @@ def _cure(cycle: Cycle, requirement: Requirement, path: str, failed: set[str]) -
     return None
 
 
-def speed_cure(shaft: Camshaft, requirement: Requirement) -> Cure | None:
-    """Finds the speed, or the duty's highest, at which a limit on the drive holds with nothing else changed."""
-    machine, top = shaft.machine, shaft.duty.high.speed
-    path = "duty.speeds.2" if machine.spec.duty and machine.spec.duty.speeds else "speed"
-    paths = {path, *(cam.path("speed") for cam in machine.cams if path == "speed")}
-    condition, start = shaft.worst_over([requirement.measure])[0].condition, number_at(machine.spec, path)
-
-    def at(speed: float, samples: int) -> Camshaft:
-        changed = machine.changed(dict.fromkeys(paths, speed))
-        return Camshaft(changed, {cam.stem: Cycle(cam.spec, samples) for cam in changed.cams})
-
-    def excess(speed: float) -> float:
-        trial = at(speed, 720)
-        moved = replace(condition, speed=condition.speed * trial.duty.high.speed / top)
-        return requirement.excess(trial.worst_of([requirement.measure], moved)[0].value)
-
-    with suppress(CamwrightError):
-        speed = _boundary(cache(excess), start, up=False) if excess(start / _FACTORS[-1]) < 0 else None
-        if speed is None or (path != "speed" and speed < number_at(machine.spec, "duty.speeds.1")):
-            return None
-        if not (failing := _failing(at(speed, SAMPLES))) & {requirement.name}:
-            return Cure(path, speed, "rpm", tuple(sorted(failing - _failing(shaft))))
-    return None
-
-
-def _failing(shaft: Camshaft) -> set[str]:
-    checks = ((cam, check) for cam in shaft.machine.cams for check in run_checks(shaft.cycles[cam.stem]))
-    own = {cam.prefix + check.name for cam, check in checks if not check.passed}
-    return own | {each.name for each, _ in shaft.violations()}
-
-
-def with_cures(cycle: Cycle, checks: list[Check], cure_path: Callable[[str], str] = str) -> list[Check]:
-    """Adds hints and cures to the checks that fail. `cure_path` turns a path of the cam's spec into a cure's key."""
+def with_cures(cycle: Cycle, checks: list[Check]) -> list[Check]:
+    """Adds hints and cures to the checks that fail."""
     if not (failed := {check.name for check in checks if not check.passed}):
         return checks
     wanted = (each for each in cycle.requirements if each.name in failed)
@@ -167,8 +135,7 @@ def with_cures(cycle: Cycle, checks: list[Check], cure_path: Callable[[str], str
             if hint := requirement.measure.hint:
                 hints[requirement.name] = " " + hint(cycle)
             tried = (_cure(cycle, requirement, path, failed) for path in _paths(cycle, requirement))
-            cures = islice(filter(None, tried), _MOST_CURES)
-            found[requirement.name] = tuple(replace(cure, key=cure_path(cure.key)) for cure in cures)
+            found[requirement.name] = tuple(islice(filter(None, tried), _MOST_CURES))
     return [
         replace(check, message=check.message + hints.get(check.name, "")).with_cures(
             found.get(check.name, ())

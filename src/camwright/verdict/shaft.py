@@ -1,15 +1,19 @@
 """The figures and checks of a whole shaft."""
 
 from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
 
 from camwright.analysis.camshaft import Camshaft
 from camwright.measures import Worst
 from camwright.measures.shaft import SHAFT_MEASURES
+from camwright.messages import Message, joined, quantity
 from camwright.results import Check
 from camwright.results.shaft import CamPhase, ShaftFigures, Torque, WorstTorque
-from camwright.units import RPM
+from camwright.units import NEWTON_METRE, RPM
 from camwright.verdict.checks import limit_check
-from camwright.verdict.cures import speed_cure
+from camwright.verdict.machine_cures import speed_cure
 
 __all__ = ["shaft_assumptions", "shaft_checks", "shaft_figures", "torque_figures"]
 
@@ -62,21 +66,41 @@ def shaft_figures(shaft: Camshaft, ripple_at_given_phases: float | None = None) 
     )
 
 
+def _shares(shaft: Camshaft, worst: Worst) -> str:
+    """Says what each cam adds to a peak of the torque, the greatest first."""
+    if worst.angle is None or len(shaft.cycles) == 1:
+        return ""
+    torques = shaft.torques(np.array([worst.angle]), worst.condition)
+    ranked = sorted((-abs(t := float(own[0]) / NEWTON_METRE), stem, t) for stem, own in torques.items())
+    named = [f"{stem} takes " + quantity(own, "N·m", ".4g") for _, stem, own in ranked if abs(own) > 1e-6]
+    return Message(" At the peak, ", joined(", ", named), ".") * bool(named)
+
+
+def _about_balancer(shaft: Camshaft) -> str:
+    if not shaft.machine.spec.balancer:
+        return " A balancer may help too." * (not shaft.is_balanced)
+    if shaft.is_balanced:
+        return " The value is with the balancer, which is designed for the spec's own speed and load."
+    return " The value is without the balancer, which design adds and counts."
+
+
 def shaft_checks(shaft: Camshaft, cured: bool = True) -> Iterator[Check]:
     """A balancing cam is designed for its speed, so a shaft that has one gets no cure."""
-    cured = cured and len(shaft.cycles) == len(shaft.machine.cams)
     worst = shaft.worst_over(each.measure for each in shaft.requirements)
     for requirement, own in zip(shaft.requirements, worst, strict=True):
         check = limit_check(requirement, own, requirement.measure.unit, shaft.duty, "shaft")
-        cure = speed_cure(shaft, requirement) if cured and not check.passed else None
-        yield check.with_cures((cure,)) if cure else check
+        if not check.passed:
+            check = replace(check, message=check.message + _about_balancer(shaft) + _shares(shaft, own))
+            if cured and not shaft.is_balanced and (cure := speed_cure(shaft, requirement)):
+                check = check.with_cures((cure,))
+        yield check
 
 
 def shaft_assumptions(shaft: Camshaft) -> Iterator[str]:
     machine = shaft.machine
     if shaft.requirements:
         parts = ["all cams", *["the measured torque"] * bool(shaft.table)]
-        unbalanced = machine.spec.balancer and len(shaft.cycles) == len(machine.cams)
+        unbalanced = machine.spec.balancer and not shaft.is_balanced
         yield (
             f"Limits on torque and power judge the sum of {' and '.join(parts)} on the shaft"
             + ", without the balancer that design adds" * bool(unbalanced)

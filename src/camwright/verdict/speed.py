@@ -12,10 +12,13 @@ from camwright.analysis.cycle import Cycle
 from camwright.analysis.turn import Turn
 from camwright.kinetostatics.condition import DutyRange, LoadCase
 from camwright.kinetostatics.forces import Forces
+from camwright.measures import MEASURES
+from camwright.spec import Machine
+from camwright.timing.cyclogram import Cyclogram
 from camwright.units import RPM
 from camwright.verdict.checks import STABLE
 
-__all__ = ["SpeedLimit", "highest_speed", "jump_speed"]
+__all__ = ["SpeedLimit", "jump_speed", "shaft_speed"]
 
 # The search goes down from the spec's speed in steps of a tenth, and up to this multiple of it.
 _STEPS_DOWN, _FASTEST = 66, 100.0
@@ -91,14 +94,24 @@ def _unmet(turn: Turn, duty: DutyRange) -> list[str]:
     return [each.name for each, found in zip(wanted, worst, strict=True) if not each.is_met_by(found.value)]
 
 
-def highest_speed(
-    shaft: Camshaft, broken_rules: Callable[[list[DutyRange]], list[str]] | None = None
-) -> SpeedLimit:
+def _broken_rules(written: Cyclogram, cycles: list[Cycle], duties: list[DutyRange]) -> list[str]:
+    """Names the rules that fail with each cam under its duty. An elastic member strays further at a higher speed."""
+    members = tuple(
+        replace(member, error=cycle.worst_over([MEASURES["position_error"]], duty)[0].value)
+        if cycle.train
+        else member
+        for member, cycle, duty in zip(written.members, cycles, duties, strict=True)
+    )
+    moved = replace(written, members=members) if any(each.error for each in members) else written
+    return [check.name for check in moved.checks if not check.passed]
+
+
+def shaft_speed(machine: Machine) -> SpeedLimit:
     """Finds the first failure above the spec's speed, or else above a slower one that passes. No spring changes.
 
-    A duty's other ranges all count, and so does every speed from its lowest up. `broken_rules` names the rules between
-    the cams that fail with each cam under such a duty.
+    A duty's other ranges all count, and so does every speed from its lowest up.
     """
+    shaft = Camshaft(machine)
     ranged = shaft.has_duty and shaft.duty.low.speed < shaft.duty.high.speed
     overspeed = shaft.duty.high.speed / shaft.speed if ranged else 1.0
 
@@ -115,7 +128,7 @@ def highest_speed(
         ]
 
     # Each test comes with a natural frequency, at whose resonances it may fail and pass again above them.
-    cams = [(cam.prefix, shaft.cycles[cam.stem]) for cam in shaft.machine.cams]
+    cams = [(cam.prefix, shaft.cycles[cam.stem]) for cam in machine.cams]
     tests: list[tuple[Callable[[float], list[str]], float]] = [
         (partial(of_cam, cycle, prefix), cycle.train.frequency if cycle.train and not ranged else 0.0)
         for prefix, cycle in cams
@@ -123,8 +136,9 @@ def highest_speed(
     frequencies = {frequency for _, frequency in tests}
     if shaft.requirements:
         tests += [(lambda rated: _unmet(shaft, duty_at(shaft, rated)), each) for each in frequencies]
-    if broken_rules:
-        tests.append((lambda rated: broken_rules([duty_at(c, rated) for _, c in cams]), max(frequencies)))
+    if cyclogram := Cyclogram.if_asked(shaft):
+        broken = partial(_broken_rules, cyclogram, [cycle for _, cycle in cams])
+        tests.append((lambda rated: broken([duty_at(cycle, rated) for _, cycle in cams]), max(frequencies)))
 
     def failing(rated: float) -> tuple[str, ...]:
         return tuple(dict.fromkeys(name for test, _ in tests for name in test(rated)))

@@ -9,8 +9,9 @@ from camwright.analysis.requirements import Requirement
 from camwright.errors import InfeasibleError, SpecError
 from camwright.messages import Message, Units, joined, quantity
 from camwright.optimize.explain.active import active_constraints, named
-from camwright.optimize.model.goal import Aim, Goal
+from camwright.optimize.model.goal import ANY, Aim, Goal
 from camwright.optimize.model.group import Group
+from camwright.optimize.model.stacked import GroupRun
 from camwright.optimize.search.branching import branch_and_bound
 from camwright.optimize.search.candidate import Candidate
 from camwright.optimize.search.descent import Descent
@@ -62,7 +63,7 @@ def conflict(
         if not check.passed
     ] + nearest.coupled_failures
     names = {check.name for check in failed}
-    active = active_constraints(group, nearest.run, 1.0)[0]
+    active = active_constraints(group, _least_violation(descent, nearest), 1.0)[0]
     limiting = [entry for entry in active if entry.name not in names and entry.gain_per_unit != 0]
     alone = _cam_remedies(descent, nearest, failed, limiting)
     tried = _drive_remedies(group, failed) if group.scope.coupled else alone
@@ -78,6 +79,12 @@ def conflict(
         advice,
     )
     return failed, remedies, message
+
+
+def _least_violation(descent: Descent, nearest: Candidate) -> GroupRun | None:
+    """Solves once more without the objective, so that the multipliers name only what holds the violation up."""
+    found = descent.like(descent.group).run(Aim((ANY,) * len(nearest.cams)), nearest, rounds=1)
+    return found.run if found and found.run and found.run.violated else nearest.run
 
 
 def _violation(check: Check) -> Message:

@@ -1,0 +1,85 @@
+"""A cure is confirmed on the whole machine, since it can break an interlock, a limit on the drive or another cam."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from functools import cache
+
+from camwright.analysis.camshaft import Camshaft
+from camwright.analysis.cycle import SAMPLES, Cycle
+from camwright.analysis.requirements import Requirement
+from camwright.errors import CamwrightError
+from camwright.results import Check, Cure
+from camwright.spec import MountedCam, number_at
+from camwright.timing.cyclogram import Cyclogram
+from camwright.verdict.checks import run_checks
+from camwright.verdict.cures import WIDEST_FACTOR, boundary
+
+__all__ = ["on_machine", "speed_cure"]
+
+
+def _changed(shaft: Camshaft, path: str, value: float, samples: int = SAMPLES) -> Camshaft:
+    """Returns the working cams with another value at a path of the spec. Cams that it leaves alone are kept."""
+    paths = {path, *(cam.path("speed") for cam in shaft.machine.cams if path == "speed")}
+    machine = shaft.machine.changed(dict.fromkeys(paths, value))
+    cycles = {
+        cam.stem: own if (own := shaft.cycles[cam.stem]).stated == cam.spec else Cycle(cam.spec, samples)
+        for cam in machine.cams
+    }
+    return Camshaft(machine, cycles)
+
+
+def _failing(shaft: Camshaft) -> list[str]:
+    cyclogram = Cyclogram.if_asked(shaft)
+    checks = [(cam.prefix, each) for cam in shaft.machine.cams for each in run_checks(shaft.cycles[cam.stem])]
+    checks += [("", each) for each in (cyclogram.checks if cyclogram else ())]
+    failed = (prefix + check.name for prefix, check in checks if not check.passed)
+    return [*failed, *(each.name for each, _ in shaft.violations())]
+
+
+def _confirmed(shaft: Camshaft, name: str, cure: Cure) -> Cure | None:
+    """Returns the cure with the checks that it breaks, or None if the check of this name still fails."""
+    with suppress(CamwrightError, ValueError):  # the spec has no such key, or the value is impossible
+        number_at(shaft.machine.spec, cure.key)
+        if name not in (failing := _failing(_changed(shaft, cure.key, cure.value))):
+            before = _failing(shaft)
+            return replace(cure, then_fails=tuple(dict.fromkeys(n for n in failing if n not in before)))
+    return None
+
+
+def _paths(cam: MountedCam, key: str) -> Iterator[str]:
+    """Yields the places in the machine's spec at which a key of one cam may be stated."""
+    if not key.startswith(("speed", "export.")):
+        yield cam.path(key)
+    if key.startswith(("speed", "export.", "duty.")):
+        yield key
+
+
+def on_machine(shaft: Camshaft, cam: MountedCam, check: Check) -> Check:
+    """Confirms the cures of one cam's check. Without `cams`, a cure keeps the key that it has in the cam's own spec."""
+    if not (check.cures and shaft.machine.reports_shaft):
+        return check
+    cures = []
+    for cure in check.cures:
+        tried = (_confirmed(shaft, check.name, replace(cure, key=path)) for path in _paths(cam, cure.key))
+        if found := next(filter(None, tried), None):
+            cures.append(replace(found, key=cure.key) if shaft.machine.top_level_cam else found)
+    return check.with_cures(tuple(cures))
+
+
+def speed_cure(shaft: Camshaft, requirement: Requirement) -> Cure | None:
+    """Finds the speed, or the duty's highest, at which a limit on the drive holds with no other key changed."""
+    spec, top = shaft.machine.spec, shaft.duty.high.speed
+    path = "duty.speeds.2" if spec.duty and spec.duty.speeds else "speed"
+    condition, start = shaft.worst_over([requirement.measure])[0].condition, number_at(spec, path)
+
+    def excess(speed: float) -> float:
+        trial = _changed(shaft, path, speed, 720)
+        moved = replace(condition, speed=condition.speed * trial.duty.high.speed / top)
+        return requirement.excess(trial.worst_of([requirement.measure], moved)[0].value)
+
+    with suppress(CamwrightError):
+        speed = boundary(cache(excess), start, up=False) if excess(start / WIDEST_FACTOR) < 0 else None
+        if speed is not None and (path == "speed" or speed >= number_at(spec, "duty.speeds.1")):
+            return _confirmed(shaft, requirement.name, Cure(path, speed, "rpm"))
+    return None
