@@ -62,11 +62,11 @@ def check(spec: SpecLike) -> Result:
     from camwright.analysis.camshaft import Camshaft
     from camwright.summary import summarise
     from camwright.timing.cyclogram import Cyclogram
-    from camwright.verdict.cam import analyse_cams
+    from camwright.verdict.cam import analyse
 
     source = _source(spec)
     with source.locating():
-        cams = analyse_cams(source.machine)
+        cams = source.machine.map_cams(analyse)
         shaft = Camshaft(source.machine, {stem: cam.cycle for stem, cam in cams.items()})
         summary = summarise(shaft, cams, Cyclogram.if_asked(shaft), source=source)
     return _seen(Result(summary.as_dict(source.units)), source.spec, shaft.cycles)

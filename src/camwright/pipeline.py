@@ -19,7 +19,7 @@ from camwright.spec import AnySpec, Machine, Source, Spec, read_source, replace_
 from camwright.spec.shaft import ShaftLimits
 from camwright.summary import summarise
 from camwright.timing.cyclogram import Cyclogram
-from camwright.verdict.cam import Analysis, analyse, analyse_cams
+from camwright.verdict.cam import Analysis, analyse
 from camwright.verdict.figures import figures
 
 __all__ = ["STEPS", "Design", "Step", "run_pipeline", "run_stages"]
@@ -47,7 +47,7 @@ class Design:
     def as_written(cls, source: Source, balancing: dict[str, Spec] | None = None) -> "Design":
         """Analyses a spec, and the specs of any balancing cams, without searching for anything."""
         stage, balanced = StageResult(source.spec), Balance(source.spec, cams=balancing or {})
-        return cls(source, stage, stage, stage, analyse_cams(source.machine), balanced)
+        return cls(source, stage, stage, stage, source.machine.map_cams(analyse), balanced)
 
     @cached_property
     def machine(self) -> Machine:
@@ -189,7 +189,7 @@ def _load(spec: Source | str) -> Source:
 
 
 def _check(shaped: StageResult, source: Source) -> dict[str, Analysis]:
-    return analyse_cams(Machine.of(_with_sections(shaped.spec, source.spec, _AFTERWARDS)))
+    return Machine.of(_with_sections(shaped.spec, source.spec, _AFTERWARDS)).map_cams(analyse)
 
 
 def _has_searches(spec: AnySpec) -> bool:

@@ -12,7 +12,6 @@ from camwright.analysis.cycle import Cycle
 from camwright.analysis.duty import DutySearch
 from camwright.analysis.requirements import Requirement
 from camwright.analysis.turn import Turn
-from camwright.errors import keys_under
 from camwright.kinetostatics.condition import DutyRange, LoadCase
 from camwright.kinetostatics.forces import Efforts, Forces
 from camwright.kinetostatics.sampling import kinks
@@ -26,20 +25,11 @@ from camwright.spec import Machine
 from camwright.spec.machine import DriveLimit
 from camwright.units import DEGREE, NEWTON_METRE, RPM, TURN, Floats
 
-__all__ = ["Camshaft", "cycles_of"]
+__all__ = ["Camshaft"]
 
 _LEAST_SAMPLES = 1440
 # Integration damps a harmonic of this order to a fiftieth of the first, and it is a small share of the torque itself.
 _ENERGY_ORDER = 50
-
-
-def cycles_of(machine: Machine) -> dict[str, Cycle]:
-    """Analyses each cam, by the stem of its files."""
-    cycles = {}
-    for cam in machine.cams:
-        with keys_under(cam.key):
-            cycles[cam.stem] = Cycle(cam.spec)
-    return cycles
 
 
 @dataclass(frozen=True)
@@ -66,7 +56,7 @@ class Camshaft(Turn):
     """
 
     def __init__(self, machine: Machine, cycles: Mapping[str, Cycle] | None = None) -> None:
-        self.machine, self.cycles = machine, dict(cycles or cycles_of(machine))
+        self.machine, self.cycles = machine, dict(cycles or machine.map_cams(Cycle))
         self.phases = dict.fromkeys(self.cycles, 0.0) | {cam.stem: cam.phase * DEGREE for cam in machine.cams}
         self.speed = machine.speed * RPM
         self.nominal = LoadCase(self.speed)

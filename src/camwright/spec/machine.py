@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
+from camwright.errors import keys_under
 from camwright.spec.duty import FACTORS, USUAL, USUAL_OVERSPEED, Duty
 from camwright.spec.paths import replace_values
 from camwright.spec.shaft import ShaftSettings
@@ -15,6 +16,8 @@ if TYPE_CHECKING:
     from camwright.spec.model import Spec
 
 __all__ = ["DriveLimit", "Machine", "MountedCam", "under_duty"]
+
+T = TypeVar("T")
 
 # These keys of a cam's `limits` are about the drive, which feels the sum of all torques on the shaft.
 _DRIVE_KEYS = ("torque", "rms_torque", "power")
@@ -102,6 +105,14 @@ class Machine:
     def reports_shaft(self) -> bool:
         """A lone cam's own figures say all about its shaft, unless the spec asks for more."""
         return bool(self.spec.shaft or self.spec.balancer or not self.top_level_cam)
+
+    def map_cams(self, work: Callable[[Spec], T]) -> dict[str, T]:
+        """Applies a function to each cam, by the stem of its files. An error gets its key in the machine's spec."""
+        found = {}
+        for cam in self.cams:
+            with keys_under(cam.key):
+                found[cam.stem] = work(cam.spec)
+        return found
 
     @property
     def drive_limits(self) -> list[DriveLimit]:

@@ -4,12 +4,11 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from camwright.analysis.cycle import SAMPLES, Cycle
-from camwright.errors import keys_under
 from camwright.motion.build import with_laws_pinned
 from camwright.motion.cycle import Motion
 from camwright.results import Check, Rigidity, WhatIf
 from camwright.results.figures import Figures
-from camwright.spec import Machine, Spec, replace_values
+from camwright.spec import Spec, replace_values
 from camwright.verdict.advice import advice
 from camwright.verdict.assumptions import assumptions
 from camwright.verdict.checks import run_checks
@@ -18,7 +17,7 @@ from camwright.verdict.figures import figures
 from camwright.verdict.rigidity import rigidity
 from camwright.verdict.what_if import what_if
 
-__all__ = ["Analysis", "analyse", "analyse_cams"]
+__all__ = ["Analysis", "analyse"]
 
 
 @dataclass(frozen=True)
@@ -76,12 +75,3 @@ def analyse(spec: Spec, samples: int = SAMPLES, actual: Motion | None = None) ->
     return Analysis(
         cycle, found, tuple(checks if actual else with_cures(cycle, checks)), tuple(advice(cycle))
     )
-
-
-def analyse_cams(machine: Machine) -> dict[str, Analysis]:
-    """Analyses each cam, by the stem of its files."""
-    analyses = {}
-    for cam in machine.cams:
-        with keys_under(cam.key):
-            analyses[cam.stem] = analyse(cam.spec)
-    return analyses

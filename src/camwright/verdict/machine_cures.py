@@ -37,12 +37,11 @@ def _failing(shaft: Camshaft) -> list[str]:
     return [*failed, *(each.name for each, _ in shaft.violations())]
 
 
-def _confirmed(shaft: Camshaft, name: str, cure: Cure) -> Cure | None:
-    """Returns the cure with the checks that it breaks, or None if the check of this name still fails."""
+def _confirmed(shaft: Camshaft, name: str, cure: Cure, before: list[str]) -> Cure | None:
+    """Returns the cure with the checks that fail only after it, or None if the check of this name still fails."""
     with suppress(CamwrightError, ValueError):  # the spec has no such key, or the value is impossible
         number_at(shaft.machine.spec, cure.key)
         if name not in (failing := _failing(_changed(shaft, cure.key, cure.value))):
-            before = _failing(shaft)
             return replace(cure, then_fails=tuple(dict.fromkeys(n for n in failing if n not in before)))
     return None
 
@@ -59,9 +58,11 @@ def on_machine(shaft: Camshaft, cam: MountedCam, check: Check) -> Check:
     """Confirms the cures of one cam's check. Without `cams`, a cure keeps the key that it has in the cam's own spec."""
     if not (check.cures and shaft.machine.reports_shaft):
         return check
-    cures = []
+    cures, before = [], _failing(shaft)
     for cure in check.cures:
-        tried = (_confirmed(shaft, check.name, replace(cure, key=path)) for path in _paths(cam, cure.key))
+        tried = (
+            _confirmed(shaft, check.name, replace(cure, key=path), before) for path in _paths(cam, cure.key)
+        )
         if found := next(filter(None, tried), None):
             cures.append(replace(found, key=cure.key) if shaft.machine.top_level_cam else found)
     return check.with_cures(tuple(cures))
@@ -81,5 +82,5 @@ def speed_cure(shaft: Camshaft, requirement: Requirement) -> Cure | None:
     with suppress(CamwrightError):
         speed = boundary(cache(excess), start, up=False) if excess(start / WIDEST_FACTOR) < 0 else None
         if speed is not None and (path == "speed" or speed >= number_at(spec, "duty.speeds.1")):
-            return _confirmed(shaft, requirement.name, Cure(path, speed, "rpm"))
+            return _confirmed(shaft, requirement.name, Cure(path, speed, "rpm"), _failing(shaft))
     return None

@@ -57,12 +57,11 @@ def _worst_figures(shaft: Camshaft) -> WorstTorque:
     return WorstTorque(**_values(shaft, worst), conditions=conditions)
 
 
-def shaft_figures(shaft: Camshaft, ripple_at_given_phases: float | None = None) -> ShaftFigures:
+def shaft_figures(shaft: Camshaft) -> ShaftFigures:
     return ShaftFigures(
         **dict(torque_figures(shaft)),
         cams=[CamPhase(name=cam.spec.name, phase_deg=round(cam.phase, 9)) for cam in shaft.machine.cams],
         duty=_worst_figures(shaft) if shaft.has_duty else None,
-        ripple_at_given_phases_nm=ripple_at_given_phases,
     )
 
 

@@ -22,6 +22,7 @@ from camwright.spec import Machine, replace_values
 from camwright.spec.paths import checked_at, unit_name_at
 from camwright.timing.rules import Rule
 from camwright.verdict.cures import rounded, with_cures
+from camwright.verdict.shaft import shaft_checks
 
 __all__ = ["NO_OBJECTIVE", "conflict", "rule_conflict"]
 
@@ -61,7 +62,9 @@ def conflict(
         for index, cam in enumerate(nearest.cams)
         for check in (cam.checks if group.scope.coupled else _cured(nearest, unwound))
         if not check.passed
-    ] + nearest.coupled_failures
+    ]
+    cured = {check.name: check for check in (shaft_checks(nearest.shaft) if nearest.shaft else ())}
+    failed += [cured.get(check.name, check) for check in nearest.coupled_failures]
     names = {check.name for check in failed}
     active = active_constraints(group, _least_violation(descent, nearest), 1.0)[0]
     limiting = [entry for entry in active if entry.name not in names and entry.gain_per_unit != 0]

@@ -91,9 +91,9 @@ class Candidate:
 
     @cached_property
     def coupled_failures(self) -> list[Check]:
-        """These checks of the rules and of the drive fail."""
+        """These checks of the rules and of the drive fail. They have no cures, which would be sought in every round."""
         checks = self.cyclogram.checks if self.cyclogram else []
-        checks += shaft_checks(self.shaft) if self.shaft else []
+        checks += shaft_checks(self.shaft, cured=False) if self.shaft else []
         return [check for check in checks if not check.passed]
 
     @cached_property
