@@ -240,6 +240,8 @@ def test_a_record_goes_by_the_cams_names(tmp_path):
     assert inspected.summary["shaft"]["peak_nm"] == pytest.approx(
         result.summary["shaft"]["peak_nm"], rel=0.01
     )
+    shown = invoke("inspect", points, "--spec", write(tmp_path, machine), "--cam", "Clamp-2")
+    assert "Clamp-2 of station" in shown.stdout
     refused = invoke("inspect", points, "--spec", write(tmp_path, machine))
     assert (refused.exit_code, "--cam with one of Clamp-2, feed" in refused.stderr) == (2, True)
 
@@ -275,3 +277,10 @@ def test_a_spec_keeps_its_released_views_of_the_shaft():
     assert spec.shaft.cams[0].spec.under(spec.duty) == others[0]
     wider = first.model_copy(update={"cam": first.cam.model_copy(update={"width": 33.0})})
     assert spec.with_cams([wider, *others]).cam.width == 33
+
+
+def test_a_working_cam_whose_name_begins_like_the_balancers_is_none(tmp_path):
+    result = camwright.design(named({"balancer2": CAMS["feed"]}), tmp_path)
+    assert result.final["max_radius_mm"] == pytest.approx(80)
+    assert camwright.runs(tmp_path)[0]["max_radius_mm"] == pytest.approx(80)
+    assert camwright.diff(result.record, result.record)["profile_distance_mm"] == pytest.approx(0, abs=1e-9)

@@ -16,7 +16,7 @@ from camwright.messages import Message, message_of, quantities, quantity
 from camwright.results.shaft import BalancedTorque, BalancerFigures, LoaderFigures, SpringLoaderFigures
 from camwright.results.stages import Status
 from camwright.spec import AnySpec, Machine, Spec
-from camwright.spec.balancer import Balancer
+from camwright.spec.balancer import BALANCER_STEMS, Balancer
 from camwright.timing.phasing import least_ripple_phases
 from camwright.units import DEGREE, KILOGRAM, RPM
 from camwright.verdict.shaft import torque_figures
@@ -98,7 +98,7 @@ def _balanced(shaft: Camshaft, balancer: Balancer, phased: Balance) -> Balance:
         _refuse_knocks(shaft)
     task, attempts = BalancingTask(shaft, balancer), []
     for smoothing in _SMOOTHINGS:
-        loaders = dict(zip(("balancer", "balancer-spring"), task.loaders(smoothing), strict=False))
+        loaders = dict(zip(BALANCER_STEMS, task.loaders(smoothing), strict=False))
         sized = {
             stem: sized_spec(task, loader, f"{shaft.machine.spec.name[:80]}-{stem}")
             for stem, loader in loaders.items()

@@ -42,13 +42,8 @@ def _verdict(output: Output, digest: Digest, result: Result) -> None:
     output.line()
     for warning in digest.warnings:
         output.paragraph(f"warning: {warning}", "yellow")
-    summary, several = digest.summary, len(digest.machine.cams) > 1
-    inspected = (
-        f"{summary.cams[summary.top_level].name} of "
-        if summary.top_level and summary.inspection and several
-        else ""
-    )
-    output.verdict(result.passed, f"{inspected}{summary.name}: {digest.outcome}")
+    cam = digest.summary.inspection and digest.summary.inspection.cam
+    output.verdict(result.passed, f"{cam} of " * bool(cam) + f"{digest.summary.name}: {digest.outcome}")
     say = output.note if output.as_json else output.line
     for failure in digest.failures:
         say(f"  {failure.name}: {failure.message}")

@@ -35,6 +35,7 @@ from camwright.messages import Message, quantity
 from camwright.results import Check, Result
 from camwright.results.inspection import FileReading, InspectionFigures
 from camwright.spec import Machine, MountedCam, Source
+from camwright.spec.balancer import BALANCER_STEMS
 from camwright.summary import summarise
 from camwright.units import DEGREE, Floats, Travel
 from camwright.verdict.cam import analyse
@@ -82,8 +83,7 @@ def _chosen(machine: Machine, name: str | None) -> MountedCam:
     found = [cam for cam in machine.cams if name in (cam.stem, cam.spec.name)]
     if len(found) != 1:
         cause = "the spec has several cams" if name is None or found else f"the spec has no cam {name}"
-        balancing = name and name.startswith("balancer")
-        own = f". For a balancing cam, give the record's {name}.yaml as the spec" * bool(balancing)
+        own = f". For a balancing cam, give the record's {name}.yaml as the spec" * (name in BALANCER_STEMS)
         raise SpecError(f"{cause}. Give --cam with one of {', '.join(c.stem for c in machine.cams)}{own}")
     return found[0]
 
@@ -146,6 +146,7 @@ def inspect_profile(path: Path, source: Source, options: Options, name: str | No
     )
     inspection = InspectionFigures(
         file=str(path),
+        cam=cam.stem if len(machine.cams) > 1 else None,
         lowest_position=lowest / travel.position,
         max_deviation=deviation.size,
         max_deviation_at_deg=deviation.angle,

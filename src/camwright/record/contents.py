@@ -18,6 +18,7 @@ from camwright.analysis.cycle import Cycle
 from camwright.errors import DamagedRecordError
 from camwright.record.manifest import Manifest, read_json
 from camwright.spec import Source, read_source
+from camwright.spec.balancer import BALANCER_STEMS
 from camwright.units import Floats
 
 __all__ = ["Change", "Profile", "Record", "Values", "changes", "flat", "results"]
@@ -134,7 +135,7 @@ class Record:
     def profiles(self) -> dict[str, Profile]:
         """The working cams' profiles, by the stem of their files."""
         tables = {"cam": "cycle"} if "final" in self.summary else {}
-        working = (stem for stem in self.summary.get("cams", ()) if not stem.startswith("balancer"))
+        working = (stem for stem in self.summary.get("cams", ()) if stem not in BALANCER_STEMS)
         return {
             stem: self._profile(name) for stem, name in (tables | {s: f"cycle-{s}" for s in working}).items()
         }

@@ -23,14 +23,14 @@ from camwright.report.page import report_html
 from camwright.report.tables import design_tables, write_tables
 from camwright.results import Result
 from camwright.spec import Source, dump_spec
+from camwright.spec.balancer import BALANCER_STEMS
 
 __all__ = ["design_parts", "export"]
 
 _OWN_NAMES = {
     "spec.yaml",
     "design.yaml",
-    "balancer.yaml",
-    "balancer-spring.yaml",
+    *(f"{stem}.yaml" for stem in BALANCER_STEMS),
     "summary.json",
     "manifest.json",
     "report.html",

@@ -8,6 +8,7 @@ from pathlib import Path
 from camwright.errors import CamwrightError, SpecError
 from camwright.record.manifest import NAME, Manifest, read_json
 from camwright.record.store import records_in, version_of
+from camwright.spec.balancer import BALANCER_STEMS
 
 __all__ = ["Listing", "find_records", "list_records", "one_record"]
 
@@ -68,7 +69,7 @@ class Listing:
         with suppress(CamwrightError, KeyError, TypeError, ValueError):
             about, summary = Manifest.of(record), read_json(record / "summary.json")
             stated = {"cam": summary["final"]} if "final" in summary else dict(summary["cams"])
-            cams = [cam for stem, cam in stated.items() if not stem.startswith("balancer")]
+            cams = [cam for stem, cam in stated.items() if stem not in BALANCER_STEMS]
             stress, radius = (
                 max((cam[key] for cam in cams if isinstance(cam[key], float)), default=None)
                 for key in ("max_contact_stress_mpa", "max_radius_mm")

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from camwright.results.base import ResultModel, Text
+from camwright.results.base import Omitted, ResultModel, Text
 
 __all__ = ["ConcaveRegion", "DrawingConformity", "FileReading", "InspectionFigures"]
 
@@ -48,6 +48,7 @@ class InspectionFigures(ResultModel):
     """Positions and deviations are in the unit of the working member."""
 
     file: str
+    cam: Omitted[str] = None
     lowest_position: float
     max_deviation: float
     max_deviation_at_deg: float

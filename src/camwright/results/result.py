@@ -12,6 +12,7 @@ from camwright.results.shaft import Interlock
 from camwright.results.summary import CamResult, Summary
 from camwright.results.tolerance import Tolerance
 from camwright.spec import AnySpec
+from camwright.spec.balancer import BALANCER_STEMS
 
 __all__ = ["Result"]
 
@@ -48,7 +49,7 @@ class Result:
     @property
     def _cam(self) -> CamResult:
         cams = self.model.cams
-        working = [stem for stem in cams if not stem.startswith("balancer")]
+        working = [stem for stem in cams if stem not in BALANCER_STEMS]
         if stem := self.stem or self.model.top_level or (len(working) == 1 and working[0]):
             return cams[stem]
         raise LookupError(f"this machine has several cams. Name one, as in result.cams[{working[0]!r}].final")

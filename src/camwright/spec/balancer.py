@@ -26,6 +26,9 @@ from camwright.spec.limits import Limits
 from camwright.spec.material import Material
 from camwright.spec.roller import Roller
 
+# The balancing cams have these stems in a record. The second is the spring loader's, where there are two.
+BALANCER_STEMS = ("balancer", "balancer-spring")
+
 
 class LoaderCam(CamBase):
     """Bore, keyway and material default to the working cam's."""
