@@ -68,6 +68,13 @@ def test_each_cam_keeps_to_the_factors_of_its_own_duty():
     assert peak == pytest.approx(np.abs(torque(heavy, 400)).max(), rel=1e-5)
 
 
+@pytest.mark.parametrize("own", [[0.9, 1.1], [0.9, 1.2]])
+def test_a_cam_without_a_duty_takes_the_machines_whatever_the_others_state(own):
+    duties = {"cams.feed.duty": {"mass": own}, "cams.knife.duty": {"mass": [1, 3]}}
+    machine = Machine.of(camwright.load_spec(changed(named(duty={"mass": [0.9, 1.1]}), duties)))
+    assert [list(spec.duty.mass) for spec in machine.specs] == [own, [0.9, 1.1], [1, 3]]
+
+
 @pytest.mark.parametrize("grows", [False, True])
 def test_a_measured_torque_counts_for_a_lone_cam_too(grows):
     feed = {"feed": changed(CAMS["feed"], {"limits.torque": 25})}

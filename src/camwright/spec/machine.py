@@ -72,7 +72,7 @@ class Machine:
     @classmethod
     def of(cls, spec: AnySpec) -> Machine:
         written = spec.written_cams()
-        duty = _shaft_duty(spec, [cam.spec for cam in written])
+        duty = _shaft_duty(spec, written)
         shared = len(written) > 1 or (spec.shaft and spec.shaft.torque)
         return cls(
             spec, tuple(replace(c, spec=_mounted(c.spec, spec, duty, bool(shared))) for c in written), duty
@@ -196,11 +196,11 @@ def _hull(ranges: Iterable[Sequence[float] | None]) -> tuple[float, float] | Non
     return (min(ends), max(ends)) if ends else None
 
 
-def _shaft_duty(spec: AnySpec, cams: Sequence[Spec]) -> Duty:
+def _shaft_duty(spec: AnySpec, cams: Sequence[MountedCam]) -> Duty:
     """The shaft runs at every speed that any cam asks for. Its factors are for the cams that state no duty."""
-    stated = [cam.duty for cam in cams if cam.duty]
-    speeds = [_speeds(cam) for cam in cams]
-    if spec.duty and spec.duty not in stated:  # it stands beside `cams`
+    stated = [cam.spec.duty for cam in cams if cam.spec.duty]
+    speeds = [_speeds(cam.spec) for cam in cams]
+    if spec.duty and all(cam.key for cam in cams):  # it stands beside `cams`, and is no cam's own
         speeds, stated = [*speeds, spec.duty.speeds], [spec.duty]
     # A lone cam's dynamics.speeds replace the usual ones. Those of one cam among several cannot do that for the others.
     if any(duty.usual and not duty.speeds for duty in stated) and (len(cams) > 1 or not any(speeds)):
