@@ -92,13 +92,13 @@ class Fitter:
         damping = 1e-6
         for _ in range(60):
             stiffening = rate * self.rows[0] + mass * self.rows[2]
-            slopes = effort[:, None] * self.rows[1] + velocity[:, None] * stiffening
+            jacobian = effort[:, None] * self.rows[1] + velocity[:, None] * stiffening
             holding, short = (
                 stiffening[effort < floor] * (lever / size),
                 lever * (effort - floor)[effort < floor],
             )
-            normal = slopes.T @ slopes + holding.T @ holding + penalty + 1e3 * np.outer(level, level)
-            gradient, before = slopes.T @ left + holding.T @ short + penalty @ x, cost
+            normal = jacobian.T @ jacobian + holding.T @ holding + penalty + 1e3 * np.outer(level, level)
+            gradient, before = jacobian.T @ left + holding.T @ short + penalty @ x, cost
             while damping < 1e6:
                 trial = x - np.linalg.solve(normal + damping * np.diag(np.diag(normal)), gradient)
                 if (state := residual(trial))[3] < cost:

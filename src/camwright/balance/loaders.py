@@ -163,7 +163,7 @@ class BalancingTask:
         return Loader("inertia", motion, stroke, product / stroke**2)
 
     def _spring(self, fitter: Fitter, torque: Floats, whole: bool) -> Loader:
-        """With `whole`, it cancels its own inertia too; otherwise an inertia loader will."""
+        """Fits a spring loader. With `whole` it cancels its own inertia too; otherwise an inertia loader will."""
         weight, inertia = self.own_mass * self.weight_per_mass, self.own_mass * self.shaft.speed**2
         if given := self.balancer.given_spring:
             force = (given.preload or 0.0) * self.travel.effort + weight

@@ -20,7 +20,7 @@ _FINEST_CUT = 0.002
 
 
 def judged_analysis(planned: Analysis, following: Following) -> Analysis:
-    """With the spring that the spec has, whose reserve is there to be spent.
+    """Analyse the measured motion with the spec's own spring, whose reserve may be used up.
 
     A surface that exists is not undercut, but the one that a lift table asks for may be.
     """

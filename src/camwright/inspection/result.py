@@ -54,7 +54,7 @@ class Inspection(Result):
 
 @dataclass(frozen=True)
 class _Deviation:
-    """From the spec's motion, in the user's unit, at cam angles in degrees."""
+    """The measured motion departs from the spec's by `values`, in the user's unit, at the cam angles `degrees`."""
 
     degrees: Floats
     values: Floats

@@ -36,7 +36,7 @@ def kinks(motion: Motion, loading: Loading) -> Floats:
 
 
 def _crossings(function: Callable[[Floats], Floats], levels: Floats, motion: Motion) -> Floats:
-    """Where a function of cam angle passes through any of some sorted levels, by bisection."""
+    """Find by bisection the cam angles at which a function passes through any of the sorted `levels`."""
     angles = _grid(motion, motion.edges, 720).points
     values = function(angles)
     slack = 1e-9 * motion.stroke

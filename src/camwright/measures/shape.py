@@ -157,14 +157,16 @@ MEASURES = (
     ),
     replace(
         _CONVEX,
-        figure=Figure("min_convex_radius_mm", "Least convex radius", headline=4, by_segment=True),
+        figure=Figure(
+            "min_convex_radius_mm", "Minimum convex radius of curvature", headline=4, by_segment=True
+        ),
         limit_key="convex_radius",
         cure=f"{_GENTLER} less deceleration",
         advice=_sharp,
     ),
     replace(
         _curvature_radius("concave_radius", -1),
-        figure=Figure("min_concave_radius_mm", "Least concave radius"),
+        figure=Figure("min_concave_radius_mm", "Minimum concave radius of curvature"),
         limit_key="concave_radius",
         cure=f"{_GENTLER} less acceleration",
     ),

@@ -14,12 +14,12 @@ _BETWEEN = 9
 
 
 def _conditions(cycle: Cycle) -> LoadCase:
-    """The duty's corners, the crests that the checks found, and for an elastic train some speeds between."""
+    """Returns the duty's corners, the checks' critical load cases, and for an elastic train some speeds between."""
     duty = cycle.duty
     measures = [MEASURES[name] for name in _PLOTTED if MEASURES[name].applies(cycle.spec)]
     rows = [tuple(row) for row in np.hstack(list(duty.corners)).tolist()]
     rows += [
-        tuple(each) for crests in cycle.critical_cases(measures) for each in (*crests.highest, *crests.lower)
+        tuple(each) for cases in cycle.critical_cases(measures) for each in (*cases.highest, *cases.lower)
     ]
     if cycle.train:
         speeds = np.linspace(0.7 * duty.high.speed, duty.high.speed, _BETWEEN).clip(duty.low.speed).tolist()

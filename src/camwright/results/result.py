@@ -83,7 +83,7 @@ class Result:
 
     @property
     def failures(self) -> list[str]:
-        """For each check that failed: what is wrong, where, and what to change."""
+        """Each check that failed has a message that says what is wrong, where, and what to change."""
         return [f"{check.name}: {check.message}" for check in self.checks if not check.passed]
 
     @property

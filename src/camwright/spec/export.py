@@ -115,7 +115,7 @@ class Machining(SpecModel):
 
     @property
     def switches(self) -> dict[str, tuple[str, str]]:
-        """For each key, the M code that a program gives before it cuts, and the one that undoes it afterwards."""
+        """Each key has the M code that a program gives before it cuts, and the one that undoes it afterwards."""
         found = {}
         if isinstance(self.coolant, Coolant):
             found["coolant"] = self.coolant.start, self.coolant.stop

@@ -156,7 +156,7 @@ class Plan:
         return parse_spec(data)
 
     def goals(self, minimize: Sequence[str], maximize: Sequence[str]) -> dict[str, int]:
-        """For each column to trade off, +1 if less is better, else −1."""
+        """Returns the sign of each column to trade off: +1 if less is better, and else −1."""
         varied = (
             key + path for key, cam in _cams(self.data) for path in cam.get("optimize", {}).get("vary", ())
         )

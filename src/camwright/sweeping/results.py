@@ -66,7 +66,7 @@ class Sweep:
 
 
 def non_dominated(costs: Floats) -> np.ndarray:
-    """For each row, whether no other is as low in every column and lower in one."""
+    """Marks the Pareto front: the rows for which no other is as low in every column and lower in one."""
     ranks = np.column_stack(
         [np.unique(column, return_inverse=True)[1] for column in costs.T]
     )  # none is infinite

@@ -40,7 +40,7 @@ class Cyclogram:
 
     @classmethod
     def of(cls, machine: Machine, cycles: Iterable[Cycle]) -> "Cyclogram":
-        """`cycles` are those of the machine's cams, in their order."""
+        """Builds a machine's timing diagram from the `cycles` of its cams, in their order."""
         members = (
             Member.of(cycle, cam.phase * DEGREE) for cycle, cam in zip(cycles, machine.cams, strict=True)
         )

@@ -23,7 +23,7 @@ SAME = 1e-9
 
 @dataclass(frozen=True)
 class Event:
-    """At the share `k` of a move, whose index counts on through later turns.
+    """An event is an instant of a motion, at the share `k` of a `move`, whose index counts on through later turns.
 
     With a `position`, it is wherever the move passes that between two shares; the position grows by `sway` times
     the growth of the member's error. Without one, it stays at its share.
@@ -60,7 +60,7 @@ def _passing(move: Move, levels: Floats, shares: tuple[float, float], k: Floats)
 
 
 class Events:
-    """Many events of one member, as they were found for it."""
+    """These are many events of one member, in arrays, so that their angles can be found again at once."""
 
     def __init__(self, member: Member, events: Sequence[Event]) -> None:
         self.move = np.array([event.move for event in events], dtype=np.intp)
@@ -84,7 +84,7 @@ class Events:
         return k
 
     def angles(self, member: Member, shares: Floats | None = None) -> Floats:
-        """The shaft's angle at each event."""
+        """Returns the shaft's angle at each event."""
         motion, k = member.motion, self.shares(member) if shares is None else shares
         turns, index = np.divmod(self.move, len(motion.moves))
         spans = np.array([move.span for move in motion.moves])
@@ -110,7 +110,7 @@ class Stretch:
         return min(self.first, self.last), max(self.first, self.last)
 
     def passing(self, position: float, sway: float) -> Event:
-        """The event of passing a position. It is at the nearer end if the position is not inside the stretch."""
+        """Returns the event of passing a position, or the nearer end if the position is not inside the stretch."""
         low, high = self.extent
         if not low + self.same < position < high - self.same:
             return self.ends[bool((position > (low + high) / 2) == (self.last > self.first))]
@@ -171,7 +171,7 @@ def stays(member: Member, low: float, high: float, sway: float) -> list[Stay]:
 
 
 def outside(member: Member, inside: Sequence[Stay]) -> list[Stay]:
-    """The rest of the turn."""
+    """Returns the parts of the turn that lie outside the stays."""
     count = len(member.motion.moves)
     if not inside:
         return [(Event(0, 0.0), Event(2 * count, 0.0))]

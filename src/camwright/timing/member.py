@@ -19,7 +19,7 @@ _CLOSER = np.linspace(-1, 1, 21)
 
 @dataclass(frozen=True)
 class Member:
-    """`phase` is in radians, and positions are in the spec's unit.
+    """A member is one cam's output on the shaft. `phase` is in radians, and positions are in the spec's unit.
 
     An elastic train is within `error` of its motion either way. With `play` in its groove it may be that much higher.
     """
@@ -62,13 +62,13 @@ class Member:
         return np.asarray(np.maximum(called - self.lash, 0.0) if self.lash else called)
 
     def called_for(self, low: float, high: float, surely: bool) -> tuple[float, float]:
-        """The positions of its motion at which it is surely between two positions, or at which it may be."""
+        """Returns the range of the intended motion in which the member is `surely`, or may be, within a range."""
         down, up = self.stray if surely else self.stray[::-1]
         return -math.inf if self.lash and low <= 0 else low + self.lash - down, high + self.lash - up
 
 
 def play_of(cycle: Cycle) -> float:
-    """The clearance between two flanks as travel of the member, where that is greatest."""
+    """Returns the backlash: the greatest travel of the member that the clearance between two flanks allows."""
     if not (clearance := cycle.spec.closure.clearance) or len(cycle.efforts.kinematics.flanks) < 2:
         return 0.0
     leverage = float(np.abs(cycle.efforts.kinematics.leverages[1]).min())
@@ -76,7 +76,7 @@ def play_of(cycle: Cycle) -> float:
 
 
 def least(values: Callable[[Floats], Floats], start: float, end: float) -> tuple[float, float]:
-    """The least value between two angles, and its angle. Every trough that could hide it is looked into."""
+    """Returns a function's minimum between two angles, and its angle. Each promising local minimum is refined."""
     angles, step = np.linspace(start, end, int((end - start) / _STEP) + 3, retstep=True)
     found = values(angles)
     beside = np.pad(found, 1, constant_values=np.inf)

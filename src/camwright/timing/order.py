@@ -20,7 +20,7 @@ _APART = 2e-6
 
 
 class Order:
-    """A row is one lag, from the event `first` to the event `second`; events count through all members.
+    """Each row is a lag: the shaft's angle from the event `first` to the event `second`, of any two members.
 
     An encounter's rows begin at its entry in `starts`. `wider` widens obstacles, by the indices of their rules.
     """
@@ -51,24 +51,24 @@ class Order:
         self.lags = self.between([e.angles(m, e.k) for e, m in zip(self.events, members, strict=True)])
 
     def between(self, values: Sequence[Floats]) -> Floats:
-        """For each row, the difference of what each member has for its events, such as their angles."""
+        """Given each member's values at its events, such as angles, returns each row's second less its first."""
         joined = np.concatenate(values)
         return np.asarray(joined[self.second] - joined[self.first])
 
     @property
     def extents(self) -> tuple[Floats, Floats]:
-        """Each encounter's least and greatest lag."""
+        """These are the least and the greatest lag of each encounter."""
         if not len(self.starts):
             return self.lags, self.lags
         return np.minimum.reduceat(self.lags, self.starts), np.maximum.reduceat(self.lags, self.starts)
 
     @property
     def turns(self) -> Floats:
-        """For each encounter, the turn that its lags lie in, or are nearest to."""
+        """Each encounter's lags lie in this turn of the shaft, or are nearest to it."""
         return np.asarray(np.floor(np.add(*self.extents) / (2 * TURN)))
 
     def room(self, shifts: Floats) -> Floats:
-        """For each encounter, its margin as an angle, if the members' phases grow by these.
+        """Returns each encounter's margin as an angle, if the members' phases grow by `shifts`.
 
         `shifts` may have more axes before the last.
         """

@@ -34,7 +34,7 @@ _CURE = "Shift a phase or shorten a move, or give phase_range and range so that 
 
 
 class Rule(Protocol):
-    """`pair` has the indices of its two members, which its methods take in that order."""
+    """A rule joins two members. `pair` has their indices, and its methods take them in that order."""
 
     @property
     def name(self) -> str: ...
@@ -50,7 +50,7 @@ class Rule(Protocol):
     def encounters(self, first: Member, second: Member, wider: float = 0.0) -> Iterator[Encounter]: ...
 
     def edges(self, side: int) -> list[tuple[float, int]]:
-        """The positions of one member that matter, each with the way that it moves if the member strays."""
+        """Returns the positions at which the rule bounds a member, and the way each moves if the member strays."""
 
 
 def _degrees(angle: float) -> float:
@@ -64,7 +64,7 @@ def _straying(*members: Member) -> str:
 
 @dataclass(frozen=True)
 class Lock:
-    """`units` are those of the kept member and of the other."""
+    """This is the rule of an interlock. `units` are those of the kept member and of the other."""
 
     lock: Interlock
     number: int
@@ -110,7 +110,7 @@ class Lock:
         return stays(other, *other.called_for(*self.lock.between, surely=False), sway=1)
 
     def windows(self, other: Member) -> list[tuple[float, float]]:
-        """The shaft's angles between which it applies."""
+        """Returns the ranges of the shaft's angle in which the interlock applies."""
         angles = Events(other, [event for stay in self._watched(other) for event in stay]).angles(other)
         return [(start, min(end, start + TURN)) for start, end in angles.reshape(-1, 2).tolist()]
 
@@ -192,7 +192,7 @@ class Clearance:
         return np.array(self.obstacle.corners)
 
     def _grown(self, piece: Points, across: Member, along: Member, radius: float) -> Points:
-        """Where the motions may call the tool to, for it to come within a radius of the piece."""
+        """Returns the region of intended positions from which the tool may come within `radius` of the piece."""
         high, low = (
             -complex(self.carried.scales[0] * x, y) for x, y in zip(across.stray, along.stray, strict=True)
         )
@@ -230,7 +230,7 @@ class Clearance:
         ]
 
     def encounters(self, first: Member, second: Member, wider: float = 0.0) -> Iterator[Encounter]:
-        """Each convex piece has one with each two stretches that could reach it, made of points of its outline."""
+        """Yields an encounter for each convex piece of the obstacle and each two stretches that could reach it."""
         members, radius = (first, second), self.carried.tool.clearance
         reaches = [
             [(part, _reach(part, member, scale)) for part in stretches(member)]
@@ -259,14 +259,14 @@ def _reach(part: Stretch, member: Member, scale: float) -> tuple[float, float]:
 
 
 def _passing(part: Stretch, member: Member, positions: Floats, ways: Floats) -> list[Sequence[Event]]:
-    """For each position, when the member is there: once, or from one end of a standstill to the other."""
+    """Returns the events at which the member is at each position: one, or the two ends of a standstill."""
     if np.ptp(_reach(part, member, 1.0)) <= part.same:
         return [part.ends] * len(positions)
     return [[part.passing(at + member.lash, way)] for at, way in zip(positions, np.sign(ways), strict=True)]
 
 
 def _dotted(corners: Points, xs: tuple[float, float], ys: tuple[float, float]) -> Points:
-    """The corners, and points along the edges that slant."""
+    """Returns a polygon's corners, and points along its edges that slant."""
     points = [np.empty(0, dtype=complex)]
     for start, edge in zip(corners, np.roll(corners, -1) - corners, strict=True):
         shares = abs(edge.real) / (xs[1] - xs[0] + 1e-9), abs(edge.imag) / (ys[1] - ys[0] + 1e-9)
@@ -282,7 +282,7 @@ def tools_of(machine: Machine) -> list[Carried]:
 
 
 def rules_of(machine: Machine) -> list[Rule]:
-    """Members are numbered from 0, in the order of the machine's cams."""
+    """Lists a machine's interlocks and obstacles. Members are numbered from 0, in the order of the cams."""
     cams, index, rules = machine.specs, machine.names.index, list[Rule]()
     for number, lock in enumerate(machine.shaft.interlocks, 1):
         kept, other = index(lock.keep), index(lock.while_)

@@ -9,7 +9,7 @@ __all__ = ["away_from", "clipped", "convex_pieces", "grown", "signed_distance"]
 
 
 def away_from(corners: Points, points: Points) -> Points:
-    """For each point, the way to it from the nearest point of the outline."""
+    """Returns the vector to each point from the nearest point of a polygon's outline."""
     edges, offsets = np.roll(corners, -1) - corners, points[:, None] - corners
     offsets -= edges * share_along(edges, offsets)
     return np.asarray(offsets[np.arange(len(points)), np.abs(offsets).argmin(axis=1)])
@@ -23,7 +23,7 @@ def signed_distance(corners: Points, points: Points) -> Floats:
 
 
 def convex_pieces(corners: Points) -> list[Points]:
-    """A convex polygon itself, or else its edges. A path from outside that meets none of them stays outside."""
+    """Returns a convex polygon whole, and any other as its edges. A path that meets none of these stays outside."""
     edges = np.roll(corners, -1) - corners
     turns = (edges.conj() * np.roll(edges, -1)).imag
     if turns.min() >= 0 or turns.max() <= 0:
@@ -32,7 +32,7 @@ def convex_pieces(corners: Points) -> list[Points]:
 
 
 def grown(piece: Points, low: complex, high: complex, radius: float) -> Points:
-    """A convex piece, moved through a box and widened by a radius. Arcs become tangents, so it is never too small."""
+    """Returns the Minkowski sum of a convex piece, a box and a disc. Arcs become tangents, so it is never too small."""
     edges = np.angle(np.roll(piece, -1) - piece)
     even = np.linspace(0, TURN, 64 if radius > 0 else 4, endpoint=False)
     angles = np.sort(np.mod(np.concatenate((even, edges + TURN / 4, edges - TURN / 4)), TURN))
@@ -44,7 +44,7 @@ def grown(piece: Points, low: complex, high: complex, radius: float) -> Points:
 
 
 def clipped(corners: Points, xs: tuple[float, float], ys: tuple[float, float]) -> Points:
-    """What is left of a convex polygon within a box, which may be a line or a point."""
+    """Returns the part of a convex polygon that lies within a box, which may be a line or a point."""
     points = [[point.real, point.imag] for point in corners.tolist()]
     for axis, bound, sign in ((0, xs[0], 1), (0, xs[1], -1), (1, ys[0], 1), (1, ys[1], -1)):
         kept = []

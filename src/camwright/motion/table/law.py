@@ -58,7 +58,7 @@ class Setting:
 
 @dataclass(frozen=True)
 class TableLaw:
-    """In the `fit` of the rows, `gain` stands for 1 of the law.
+    """A table's normalised law is the `fit` of its rows, divided by their travel `gain`.
 
     `free_peak` is the peak of a″ with free ends, if the rows are too few to tell whether the ends are so.
     """
