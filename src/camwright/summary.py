@@ -13,7 +13,7 @@ from camwright.tolerance.allowable import tolerance_of
 from camwright.verdict.cam import Analysis
 from camwright.verdict.machine_cures import on_machine
 from camwright.verdict.parts_list import parts_list
-from camwright.verdict.shaft import shaft_assumptions, shaft_checks, shaft_figures
+from camwright.verdict.shaft import shaft_assumptions, shaft_checks, shaft_figures, twist_warnings
 from camwright.verdict.table_notes import table_notes
 from camwright.verdict.what_if import shaft_warnings
 
@@ -66,6 +66,7 @@ def summarise(
             *(text for text, is_warning in notes if is_warning),
             *(whose[stem] + text for stem, cam in cams.items() for text in cam.all_warnings),
             *shaft_warnings(driven),
+            *twist_warnings(driven),
             *(whose[stem] + text for stem, each in tolerances.items() for text in each.warnings),
         ],
         assumptions=[

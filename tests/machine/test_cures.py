@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import camwright
-from support.machines import CAMS, DEGREES, named, nested, torque
+from support.machines import CAMS, DEGREES, named, nested, slide, torque
 from support.specs import changed
 
 CLEAR = {"name": "clear", "keep": "feed", "below": 0.5, "while": "knife", "between": [2, 16]}
@@ -53,6 +53,21 @@ def test_a_lower_speed_is_given_at_the_key_that_states_it_and_for_all_cams(place
     cure = next(c for c in camwright.check(machine).check("feed.lost_contact").cures if "speeds" in c.key)
     assert cure.key == f"{place}.speeds.2"
     assert "feed.lost_contact" not in failing(changed(machine, {place: {"speeds": [0, cure.value]}}))
+
+
+@pytest.mark.parametrize("alone", [False, True])
+def test_no_cure_makes_a_spec_that_is_refused(alone):
+    """Enough weight would hold this arm on its cam, but its inertia cannot be as low as stated with that mass."""
+    arm = {"type": "oscillating", "pivot": [120, -95], "arm_length": 125, "roller_radius": 14}
+    cam = changed(
+        slide(13, 100, 0, 30, 1, gravity={"direction": 240}, dynamics={"stiffness": 300}, duty="usual"),
+        {"follower": arm | {"inertia": 0.02, "mass": 2.2, "centre": [55, 12]}},
+    )
+    data = {"name": "arm", "speed": 700, **cam} if alone else named({"arm": cam}, speed=700)
+    (check,) = (each for each in camwright.check(data).checks if not each.passed)
+    assert len(check.cures) >= 2
+    for cure in check.cures:
+        assert failing(changed(data, {cure.key: cure.value})) == set(cure.then_fails)
 
 
 def test_an_overload_says_what_each_cam_takes():

@@ -11,7 +11,7 @@ from camwright.analysis.camshaft import Camshaft
 from camwright.kinetostatics.condition import LoadCase
 from camwright.spec import Machine
 from camwright.verdict.shaft import shaft_figures, torque_figures
-from support.machines import CAMS, DEGREES, named, nested, torque
+from support.machines import CAMS, DEGREES, named, nested, slide, torque
 from support.specs import changed
 
 FAULTS = Path(__file__).with_name("faults")
@@ -66,6 +66,60 @@ def test_each_cam_keeps_to_the_factors_of_its_own_duty():
     heavy = changed(CAMS, {"feed.load": 450, "knife.load": 66})
     peak = camwright.check(machine).summary["shaft"]["duty"]["peak_nm"]
     assert peak == pytest.approx(np.abs(torque(heavy, 400)).max(), rel=1e-5)
+
+
+def opposed(first, second):
+    """One slide returns while the other rises, so the drive feels the difference of their loads."""
+    return {
+        "a": slide(20, 150, 1, 200, 2, load=first),
+        "b": slide(20, 150, 1, 200, 2, load=second, phase=180),
+    }
+
+
+@pytest.mark.parametrize("elastic", [False, True])
+def test_the_worst_torque_may_lie_where_one_cam_reaches_the_end_of_its_range(elastic):
+    own = {"cams.a.duty": {"load": [0.5, 1.1]}, "cams.b.duty": {"load": [0.9, 1.5]}}
+    own |= {"cams.a.dynamics": {"natural_frequency": 400}} if elastic else {}
+    worst = camwright.check(changed(named(opposed(1500, 1000), speed=60), own)).summary["shaft"]["duty"]
+    scanned = [
+        figures(torque(opposed(1500 * min(load, 1.1), 1000 * max(load, 0.9)), 60), 60)
+        for load in np.linspace(0.5, 1.5, 21)
+    ]
+    for key in ("ripple_nm", "peak_nm", "rms_nm", "flywheel_kg_m2"):
+        assert worst[key] == pytest.approx(max(each[key] for each in scanned), rel=2e-3 if elastic else 1e-5)
+        assert worst["conditions"][key]["load"] == 1.1
+
+
+def test_with_friction_the_worst_flywheel_may_lie_inside_the_range_of_mass():
+    rubbing = {
+        "closure": "groove",
+        "follower.friction": {"roller": 0.03},
+        "follower.guide": {"friction": 0.15, "length": 60, "overhang": 60},
+        "motion": [
+            {"rise": 20, "over": 180, "law": "harmonic"},
+            {"return": 20, "over": 180, "law": "harmonic"},
+        ],
+        "cam.base_radius": 69,
+    }
+    cams = {"a": slide(20, 150, 8, 0, 0, load=225), "b": slide(20, 150, 8, 0, 0, load=150, phase=90)}
+    machine = named({name: changed(cam, rubbing) for name, cam in cams.items()})
+    scanned = [
+        camwright.check(
+            changed(machine, {"cams.a.follower.mass": 8 * mass, "cams.b.follower.mass": 8 * mass})
+        ).summary["shaft"]["flywheel_kg_m2"]
+        for mass in np.linspace(0.5, 1.5, 11).tolist()
+    ]
+    assert max(scanned) > 1.005 * max(scanned[0], scanned[5], scanned[-1])
+    worst = camwright.check(machine | {"duty": {"mass": [0.5, 1.5]}}).summary["shaft"]["duty"]
+    assert worst["flywheel_kg_m2"] == pytest.approx(max(scanned), rel=1e-3)
+
+
+def test_a_limit_on_the_drive_of_a_twisting_shaft_comes_with_a_warning():
+    twisting = {"cams.knife.dynamics": {"stiffness": 9000, "shaft_stiffness": 500, "shaft_inertia": 0.02}}
+    for limits, count in (({}, 0), ({"torque": 90}, 1)):
+        result = camwright.check(changed(named(shaft={"limits": limits}), twisting))
+        assert sum("twists under knife" in warning for warning in result.warnings) == count
+        assert any("without what accelerates shaft_inertia" in text for text in result.assumptions)
 
 
 @pytest.mark.parametrize("own", [[0.9, 1.1], [0.9, 1.2]])

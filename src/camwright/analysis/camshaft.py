@@ -184,8 +184,23 @@ class Camshaft(Turn):
     ) -> DutySearch:
         trains = (cycle.screen.train for cycle in self.cycles.values())
         resonant = [train for train in trains if train and train.frequency < highest_order * duty.high.speed]
-        angles = self._screen.angles
-        return DutySearch(duty, resonant, self._screen, angles, np.full(len(angles), TURN / len(angles)))
+        angles, cycles = self._screen.angles, self.cycles.values()
+        weights, rubs = (
+            np.full(len(angles), TURN / len(angles)),
+            any(c.mechanism.friction.acts for c in cycles),
+        )
+        return DutySearch(duty, resonant, self._screen, angles, weights, kinks=self._kinks(duty), rubs=rubs)
+
+    def _kinks(self, duty: DutyRange) -> list[list[float]]:
+        """Lists for each axis of a duty the values at which some cam starts or stops following it."""
+        followed = (
+            zip(self.case_of(cycle, duty.low), self.case_of(cycle, duty.high), strict=True)
+            for cycle in self.cycles.values()
+        )
+        return [
+            [float(x) for low, high in axis if low < high for x in (low, high)]
+            for axis in zip(*followed, strict=True)
+        ]
 
     def worst_energy(self, measure: Measure, duty: DutyRange) -> Worst:
         """Finds the worst of a measure of the torque's integral, in which resonances of a high order average out."""

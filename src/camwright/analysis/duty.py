@@ -5,6 +5,9 @@ one ratio of natural frequency to speed; at a fixed ratio the forces are linear 
 an edge of the duty's box. Every edge is screened in steps finer than a resonance is wide, and the search then
 refines each local maximum that could be the global one. The impact at a reversal of the force is not linear in the
 load, so for it the loads at which the force reverses are screened too.
+
+The torque of a shaft is only piecewise linear in a factor, since each cam follows it to the end of its own range and
+no further. Those ends cut the box into smaller ones, whose edges are all screened.
 """
 
 import math
@@ -22,8 +25,8 @@ from camwright.units import Floats, Indices
 
 __all__ = ["CriticalCases", "DutySearch"]
 
-_SPEED, _MASS, _STIFFNESS = 0, 2, 4
-_MOST_STEPS, _MOST_ORDERS, _LOADS = 120, 32, 33
+_SPEED, _LOAD, _MASS, _SPRING, _STIFFNESS = range(5)
+_MOST_STEPS, _MOST_ORDERS, _LOADS, _ACROSS = 120, 32, 33, 7
 # A batch of so many samples stays in the processor's cache, and its temporaries need few fresh pages.
 _BATCH, _LEAST_ROWS = 2**15, 4
 _MOST_CASES = 5
@@ -74,15 +77,31 @@ def _edge(start: Floats, axis: int, end: float, train: Train | None) -> Floats:
     return rows
 
 
-def _edges(duty: DutyRange, train: Train | None) -> Iterator[Floats]:
-    ends = [sorted({*pair}) for pair in zip(duty.low, duty.high, strict=True)]
+def _nodes(duty: DutyRange, kinks: Sequence[Sequence[float]]) -> list[list[float]]:
+    """Return for each axis its ends, and its `kinks` that lie between those."""
+    axes = zip(duty.low, duty.high, kinks, strict=True)
+    return [sorted({low, high, *(x for x in inner if low < x < high)}) for low, high, inner in axes]
+
+
+def _edges(ends: list[list[float]], train: Train | None) -> Iterator[Floats]:
     axes = [axis for axis in ((_SPEED, _MASS, _STIFFNESS) if train else (_SPEED,)) if len(ends[axis]) > 1]
     for axis in axes or [_SPEED]:
         starts = [*ends[:axis], ends[axis][:1], *ends[axis + 1 :]]
         if train and train.shaft_stiffness and axis == _SPEED:  # a second mode, so a second ratio
-            starts[_STIFFNESS] = np.unique(np.linspace(duty.low.stiffness, duty.high.stiffness, 4)).tolist()
+            own = ends[_STIFFNESS]
+            starts[_STIFFNESS] = np.union1d(own, np.linspace(own[0], own[-1], 4)).tolist()
         for start in product(*starts):
             yield _edge(np.array(start, dtype=float), axis, ends[axis][-1], train if axes else None)
+
+
+def _across(ends: list[list[float]]) -> Iterator[Floats]:
+    """Yield rows of load cases along each factor that scales a force, from every node of the other axes."""
+    for axis in (axis for axis in (_LOAD, _MASS, _SPRING) if len(ends[axis]) > 1):
+        values = np.union1d(ends[axis], np.linspace(ends[axis][0], ends[axis][-1], _ACROSS))
+        for start in product(*ends[:axis], [0.0], *ends[axis + 1 :]):
+            rows = np.tile(start, (len(values), 1))
+            rows[:, axis] = values
+            yield rows
 
 
 def _reversing(duty: DutyRange, screen: Callable[[LoadCase], Forces]) -> Iterator[Floats]:
@@ -112,7 +131,8 @@ def _distinct(rows: Floats) -> tuple[Floats, Indices]:
 class DutySearch:
     """The function `screen` gives the forces at `angles`, whose quadrature weights are `weights`.
 
-    The steps resolve the resonances of all `trains`. `floquet_multiplier` is the largest that the search has met.
+    The steps resolve the resonances of all `trains`. The forces change their slope at each axis's `kinks`, and
+    anywhere if something `rubs`. `floquet_multiplier` is the largest that the search has met.
     """
 
     def __init__(
@@ -123,12 +143,15 @@ class DutySearch:
         angles: Floats,
         weights: Floats,
         of_reversal: bool = False,
+        kinks: Sequence[Sequence[float]] = ((),) * 5,
+        rubs: bool = False,
     ) -> None:
-        self.screen, self.angles, self.weights = screen, angles, weights
+        self.screen, self.angles, self.weights, nodes = screen, angles, weights, _nodes(duty, kinks)
         if of_reversal:
-            edges = [*_edges(duty, None), *_reversing(duty, screen)]
+            edges = [*_edges(nodes, None), *_reversing(duty, screen)]
         else:
-            edges = [edge for train in trains for edge in _edges(duty, train)] or list(_edges(duty, None))
+            edges = [edge for train in trains for edge in _edges(nodes, train)] or list(_edges(nodes, None))
+        edges += _across(nodes) if rubs else ()
         self.rows, index = np.concatenate(edges), np.arange(sum(map(len, edges)))
         edge = np.repeat(np.arange(len(edges)), [len(each) for each in edges])
         self.before = np.where(np.diff(edge, prepend=-1) == 0, index - 1, index)

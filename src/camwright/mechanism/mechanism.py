@@ -228,7 +228,7 @@ class Kinematics:
             if failed.any():
                 where = ""
                 if failed.ndim and not failed.all():
-                    first = self.sample.position[failed].min() / travel.position
+                    first = round(self.sample.position[failed].min() / travel.position, 9) + 0.0
                     where = Message("at the position ", quantity(first, travel.position_unit, ".4g"), ", ")
                 words = failure if isinstance(failure, str) else failure()
                 raise GeometryError(Message("impossible geometry: ", where, words), key)

@@ -15,7 +15,10 @@ __all__ = ["assumptions"]
 
 def _about_train(cycle: Cycle, needed: Rigidity | None) -> Iterator[str]:
     if dynamics := cycle.spec.dynamics:
-        shaft = "The camshaft twists too." if dynamics.shaft_stiffness else "The camshaft is rigid."
+        twists = (
+            "The camshaft twists too. The torque is that at the cam, without what accelerates shaft_inertia."
+        )
+        shaft = twists if dynamics.shaft_stiffness else "The camshaft is rigid."
         yield (
             f"The follower train is one linear spring with {dynamics.damping:.1%} of critical damping, in its "
             f"periodic steady state, and stays in contact. {shaft}"

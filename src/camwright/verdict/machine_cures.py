@@ -10,7 +10,7 @@ from camwright.analysis.cycle import SAMPLES, Cycle
 from camwright.analysis.requirements import Requirement
 from camwright.errors import CamwrightError
 from camwright.results import Check, Cure
-from camwright.spec import MountedCam, number_at
+from camwright.spec import Machine, MountedCam, number_at, revalidated
 from camwright.timing.cyclogram import Cyclogram
 from camwright.verdict.checks import run_checks
 from camwright.verdict.cures import WIDEST_FACTOR, boundary
@@ -18,10 +18,24 @@ from camwright.verdict.cures import WIDEST_FACTOR, boundary
 __all__ = ["on_machine", "speed_cure"]
 
 
+def _with_value(machine: Machine, path: str, value: float) -> Machine:
+    paths = {path, *(cam.path("speed") for cam in machine.cams if path == "speed")}
+    return machine.changed(dict.fromkeys(paths, value))
+
+
+def _is_accepted(machine: Machine, cure: Cure) -> bool:
+    """Tells whether the spec has the cure's key, and is still valid with its value."""
+    try:
+        number_at(machine.spec, cure.key)
+        revalidated(_with_value(machine, cure.key, cure.value).spec)
+    except (CamwrightError, ValueError):
+        return False
+    return True
+
+
 def _changed(shaft: Camshaft, path: str, value: float, samples: int = SAMPLES) -> Camshaft:
     """Returns the working cams with another value at a path of the spec. Cams that it leaves alone are kept."""
-    paths = {path, *(cam.path("speed") for cam in shaft.machine.cams if path == "speed")}
-    machine = shaft.machine.changed(dict.fromkeys(paths, value))
+    machine = _with_value(shaft.machine, path, value)
     cycles = {
         cam.stem: own if (own := shaft.cycles[cam.stem]).stated == cam.spec else Cycle(cam.spec, samples)
         for cam in machine.cams
@@ -39,8 +53,9 @@ def _failing(shaft: Camshaft) -> list[str]:
 
 def _confirmed(shaft: Camshaft, name: str, cure: Cure, before: list[str]) -> Cure | None:
     """Returns the cure with the checks that fail only after it, or None if the check of this name still fails."""
-    with suppress(CamwrightError, ValueError):  # the spec has no such key, or the value is impossible
-        number_at(shaft.machine.spec, cure.key)
+    if not _is_accepted(shaft.machine, cure):
+        return None
+    with suppress(CamwrightError):  # the geometry is impossible with that value
         if name not in (failing := _failing(_changed(shaft, cure.key, cure.value))):
             return replace(cure, then_fails=tuple(dict.fromkeys(n for n in failing if n not in before)))
     return None
@@ -56,8 +71,8 @@ def _paths(cam: MountedCam, key: str) -> Iterator[str]:
 
 def on_machine(shaft: Camshaft, cam: MountedCam, check: Check) -> Check:
     """Confirms the cures of one cam's check. Without `cams`, a cure keeps the key that it has in the cam's own spec."""
-    if not (check.cures and shaft.machine.reports_shaft):
-        return check
+    if not (check.cures and shaft.machine.reports_shaft):  # the cam's own checks have confirmed them
+        return check.with_cures(tuple(cure for cure in check.cures if _is_accepted(shaft.machine, cure)))
     cures, before = [], _failing(shaft)
     for cure in check.cures:
         tried = (

@@ -15,7 +15,7 @@ from camwright.units import NEWTON_METRE, RPM
 from camwright.verdict.checks import limit_check
 from camwright.verdict.machine_cures import speed_cure
 
-__all__ = ["shaft_assumptions", "shaft_checks", "shaft_figures", "torque_figures"]
+__all__ = ["shaft_assumptions", "shaft_checks", "shaft_figures", "torque_figures", "twist_warnings"]
 
 _FIGURES = {
     key: SHAFT_MEASURES[name]
@@ -93,6 +93,16 @@ def shaft_checks(shaft: Camshaft, cured: bool = True) -> Iterator[Check]:
             if cured and not shaft.is_balanced and (cure := speed_cure(shaft, requirement)):
                 check = check.with_cures((cure,))
         yield check
+
+
+def twist_warnings(shaft: Camshaft) -> Iterator[str]:
+    """A camshaft that rings in torsion loads the drive by more than the torque at its cams."""
+    twisting = [cam.name for cam in shaft.machine.specs if cam.dynamics and cam.dynamics.shaft_stiffness]
+    if twisting and shaft.machine.drive_limits:
+        yield (
+            f"The camshaft twists under {', '.join(twisting)}, but the limits on torque and power judge the torque at "
+            "the cams. The drive also carries what accelerates dynamics.shaft_inertia. Leave a margin for that."
+        )
 
 
 def shaft_assumptions(shaft: Camshaft) -> Iterator[str]:
