@@ -67,12 +67,13 @@ class DiskFullError(CamwrightError, OSError):
 
 @contextmanager
 def keys_under(section: str) -> Iterator[None]:
-    """Put a section's path before the keys of the mistakes found within it."""
+    """Put a section's path before the keys of the mistakes found within it, but not those in a file of their own."""
     try:
         yield
     except SpecError as error:
         raise SpecError(
-            replace(p, key=".".join(filter(None, (section, p.key)))) for p in error.problems
+            p if p.file and p.key else replace(p, key=".".join(filter(None, (section, p.key))))
+            for p in error.problems
         ) from None
 
 

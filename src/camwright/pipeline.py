@@ -118,7 +118,9 @@ class Design:
             "synthesize": self.synthesized.report,
             "optimize": self.optimized.report,
             "minimize_phase": self.shortened.report,
-            "balance": StageReport(status=self.balance.status, variables=phases if self.cyclogram else None),
+            "balance": StageReport(
+                status=self.balance.status, variables=phases if phases or self.cyclogram else None
+            ),
         }
         return {"stages": stages, "balancer": self.balance.figures}
 

@@ -11,7 +11,7 @@ from camwright.spec import Source
 from camwright.timing.cyclogram import Cyclogram
 from camwright.tolerance.allowable import tolerance_of
 from camwright.verdict.cam import Analysis
-from camwright.verdict.machine_cures import on_machine
+from camwright.verdict.machine_cures import of_balancer, on_machine
 from camwright.verdict.parts_list import parts_list
 from camwright.verdict.shaft import shaft_assumptions, shaft_checks, shaft_figures, twist_warnings
 from camwright.verdict.table_notes import table_notes
@@ -98,7 +98,7 @@ def _cam_checks(shaft: Camshaft, cams: Mapping[str, Analysis], top: str | None) 
     for stem, cam in cams.items():
         for check in cam.checks:
             named = check if stem == top else replace(check, name=f"{stem}.{check.name}")
-            yield on_machine(shaft, mounted[stem], named) if stem in mounted else named
+            yield on_machine(shaft, mounted[stem], named) if stem in mounted else of_balancer(named)
 
 
 def _assumptions(cams: Mapping[str, Analysis], top: str | None) -> Iterator[str]:

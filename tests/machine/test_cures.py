@@ -6,8 +6,10 @@ import numpy as np
 import pytest
 
 import camwright
+from camwright.report.digest import Digest
 from support.machines import CAMS, DEGREES, named, nested, slide, torque
-from support.specs import changed
+from support.programs import invoke
+from support.specs import changed, write
 
 CLEAR = {"name": "clear", "keep": "feed", "below": 0.5, "while": "knife", "between": [2, 16]}
 # A longer rise delays the feed's return until the knife is out.
@@ -112,3 +114,56 @@ def test_a_repeated_name_is_one_mistake(tmp_path):
     with pytest.raises(camwright.SpecError) as caught:
         camwright.load_spec(path)
     assert [problem.key for problem in caught.value.problems] == ["cams.feed"]
+
+
+@pytest.mark.parametrize("timed", [False, True])
+def test_the_remedy_of_a_named_cam_has_its_path_and_blames_no_other_cam(timed):
+    sized = {"minimize": "contact_stress", "vary": {"cam.base_radius": [50, 70]}}
+    machine = changed(
+        named(),
+        {"cams.feed.optimize": sized, "cams.knife.optimize": sized, "cams.knife.limits.pressure_angle": 5},
+    )
+    machine = changed(machine, {"cams.feed.motion.1.range": [90, 120]} if timed else {})
+    result = camwright.solve(machine)
+    (remedy,) = (each for each in result.remedies if each.key == "cams.knife.limits.pressure_angle")
+    assert "of feed" not in result.warnings[0] and "No single change" not in result.warnings[0]
+    assert camwright.solve(changed(machine, {remedy.key: remedy.value})).passed
+
+
+def test_objectives_that_are_optimised_together_share_their_active_constraints():
+    sized = {"minimize": "contact_stress", "vary": {"cam.base_radius": [50, 70]}}
+    changes = {
+        "cams.feed.optimize": sized,
+        "cams.knife.optimize": sized,
+        "cams.feed.motion.1.range": [90, 120],
+    }
+    result = camwright.solve(changed(named(duty="usual"), changes))
+    digest = Digest(result.summary, result.spec)
+    said = digest.gain(digest.searches[-1])
+    assert said.startswith("The contact stress of feed at the worst of the duty went from")
+    assert "together with the contact stress of knife. Together they are limited by" in said
+
+
+def test_a_balancing_cams_cure_is_a_key_of_the_balancer():
+    machine = named(balancer={"loader": "spring", "cam": {"base_radius": 90}, "limits": {"max_radius": 100}})
+    (cure,) = camwright.solve(machine).check("balancer.max_radius").cures
+    assert cure.key == "balancer.cam.base_radius"
+    assert camwright.solve(changed(machine, {cure.key: cure.value})).check("balancer.max_radius").passed
+
+
+def test_more_mass_is_no_cure_for_a_train_of_a_stated_frequency():
+    """With the frequency held, more mass would stand for a stiffer train, which deflects less under its load."""
+    elastic = {"cams.feed.dynamics": {"natural_frequency": 180}, "cams.feed.limits.position_error": 0.1}
+    cures = camwright.check(changed(named(), elastic)).check("feed.position_error").cures
+    assert [cure.key for cure in cures] == ["cams.feed.dynamics.natural_frequency"]
+
+
+def test_the_highest_speed_says_what_it_holds_fixed_and_what_it_leaves_out(tmp_path):
+    machine = named(balancer={"loader": "spring"}, shaft={"limits": {"torque": 40}})
+    said = invoke(
+        "speed", write(tmp_path, changed(machine, {"cams.feed.closure": {"type": "spring", "reserve": 1}}))
+    )
+    assert (
+        "springs stay as they are sized for 400 rpm" in said.stdout and "without the balancer" in said.stdout
+    )
+    assert len(invoke("speed", write(tmp_path, named())).stdout.splitlines()) == 1

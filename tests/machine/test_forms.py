@@ -1,10 +1,13 @@
 """A machine is the same in either form of spec, and in any order of its cams."""
 
+import cmath
 import json
 import math
 import re
 
+import ezdxf
 import jsonschema
+import numpy as np
 import pandas as pd
 import pytest
 import yaml
@@ -122,6 +125,9 @@ def test_a_cure_has_the_path_of_the_named_cam_and_works():
         ({"cams.feed.balancer": {"loader": "spring"}}, "cams.feed.balancer", "State it once"),
         ({"cams.feed.name": "other"}, "cams.feed.name", "its key"),
         ({"cams.knife.cam.rotation": "cw"}, "cams.knife", "but the shaft ccw"),
+        ({"cams.knife.phase_rnage": [1, 9]}, "cams.knife.phase_rnage", "Did you mean phase_range"),
+        ({"interlocks": [LOCK]}, "interlocks", "belongs under shaft"),
+        ({"shaft.torque": 12}, "shaft.torque", "write shaft.limits.torque"),
         ({"cams.knife.phase_range": [9, 1]}, "cams.knife", "reversed"),
         ({"cams.knife.follower.offset": 200}, "cams.knife.follower.offset", "impossible geometry"),
         ({"cams.knife.optimize.vary.speed": [1, 500]}, "cams.knife.optimize.vary", "whole shaft's"),
@@ -147,6 +153,63 @@ def test_a_mistake_is_named_by_its_key_and_line(changes, key, said, tmp_path):
     (problem,) = raised.value.problems
     assert problem.key == key
     assert path.read_text().splitlines()[problem.line - 1].strip(" -").startswith(key.rpartition(".")[2])
+
+
+@pytest.mark.parametrize(
+    ("path", "said"), [("phase", "give it a phase_range"), ("cams.feed.cam.width", "start at its own keys")]
+)
+def test_a_varied_path_that_is_the_shafts_says_what_to_write(path, said):
+    with pytest.raises(camwright.SpecError, match=said):
+        camwright.load_spec(changed(named(), {"cams.feed.optimize": {"vary": {path: [10, 20]}}}))
+
+
+def test_a_mistake_in_a_cams_file_has_the_key_of_that_file(tmp_path):
+    write(tmp_path, {"speed": 400, **changed(CAMS["feed"], {"cam.widht": 3})}, "feeder.yaml")
+    with pytest.raises(camwright.SpecError, match=r"feeder\.yaml:\d+: cam\.widht: unknown key"):
+        camwright.load_spec(write(tmp_path, named({"feed": "feeder.yaml"})))
+
+
+def test_a_misspelt_cams_is_recognised():
+    with pytest.raises(camwright.SpecError, match=r"camms: unknown key\. Did you mean cams\?"):
+        camwright.load_spec({"name": "station", "speed": 400, "camms": CAMS})
+
+
+def test_a_duty_of_its_own_that_drops_the_machines_ranges_gets_a_warning():
+    def warned(own):
+        result = camwright.check(changed(named(duty="usual"), {"cams.Clamp-2.duty": own}))
+        return [text for text in result.warnings if "its own duty" in text]
+
+    assert warned({"mass": [1, 2]}) == [
+        "Clamp-2: its own duty replaces the machine's, so it has no range of spring."
+    ]
+    assert warned({"mass": [1, 2], "usual": True}) == warned({"mass": [1, 2], "spring": [1, 1]}) == []
+
+
+def test_the_report_shows_a_cams_description_and_its_keyway_where_it_is_cut(tmp_path):
+    feed = changed(
+        CAMS["feed"], {"phase": 80, "cam.keyway": {"angle": 30}, "description": "Feeds <the> film"}
+    )
+    result = camwright.design(
+        named({"feed": feed, "knife": CAMS["knife"] | {"description": "Cuts it"}}), tmp_path
+    )
+    assert "The keyway of feed is cut at 110° in the cam's frame" in " ".join(result.assumptions)
+    report = (result.record / "report.html").read_text("utf-8")
+    assert "Feeds &lt;the&gt; film" in report and "Cuts it" in report
+    # The far corners of a key 6 wide and 2.8 deep, in a bore of 20.
+    corners = cmath.rect(1, math.radians(110)) * np.array([12.8 - 3j, 12.8 + 3j])
+    drawn = re.search(r'class="void" d="([^"]+)"', report)[1]
+    shown = np.array(re.findall(r"-?[\d.]+", drawn), dtype=float).view(complex)
+    lines = ezdxf.readfile(result.record / "cad" / "feed.dxf").modelspace().query('LINE[layer=="KEYWAY"]')
+    for points in (shown, np.array([complex(*line.dxf.end.vec2) for line in lines])):
+        assert np.abs(points[:, None] - corners).min(axis=0) == pytest.approx(0, abs=0.01)
+
+
+def test_chosen_phases_are_listed_and_the_design_keeps_no_range():
+    machine = changed(named(), {"cams.knife.phase_range": [250, 300], "cams.feed.motion.1.range": [90, 120]})
+    plain = changed(named(), {"cams.knife.phase_range": [250, 300]})
+    (change,) = camwright.solve(plain).summary["stages"]["balance"]["variables"].items()
+    assert change[0] == "cams.knife.phase" and change[1]["before"] == 200 and change[1]["after"] >= 250
+    assert "range" not in camwright.dump_spec(camwright.solve(machine).spec)
 
 
 def test_names_that_differ_only_in_case_are_refused():

@@ -179,7 +179,7 @@ def test_contradictory_interlocks_are_named_by_a_check():
         ),
         ({"shaft.interlocks.1.while": "lift"}, "two members"),
         ({"shaft.interlocks.1.above": 41}, "above: 41 mm is outside the stroke of lift"),
-        ({"shaft.interlocks.1.margin": 16}, "margin: 41 mm is outside the stroke of lift"),
+        ({"shaft.interlocks.1.margin": 16}, "margin: with this margin, 41 mm is outside the stroke of lift"),
         ({"shaft.interlocks.1.between": [-1, 115]}, "between: -1 mm is outside the stroke of traverse"),
         ({"shaft.interlocks.1.between": [115, 5]}, "reversed"),
         ({"shaft.interlocks.1.above": None}, "above or below"),

@@ -89,8 +89,7 @@ class Piece(ABC):
 
     @cached_property
     def blank(self) -> Blank:
-        """Its keyway is turned by its phase, so that one straight key sets every cam of a shaft."""
-        return Blank.of(self.spec.cam, self.cycle.mechanism.sense * self.phase)
+        return self.cycle.mechanism.blank_at(self.phase)
 
     @property
     @abstractmethod

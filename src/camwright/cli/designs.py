@@ -56,16 +56,23 @@ def view(
 def speed(spec: SpecPath, as_json: AsJson = False) -> None:
     """Find the highest speed that a cam or a shaft allows, and what limits it."""
     with command(as_json) as output:
+        from camwright.spec import Machine
+
         found, loaded = camwright.highest_speed(spec), camwright.load_spec(spec)
         rated = {"rated_speed_rpm": found.rated_rpm} if found.rated_rpm else {}
         output.document({"max_speed_rpm": found.rpm, "limited_by": found.limited_by, **rated})
         fail = " and ".join(found.limited_by) + (" fail" if len(found.limited_by) > 1 else " fails")
+        machine = Machine.of(loaded)
+        if any(cam.closure.sized for cam in machine.specs):
+            output.line(f"The springs stay as they are sized for {loaded.speed:g} rpm.")
+        if loaded.balancer and machine.drive_limits:
+            output.line("The limits on the drive are judged without the balancer.")
         if found.rpm is None:
             output.line(
                 "No check limits the speed up to 100 times the spec's. Add limits, such as contact_stress."
             )
         elif found.rpm:
-            what = "shaft" if len(loaded.written_cams()) > 1 else "cam"
+            what = "shaft" if len(machine.cams) > 1 else "cam"
             output.line(f"The {what} allows {found.rpm:.5g} rpm. Beyond that, {fail}.")
             if rated and found.rated_rpm != found.rpm:
                 output.line(

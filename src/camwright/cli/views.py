@@ -22,10 +22,10 @@ def _tables(output: Output, *tables: TextTable) -> None:
 
 
 def _joined(sentences: list[str]) -> list[str]:
-    """Lets short sentences share a line."""
+    """Lets short sentences share a line. None follows a colon, which may limit a sentence to some of the cams."""
     lines: list[str] = []
     for text in sentences:
-        if lines and len(lines[-1]) + len(text) < _LINE:
+        if lines and len(lines[-1]) + len(text) < _LINE and ": " not in lines[-1]:
             text = f"{lines.pop()} {text}"
         lines.append(text)
     return lines

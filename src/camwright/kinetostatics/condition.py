@@ -62,9 +62,8 @@ class DutyRange:
         if usual and closure.by_force and not closure.sprung:
             usual["load"] = _LEAST_CLOSING_LOAD, usual["load"][1]
         speeds = (duty and duty.speeds) or (spec.dynamics and spec.dynamics.speeds) or usual.get("speeds")
-        acts = {"load": spec.is_loaded, "spring": closure.sprung, "stiffness": spec.dynamics}
         factors = [
-            (acts.get(key, True) and (getattr(duty, key, None) or usual.get(key))) or (1.0, 1.0)
+            (spec.feels(key) and (getattr(duty, key, None) or usual.get(key))) or (1.0, 1.0)
             for key in FACTORS
         ]
         ends = zip(speeds or (spec.speed, spec.speed), *factors, strict=True)

@@ -79,6 +79,10 @@ class Mechanism:
     def blank(self) -> Blank:
         return Blank.of(self.spec.cam)
 
+    def blank_at(self, phase: float) -> Blank:
+        """The keyway is turned by the cam's phase in degrees, so that one straight key sets every cam of a shaft."""
+        return Blank.of(self.spec.cam, self.sense * phase)
+
     @property
     def contact_travel(self) -> complex:
         """The main contact moves by this vector from rest to the top of the stroke."""

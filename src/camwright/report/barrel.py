@@ -131,7 +131,7 @@ def _seen(xy: Points, z: Floats | float) -> Floats:
     return np.stack((z * cos - xy.real * sin, -xy.imag, z * sin + xy.real * cos), axis=-1)
 
 
-def drum_figure(cycle: Cycle, units: Units = METRIC) -> Figure:
+def drum_figure(cycle: Cycle, units: Units = METRIC, phase: float = 0.0) -> Figure:
     """Draw the drum with its steepest flank towards the viewer. Faces are painted from the inside out."""
     drum, unit = _Drum(cycle, 3), units.size("mm")
     kind, figure = drum.kind, Figure(figsize=(5.2, 4.6))
@@ -163,7 +163,7 @@ def drum_figure(cycle: Cycle, units: Units = METRIC) -> Figure:
     for first, second in ((back, rims[0]), *[(rims[-1], front)] * grooved):
         paint(first, second, _STEEL)
     axes.fill(*front[:, :2].T, facecolor="#dbe8f4", edgecolor="0.3", linewidth=0.7)
-    blank, circle = cycle.mechanism.blank, np.exp(1j * drum.angles)
+    blank, circle = cycle.mechanism.blank_at(phase), np.exp(1j * drum.angles)
     for hole in (blank.bore_outline(), *(centre + blank.hole_radius * circle for centre in blank.holes)):
         axes.fill(*_seen(hole * rotor, drum.front)[:, :2].T, facecolor="0.45", edgecolor="0.3", linewidth=0.7)
     axes.annotate(

@@ -40,9 +40,8 @@ class Search:
 
     @property
     def title(self) -> str:
-        return (self.stage.objective or "").replace("_", " ") + (
-            f" of {self.cam.spec.name}" if self.cam else ""
-        )
+        goal, of, whose = (self.stage.objective or "").partition(" of ")
+        return goal.replace("_", " ") + of + whose + (f" of {self.cam.spec.name}" if self.cam else "")
 
 
 class Digest(Notation):
@@ -285,7 +284,7 @@ class Digest(Notation):
     def gain(self, search: Search) -> str:
         """Says what a search achieved, and what limits it."""
         stage, goal = search.stage, search.title
-        unit, measure = stage.unit or "", OBJECTIVES.get(stage.objective or "")
+        unit, measure = stage.unit or "", OBJECTIVES.get((stage.objective or "").partition(" of ")[0])
         if any(cam.duty for cam in self.machine.specs) and measure and not measure.geometric:
             goal += " at the worst of the duty"
         before, after = (self.shown(value, unit) for value in (stage.before, stage.after))
@@ -293,8 +292,11 @@ class Digest(Notation):
         text = f"The {goal} {change} {self.quantity(stage.after, unit)}"
         names = [str(entry) for entry in stage.binding or ()]
         names = [*names[:4], f"and {len(names) - 4} more"] if len(names) > 4 else names
+        if others := stage.optimised_with:
+            text += f", optimised together with the {' and the '.join(others)}"
+        limited = ". Together they are" if others else ", and is"
         return text + (
-            f", and is limited by {', '.join(names)}." if names else ". No limit or bound is active."
+            f"{limited} limited by {', '.join(names)}." if names else ". No limit or bound is active."
         )
 
     def _unit_of(self, name: str, cam: MountedCam | None) -> str:

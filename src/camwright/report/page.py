@@ -8,7 +8,6 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from camwright.analysis.cycle import Cycle
-from camwright.messages import Units
 from camwright.pipeline import Design
 from camwright.report.digest import Digest
 from camwright.report.labels import MEASURED, number
@@ -44,20 +43,23 @@ class _Cam:
     plots: CamPlots
 
 
-def _shapes(plots: CamPlots) -> list[str]:
+def _shapes(cam: _Cam) -> list[str]:
     """The cam's surface, as SVG."""
+    plots = cam.plots
     if not plots.cycle.spec.cam.kind.axial:
         return [plots.along_profile()]
     from camwright.report.barrel import development_figure, drum_figure
     from camwright.report.charts import as_svg, house_style
 
     with house_style():
-        return [as_svg(draw(plots.cycle, plots.units)) for draw in (development_figure, drum_figure)]
+        drum = drum_figure(plots.cycle, plots.units, cam.phase)
+        return [as_svg(development_figure(plots.cycle, plots.units)), as_svg(drum)]
 
 
-def _scene(cycle: Cycle, units: Units) -> dict[str, Any]:
+def _scene(cam: _Cam) -> dict[str, Any]:
+    cycle, units = cam.plots.cycle, cam.plots.units
     if not cycle.spec.cam.kind.axial:
-        return scene_of(cycle, units=units)
+        return scene_of(cycle, units=units, phase=cam.phase)
     from camwright.report.barrel import DrumScene
 
     return scene_of(cycle, DrumScene, units)
@@ -96,7 +98,7 @@ def report_html(design: Design, summary: Mapping[str, Any], stamp: Mapping[str, 
             assumptions=[*digest.assumptions, *digest.readings],
             own=own,
             others=others,
-            scene=_scene(own.plots.cycle, units),
+            scene=_scene(own),
             shapes=_shapes,
             shaft=shaft_charts(design, units)[bool(design.cyclogram) :] if digest.summary.shaft else [],
             timing=_timing(design),

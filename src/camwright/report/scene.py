@@ -32,8 +32,8 @@ def _frames(*columns: Points) -> list[list[float]]:
 
 
 class Scene:
-    def __init__(self, cycle: Cycle) -> None:
-        self.cycle, self.mechanism = cycle, cycle.mechanism
+    def __init__(self, cycle: Cycle, phase: float = 0.0) -> None:
+        self.cycle, self.mechanism, self.phase = cycle, cycle.mechanism, phase
         self.kinematics = cycle.efforts_at(np.arange(361) * DEGREE).kinematics
         self.size = cycle.worst("outer_radius").value
         self.unit = self.size / 14
@@ -54,7 +54,7 @@ class Scene:
         self.corners[body] += [centre + radius * 1j ** (turn / 2) for turn in range(8)]
 
     def cam(self) -> None:
-        spec, blank = self.cycle.spec, self.mechanism.blank
+        spec, blank = self.cycle.spec, self.mechanism.blank_at(self.phase)
         if spec.closure.kind.enclosed:
             self.disc("cam", "cam", 0j, self.size + spec.cam.rim)
         for outline in reversed(outlines(self.mechanism, self.cycle.motion)):
@@ -106,12 +106,14 @@ class Scene:
                 self.disc(joint.link, "pin", joint.point, 0.4 * unit)
 
 
-def scene_of(cycle: Cycle, kind: type[Scene] = Scene, units: Units = METRIC) -> dict[str, Any]:
+def scene_of(
+    cycle: Cycle, kind: type[Scene] = Scene, units: Units = METRIC, phase: float = 0.0
+) -> dict[str, Any]:
     """`bodies` are in drawing order, in mm with Y up. `frames` holds an SVG matrix's a, b, e, f for each.
 
     Where a body is not rigid, c and d follow.
     """
-    scene = kind(cycle)
+    scene = kind(cycle, phase)
     scene.cam()
     scene.links()
     spring = scene.spring()

@@ -70,12 +70,14 @@ class StageReport(ResultModel):
     """A search ends with `binding`, or with a `conflict` and its `remedies`. `variables` are by their paths.
 
     `cams` has a report, with its `name`, for each cam that is not at the spec's top level; its paths are that cam's.
+    `optimised_with` names other cams' objectives that counted alike, and so share the `binding` constraints.
     `laws` are those that were synthesized, or the numbers of the segments that a search reshaped.
     """
 
     name: Omitted[str] = None
     status: Status
     objective: Omitted[str] = None
+    optimised_with: Omitted[list[str]] = None
     unit: Omitted[str] = None
     before: float | None = None
     after: float | None = None
@@ -92,7 +94,10 @@ class StageReport(ResultModel):
     cycle_share_gained: Omitted[float] = None
     cams: Omitted[list["StageReport"]] = None
 
-    def every_remedy(self) -> Iterator[Cure]:
+    def every_remedy(self, by_path: bool) -> Iterator[Cure]:
+        """A cam's remedies follow its name. With `by_path`, those that are keys get their path under `cams`."""
         yield from self.remedies or ()
         for cam in self.cams or ():
-            yield from (replace(cure, key=f"{cam.name}: {cure.key}") for cure in cam.remedies or ())
+            for cure in cam.remedies or ():
+                whose = f"cams.{cam.name}." if by_path and " " not in cure.key else f"{cam.name}: "
+                yield replace(cure, key=whose + cure.key)

@@ -63,7 +63,8 @@ class Summary(ResultModel):
 
     @property
     def remedies(self) -> list[Cure]:
-        return list(dict.fromkeys(cure for stage in self.stages.values() for cure in stage.every_remedy()))
+        each = (cure for stage in self.stages.values() for cure in stage.every_remedy(not self.top_level))
+        return list(dict.fromkeys(each))
 
     def whose(self, stem: str) -> str:
         """The words that go before what is said of one cam."""

@@ -30,7 +30,10 @@ _OTHER_NAMES = {"disk": "disc", "plate": "disc", "drum": "barrel", "cylindrical"
 class Keyway(SpecModel):
     width: Length | None = Field(None, description="Default: DIN 6885-1 for the bore")
     depth: Length | None = Field(None, description="Beyond the bore; default likewise")
-    angle: Angle = Field(0.0, description="Its direction in the cam's frame, anticlockwise from +X")
+    angle: Angle = Field(
+        0.0,
+        description="Its direction at shaft angle 0, anticlockwise from +X. A cam's phase turns it on the cam",
+    )
 
 
 class Hub(SpecModel):

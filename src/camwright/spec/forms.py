@@ -14,7 +14,7 @@ from pydantic import (
     model_validator,
 )
 
-from camwright.errors import Problem, SpecError, keys_under
+from camwright.errors import Problem, SpecError, hint, keys_under
 from camwright.inputs.text import remark
 from camwright.spec.balancer import Balancer
 from camwright.spec.drawing import Drawing
@@ -83,6 +83,14 @@ def _name_mistakes(names: list[str]) -> Iterator[Problem]:
         yield Problem(cause, name)
 
 
+def _misspelt_mounting(entry: Mapping[str, Any]) -> Iterator[Problem]:
+    """A cam's own spec knows nothing of `phase`, `phase_range` and `spec`, so it could not suggest them."""
+    known = [key for key in (*ShaftCam.model_fields, *Spec.model_fields) if key not in STATED_ONCE]
+    for key in (key for key in map(keyword, entry) if key not in known):
+        if (advice := hint(str(key), known)).endswith(tuple(f" {name}?" for name in ShaftCam.model_fields)):
+            yield Problem(f"unknown key. {advice}", key)
+
+
 def _named_cam(name: str, entry: Any, speed: float) -> ShaftCam:
     """A cam is given by its own keys, or by `spec`: a file, or a whole spec."""
     if isinstance(entry, ShaftCam):
@@ -97,6 +105,8 @@ def _named_cam(name: str, entry: Any, speed: float) -> ShaftCam:
                 Problem("a cam's name is its key under cams. Remove this" if key == "name" else cause, key)
                 for key in map(keyword, stray)
             )
+        if misspelt := list(_misspelt_mounting(entry)):
+            raise SpecError(misspelt)
         mounting = {key: value for key, value in entry.items() if keyword(key) in Phase.model_fields}
         own = {key: value for key, value in entry.items() if key not in mounting}
         spec = parse_section(Spec, ShaftCam.with_units({"name": name, "speed": speed, **own}))

@@ -132,19 +132,18 @@ class Machine:
 
     @property
     def remarks(self) -> list[str]:
-        """Says which sections of the cams' own specs give way to the machine's."""
-        ignored = [
-            (cam.stem, key)
-            for cam in self.spec.written_cams()
-            for key, own in (
-                ("balancer", cam.spec.balancer),
-                ("export", cam.spec.export.model_fields_set - {"units"}),
-            )
-            if cam.key and own and (key == "balancer" or cam.spec.export != self.spec.export)
-        ]
-        return [
-            f"{stem}: its own {key} is ignored; the shaft's {key} serves all cams." for stem, key in ignored
-        ]
+        """Says where a cam's own sections and the machine's do not both apply."""
+        spec, found = self.spec, []
+        for cam in (cam for cam in spec.written_cams() if cam.key):
+            own = cam.spec
+            export = own.export.model_fields_set - {"units"} and own.export != spec.export
+            for key in ["balancer"] * bool(own.balancer) + ["export"] * bool(export):
+                found.append(f"{cam.stem}: its own {key} is ignored; the shaft's {key} serves all cams.")
+            if not self.top_level_cam and (keys := " or ".join(_lacking_factors(own, spec.duty))):
+                found.append(
+                    f"{cam.stem}: its own duty replaces the machine's, so it has no range of {keys}."
+                )
+        return found
 
     def with_specs(self, specs: Iterable[Spec]) -> Machine:
         """Returns the machine with other designs of its cams. Only the sections that differ are written back."""
@@ -214,11 +213,19 @@ def _shaft_duty(spec: AnySpec, cams: Sequence[MountedCam]) -> Duty:
     return Duty.model_construct().model_copy(update={**usual_keys, "speeds": _hull(speeds), **factors})
 
 
+def _lacking_factors(cam: Spec, duty: Duty | None) -> list[str]:
+    """Lists the factors that act on a cam, and that have a range in this duty but none in the cam's own."""
+    if not (duty and cam.duty) or cam.duty.usual:
+        return []
+    acting = (key for key in FACTORS if cam.feels(key))
+    return [key for key in acting if (duty.usual or getattr(duty, key)) and not getattr(cam.duty, key)]
+
+
 def under_duty(spec: Spec, duty: Duty) -> Spec:
     """Returns a cam's spec as it runs on a shaft: at all speeds of that duty, and with its factors if it has none."""
     own = spec.duty or duty.model_copy(update={"speeds": None})
-    lacking = {"spring": not spec.closure.kind.sprung, "stiffness": not spec.dynamics}
-    own = own.model_copy(update={key: None for key in lacking if lacking[key] and getattr(own, key)})
+    idle = (key for key in ("spring", "stiffness") if getattr(own, key) and not spec.feels(key))
+    own = own.model_copy(update=dict.fromkeys(idle))
     values: dict[str, object] = {"duty": own if any(dict(own).values()) else None}
     if duty.speeds and _speeds(replace_values(spec, values)) != duty.speeds:
         values["duty"] = own.model_copy(update={"speeds": duty.speeds})

@@ -188,6 +188,11 @@ class Spec(Heading):
             or self.follower.has_linkage
         )
 
+    def feels(self, factor: str) -> bool:
+        """Whether the cam has anything on which this factor of a duty acts."""
+        acts = {"load": self.is_loaded, "spring": self.closure.kind.sprung, "stiffness": self.dynamics}
+        return bool(acts.get(factor, True))
+
     def idle_keys(self) -> Iterator[tuple[str, str]]:
         cam, grooved = self.cam, self.closure.kind.enclosed
         yield from self.drawing.idle_beside(cam)

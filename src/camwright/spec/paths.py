@@ -26,6 +26,11 @@ __all__ = [
 
 ModelT = TypeVar("ModelT", bound=BaseModel)
 _AXES = {"x": 0, "y": 1}
+# A user may look for these in one cam's spec.
+_OF_THE_SHAFT = {
+    "cams": "A cam's paths start at its own keys, as in cam.base_radius, and cannot reach another cam",
+    "phase": "To have a cam's phase on a shaft chosen, give it a phase_range",
+}
 
 
 @cache
@@ -45,8 +50,9 @@ def _key(node: Any, step: str, path: str) -> Any:
         names = field_names(type(node))
         if step in names:
             return names[step]
+        advice = _OF_THE_SHAFT.get(step) if "motion" in names else None
         raise ValueError(
-            f"{path} is not in the spec: there is no {step}. {hint(step, names, 'Its keys are')}"
+            f"{path} is not in the spec: there is no {step}. {advice or hint(step, names, 'Its keys are')}"
         )
     if isinstance(node, tuple):
         index = list_index(step)

@@ -59,12 +59,21 @@ def _locate(root: type[BaseModel], location: tuple[int | str, ...]) -> tuple[str
     return ".".join(steps), holder
 
 
+def _holds(annotation: Any, key: str) -> bool:
+    return any(key in field_names(model) for model in models_in(annotation))
+
+
 def _message(error: ErrorDetails, holder: type[BaseModel]) -> str:
     kind, last = error["type"], str(error["loc"][-1]) if error["loc"] else ""
     if kind == "extra_forbidden":
         keys = field_names(holder)
         meant = (key for key in (_MEANT.get(last, last), last.replace("diameter", "radius")) if key in keys)
-        advice = hint(next(meant, last), keys)
+        advice = hint(
+            word := next(meant, last), [*keys, *["cams"] * ("shaft" in keys and "cams" not in keys)]
+        )
+        homes = [key for key, name in keys.items() if _holds(holder.model_fields[name].annotation, word)]
+        if len(homes) == 1 and word not in keys and not advice.endswith("?"):
+            advice = f"It belongs under {homes[0]}"
         return f"unknown key. {SCOPE if is_out_of_scope(last) and not advice.endswith('?') else advice}"
     if kind == "missing":
         field = holder.model_fields.get(last)

@@ -60,4 +60,6 @@ class ShaftSettings(SpecModel):
     @field_validator("torque", mode="before")
     @classmethod
     def _rows(cls, value: Any) -> Rows | None:
+        if isinstance(value, int | float):
+            raise ValueError("this is a table of measured torque. For a limit, write shaft.limits.torque")
         return None if value is None else table_rows(value, "angle", "effort", Unit("N*m"))

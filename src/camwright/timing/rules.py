@@ -94,9 +94,8 @@ class Lock:
             if position is not None and not -SAME <= position / member.stroke <= 1 + SAME:
                 stroke = quantity(member.stroke, member.unit, ".6g") + " after its lash" * bool(member.lash)
                 cause = f" is outside the stroke of {member.name}, which goes from 0 to "
-                yield Problem(
-                    quantity(position, member.unit) + cause + stroke, f"shaft.interlocks.{self.number}.{key}"
-                )
+                about = "with this margin, " * (key == "margin") + quantity(position, member.unit)
+                yield Problem(about + cause + stroke, f"shaft.interlocks.{self.number}.{key}")
 
     def contradicts(self, other: "Lock") -> bool:
         """Whether, at some position of the watched member, the two rules leave the kept one no place at all."""

@@ -60,6 +60,7 @@ class Analysis:
     def plain_spec(self) -> Spec:
         """The spec with its laws and a sized spring written out, and nothing left to optimise."""
         values: dict[str, object] = dict.fromkeys(("optimize", "minimize_phase"))
+        values |= {f"motion.{n}.range": None for n, move in enumerate(self.spec.motion, 1) if move.range}
         if self.spec.closure.sized and (spring := self.figures.spring):
             sized: dict[str, float | None] = {"preload": spring.preload, "stiffness": spring.stiffness}
             if cylinder := spring.cylinder:

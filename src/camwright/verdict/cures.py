@@ -109,6 +109,13 @@ def _cure(cycle: Cycle, requirement: Requirement, path: str, failed: set[str]) -
 
     start = number_at(spec, path) or abs(worst.value) / 2
     up = excess(start * 1.03) < excess(start / 1.03)
+    if (
+        up
+        and path in ("follower.mass", "follower.inertia")
+        and spec.dynamics
+        and spec.dynamics.natural_frequency
+    ):
+        return None  # at a stated frequency, more mass would only stand for a stiffer train
     unit = unit_name_at(spec, path)
     size = Units(spec.units == "inch").size(unit)
     for _ in range(3):

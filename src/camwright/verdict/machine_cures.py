@@ -15,7 +15,7 @@ from camwright.timing.cyclogram import Cyclogram
 from camwright.verdict.checks import run_checks
 from camwright.verdict.cures import WIDEST_FACTOR, boundary
 
-__all__ = ["on_machine", "speed_cure"]
+__all__ = ["of_balancer", "on_machine", "speed_cure"]
 
 
 def _with_value(machine: Machine, path: str, value: float) -> Machine:
@@ -81,6 +81,14 @@ def on_machine(shaft: Camshaft, cam: MountedCam, check: Check) -> Check:
         if found := next(filter(None, tried), None):
             cures.append(replace(found, key=cure.key) if shaft.machine.top_level_cam else found)
     return check.with_cures(tuple(cures))
+
+
+def of_balancer(check: Check) -> Check:
+    """Keeps the cures of a balancing cam's check that `balancer` can state, and that leave its motion as it is."""
+    kept = (
+        cure for cure in check.cures if cure.key.startswith(("cam.", "follower.roller_", "follower.crown_"))
+    )
+    return check.with_cures(tuple(replace(cure, key=f"balancer.{cure.key}") for cure in kept))
 
 
 def speed_cure(shaft: Camshaft, requirement: Requirement) -> Cure | None:

@@ -107,6 +107,15 @@ def twist_warnings(shaft: Camshaft) -> Iterator[str]:
 
 def shaft_assumptions(shaft: Camshaft) -> Iterator[str]:
     machine = shaft.machine
+    for cam in machine.cams:
+        blank = shaft.cycles[cam.stem].mechanism.blank_at(cam.phase)
+        stated = (keyway := cam.spec.cam.keyway) and "angle" in keyway.model_fields_set
+        if stated and cam.phase % 360 and blank.key_width:
+            angle = round(np.angle(blank.key_direction, deg=True), 3) % 360
+            yield (
+                f"The keyway of {cam.spec.name} is cut at {angle:g}° in the cam's frame, since keyway.angle is its "
+                "direction at shaft angle 0."
+            )
     if shaft.requirements:
         parts = ["all cams", *["the measured torque"] * bool(shaft.table)]
         unbalanced = machine.spec.balancer and not shaft.is_balanced

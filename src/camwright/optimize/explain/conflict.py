@@ -13,7 +13,7 @@ from camwright.optimize.model.goal import ANY, Aim, Goal
 from camwright.optimize.model.group import Group
 from camwright.optimize.model.stacked import GroupRun
 from camwright.optimize.search.branching import branch_and_bound
-from camwright.optimize.search.candidate import Candidate
+from camwright.optimize.search.candidate import CamCandidate, Candidate
 from camwright.optimize.search.descent import Descent
 from camwright.optimize.search.lexicographic import RuleConflictError, search
 from camwright.results import Check, Cure
@@ -30,7 +30,7 @@ _MOST_LIMITS, _MOST_BOUNDS, _ROUNDS = 3, 2, 8
 # A remedy is this much looser than the least that does it, so that a search need not end on a knife's edge.
 _ROOM = 3e-3
 _REMEDIES = " Any one of these would make it feasible: "
-_NO_REMEDY = " No one of these alone makes it feasible. Relax several, or let more values vary."
+_NO_REMEDY = " No single change was found that makes it feasible. Relax limits, or let more values vary."
 NO_OBJECTIVE: dict[str, Any] = {"objective": "timing", "unit": "", "before": None, "after": None}
 
 
@@ -69,7 +69,7 @@ def conflict(
     active = active_constraints(group, _least_violation(descent, nearest), 1.0)[0]
     limiting = [entry for entry in active if entry.name not in names and entry.gain_per_unit != 0]
     alone = _cam_remedies(descent, nearest, failed, limiting)
-    tried = _drive_remedies(group, failed) if group.scope.coupled else alone
+    tried = _group_remedies(group, nearest, failed) if group.scope.coupled else alone
     remedies, speed = list(filter(None, tried)), _highest_speed(group)
     advice: str = _NO_REMEDY * (not speed)
     if remedies:
@@ -87,7 +87,10 @@ def conflict(
 def _least_violation(descent: Descent, nearest: Candidate) -> GroupRun | None:
     """Solves once more without the objective, so that the multipliers name only what holds the violation up."""
     found = descent.like(descent.group).run(Aim((ANY,) * len(nearest.cams)), nearest, rounds=1)
-    return found.run if found and found.run and found.run.violated else nearest.run
+    if found and found.run and found.run.violated:
+        return found.run
+    # Where the solver sees no violation, a group's multipliers are those of other cams' objectives.
+    return None if descent.group.scope.coupled and not (nearest.run and nearest.run.violated) else nearest.run
 
 
 def _violation(check: Check) -> Message:
@@ -110,11 +113,27 @@ def _loosened(group: Group, path: str, name: str, value: float, sign: int) -> Cu
     return Cure(name, size * rounded((value + sign * _ROOM * abs(value)) / size, up=sign > 0), unit=unit)
 
 
-def _drive_remedies(group: Group, failed: list[Check]) -> Iterator[Cure]:
-    """A design that fails just one limit on the drive is feasible once that limit allows its value."""
-    for limit in group.machine.drive_limits:
-        if [check.name for check in failed] == [limit.check] and not limit.delegated and failed[0].value:
-            yield _loosened(group, limit.path, limit.path, failed[0].value, 1)
+def _negotiable(cam: CamCandidate) -> dict[str, Requirement]:
+    """Returns by name the requirements that a single number under `limits` states."""
+    return {
+        each.name: each
+        for each in cam.cycle.requirements
+        if each.stated and each.measure.limit_key not in ("", "joint_reaction") and not each.measure.must
+    }
+
+
+def _group_remedies(group: Group, nearest: Candidate, failed: list[Check]) -> Iterator[Cure]:
+    """A design that fails just one limit, of a cam or of the drive, is feasible once that limit allows its value."""
+    limits = {limit.check: (limit.path, 1) for limit in group.machine.drive_limits if not limit.delegated}
+    for index, cam in enumerate(group.cams):
+        for name, each in _negotiable(nearest.cams[index]).items():
+            limits[named(group, index, name)] = (
+                cam.path(f"limits.{each.measure.limit_key}"),
+                each.measure.sign,
+            )
+    if len(failed) == 1 and failed[0].name in limits and (value := failed[0].value) and value > 0:
+        path, sign = limits[failed[0].name]
+        yield _loosened(group, path, path, value, sign)
 
 
 def _highest_speed(group: Group) -> float:
@@ -134,12 +153,7 @@ def _cam_remedies(
     descent: Descent, nearest: Candidate, failed: list[Check], limiting: list[ActiveConstraint]
 ) -> Iterator[Cure | None]:
     """Searches again for a cam alone, with one of its limits or bounds as the goal."""
-    dimensions = descent.group.variables[0].dimensions
-    stated = {
-        each.name: each
-        for each in nearest.cams[0].cycle.requirements
-        if each.stated and each.measure.limit_key not in ("", "joint_reaction") and not each.measure.must
-    }
+    dimensions, stated = descent.group.variables[0].dimensions, _negotiable(nearest.cams[0])
     names = [*(check.name for check in failed), *(entry.name for entry in limiting)] if nearest.run else []
     for name in [name for name in names if name in stated][:_MOST_LIMITS]:
         yield _limit_remedy(descent, nearest, stated[name])

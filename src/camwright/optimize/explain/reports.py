@@ -45,7 +45,9 @@ def _headline(optimum: Optimum, stated: Machine, known: Sequence[Cycle | None]) 
     spec = next(each.spec for each in stated.cams if each.stem == cam.stem)
     known = [*known, *(each.cycle for each in (optimum.given.cams if optimum.given else ()))]
     given = next((cycle for cycle in known if cycle and cycle.stated == spec), None) or cycle_or_none(spec)
+    others = [f"{aim.goals[i].label} of {group.cams[i].spec.name}" for i in aim.sought if i != index]
     return {
+        "optimised_with": others or None,
         "objective": goal.label.replace(" ", "_") + f" of {spec.name}" * bool(cam.key),
         "unit": goal.measure.unit_in(spec.travel) if goal.measure else "deg",
         "before": finite(goal.value(given, variables)) if given else None,
