@@ -108,3 +108,16 @@ def test_help_explains_every_option_without_python_s_types(name):
     for parameter in get_command(app).commands[name].params if name else ():
         assert parameter.help
         assert parameter.param_type_name == "argument" or parameter.opts[0] in text
+
+
+def test_an_interruption_inside_exec_still_gives_the_exit_code(tmp_path):
+    # A dataclass is made by `exec`, so Ctrl-C during an import often lands in one.
+    (tmp_path / "interrupted.py").write_text(
+        "import camwright.record.disk, camwright.spec\n"
+        "camwright.spec.Source.__new__ = lambda *_, **__: exec('raise KeyboardInterrupt')\n"
+        "from camwright.cli import main\n"
+        "main()\n"
+    )
+    command = [sys.executable, "-m", "interrupted", "check", write(tmp_path, example("starter"))]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (130, "error: interrupted\n")
