@@ -101,7 +101,3 @@ for samples, value in best_seconds(sizes, 5).items():
     sizes[samples]()
     print(f"{samples:>7} samples: {1000 * value:.1f} ms, {tracemalloc.get_traced_memory()[1] / 1e6:.1f} MB")
     tracemalloc.stop()
-
-# In turns, each call gets its memory afresh from the system. Called again at once, only the largest does.
-for samples, job in sizes.items():
-    print(f"{samples:>7} samples, again at once: {1000 * best_seconds({samples: job}, 5)[samples]:.1f} ms")

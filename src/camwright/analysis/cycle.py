@@ -10,6 +10,7 @@ from camwright.analysis.requirements import Requirement, requirements
 from camwright.analysis.spring import closing_spring, rate_lacking
 from camwright.analysis.turn import Turn
 from camwright.analysis.winding import with_coil_wound
+from camwright.analysis.workspace import reserve_workspace
 from camwright.kinetostatics.condition import DutyRange, LoadCase
 from camwright.kinetostatics.elastic import Response, Train, even_angles
 from camwright.kinetostatics.forces import Efforts, Forces
@@ -50,7 +51,8 @@ class Cycle(Turn):
     """
 
     def __init__(self, spec: Spec, samples: int = SAMPLES, actual: Motion | None = None) -> None:
-        self.stated = spec
+        reserve_workspace()
+        self.stated, self._variants = spec, list[Cycle]()
         if spec.closure.to_wind:
             spec = with_coil_wound(spec, lambda ideal: Cycle(ideal, 1440))
         self.spec, self.speed = spec, spec.speed * RPM
@@ -92,6 +94,12 @@ class Cycle(Turn):
         kinematics = self.mechanism.at(self.motion(self.grid.points))
         kinematics.require_assembly()
         self.efforts = Efforts.of(kinematics)
+
+    def variant(self, spec: Spec) -> "Cycle":
+        """Return the analysis of a changed spec. It is kept, as a cure is judged on its cam and then on the shaft."""
+        if not (found := next((each for each in (self, *self._variants) if each.stated == spec), None)):
+            self._variants.append(found := Cycle(spec, len(self.grid.points)))
+        return found
 
     def in_steel(self) -> "Cycle":
         """Return the same design with a steel cam."""

@@ -6,16 +6,15 @@ from dataclasses import replace
 from functools import cache
 
 from camwright.analysis.camshaft import Camshaft
-from camwright.analysis.cycle import SAMPLES, Cycle
 from camwright.analysis.requirements import Requirement
 from camwright.errors import CamwrightError
 from camwright.results import Check, Cure
 from camwright.spec import Machine, MountedCam, number_at, revalidated
 from camwright.timing.cyclogram import Cyclogram
 from camwright.verdict.checks import run_checks
-from camwright.verdict.cures import WIDEST_FACTOR, boundary
+from camwright.verdict.cures import WIDEST_FACTOR, boundary, roughly
 
-__all__ = ["of_balancer", "on_machine", "speed_cure"]
+__all__ = ["is_accepted", "of_balancer", "on_machine", "speed_cure"]
 
 
 def _with_value(machine: Machine, path: str, value: float) -> Machine:
@@ -23,7 +22,7 @@ def _with_value(machine: Machine, path: str, value: float) -> Machine:
     return machine.changed(dict.fromkeys(paths, value))
 
 
-def _is_accepted(machine: Machine, cure: Cure) -> bool:
+def is_accepted(machine: Machine, cure: Cure) -> bool:
     """Tells whether the spec has the cure's key, and is still valid with its value."""
     try:
         number_at(machine.spec, cure.key)
@@ -33,12 +32,11 @@ def _is_accepted(machine: Machine, cure: Cure) -> bool:
     return True
 
 
-def _changed(shaft: Camshaft, path: str, value: float, samples: int = SAMPLES) -> Camshaft:
-    """Returns the working cams with another value at a path of the spec. Cams that it leaves alone are kept."""
+def _changed(shaft: Camshaft, path: str, value: float, rough: bool = False) -> Camshaft:
+    """Returns the working cams with another value at a path of the spec."""
     machine = _with_value(shaft.machine, path, value)
     cycles = {
-        cam.stem: own if (own := shaft.cycles[cam.stem]).stated == cam.spec else Cycle(cam.spec, samples)
-        for cam in machine.cams
+        cam.stem: (roughly if rough else shaft.cycles[cam.stem].variant)(cam.spec) for cam in machine.cams
     }
     return Camshaft(machine, cycles)
 
@@ -53,7 +51,7 @@ def _failing(shaft: Camshaft) -> list[str]:
 
 def _confirmed(shaft: Camshaft, name: str, cure: Cure, before: list[str]) -> Cure | None:
     """Returns the cure with the checks that fail only after it, or None if the check of this name still fails."""
-    if not _is_accepted(shaft.machine, cure):
+    if not is_accepted(shaft.machine, cure):
         return None
     with suppress(CamwrightError):  # the geometry is impossible with that value
         if name not in (failing := _failing(_changed(shaft, cure.key, cure.value))):
@@ -72,7 +70,7 @@ def _paths(cam: MountedCam, key: str) -> Iterator[str]:
 def on_machine(shaft: Camshaft, cam: MountedCam, check: Check) -> Check:
     """Confirms the cures of one cam's check. Without `cams`, a cure keeps the key that it has in the cam's own spec."""
     if not (check.cures and shaft.machine.reports_shaft):  # the cam's own checks have confirmed them
-        return check.with_cures(tuple(cure for cure in check.cures if _is_accepted(shaft.machine, cure)))
+        return check.with_cures(tuple(cure for cure in check.cures if is_accepted(shaft.machine, cure)))
     cures, before = [], _failing(shaft)
     for cure in check.cures:
         tried = (
@@ -98,7 +96,7 @@ def speed_cure(shaft: Camshaft, requirement: Requirement) -> Cure | None:
     condition, start = shaft.worst_over([requirement.measure])[0].condition, number_at(spec, path)
 
     def excess(speed: float) -> float:
-        trial = _changed(shaft, path, speed, 720)
+        trial = _changed(shaft, path, speed, rough=True)
         moved = replace(condition, speed=condition.speed * trial.duty.high.speed / top)
         return requirement.excess(trial.worst_of([requirement.measure], moved)[0].value)
 

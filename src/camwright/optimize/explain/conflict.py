@@ -22,6 +22,7 @@ from camwright.spec import Machine, replace_values
 from camwright.spec.paths import checked_at, unit_name_at
 from camwright.timing.rules import Rule
 from camwright.verdict.cures import rounded, with_cures
+from camwright.verdict.machine_cures import is_accepted
 from camwright.verdict.shaft import shaft_checks
 
 __all__ = ["NO_OBJECTIVE", "conflict", "rule_conflict"]
@@ -162,7 +163,8 @@ def _cam_remedies(
         yield _bound_remedy(descent, nearest, bound)
     if len(failed) == 1:  # then what cures that check in the nearest design makes it feasible too
         varied = {path for dimension in dimensions for path in dimension.shares}
-        yield from (cure for cure in failed[0].cures if not cure.then_fails and cure.key not in varied)
+        whole = (cure for cure in failed[0].cures if not cure.then_fails and cure.key not in varied)
+        yield from (cure for cure in whole if is_accepted(descent.group.machine, cure))
 
 
 def _best_with(descent: Descent, nearest: Candidate, changes: dict[str, object], goal: Goal) -> float | None:
