@@ -9,9 +9,9 @@ of them are ever active. So the solver sees a relaxation with a few constraint p
    model's error, such as that of an integral, is set off against the limit.
 
 The descent has converged when the solver has, and the analysis finds nothing that the relaxation missed. It also ends
-if the relaxation is infeasible in as many limits as the design, or after three setbacks since the last gain of 0.05%.
-A solve that does not converge is a setback, and so is one that promises no such gain over a design that passes. The
-best design of any round is the result.
+if the relaxation is infeasible in as many limits as the design, or leaves a failing design where it was, or after
+three setbacks since the last gain of 0.05%. A solve that does not converge is a setback, and so is one that promises
+no such gain over a design that passes. The best design of any round is the result.
 """
 
 from collections.abc import Sequence
@@ -94,8 +94,10 @@ class Descent:
                 if found.beats(best, -1e-4 * converged) or (found.sound and aim.smooths):
                     best = found
                 missed = self._refine(found, run)
-                infeasible = run.stop is sqp.Stop.INFEASIBLE and 0 < len(found.failures) <= run.violated
-                if (converged and not missed) or (infeasible and number > 2):
+                infeasible = run.stop is sqp.Stop.INFEASIBLE and bool(found.failures)
+                agreed = number > 2 and len(found.failures) <= run.violated
+                unmoved = number > 1 and np.array_equal(run.x, x)
+                if (converged and not missed) or (infeasible and (agreed or unmoved)):
                     break
                 x, rates = run.x, run.rates
                 if not converged:

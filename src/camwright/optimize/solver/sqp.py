@@ -36,6 +36,8 @@ _FIRST_CURVATURE, _LEAST_CURVATURE = 0.2, 1e-6
 _LEAST_WEIGHT = 0.05
 # Progress is judged over this many steps.
 _PATIENCE = 8
+# Where the main violation cannot be lessened, so many more steps may go to curing the others.
+_REPRIEVES = 3
 
 
 class Stop(Enum):
@@ -141,6 +143,7 @@ class _Iteration:
         self.group = np.repeat(np.arange(len(counts)), counts)
         self.penalties, self.matrix = problem.penalties, hessian.matrix(problem.known)
         self.history: list[tuple[float, float]] = []
+        self.reprieves = 0
         self.weights = np.full(len(problem.starts), _LEAST_WEIGHT)
         self.multipliers: Floats = np.zeros(len(self.group))
 
@@ -254,8 +257,10 @@ def _stop(iteration: _Iteration, proposal: _Step, predicted: float, tolerance: f
     violations = iteration.violations(iteration.at.margins)
     recent = np.array(iteration.history[-_PATIENCE - 1 :])
     cost_range, violation_range = np.ptp(recent, axis=0) if len(recent) > _PATIENCE else (np.inf, np.inf)
-    curable = (proposal.violations < violations / 2 - _FEASIBLE).any()
-    stuck = not curable and predicted < 1e-4 * (iteration.weights @ violations)
+    stuck = predicted < 1e-4 * (iteration.weights @ violations)
+    if stuck and (proposal.violations < violations / 2 - _FEASIBLE).any():
+        iteration.reprieves += 1
+        stuck = iteration.reprieves > _REPRIEVES
     if violations.max() < _FEASIBLE:
         if predicted < tolerance or cost_range < 100 * tolerance:
             return Stop.CONVERGED
