@@ -70,9 +70,6 @@ def _tune_own_process() -> None:
     """The command owns its process, so it may change settings that the library leaves to its host."""
     # The libraries make millions of lasting objects. Searching them for garbage, and at exit, takes seconds.
     gc.set_threshold(200_000, 20, 100)
-    # Once glibc has freed a large block, it keeps smaller ones in place of asking the system for fresh pages. That
-    # saves a fifth of the time of an elastic duty search. The block is never touched, so it costs nothing.
-    bytes(30_000_000)
 
 
 def main() -> None:
@@ -87,4 +84,7 @@ def main() -> None:
             Output(as_json=True).errors("error", [Problem("the command line is wrong. Try --help")])
         raise
     finally:
+        # Python marks an interruption that left an `exec`, as in making a dataclass, as unhandled, and then ends by the
+        # signal in place of the exit code. Running another `exec` clears that mark.
+        exec("")
         gc.freeze()

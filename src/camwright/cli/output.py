@@ -124,9 +124,6 @@ def _report(output: Output, error: BaseException) -> int:
 
     error = full_disk(error) or error
     if isinstance(error, KeyboardInterrupt):
-        # Python marks an interruption that left an `exec`, as in making a dataclass, as unhandled, and then ends by the
-        # signal in place of the exit code. Running another `exec` clears that mark.
-        exec("")
         code, problems = 130, [Problem("interrupted")]
     elif isinstance(error, SpecError):
         code, problems = 2, list(error.problems)
