@@ -7,12 +7,12 @@ import pytest
 from support.specs import EXAMPLES
 
 PROGRAM = """
-import resource
+import resource, sys
 from camwright import load_spec
 from camwright.analysis.cycle import Cycle
 from camwright.verdict.checks import run_checks
 
-spec = load_spec(SPEC)
+spec = load_spec(sys.argv[1])
 for _ in range(5):
     before = resource.getrusage(resource.RUSAGE_SELF).ru_minflt
     run_checks(Cycle(spec))
@@ -22,6 +22,6 @@ print(resource.getrusage(resource.RUSAGE_SELF).ru_minflt - before)
 
 @pytest.mark.skipif(platform.libc_ver()[0] != "glibc", reason="Only glibc trims its heap in this way.")
 def test_a_repeated_analysis_needs_few_fresh_pages():
-    program = PROGRAM.replace("SPEC", repr(str(EXAMPLES["five-link"])))
-    faults = int(subprocess.run([sys.executable, "-c", program], capture_output=True, check=True).stdout)
+    command = [sys.executable, "-c", PROGRAM, EXAMPLES["five-link"]]
+    faults = int(subprocess.run(command, capture_output=True, check=True).stdout)
     assert faults < 100

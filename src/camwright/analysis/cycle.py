@@ -95,9 +95,16 @@ class Cycle(Turn):
         kinematics.require_assembly()
         self.efforts = Efforts.of(kinematics)
 
-    def variant(self, spec: Spec) -> "Cycle":
-        """Return the analysis of a changed spec. It is kept, as a cure is judged on its cam and then on the shaft."""
-        if not (found := next((each for each in (self, *self._variants) if each.stated == spec), None)):
+    def variant(self, spec: Spec, rough: bool = False) -> "Cycle":
+        """Return the analysis of a changed spec. A `rough` one has just enough samples to bracket a cure.
+
+        A full one is kept, since a cure is judged on its cam and then on the shaft.
+        """
+        if spec == self.stated:
+            return self
+        if rough:
+            return Cycle(spec, 720)
+        if not (found := next((each for each in self._variants if each.stated == spec), None)):
             self._variants.append(found := Cycle(spec, len(self.grid.points)))
         return found
 

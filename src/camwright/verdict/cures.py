@@ -20,7 +20,7 @@ from camwright.spec.motion import cycle_mistakes
 from camwright.spec.paths import checked_at, unit_name_at
 from camwright.verdict.checks import run_checks
 
-__all__ = ["WIDEST_FACTOR", "boundary", "roughly", "rounded", "with_cures"]
+__all__ = ["WIDEST_FACTOR", "boundary", "rounded", "with_cures"]
 
 _MOST_CHECKS, _MOST_CURES = 4, 3
 WIDEST_FACTOR = 40.0
@@ -54,19 +54,14 @@ def _paths(cycle: Cycle, requirement: Requirement) -> Iterator[str]:
             continue
 
 
-def roughly(spec: Spec) -> Cycle:
-    """Analyses a trial value at few samples, which are enough to bracket a cure."""
-    return Cycle(spec, 720)
-
-
-def _changed(spec: Spec, path: str, value: float, analyse: Callable[[Spec], Cycle]) -> Cycle | None:
+def _changed(cycle: Cycle, spec: Spec, path: str, value: float, rough: bool = False) -> Cycle | None:
     try:
         changed = replace_values(spec, {path: checked_at(spec, path, value)})
         sound = (
             not cycle_mistakes(changed.motion, changed.lobes)
             and (duty := DutyRange.of(changed)).low.speed <= duty.high.speed
         )
-        return analyse(changed) if sound else None
+        return cycle.variant(changed, rough) if sound else None
     except (CamwrightError, ValueError):
         return None
 
@@ -105,7 +100,7 @@ def _cure(cycle: Cycle, requirement: Requirement, path: str, failed: set[str]) -
     sought = cycle.spec if measure.geometric and not path.startswith("closure.") else spec
 
     def excess(value: float) -> float:
-        if (trial := _changed(sought, path, value, roughly)) is None:
+        if (trial := _changed(cycle, sought, path, value, rough=True)) is None:
             return math.inf
         moved: Iterator[LoadCase] = (
             replace(c, speed=c.speed * trial.duty.high.speed / top) for c in conditions
@@ -126,7 +121,7 @@ def _cure(cycle: Cycle, requirement: Requirement, path: str, failed: set[str]) -
     for _ in range(3):
         stated = boundary(cache(lambda trial: excess(trial * size)), start / size, up)
         value = None if stated is None else stated * size
-        if value is None or (trial := _changed(spec, path, value, cycle.variant)) is None:
+        if value is None or (trial := _changed(cycle, spec, path, value)) is None:
             return None
         failing = [check.name for check in run_checks(trial) if not check.passed]
         if requirement.name not in failing:

@@ -12,7 +12,7 @@ from camwright.results import Check, Cure
 from camwright.spec import Machine, MountedCam, number_at, revalidated
 from camwright.timing.cyclogram import Cyclogram
 from camwright.verdict.checks import run_checks
-from camwright.verdict.cures import WIDEST_FACTOR, boundary, roughly
+from camwright.verdict.cures import WIDEST_FACTOR, boundary
 
 __all__ = ["is_accepted", "of_balancer", "on_machine", "speed_cure"]
 
@@ -35,9 +35,7 @@ def is_accepted(machine: Machine, cure: Cure) -> bool:
 def _changed(shaft: Camshaft, path: str, value: float, rough: bool = False) -> Camshaft:
     """Returns the working cams with another value at a path of the spec."""
     machine = _with_value(shaft.machine, path, value)
-    cycles = {
-        cam.stem: (roughly if rough else shaft.cycles[cam.stem].variant)(cam.spec) for cam in machine.cams
-    }
+    cycles = {cam.stem: shaft.cycles[cam.stem].variant(cam.spec, rough) for cam in machine.cams}
     return Camshaft(machine, cycles)
 
 
