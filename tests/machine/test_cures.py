@@ -57,15 +57,36 @@ def test_a_lower_speed_is_given_at_the_key_that_states_it_and_for_all_cams(place
     assert "feed.lost_contact" not in failing(changed(machine, {place: {"speeds": [0, cure.value]}}))
 
 
-@pytest.mark.parametrize("alone", [False, True])
-def test_no_cure_makes_a_spec_that_is_refused(alone):
+def light_arm(alone, **keys):
     """Enough weight would hold this arm on its cam, but its inertia cannot be as low as stated with that mass."""
     arm = {"type": "oscillating", "pivot": [120, -95], "arm_length": 125, "roller_radius": 14}
     cam = changed(
         slide(13, 100, 0, 30, 1, gravity={"direction": 240}, dynamics={"stiffness": 300}, duty="usual"),
-        {"follower": arm | {"inertia": 0.02, "mass": 2.2, "centre": [55, 12]}},
+        {"follower": arm | {"inertia": 0.02, "mass": 2.2, "centre": [55, 12]}, **keys},
     )
-    data = {"name": "arm", "speed": 700, **cam} if alone else named({"arm": cam}, speed=700)
+    return {"name": "arm", "speed": 700, **cam} if alone else named({"arm": cam}, speed=700)
+
+
+@pytest.mark.parametrize(
+    ("alone", "duty", "speed"),
+    [
+        (True, {}, "speed"),
+        (False, {}, "speed"),
+        (False, {"speed": 200, "cams.arm.duty": {"speeds": [0, 770]}}, "cams.arm.duty.speeds.2"),
+        (False, {"speed": 200, "cams.arm.duty": None, "duty": {"speeds": [0, 770]}}, "duty.speeds.2"),
+    ],
+)
+def test_no_remedy_makes_a_spec_that_is_refused(alone, duty, speed):
+    data = changed(light_arm(alone, optimize={"vary": {"cam.width": [10, 14]}}), duty)
+    remedies = camwright.solve(data).remedies
+    assert speed in [remedy.key for remedy in remedies]
+    for remedy in remedies:
+        assert not failing(changed(data, {remedy.key: remedy.value})), remedy
+
+
+@pytest.mark.parametrize("alone", [False, True])
+def test_no_cure_makes_a_spec_that_is_refused(alone):
+    data = light_arm(alone)
     (check,) = (each for each in camwright.check(data).checks if not each.passed)
     assert len(check.cures) >= 2
     for cure in check.cures:

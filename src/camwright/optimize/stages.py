@@ -16,6 +16,7 @@ from camwright.results.stages import LawPeaks, StageReport, Status
 from camwright.spec import AnySpec, Machine, Spec, number_at, replace_values
 from camwright.timing.cyclogram import Cyclogram
 from camwright.verdict.checks import run_checks
+from camwright.verdict.machine_cures import at_its_path
 
 __all__ = ["SOLVER_SETTINGS", "StageResult", "minimize_phase", "optimize", "synthesize"]
 
@@ -94,7 +95,14 @@ def _one_at_a_time(stage: Callable[[Spec], StageResult], machine: Machine) -> St
     each = [stage(cam.spec) for cam in machine.cams]
     spec = machine.with_specs(cast(Spec, own.spec) for own in each).spec
     status = min((own.status for own in each), key=("infeasible", "completed", "skipped").index)
-    top = StageResult(spec, each.pop(0).report) if machine.top_level_cam else StageResult(spec)
+    if machine.top_level_cam:
+        top = StageResult(spec, each.pop(0).report)
+    else:
+        pairs = zip(machine.cams, each, strict=True)
+        remedies = [
+            at_its_path(machine, cam, cure) for cam, own in pairs for cure in own.report.remedies or ()
+        ]
+        top = StageResult(spec).noting(remedies=remedies or None)
     cams = [own.noting(name=own.spec.name).report for own in each]
     return top.noting(status=status, cams=cams if cams or spec.shaft else None)
 

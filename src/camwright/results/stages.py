@@ -94,10 +94,8 @@ class StageReport(ResultModel):
     cycle_share_gained: Omitted[float] = None
     cams: Omitted[list["StageReport"]] = None
 
-    def every_remedy(self, by_path: bool) -> Iterator[Cure]:
-        """A cam's remedies follow its name. With `by_path`, those that are keys get their path under `cams`."""
+    def every_remedy(self, with_cams: bool) -> Iterator[Cure]:
+        """With `with_cams`, each cam's remedies follow its name. A spec with `cams` has them in `remedies` already."""
         yield from self.remedies or ()
-        for cam in self.cams or ():
-            for cure in cam.remedies or ():
-                whose = f"cams.{cam.name}." if by_path and " " not in cure.key else f"{cam.name}: "
-                yield replace(cure, key=whose + cure.key)
+        for cam in (self.cams or ()) if with_cams else ():
+            yield from (replace(cure, key=f"{cam.name}: {cure.key}") for cure in cam.remedies or ())

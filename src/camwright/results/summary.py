@@ -63,7 +63,7 @@ class Summary(ResultModel):
 
     @property
     def remedies(self) -> list[Cure]:
-        each = (cure for stage in self.stages.values() for cure in stage.every_remedy(not self.top_level))
+        each = (cure for stage in self.stages.values() for cure in stage.every_remedy(bool(self.top_level)))
         return list(dict.fromkeys(each))
 
     def whose(self, stem: str) -> str:

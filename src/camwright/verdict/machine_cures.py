@@ -14,7 +14,7 @@ from camwright.timing.cyclogram import Cyclogram
 from camwright.verdict.checks import run_checks
 from camwright.verdict.cures import WIDEST_FACTOR, boundary
 
-__all__ = ["is_accepted", "of_balancer", "on_machine", "speed_cure"]
+__all__ = ["at_its_path", "is_accepted", "of_balancer", "on_machine", "speed_cure"]
 
 
 def _with_value(machine: Machine, path: str, value: float) -> Machine:
@@ -63,6 +63,13 @@ def _paths(cam: MountedCam, key: str) -> Iterator[str]:
         yield cam.path(key)
     if key.startswith(("speed", "export.", "duty.")):
         yield key
+
+
+def at_its_path(machine: Machine, cam: MountedCam, cure: Cure) -> Cure:
+    """Gives a cure of one cam the path at which the machine's spec states it. One without a path follows its name."""
+    placed = (replace(cure, key=path) for path in _paths(cam, cure.key))
+    named = replace(cure, key=f"{cam.spec.name}: {cure.key}")
+    return next((each for each in placed if is_accepted(machine, each)), named)
 
 
 def on_machine(shaft: Camshaft, cam: MountedCam, check: Check) -> Check:
