@@ -1,7 +1,6 @@
 """The mistakes that only building the mechanism shows, found before any long work starts."""
 
 from camwright.analysis.cycle import Cycle
-from camwright.errors import keys_under
 from camwright.mechanism.mechanism import GeometryError
 from camwright.spec import Source
 from camwright.timing.cyclogram import require_positions
@@ -13,10 +12,11 @@ def preflight(source: Source) -> None:
     """Impossible geometry passes where the optimiser may still mend it."""
     with source.locating():
         for cam in source.machine.cams:
-            with keys_under(cam.key):
+            with cam.locating():
                 try:
                     _ = Cycle(cam.spec, samples=720).requirements
                 except GeometryError:
-                    if not (cam.spec.optimize and cam.spec.optimize.vary):
+                    cams = (cam.spec, *(partner.spec for partner in cam.spec.partners))
+                    if not any(each.optimize and each.optimize.vary for each in cams):
                         raise
         require_positions(source.machine)

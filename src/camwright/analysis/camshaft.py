@@ -165,7 +165,7 @@ class Camshaft(Turn):
         """The part of the torque that grows with the square of the speed, at the spec's speed."""
         torque = self.measured(angles, self.speed) - self.measured(angles, 0.0)
         for efforts in self._efforts_at(angles):
-            torque += self.speed**2 * efforts.inertial * efforts.kinematics.sample.velocity
+            torque += self.speed**2 * efforts.inertial * efforts.kinematics.velocity
         return torque
 
     def forces_at(self, angles: Floats | None = None, at: LoadCase | float | None = None) -> Forces:

@@ -52,11 +52,13 @@ def cycle_columns(cycle: Cycle, degrees: Floats) -> dict[str, Floats]:
         output = cycle.mechanism.output(sample.position)
         columns["output_position"] = output / travel.position
         columns["output_velocity"] = columns["velocity"] * (output > 0)
-    if spec.follower.chain:
+    if spec.follower.chain or (
+        spec.linkage and spec.has_linkage and cycle.mechanism.follower.coordinate.sense
+    ):
         columns["follower_angle_deg"] = (
             kinematics.pose.travel(cycle.mechanism.follower.coordinate).value / DEGREE
         )
-    if spec.follower.has_linkage:
+    if spec.has_linkage:
         name, unit = ("mass_kg", KILOGRAM) if travel is LINEAR else ("inertia_kg_m2", KILOGRAM_SQUARE_METRE)
         columns[f"reduced_{name}"] = forces.efforts.reduced_inertia / unit
     if cycle.mechanism.friction.guides:
@@ -72,5 +74,5 @@ def cycle_columns(cycle: Cycle, degrees: Floats) -> dict[str, Floats]:
     if spec.lubricant:
         columns |= {"film_um": np.abs(film(forces)[0]), "film_ratio": np.abs(film_ratio(forces)[0])}
     if forces.vibration:
-        columns["position_error"] = forces.error / travel.position
+        columns["position_error"] = forces.error * kinematics.displacement[0] / travel.position
     return {name: values + 0.0 for name, values in columns.items()}

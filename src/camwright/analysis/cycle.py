@@ -46,11 +46,14 @@ class Screen(NamedTuple):
 class Cycle(Turn):
     """Raises a `SpecError` if the motion or the geometry is impossible.
 
-    With `actual`, the spec's mechanism goes through that motion in place of its own.
+    With `actual`, the spec's mechanism goes through that motion in place of its own, and the `others` stand for
+    those of its partners.
     A coil that is left to be designed stands in `spec` with its sizes, and in `stated` without.
     """
 
-    def __init__(self, spec: Spec, samples: int = SAMPLES, actual: Motion | None = None) -> None:
+    def __init__(
+        self, spec: Spec, samples: int = SAMPLES, actual: Motion | None = None, *others: Motion
+    ) -> None:
         reserve_workspace()
         self.stated, self._variants = spec, list[Cycle]()
         if spec.closure.to_wind:
@@ -59,7 +62,7 @@ class Cycle(Turn):
         self.nominal, self.duty = LoadCase(self.speed), DutyRange.of(spec)
         planned = build_motion(spec)
         self.motion = actual or planned
-        self.mechanism = Mechanism(spec, planned.stroke)
+        self.mechanism = Mechanism(spec, planned.stroke, planned, *others)
         self.mechanism.require_cover()
         self.train: Train | None = None
         self._sample(samples)
@@ -90,7 +93,7 @@ class Cycle(Turn):
             self.train = Train(self.efforts_at(even_angles(self._periods)), spring, dynamics)
 
     def _sample(self, samples: int) -> None:
-        self.grid = cycle_grid(self.motion, self.mechanism.loading, samples)
+        self.grid = cycle_grid(self.motion, self.mechanism, samples)
         kinematics = self.mechanism.at(self.motion(self.grid.points))
         kinematics.require_assembly()
         self.efforts = Efforts.of(kinematics)
@@ -142,7 +145,7 @@ class Cycle(Turn):
 
     @cached_property
     def requirements(self) -> list[Requirement]:
-        return requirements(self.spec, self.mechanism.linkage.joints)
+        return requirements(self.spec, self.mechanism.joint_names)
 
     def mean(self, values: Floats) -> float:
         return float(values @ self.grid.weights / self.grid.weights.sum())
@@ -161,7 +164,7 @@ class Cycle(Turn):
     @cached_property
     def screen(self) -> Screen:
         if self.train is None:
-            grid = cycle_grid(self.motion, self.mechanism.loading, 720)
+            grid = cycle_grid(self.motion, self.mechanism, 720)
             return Screen(self.efforts_at(grid.points), None, grid.weights)
         shortest = min(move.span for move in self.motion.moves if move.law and move.span)
         least = min(max(1024, 32 * TURN / shortest), len(self.train.mass))

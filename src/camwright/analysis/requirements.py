@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 from camwright.errors import SpecError
 from camwright.measures import MEASURES, Measure, measure_named
-from camwright.mechanism.linkage import Joint
 from camwright.spec import Spec
+from camwright.spec.fields import keyword
 
 __all__ = ["ROUND_OFF", "Requirement", "requirements"]
 
@@ -34,17 +34,22 @@ class Requirement:
         return self.excess(value) <= ROUND_OFF * max(self.limit, 1.0) if may_touch else self.excess(value) < 0
 
 
-def _by_joint(measure: Measure, limits: dict[str, float], joints: Sequence[Joint]) -> Iterator[Requirement]:
-    names = [joint.name for joint in joints]
-    for joint, limit in limits.items():
-        if joint not in ("any", *names):
+def _by_joint(measure: Measure, limits: dict[str, float], joints: Sequence[str]) -> Iterator[Requirement]:
+    """A pin's name stands for all of its joints, where it has no reaction of its own."""
+    for stated, limit in limits.items():
+        named = [joint for joint in joints if keyword(joint) == stated]
+        named = named or [joint for joint in joints if keyword(joint).partition(".")[0] == stated]
+        if stated == "any":
+            yield Requirement(measure, limit)
+        elif not named:
             raise SpecError(
-                f"there is no such joint. Use {', '.join(names)}", f"limits.{measure.limit_key}.{joint}"
+                f"there is no such joint. Use {', '.join(joints)}", f"limits.{measure.limit_key}.{stated}"
             )
-        yield Requirement(measure if joint == "any" else measure_named(f"{measure.name}.{joint}"), limit)
+        else:
+            yield from (Requirement(measure_named(f"{measure.name}.{joint}"), limit) for joint in named)
 
 
-def requirements(spec: Spec, joints: Sequence[Joint]) -> list[Requirement]:
+def requirements(spec: Spec, joints: Sequence[str]) -> list[Requirement]:
     found: list[Requirement] = []
     limits = vars(spec.limits)
     for measure in MEASURES.values():

@@ -10,15 +10,14 @@ import numpy as np
 from camwright.kinetostatics.condition import DutyRange
 from camwright.kinetostatics.forces import Efforts, Forces
 from camwright.measures.measure import Measure, row
-from camwright.mechanism.loads import Spring
+from camwright.mechanism.closure import InstalledClosure
+from camwright.mechanism.loads import Spring, air_spring, given_spring
 from camwright.motion.grid import Grid
-from camwright.parts.cylinders import AMBIENT
 from camwright.spec import Spec, replace_values
 from camwright.units import RPM, Floats
 
 __all__ = [
     "closing_spring",
-    "given_spring",
     "least_rate",
     "needed_rates",
     "rate_lacking",
@@ -35,8 +34,9 @@ def needed_rates(efforts: Efforts, duty: DutyRange) -> Floats:
     pull = -(hardest.speed**2 * hardest.mass / hardest.spring) * efforts.inertial / travel.d1
     if mechanism.closure.kind.pneumatic:
         return np.asarray(np.maximum(pull + np.maximum(static_pulls(efforts, duty), 0.0), 0.0))
-    lifted = travel.value > 1e-7 * mechanism.closure.stroke
-    return np.asarray(np.divide(pull, travel.value, out=np.zeros(len(pull)), where=lifted & (pull > 0)))
+    deflection = travel.value + mechanism.closure.head_start
+    lifted = deflection > 1e-7 * mechanism.closure.stroke
+    return np.asarray(np.divide(pull, deflection, out=np.zeros(len(pull)), where=lifted & (pull > 0)))
 
 
 def static_pulls(efforts: Efforts, duty: DutyRange) -> Floats:
@@ -63,30 +63,18 @@ def rate_lacking(reserve: float) -> Measure:
         travel, air = forces.kinematics.spring_travel, forces.mechanism.closure.kind.pneumatic
         half = reserve * (1.0 if air else forces.mechanism.closure.stroke) / 2
         spare = forces.effort / (forces.condition.spring * travel.d1) - half * forces.spring.sized
-        return row(-spare / ((1.0 if air else travel.value) + half))
+        return row(-spare / ((1.0 if air else travel.value + forces.mechanism.closure.head_start) + half))
 
     return Measure("spring_rate", "", read)
 
 
-def _air(spec: Spec, force: float, sized: float = 0.0) -> Spring:
-    return Spring(force, 0.0, sized, spec.closure.air_column, AMBIENT * spec.closure.piston_area)
-
-
-def sized_spring(spec: Spec, stroke: float, rate: float, pull: float) -> Spring:
+def sized_spring(closure: InstalledClosure, rate: float, pull: float) -> Spring:
     """Size a spring of this rate. It covers a load that pulls, but does not count on one that presses."""
-    reserve = spec.closure.reserve or 0.0
-    if spec.closure.kind.pneumatic:
-        return _air(spec, (1 + reserve) * rate, rate)
-    return Spring(reserve * rate * stroke + (1 + reserve) * max(pull, 0.0), rate, rate)
-
-
-def given_spring(spec: Spec) -> Spring:
-    closure, travel = spec.closure, spec.spring_travel
-    if coil := closure.wound:
-        return Spring(coil.preload, coil.rate)
-    if closure.kind.pneumatic and not closure.sized:
-        return _air(spec, closure.supply * closure.piston_area)
-    return Spring((closure.preload or 0.0) * travel.effort, (closure.stiffness or 0.0) * travel.stiffness)
+    reserve = closure.spec.reserve or 0.0
+    if closure.kind.pneumatic:
+        return air_spring(closure.cam, (1 + reserve) * rate, rate)
+    preload = reserve * rate * closure.stroke + (1 + reserve) * max(pull, 0.0)
+    return Spring(preload + rate * closure.head_start, rate, rate)
 
 
 def least_rate(spec: Spec) -> float:
@@ -108,6 +96,6 @@ def with_least_rate(spec: Spec, rate: float) -> Spec:
 def closing_spring(efforts: Efforts, grid: Grid, spec: Spec, at_least: float = 0.0) -> Spring:
     if not spec.closure.sized:
         return given_spring(spec)
-    duty, stroke = sizing_duty(spec), efforts.mechanism.closure.stroke
+    duty = sizing_duty(spec)
     rate = max(grid.peak(needed_rates(efforts, duty)), least_rate(spec), at_least)
-    return sized_spring(spec, stroke, rate, grid.peak(static_pulls(efforts, duty)))
+    return sized_spring(efforts.mechanism.closure, rate, grid.peak(static_pulls(efforts, duty)))

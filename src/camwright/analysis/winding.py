@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from camwright.errors import SpecError
@@ -29,28 +30,25 @@ def with_ideal_spring(spec: Spec, mass: float) -> Spec:
 def _coil_for(spec: Spec, ideal: Cycle, softer: bool) -> WoundCoil:
     asked, reserve, limits = spec.closure.coil, spec.closure.reserve, spec.limits
     assert asked is not None
-    spring, stroke, duty = ideal.spring, ideal.mechanism.closure.stroke, ideal.duty
+    closure, spring, duty = ideal.mechanism.closure, ideal.spring, ideal.duty
+    stroke = closure.stroke
     lead = (reserve or 0.0) * stroke
-    preload = max(spring.preload - lead * spring.stiffness, 0.0)
+    preload = max(spring.effort(closure.least) - lead * spring.stiffness, 0.0)
     frequency = max(ideal.speed, duty.high.speed) / TURN * spec.lobes
     task = CoilTask(
         max(_MORE_RATE * spring.stiffness, preload / (5 * stroke), 0.02) if reserve else spring.stiffness,
         preload,
-        ideal.mechanism.closure.squeeze,
+        closure.squeeze,
         surge=_MORE_SURGE * (limits.spring_surge or usual_surge(spec)) * frequency,
         fatigue_safety=limits.spring_fatigue or USUAL_SAFETY,
         lead=lead,
         strongest=max(duty.high.spring, 1.0),
         step=(0.95 if softer else 1.1) if reserve else 1.0,
     )
-    strut = ideal.mechanism.closure.strut
-    if strut and strut.sense > 0:
-        raise SpecError(
-            "a rise must bring the anchors of a compression coil together. Move them", "closure.anchors"
-        )
-    if (
-        coil := wind(asked.material, asked.peened, task, asked.room(strut.length if strut else None))
-    ) is None:
+    if closure.strut and closure.strut.sense > 0:
+        key = "closure.between" if spec.closure.between else "closure.anchors"
+        raise SpecError("a rise must bring the anchors of a compression coil together. Move them", key)
+    if (coil := wind(asked.material, asked.peened, task, closure.room_for(asked))) is None:
         raise SpecError(
             Message(
                 f"no stock size of {asked.material} gives a rate of ",
@@ -59,7 +57,7 @@ def _coil_for(spec: Spec, ideal: Cycle, softer: bool) -> WoundCoil:
             ),
             "closure.coil",
         )
-    return coil
+    return replace(coil, installed_length=coil.installed_length + closure.least)
 
 
 def with_coil_wound(spec: Spec, cycle_of: Callable[[Spec], Cycle], softer: bool = False) -> Spec:

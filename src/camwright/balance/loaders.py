@@ -60,7 +60,7 @@ def _layout(working: Spec, loader: LoaderFollower) -> tuple[float, str]:
 
     By default they are the working follower's, so the loader turns and mirrors with the machine.
     """
-    direction, rises = (90.0, "cw") if working.cam.kind.axial else working.follower.layout
+    direction, rises = (90.0, "cw") if working.cam.kind.axial else working.stance
     return direction if loader.direction is None else loader.direction, loader.rises or rises
 
 

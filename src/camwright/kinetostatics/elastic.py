@@ -255,17 +255,21 @@ class Response:
     @cached_property
     def _system(self) -> tuple[PeriodicSystem, Floats]:
         """The periodic system in the state (e, M·ė, θ, θ̇), and the train's effort per unit of each of those."""
-        train, condition, sample = self.train, self.condition, self.train.efforts.kinematics.sample
+        train, condition, kinematics = self.train, self.condition, self.train.efforts.kinematics
+        velocity, acceleration = (
+            kinematics.velocity,
+            kinematics.displacement[0] * kinematics.sample.acceleration,
+        )
         speed, mass = np.maximum(condition.speed, self._slowest), condition.mass * train.mass
         stiffness, size = condition.stiffness * train.stiffness, 4 if train.shaft_stiffness else 2
         effort, matrix = np.zeros((size, *mass.shape)), np.zeros((size, size, *mass.shape))
         effort[0], effort[1] = -stiffness, -self.damping / mass
         if train.shaft_stiffness:
-            effort[2] = stiffness * sample.velocity + self.damping * speed * sample.acceleration
-            effort[3] = self.damping * sample.velocity
+            effort[2] = stiffness * velocity + self.damping * speed * acceleration
+            effort[3] = self.damping * velocity
             own = math.sqrt(train.shaft_stiffness / train.shaft_inertia)
             matrix[2, 3] = 1.0
-            matrix[3] = effort * (-sample.velocity / train.shaft_inertia)
+            matrix[3] = effort * (-velocity / train.shaft_inertia)
             matrix[3, 2] -= own**2
             matrix[3, 3] -= 2 * train.dynamics.shaft_damping * own
         matrix[0, 1], matrix[1] = 1 / mass, effort

@@ -4,16 +4,17 @@ The last axis of every array is the samples. The one before it is the flanks, wh
 A batch of conditions adds a first axis.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, reduce
+from operator import add
 
 import numpy as np
 
 from camwright.kinetostatics.condition import LoadCase
 from camwright.kinetostatics.reactions import Reactions, Statics
-from camwright.mechanism.jet import Number, dot, stacked, times
-from camwright.mechanism.loads import Spring
+from camwright.mechanism.jet import Jet, Number, dot, stacked, times
+from camwright.mechanism.loads import Spring, given_spring
 from camwright.mechanism.mechanism import Kinematics, Mechanism
 from camwright.motion.cycle import Sample
 from camwright.parts.contact import Patch
@@ -25,34 +26,50 @@ __all__ = ["Efforts", "Forces", "Vibration"]
 
 @dataclass(frozen=True)
 class Efforts:
-    """These efforts resist a rise, apart from the spring and friction. They are the same under every condition.
+    """These efforts press the follower on the cam, apart from its own spring and friction, under every condition alike.
 
-    `inertial` is for 1 rad/s and grows as ω². `load` is on the working member, and `applied` adds the links' moments.
+    `inertial` is for 1 rad/s and grows as ω². `loads` resist the members' rises, and `applied` is their effort with
+    that of the links' moments. `other_springs` are those of the cam's partners, each with the force that it exerts.
     """
 
     kinematics: Kinematics
     reduced_inertia: Floats
     inertial: Floats
-    load: Floats
+    loads: Sequence[Floats]
     applied: Floats
     weight: Number
+    other_springs: Sequence[tuple[Jet, Floats]] = ()
 
     @classmethod
-    def of(cls, kinematics: Kinematics) -> "Efforts":
-        mechanism, sample = kinematics.mechanism, kinematics.sample
-        applied = load = mechanism.loading(sample)
-        inertia, half_slope, weight = np.zeros(len(load)), 0.0, 0.0
-        for link, centre in zip(mechanism.linkage.links, kinematics.centres, strict=True):
+    def of(cls, kinematics: Kinematics, loads: Sequence[Floats] = ()) -> "Efforts":
+        """By default the `loads` are those of the spec at these samples."""
+        mechanism, pose, moving = kinematics.mechanism, kinematics.pose, kinematics.moving
+        loads = loads or [
+            each.loading(at) for each, at in zip(mechanism.drives, kinematics.samples, strict=True)
+        ]
+        applied = reduce(add, map(times, kinematics.displacement, loads))
+        inertia, inertial, weight = np.zeros(len(applied)), np.zeros(len(applied)), 0.0
+        for link, (virtual, actual) in zip(mechanism.linkage.links, kinematics.centres, strict=True):
             if link.mass:
-                inertia = inertia + link.mass * dot(centre.d1, centre.d1)
-                half_slope = half_slope + link.mass * dot(centre.d1, centre.d2)
-                weight = weight - link.mass * dot(mechanism.linkage.gravity, centre.d1)
-            if (angle := kinematics.pose.placements[link.name].angle) is not None:
-                inertia = inertia + link.inertia * angle.d1**2
-                half_slope = half_slope + link.inertia * angle.d1 * angle.d2
-                applied = applied - link.moment * angle.d1
-        inertial = inertia * sample.acceleration + times(half_slope, sample.velocity**2)
-        return cls(kinematics, inertia, inertial, load, applied, weight)
+                inertia = inertia + link.mass * dot(virtual.d1, virtual.d1)
+                inertial = inertial + link.mass * dot(virtual.d1, actual.d2)
+                weight = weight - link.mass * dot(mechanism.linkage.gravity, virtual.d1)
+            if (angle := moving.placements[link.name].angle) is not None:
+                spin = pose.placements[link.name].spin
+                inertia = inertia + link.inertia * spin**2
+                inertial = inertial + link.inertia * spin * angle.d2
+                applied = applied - link.moment * spin
+        # A spring that is sized acts on its own cam's lever or slide alone, so its force does not matter here.
+        springs = [
+            (travel := each.closure.travel(pose), given_spring(each.spec).effort(travel.value))
+            for each in mechanism.partners
+        ]
+        return cls(kinematics, inertia, inertial, loads, applied, weight, springs)
+
+    @property
+    def load(self) -> Floats:
+        """This load is on the cam's own member."""
+        return self.loads[0]
 
     @property
     def mechanism(self) -> Mechanism:
@@ -111,8 +128,10 @@ class Forces:
 
     @cached_property
     def static(self) -> Floats:
-        """Load and weight give this effort."""
+        """Load, weight and other cams' springs give this effort."""
         weight = self.condition.mass * self.efforts.weight
+        for travel, force in self.efforts.other_springs:
+            weight = weight + self.condition.spring * force * travel.d1
         return np.asarray(times(self.condition.load, self.efforts.applied) + weight)
 
     @cached_property
@@ -150,8 +169,11 @@ class Forces:
 
     @cached_property
     def reactions(self) -> Reactions:
-        resistance = times(self.condition.load, self.efforts.load) + (self.effort - self.rigid_effort)
-        return self.efforts.statics.solve(self.condition, resistance, self.spring_effort)
+        efforts, condition, vibrating = self.efforts, self.condition, self.effort - self.rigid_effort
+        pairs = zip(efforts.loads, self.kinematics.unit_resistances, strict=True)
+        resistances = [times(condition.load, load) + times(unit, vibrating) for load, unit in pairs]
+        springs = [self.spring_effort, *(condition.spring * force for _, force in efforts.other_springs)]
+        return efforts.statics.solve(condition, resistances, springs)
 
     @cached_property
     def normals(self) -> Floats:
@@ -182,7 +204,7 @@ class Forces:
     @property
     def power_mismatch(self) -> float:
         """The torques by the links' equilibrium and by virtual power differ by this share of the peak."""
-        by_power = self.effort * self.sample.velocity + self.reactions.guide_loss + self.reactions.loss
+        by_power = self.effort * self.kinematics.velocity + self.reactions.guide_loss + self.reactions.loss
         scale = max(float(np.abs(by_power).max()), 1e-6)
         return float(np.abs(self._torque_of(self.reactions.normals) - by_power).max()) / scale
 
@@ -208,7 +230,7 @@ class Forces:
     @cached_property
     def roller_spins(self) -> Floats:
         """Each flank's roller turns on its pin at this speed in rad/s, if it rolls without slip."""
-        velocity = self.sample.velocity
-        spins = stacked([f.rolling(velocity) / f.contact.radius for f in self.kinematics.flanks])
-        relative = np.abs(spins - self.kinematics.carrier.spin * velocity)
+        pairs = zip(self.kinematics.flanks, self.kinematics.contact_velocities, strict=True)
+        spins = stacked([flank.rolling(velocity) / flank.contact.radius for flank, velocity in pairs])
+        relative = np.abs(spins - self.kinematics.carrier_spin)
         return np.asarray(np.asarray(self.speed)[..., None] * relative)

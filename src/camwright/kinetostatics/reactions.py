@@ -1,22 +1,25 @@
 """Joint reactions follow from the equilibrium of every link with its inertia, for all samples at once."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
 from itertools import accumulate
+from typing import NamedTuple
 
 import numpy as np
 
-from camwright.errors import SpecError
 from camwright.kinetostatics.condition import LoadCase
 from camwright.kinetostatics.elimination import Elimination, Sparse, add_to
 from camwright.mechanism.jet import Number, cross, dot, stacked, times
 from camwright.mechanism.linkage import FRAME, ForceElement, Joint, Strut
 from camwright.mechanism.mechanism import Kinematics
-from camwright.units import Floats
+from camwright.units import Floats, Points
 
 __all__ = ["Reactions", "Statics"]
 
+# The friction of several guides is iterated at most so often.
+_SWEEPS = 40
 # Each is a force along X, a force along Y and a moment about the origin, on the link that it names.
 Wrenches = list[tuple[str, tuple[Number, Number, Number]]]
 
@@ -25,18 +28,71 @@ Wrenches = list[tuple[str, tuple[Number, Number, Number]]]
 class Reactions:
     """`normals` has a row for each flank with its force, which is negative where the flank would have to pull.
 
-    `joints` has the size of each joint's force. `friction` is the force along a guide, and `jamming` is the share of
-    it that comes back as more friction: at 1 the guide locks. The drive loses the torque `guide_loss` to that, and the
-    torque `loss` to friction in the pins and the contact.
+    `friction` is the force along the guides, and `jamming` is the share of a guide's that comes back as more friction: at
+    1 it locks. The cam loses the torque `guide_loss` to that, and the torque `loss` to friction in the pins and the contact.
     """
 
+    statics: "Statics"
+    unknowns: Floats
     normals: Floats
-    joints: dict[str, Floats]
-    guide_moment: Floats | None
     friction: Floats
     jamming: Floats
     guide_loss: Number
     loss: Number
+
+    def force_on(self, link: str, point: complex) -> Points:
+        """Return the force that a link gets from the pin at one of its points."""
+        statics, whole = self.statics, np.zeros(self.friction.shape, complex)
+        for joint, row in statics.starts.items():
+            if joint.kind != "guide" and joint.point == point and link in (joint.link, joint.other):
+                first, second = self.unknowns[row], self.unknowns[row + 1]
+                force = first + 1j * second if joint.kind == "pin" else first * statics.across(joint)
+                whole += force if link == joint.link else -force
+        return whole
+
+    @cached_property
+    def joints(self) -> dict[str, Floats]:
+        """This is the size of the force in each of the mechanism's `joint_names`."""
+        sizes, mechanism = {}, self.statics.kinematics.mechanism
+        for joint, row in self.statics.starts.items():
+            first, second = self.unknowns[row], self.unknowns[row + 1]
+            if joint.kind == "pin":
+                sizes[joint.name] = np.sqrt(first * first + second * second)
+            elif joint.length:
+                sizes[joint.name] = np.abs(first) / 2 + np.abs(second) / joint.length
+            else:
+                sizes[joint.name] = np.abs(first)
+        for pin, (hub, joints) in mechanism.linkage.shared_pins.items():
+            sizes[f"{pin}.{hub}"] = own = np.abs(self.force_on(hub, joints[0].point))
+            sizes[pin] = reduce(np.maximum, (sizes[joint.name] for joint in joints), own)
+        return {name: sizes[name] for name in mechanism.joint_names}
+
+    @property
+    def guide_moments(self) -> Floats:
+        """Each guide that is reported has a row with its moment. A cam without one has a row of zeros."""
+        rows = [
+            row + 1 for j, row in self.statics.starts.items() if j.kind == "guide" and j.name in self.joints
+        ]
+        return stacked([self.unknowns[row] for row in rows] or [0 * self.friction])
+
+    def tensions(self, rod: str) -> Floats:
+        """Return a row for each eye of a rod, with the force along the rod that pulls it."""
+        start, end = (joint.point for joint in self.statics.linkage.rods[rod])
+        along = self.statics.placements[rod].heading((end - start) / abs(end - start))
+        return stacked([-dot(along, self.force_on(rod, start)), dot(along, self.force_on(rod, end))])
+
+
+class _Rubbing(NamedTuple):
+    """A joint whose unknowns begin at `row` moves at `rate` in the virtual displacement.
+
+    A unit of its force resists that motion with `way`, which acts on the links as `wrenches`.
+    """
+
+    joint: Joint
+    row: int
+    rate: Number
+    way: Number
+    wrenches: Sparse
 
 
 def _force(link: str, other: str, point: Number, force: Number) -> Wrenches:
@@ -52,23 +108,22 @@ def _moment(link: str, other: str, moment: Number) -> Wrenches:
 class Statics:
     """The links' equations are eliminated once for each flank that may be the loaded one.
 
-    The unknowns are those of each joint in turn, and last the normal force. Its drag acts on the follower's own
+    The unknowns are those of each joint in turn, the normal forces of any other cams, and last this cam's. Its drag acts on the follower's own
     surface, which a second flank's clearance does not enlarge.
     """
 
     def __init__(self, kinematics: Kinematics) -> None:
         mechanism = kinematics.mechanism
         self.kinematics, self.linkage, self.friction = kinematics, mechanism.linkage, mechanism.friction
-        if len(self.friction.guides) > 1:
-            raise SpecError(
-                "only one guide of a linkage can have friction. Remove it from the others", "follower"
-            )
         self.placements, self.shape = kinematics.pose.placements, kinematics.sample.angle.shape
         self.rows = {link.name: 3 * index for index, link in enumerate(self.linkage.links)}
         units = [self._unit_reactions(joint) for joint in self.linkage.joints]
         # Each joint's first unknown has this index.
         self.starts = dict(zip(self.linkage.joints, accumulate(map(len, units), initial=0), strict=False))
         joints = [self._summed(unit) for own in units for unit in own]
+        joints += [
+            self._summed(_force(f.contact.link, FRAME, f.point, f.normal)) for f in kinematics.partner_flanks
+        ]
         self.systems = []
         for flank, force in zip(kinematics.flanks, kinematics.unit_forces, strict=True):
             gap = times(mechanism.surface.clearance * (flank.side < 0), flank.normal)
@@ -80,12 +135,16 @@ class Statics:
         on_other = joint.length or (joint.kind == "pin" and joint.other == FRAME)
         return self.placements[joint.other if on_other else joint.link].position(joint.point)
 
+    def across(self, joint: Joint) -> Number:
+        """Return the direction of the force in a slot or a guide."""
+        return self.placements[joint.other].heading(1j * joint.direction)
+
     def _unit_reactions(self, joint: Joint) -> list[Wrenches]:
         """Return what one unit of each of a joint's unknowns does to the links."""
         point, links = self._point(joint), (joint.link, joint.other)
         if joint.kind == "pin":
             return [_force(*links, point, 1 + 0j), _force(*links, point, 1j)]
-        across = _force(*links, point, self.placements[joint.other].heading(1j * joint.direction))
+        across = _force(*links, point, self.across(joint))
         return [across, _moment(*links, 1.0)] if joint.kind == "guide" else [across]
 
     def _resisting(self, element: ForceElement, effort: Number) -> Wrenches:
@@ -96,7 +155,11 @@ class Statics:
             return _force(element.link, element.base, anchor, effort * (-element.sense * span / np.abs(span)))
         if element.sense:
             return [(element.link, (0.0, 0.0, -element.sense * effort))]
-        x, y, moment = element.direction.real, element.direction.imag, cross(element.point, element.direction)
+        x, y, moment = (
+            element.direction.real,
+            element.direction.imag,
+            cross(self.placements[element.link].position(element.point), element.direction),
+        )
         return [(element.link, (times(-x, effort), times(-y, effort), times(-moment, effort)))]
 
     def _summed(self, wrenches: Wrenches) -> Sparse:
@@ -109,39 +172,43 @@ class Statics:
         return summed
 
     @cached_property
-    def _pins(self) -> list[tuple[int, Floats, Sparse]]:
-        """Each pin that rubs has its first unknown, its turn per unit of travel, and its moments per newton."""
-        if not self.friction.pin_radius:
-            return []
-        sample, pins = self.kinematics.sample, []
-        moment = self.friction.pin_radius * (2.0 * sample.rising - 1) * (1 - sample.dwelling)
-        for joint, start in self.starts.items():
+    def _pins(self) -> list[_Rubbing]:
+        """Each pin that rubs has its moments for one newton on it."""
+        pins = []
+        for joint, start in self.starts.items() if self.friction.pin_radius else ():
             if joint.kind == "pin":
-                turn = self.placements[joint.link].spin - self.placements[joint.other].spin
-                rubbing = _moment(joint.link, joint.other, -np.sign(turn) * moment)
-                pins.append((start, np.abs(turn) + np.zeros(self.shape), self._summed(rubbing)))
+                turn, way = self.kinematics.rubbing(joint)
+                moment = self.friction.pin_radius * way
+                pins.append(
+                    _Rubbing(
+                        joint, start, turn, moment, self._summed(_moment(joint.link, joint.other, -moment))
+                    )
+                )
         return pins
 
     @cached_property
-    def _guide(self) -> tuple[Joint, Number, Sparse]:
-        """The guide that rubs has its slide for each unit of travel, and the wrenches of one newton of friction."""
-        (guide,) = self.friction.guides
-        link, other = self.placements[guide.link], self.placements[guide.other]
-        along, gap = other.heading(guide.direction), link.point(guide.point) - other.point(guide.point)
-        slide = dot(along, gap.d1)
-        against = np.sign(slide) * (1.0 - 2.0 * self.kinematics.sample.rising)
-        unit = self._summed(_force(guide.link, guide.other, self._point(guide), along))
-        return guide, np.abs(slide), {index: part * against for index, part in unit.items()}
+    def _guides(self) -> list[_Rubbing]:
+        """Each guide that rubs has the wrenches of one newton of friction."""
+        guides = []
+        for guide in self.friction.guides:
+            along = self.placements[guide.other].heading(guide.direction)
+            slide, way = self.kinematics.rubbing(guide)
+            unit = self._summed(_force(guide.link, guide.other, self._point(guide), -way * along))
+            guides.append(_Rubbing(guide, self.starts[guide], slide, way, unit))
+        return guides
 
     @cached_property
     def _pin_feedback(self) -> Floats:
-        """For each flank, this share of a resistance at the member comes back as friction in the pins."""
-        resistance = self._summed(self._resisting(self.linkage.member, 1.0))
+        """For each flank, this share of a resistance at the members comes back as friction in the pins."""
+        units = zip(self.linkage.members, self.kinematics.unit_resistances, strict=True)
+        resistance = self._summed([wrench for each in units for wrench in self._resisting(*each)])
         shares = np.zeros((len(self.systems), *self.shape))
         for share, system in zip(shares, self.systems, strict=True):
             unit = system.solve(resistance, self.shape)
-            for row, turn, _ in self._pins:
-                share += self.friction.pin_radius * turn * np.hypot(unit[row], unit[row + 1])
+            for pin in self._pins:
+                share += (
+                    self.friction.pin_radius * np.abs(pin.rate) * np.hypot(unit[pin.row], unit[pin.row + 1])
+                )
         return shares
 
     @property
@@ -158,93 +225,94 @@ class Statics:
 
     def _body_forces(self, condition: LoadCase) -> Wrenches:
         """Return each link's weight, inertia and constant moment."""
-        sample, speed, gravity, loads = (
-            self.kinematics.sample,
-            condition.speed,
-            self.linkage.gravity,
-            Wrenches(),
-        )
-        first, second = speed**2 * sample.acceleration, (speed * sample.velocity) ** 2
-        for link, centre in zip(self.linkage.links, self.kinematics.centres, strict=True):
+        square, gravity, loads = condition.speed**2, self.linkage.gravity, Wrenches()
+        for link, (_, centre) in zip(self.linkage.links, self.kinematics.centres, strict=True):
             if link.mass:
-                mass = condition.mass * link.mass
                 x, y = (
-                    mass * (part(gravity) - times(part(centre.d1), first) - times(part(centre.d2), second))
+                    condition.mass * link.mass * (part(gravity) - square * part(centre.d2))
                     for part in (np.real, np.imag)
                 )
                 loads.append((link.name, (x, y, times(y, centre.value.real) - times(x, centre.value.imag))))
-            if (angle := self.placements[link.name].angle) is not None:
-                inertial = condition.mass * link.inertia * (angle.d1 * first + angle.d2 * second)
+            if (angle := self.kinematics.moving.placements[link.name].angle) is not None:
+                inertial = condition.mass * link.inertia * square * angle.d2
                 loads.append((link.name, (0.0, 0.0, condition.load * link.moment - inertial)))
         return loads
 
-    def _with_guide(
+    def _with_guides(
         self, system: Elimination, loads: Sparse, shape: tuple[int, ...]
-    ) -> tuple[Floats, Floats, Floats]:
-        """Return the unknowns, the guide's friction force and its jamming, if this system's flank is the loaded one."""
-        direct = system.solve(loads, shape)
-        if not self.friction.guides:
-            return direct, np.zeros(shape), np.zeros(shape)
-        # Friction is μ times the sum of the bearing forces, which is the greatest of four terms linear in it.
-        guide, _, rubbing = self._guide
-        unit, row = system.solve(rubbing, (*[1] * (len(shape) - 1), shape[-1])), self.starts[guide]
-        share, lever = (
-            guide.friction * (1 - self.kinematics.sample.dwelling),
-            2 / guide.length if guide.length else 0.0,
-        )
-        own, fed_back = (
-            share * np.array([x[row], -x[row], lever * x[row + 1], -lever * x[row + 1]])
-            for x in (direct, unit)
-        )
-        friction = np.where(fed_back < 1, own / np.maximum(1 - fed_back, 1e-3), 0).max(axis=0)
-        return direct + friction * unit, friction, np.where(own > 0, fed_back, 0).max(axis=0)
+    ) -> tuple[Floats, list[Floats], Floats]:
+        """Return the unknowns, each guide's friction force and the worst jamming, if this system's flank is the loaded one.
 
-    def _with_pins(
+        Friction is μ times the sum of a guide's bearing forces, which is the greatest of four terms linear in it. Each
+        guide is solved exactly for the friction of the others, in turn until that settles.
+        """
+        found, jamming = system.solve(loads, shape), np.zeros(shape)
+        units = [system.solve(each.wrenches, (*[1] * (len(shape) - 1), shape[-1])) for each in self._guides]
+        frictions = [np.zeros(shape) for _ in units]
+        for _ in range(_SWEEPS if len(units) > 1 else 1):
+            jamming, before = np.zeros(shape), list(frictions)
+            for index, ((guide, row, _, way, _), unit) in enumerate(zip(self._guides, units, strict=True)):
+                direct, lever = found - frictions[index] * unit, 2 / guide.length if guide.length else 0.0
+                own, fed_back = (
+                    guide.friction
+                    * np.abs(way)
+                    * np.array([x[row], -x[row], lever * x[row + 1], -lever * x[row + 1]])
+                    for x in (direct, unit)
+                )
+                frictions[index] = np.where(fed_back < 1, own / np.maximum(1 - fed_back, 1e-3), 0).max(axis=0)
+                found = direct + frictions[index] * unit
+                jamming = np.maximum(jamming, np.where(own > 0, fed_back, 0).max(axis=0))
+            if len(units) < 2 or np.allclose(frictions, before, rtol=1e-12, atol=1e-12):
+                break
+        else:  # The guides feed each other's friction without end.
+            jamming = np.where(
+                np.isclose(frictions, before, rtol=1e-4).all(axis=0), jamming, np.maximum(jamming, 1.0)
+            )
+        return found, frictions, jamming
+
+    def _with_friction(
         self, system: Elimination, loads: Sparse, shape: tuple[int, ...]
-    ) -> tuple[Floats, Floats, Floats, Number]:
-        """Add the pins' loss to what `_with_guide` returns. Their moments settle by fixed-point iteration."""
-        found = self._with_guide(system, loads, shape)
-        loss: Number = 0.0
+    ) -> tuple[Number, ...]:
+        """Return the unknowns, the guides' friction and jamming, and the efforts that the guides and the pins take.
+
+        The pins' moments settle by fixed-point iteration.
+        """
+        (found, frictions, jamming), forces = self._with_guides(system, loads, shape), list[Floats]()
         if self._pins:
             feedback = min(max(float(self._pin_feedback.max()), 1e-9), 0.8)
             for _ in range(math.ceil(math.log(1e-5) / math.log(feedback))):
-                forces = [np.sqrt(found[0][row] ** 2 + found[0][row + 1] ** 2) for row, _, _ in self._pins]
-                pins, rubbed = list(zip(forces, self._pins, strict=True)), dict(loads)
-                for force, (_, _, moments) in pins:
-                    for index, moment in moments.items():
+                forces, rubbed = (
+                    [np.sqrt(found[p.row] ** 2 + found[p.row + 1] ** 2) for p in self._pins],
+                    dict(loads),
+                )
+                for force, pin in zip(forces, self._pins, strict=True):
+                    for index, moment in pin.wrenches.items():
                         add_to(rubbed, index, force * moment)
-                found = self._with_guide(system, rubbed, shape)
-            speed = self.friction.pin_radius * np.abs(self.kinematics.sample.velocity)
-            loss = speed * sum(force * pin[1] for force, pin in pins)
-        return (*found, loss)
+                found, frictions, jamming = self._with_guides(system, rubbed, shape)
+        efforts = (
+            sum((force * (each.way * each.rate) for force, each in zip(own, joints, strict=True)), 0.0)
+            for own, joints in ((frictions, self._guides), (forces, self._pins))
+        )
+        return found, sum(frictions, np.zeros(shape)), jamming, *efforts
 
-    def solve(self, condition: LoadCase, resistance: Floats, *efforts: Floats) -> Reactions:
-        """Solve for a `resistance` at the working member, and one of the `efforts` in each force element."""
-        resisting = zip((self.linkage.member, *self.linkage.elements), (resistance, *efforts), strict=True)
+    def solve(
+        self, condition: LoadCase, resistances: Sequence[Floats], efforts: Sequence[Floats]
+    ) -> Reactions:
+        """Solve for one of the `resistances` at each member, and one of the `efforts` in each force element."""
+        resisting = zip(
+            (*self.linkage.members, *self.linkage.elements), (*resistances, *efforts), strict=True
+        )
         applied = [wrench for each in resisting for wrench in self._resisting(*each)]
         loads = self._summed(applied + self._body_forces(condition))
-        cases = [self._with_pins(system, loads, resistance.shape) for system in self.systems]
+        cases = [self._with_friction(system, loads, resistances[0].shape) for system in self.systems]
         lifting = cases[0][0][-1] >= 0
-        unknowns, friction, jamming, loss = (
+        unknowns, friction, jamming, in_guides, in_pins = (
             cases[0] if len(cases) == 1 else (np.where(lifting, *parts) for parts in zip(*cases, strict=True))
         )
+        guide_loss, loss = (times(effort, self.kinematics.velocity) for effort in (in_guides, in_pins))
         if drag := self.friction.drag:
             slips = np.abs(self.kinematics.slips)
             loss = loss + drag * unknowns[-1] * np.where(lifting, slips[0], slips[-1])
-        guide_loss = (
-            friction * np.abs(self._guide[1] * self.kinematics.sample.velocity)
-            if self.friction.guides
-            else 0.0
+        return Reactions(
+            self, unknowns, stacked([case[0][-1] for case in cases]), friction, jamming, guide_loss, loss
         )
-        sizes, moment = {}, None
-        for joint, row in self.starts.items():
-            first, second = unknowns[row], unknowns[row + 1]
-            if joint.kind == "pin":
-                sizes[joint.name] = np.sqrt(first * first + second * second)
-            elif joint.length:
-                sizes[joint.name] = np.abs(first) / 2 + np.abs(second) / joint.length
-            else:
-                sizes[joint.name] = np.abs(first)
-            moment = second if joint.kind == "guide" else moment
-        normals = stacked([case[0][-1] for case in cases])
-        return Reactions(normals, sizes, moment, friction, jamming, guide_loss, loss)

@@ -1,10 +1,11 @@
 """Where to sample a cycle so that every kink of the motion and the load is at the edge of a piece."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from camwright.mechanism.loads import Loading
+from camwright.mechanism.mechanism import Mechanism
 from camwright.motion.cycle import Motion, distinct
 from camwright.motion.grid import Grid
 from camwright.units import TURN, Floats
@@ -12,17 +13,26 @@ from camwright.units import TURN, Floats
 __all__ = ["cycle_grid", "kinks"]
 
 
-def cycle_grid(motion: Motion, loading: Loading, samples: int) -> Grid:
-    """About `samples` in a turn, and more where a segment is short or its law is intricate."""
-    found = kinks(motion, loading)
+def cycle_grid(motion: Motion, mechanism: Mechanism, samples: int) -> Grid:
+    """About `samples` in a turn, and more where a segment of any cam of the mechanism is short or its law is intricate."""
+    motions = [(motion, 0.0), *((each.motion, each.lead) for each in mechanism.partners)]
+    found = [
+        np.append(each.motion.edges, kinks(each.motion, each.loading)) - each.lead
+        for each in mechanism.partners
+    ]
+    more = np.concatenate([kinks(motion, mechanism.loading), *(np.mod(each, TURN) for each in found)])
     return _grid(
-        motion, distinct(np.concatenate((motion.edges, found))) if found.size else motion.edges, samples
+        motions, distinct(np.concatenate((motion.edges, more))) if more.size else motion.edges, samples
     )
 
 
-def _grid(motion: Motion, edges: Floats, samples: int) -> Grid:
-    own = np.array([move.span / (2 * move.law.detail) if move.law else TURN for move in motion.moves])
-    return Grid.over(edges, np.minimum(own[motion.index_at((edges[1:] + edges[:-1]) / 2)], TURN / samples))
+def _grid(motions: Sequence[tuple[Motion, float]], edges: Floats, samples: int) -> Grid:
+    """Each motion comes with the angle by which it leads."""
+    steps, middles = np.full(len(edges) - 1, TURN / samples), (edges[1:] + edges[:-1]) / 2
+    for motion, lead in motions:
+        own = np.array([move.span / (2 * move.law.detail) if move.law else TURN for move in motion.moves])
+        steps = np.minimum(steps, own[motion.index_at(np.mod(middles + lead, TURN))])
+    return Grid.over(edges, steps)
 
 
 def kinks(motion: Motion, loading: Loading) -> Floats:
@@ -37,7 +47,7 @@ def kinks(motion: Motion, loading: Loading) -> Floats:
 
 def _crossings(function: Callable[[Floats], Floats], levels: Floats, motion: Motion) -> Floats:
     """Find by bisection the cam angles at which a function passes through any of the sorted `levels`."""
-    angles = _grid(motion, motion.edges, 720).points
+    angles = _grid([(motion, 0.0)], motion.edges, 720).points
     values = function(angles)
     slack = 1e-9 * motion.stroke
     first = np.searchsorted(levels, np.minimum(values[:-1], values[1:]) + slack)

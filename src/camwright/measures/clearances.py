@@ -115,7 +115,7 @@ MEASURES = (
             "follower.pivot_distance",
             *SIZE,
         ),
-        need=Need(lambda spec: spec.follower.turns and not spec.cam.kind.axial),
+        need=Need(lambda spec: spec.has_pivots and not spec.cam.kind.axial),
         # A groove cam's arm lies in front of the disc, so its pivot may overhang the rim.
         checked=lambda spec: spec.limits.clearance is not None or not spec.closure.kind.enclosed,
         advice=_overhung,
@@ -129,6 +129,6 @@ MEASURES = (
             "follower.arm_length",
             "follower.roller_radius",
         ),
-        need=Need(lambda spec: spec.follower.turns and spec.follower.touch.rolls),
+        need=Need(lambda spec: spec.has_pivots and spec.follower.touch.rolls),
     ),
 )

@@ -57,7 +57,7 @@ JAMMING = Measure(
     "jamming",
     "",
     lambda forces: row(forces.reactions.jamming),
-    need=Need(lambda spec: any(guide.friction for guide in spec.follower.guides)),
+    need=Need(lambda spec: any(guide.friction for guide in spec.guides)),
     must=Must(1.0, with_margin=0.9),
     quantity="friction fed back",
     failure="the guide jams",
@@ -138,7 +138,7 @@ MEASURES = (
     Measure(
         "friction_power",
         "W",
-        lambda f: row((f.torque - f.effort * f.sample.velocity) * (f.speed / WATT)),
+        lambda f: row((f.torque - f.effort * f.kinematics.velocity) * (f.speed / WATT)),
         gather=_mean,
         need=_RUBS,
         figure=Figure("friction_power_w", "Mean power lost to friction"),
@@ -154,9 +154,9 @@ MEASURES = (
     Measure(
         "guide_moment",
         "N·m",
-        lambda forces: row(np.asarray(forces.reactions.guide_moment) / NEWTON_METRE),
+        lambda forces: forces.reactions.guide_moments / NEWTON_METRE,
         either_way=True,
-        need=Need(lambda spec: spec.follower.guides),
+        need=Need(lambda spec: spec.guides),
         figure=Figure("max_guide_moment_nm", "Peak moment in the guide"),
     ),
 )

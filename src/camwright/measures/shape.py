@@ -56,7 +56,7 @@ def _corner(cycle: CycleView) -> Fault | None:
 
 
 def _steep(worst: Worst, forces: Forces) -> str | None:
-    if worst.value <= (usual := forces.spec.follower.usual_pressure_angle):
+    if worst.value <= (usual := forces.spec.usual_pressure_angle):
         return None
     return (
         f"The pressure angle reaches {worst.value:.1f}°; more than {usual:g}° is unusual for this follower."

@@ -60,7 +60,7 @@ def _force(coil: WoundCoil, forces: Forces, share: float) -> Any:
 
 def _is_confined(spec: Spec) -> bool:
     coil = spec.closure.coil
-    return bool(spec.closure.anchors or (coil and (coil.max_diameter or coil.min_bore or coil.max_length)))
+    return bool(spec.closure.is_strut or (coil and (coil.max_diameter or coil.min_bore or coil.max_length)))
 
 
 def _room(coil: WoundCoil, forces: Forces) -> float:

@@ -18,7 +18,7 @@ from functools import cached_property
 import numpy as np
 
 from camwright.mechanism.cams import CamSurface
-from camwright.mechanism.flank import Contact, Flank, FlankName, by_angle
+from camwright.mechanism.flank import Contact, Flank, FlankName
 from camwright.mechanism.jet import Number, dot
 from camwright.mechanism.linkage import AssemblyCondition
 from camwright.mechanism.pose import Placement
@@ -148,7 +148,7 @@ class BarrelFlank(Flank):
         floor, middle, rim = self.sections.speed
         return np.asarray((rim - floor) / (2 * middle))
 
-    def rolling(self, velocity: Floats) -> Floats:
+    def rolling(self, velocity: Points) -> Floats:
         """The roller rolls at the middle of the depth."""
         return np.asarray(self.sense * self.side * self.sections.speed[1])
 
@@ -202,13 +202,13 @@ class BarrelSurface(CamSurface, name="barrel"):
             "The roller rolls at the middle of the depth. Its slip at the edges costs no friction and no life here.",
         ]
 
-    def flank(
-        self, name: FlankName, contact: Contact, carrier: Placement, rates: tuple[Floats, Floats]
-    ) -> Flank:
+    def flank(self, name: FlankName, contact: Contact, carrier: Placement, moving: Placement) -> Flank:
         centre, side = carrier.point(contact.point), 1 if name == "main" else -1
+        travel = moving.point(contact.point)
         path = Path(
             centre.value,
-            *by_angle(centre, rates),
+            travel.d1,
+            travel.d2,
             contact.radius + self.clearance * (side < 0),
             side,
             self.sense,

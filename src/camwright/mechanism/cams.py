@@ -8,7 +8,7 @@ from camwright.mechanism.flank import Contact, Flank, FlankName, envelope
 from camwright.mechanism.pose import Placement
 from camwright.parts.contact import Bodies
 from camwright.spec import Spec
-from camwright.units import DEGREE, Floats
+from camwright.units import DEGREE
 
 __all__ = ["CAMS", "CamSurface"]
 
@@ -46,10 +46,8 @@ class CamSurface(ABC):
     def _body_length(self, travel: complex) -> float: ...
 
     @abstractmethod
-    def flank(
-        self, name: FlankName, contact: Contact, carrier: Placement, rates: tuple[Floats, Floats]
-    ) -> Flank:
-        """Return the envelope of a contact. `rates` are the member's velocity and acceleration by cam angle."""
+    def flank(self, name: FlankName, contact: Contact, carrier: Placement, moving: Placement) -> Flank:
+        """Return the envelope of a contact. Its `carrier` is by the member's travel, and `moving` by cam angle."""
 
     @abstractmethod
     def in_plane(self, across: complex, along: float) -> complex:
@@ -67,10 +65,8 @@ class DiscSurface(CamSurface, name="disc"):
     def _body_length(self, travel: complex) -> float:
         return self.spec.cam.width + self.spec.cam.floor * self.spec.closure.kind.enclosed
 
-    def flank(
-        self, name: FlankName, contact: Contact, carrier: Placement, rates: tuple[Floats, Floats]
-    ) -> Flank:
-        return envelope(name, contact, carrier, rates, self.sense, self.clearance * (name != "main"))
+    def flank(self, name: FlankName, contact: Contact, carrier: Placement, moving: Placement) -> Flank:
+        return envelope(name, contact, carrier, moving, self.sense, self.clearance * (name != "main"))
 
     def in_plane(self, across: complex, along: float) -> complex:
         return across

@@ -1,54 +1,95 @@
 """The closure keeps the follower on the cam. This module installs its spring or cylinder in the linkage."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
-from camwright.mechanism.dyads import place
 from camwright.mechanism.followers import Follower
 from camwright.mechanism.jet import Jet, dot
-from camwright.mechanism.linkage import AssemblyCondition, ForceElement, Linkage, Strut, point_of
+from camwright.mechanism.linkage import FRAME, AssemblyCondition, ForceElement, Linkage, Strut, point_of
+from camwright.mechanism.loads import given_spring
+from camwright.mechanism.placing import place
 from camwright.mechanism.pose import Pose
-from camwright.parts.coils import Room
-from camwright.spec.closure import Closure
-from camwright.units import KILOGRAM
+from camwright.parts.coils import Room, WoundCoil
+from camwright.spec import Spec
+from camwright.spec.coil import Coil
+from camwright.units import KILOGRAM, Floats
 
 __all__ = ["InstalledClosure"]
 
 
 class InstalledClosure:
-    """The force `element` acts on the link of `coordinate`: as a `strut` between anchors, or else along it.
+    """The force `element` of a `cam` acts as a `strut` between two points, or else along its `coordinate`.
 
-    The element travels by `stroke` while the member does, and by `lash` before the member leaves its seat. A closure
-    without a spring has an element too, which exerts nothing.
+    Its travel counts from position 0, where it has its preload. `extremes` gives poses among which are those of its
+    least and greatest travel. A closure without a spring has an element too, which exerts nothing.
     """
 
-    def __init__(
-        self, spec: Closure, linkage: Linkage, follower: Follower, stroke: float, lash: float
-    ) -> None:
-        self.spec, self.kind, self.coil = spec, spec.kind, spec.wound
-        self.coordinate = linkage.member if spec.at == "member" else follower.coordinate
-        self.strut = self._strut(follower)
+    def __init__(self, cam: Spec, linkage: Linkage, follower: Follower, extremes: Callable[[], Pose]) -> None:
+        self.cam, self.spec, self.kind = cam, cam.closure, cam.closure.kind
+        self._linkage, self._follower, self._extremes = linkage, follower, extremes
+        self.coordinate = follower.coordinate
+        if self.spec.at == "member":
+            self.coordinate = linkage.member.times(1 if follower.lift[0] >= 0 else -1)
+        self.strut = self._strut()
         self.element: ForceElement = self.strut or self.coordinate
-        self.stroke, self.lash = stroke if spec.at == "member" else follower.swing, lash
-        if self.strut or (lash and self.element != linkage.member):
-            ends = place(linkage, {linkage.member: Jet(np.array([lash, stroke]))}).travel(self.element).value
-            self.stroke, self.lash = max(float(ends[1]), 1e-6), float(ends[0]) * bool(lash)
 
-    def _strut(self, follower: Follower) -> Strut | None:
-        """A compression coil pushes. Anything else acts in the sense that resists a rise."""
+    def _strut(self) -> Strut | None:
+        """A compression coil pushes. Anything else acts in the sense that holds the contact on the cam."""
+        if (layout := self.cam.linkage) and self.spec.between:
+            fixed, moving = sorted(self.spec.between, key=lambda end: layout.carrier(end) != FRAME)
+            ends = (point_of(layout.points[end]) for end in (moving, fixed))
+            strut = Strut(layout.carrier(moving), *ends, 1, layout.carrier(fixed))
+            return strut._replace(sense=-1) if self.spec.wound or self.closing_rate(strut) < 0 else strut
         if (anchors := self.spec.anchors) is None:
             return None
         coordinate, anchor, offset = self.coordinate, point_of(anchors.fixed), point_of(anchors.moving)
-        if follower.arm and coordinate == follower.coordinate:  # The offset is along the arm and across it.
-            offset = complex(offset.real, coordinate.sense * offset.imag) * follower.arm
+        if (
+            arm := self._follower.arm
+        ) and coordinate == self._follower.coordinate:  # along the arm and across it
+            offset = complex(offset.real, coordinate.sense * offset.imag) * arm
         point = coordinate.point + offset
-        pushes = self.coil is not None or dot(coordinate.velocity(point), point - anchor) < 0
+        pushes = self.spec.wound or dot(coordinate.velocity(point), point - anchor) < 0
         return Strut(coordinate.link, point, anchor, -1 if pushes else 1)
 
+    def closing_rate(self, strut: Strut) -> float:
+        """Return the share of the speed between a strut's ends that it resists, as the contact lifts from rest."""
+        rates = zip(self._linkage.members, self._follower.lift, strict=True)
+        return float(
+            self._closing(place(self._linkage, {m: Jet(np.zeros(1), rate) for m, rate in rates}), strut)[0]
+        )
+
+    @staticmethod
+    def _closing(pose: Pose, strut: Strut) -> Floats:
+        return np.asarray(pose.travel(strut).d1 / (np.abs(pose.span(strut).d1) + 1e-12))
+
+    @cached_property
+    def _extent(self) -> tuple[float, float, float]:
+        """These are its least travel, its travel when the member leaves its seat, and its greatest."""
+        cam = self.cam
+        if not (cam.linkage or self.strut or cam.follower.lash or self.spec.at == "member"):
+            return 0.0, 0.0, self._follower.swing
+        travels = np.ravel(self._extremes().travel(self.element).value)
+        if cam.partners or self._follower.orientation < 0:
+            return min(float(travels.min()), 0.0), 0.0, float(travels.max())
+        return 0.0, float(travels[0]) * bool(cam.follower.lash), max(float(travels[-1]), 1e-6)
+
     @property
-    def moving_mass(self) -> float:
-        return self.spec.mass * KILOGRAM + (self.coil.moving_mass if self.coil else 0.0)
+    def least(self) -> float:
+        """The least travel is below 0 only where the contact comes nearer to the axis than it is drawn."""
+        return self._extent[0]
+
+    @property
+    def lash(self) -> float:
+        """The element's link travels this far before the member leaves its seat."""
+        return self._extent[1] if self.cam.follower.lash else 0.0
+
+    @property
+    def stroke(self) -> float:
+        """The element's link travels this far in all."""
+        return max(self._extent[2] - self.least, 1e-6)
 
     @property
     def squeeze(self) -> float:
@@ -56,9 +97,33 @@ class InstalledClosure:
         return self.stroke - self.lash
 
     @property
+    def head_start(self) -> float:
+        """A sized spring is deflected this far at position 0, before its reserve.
+
+        Another cam's motion can pull at the contact where the spring is least deflected, so that must be deflected too.
+        """
+        return self.stroke * bool(self.cam.partners) - self.least
+
+    @cached_property
+    def coil(self) -> WoundCoil | None:
+        """This is the coil at its longest."""
+        coil = self.spec.wound
+        return coil and replace(coil, installed_length=coil.installed_length - self.least)
+
+    @property
+    def moving_mass(self) -> float:
+        return self.spec.mass * KILOGRAM + (coil.moving_mass if (coil := self.spec.wound) else 0.0)
+
+    @property
     def coil_room(self) -> Room:
         assert self.spec.coil is not None
-        return self.spec.coil.room(self.strut.length if self.strut else None)
+        return self.room_for(self.spec.coil)
+
+    def room_for(self, coil: Coil) -> Room:
+        """Return the room for a coil at its longest."""
+        room = coil.room(self.strut.length if self.strut else None)
+        installed = room.installed_length and room.installed_length - self.least
+        return replace(room, max_length=room.max_length - self.least, installed_length=installed)
 
     def travel(self, pose: Pose) -> Jet:
         """Return the travel from the preload, which the element has while the member is on its seat."""
@@ -66,16 +131,29 @@ class InstalledClosure:
         return (travel - self.lash).clipped(0.0, np.inf) if self.lash else travel
 
     def assembly_conditions(self, pose: Pose, travel: Jet) -> Iterator[AssemblyCondition]:
-        if self.strut:
-            lever = max(abs(self.coordinate.velocity(self.strut.point)), 1e-9)
+        spec, stalls = self.spec, "the spring or cylinder passes a dead point, and stops closing the contact"
+        if self.strut and spec.between:
+            ends = " and ".join(spec.between)
             failure = (
-                "a rise must bring the anchors of a compression coil together. Move them"
-                if self.coil
-                else "the spring or cylinder passes a dead point, and stops closing the contact. Move them"
+                f"lifting the contact must bring {ends} together for a compression coil"
+                if spec.wound
+                else stalls
             )
             yield AssemblyCondition(
-                "closure.anchors", failure, travel.d1 / pose.travel(self.coordinate).d1 / lever
+                "closure.between", f"{failure}. Move {ends}", self._closing(pose, self.strut)
             )
-        if column := self.spec.air_column:
+        elif self.strut:
+            lever = max(abs(self.coordinate.velocity(self.strut.point)), 1e-9)
+            failure = "a rise must bring the anchors of a compression coil together" if spec.wound else stalls
+            margin = travel.d1 / pose.travel(self.coordinate).d1 / lever
+            yield AssemblyCondition("closure.anchors", f"{failure}. Move them", margin)
+        elif self.cam.partners and spec.at == "member":
+            yield AssemblyCondition("closure.at", f"{stalls}. Let it act on the follower", travel.d1)
+        if self.cam.linkage and spec.type == "spring" and not spec.sized:
+            spring = given_spring(self.cam)
+            failure = "the spring goes slack, since the contact comes nearer to the axis than it is drawn. Raise this"
+            whole = spring.preload + spring.stiffness * self.stroke + 1e-12
+            yield AssemblyCondition("closure.preload", failure, 2e-3 + spring.effort(self.least) / whole)
+        if column := spec.air_column:
             failure = "the piston sweeps more than the air's volume. Add a reservoir"
-            yield AssemblyCondition("closure.volume", failure, 0.99 - self.stroke / column)
+            yield AssemblyCondition("closure.volume", failure, 0.99 - (self.stroke + self.least) / column)

@@ -1,27 +1,28 @@
-"""One solver places any linkage that is a series of dyads (Assur groups of two links), in closed form.
+"""A linkage that is a series of dyads (Assur groups of two links) is placed in closed form.
 
 A dyad is two links that are joined to each other by an inner joint, and each by an outer joint to a link that is
 already placed. With R for a pin and P for a guide there are five kinds: RRR, RRP, RPR, PRP and RPP. A slot counts as a
-pin in a massless block that slides in a guide. The order of the dyads follows from the joint graph alone. Their
-dimensions and their assembly branches are read from the pose at rest.
+pin in a massless block that slides in a guide, and a point's prescribed coordinate as a slot in a carriage that travels
+by it. The order of the dyads follows from the joint graph alone. Their dimensions and their assembly branches are read
+from the pose at rest.
 
 Each dyad gives a margin that is positive where it can be assembled. Beyond that its geometry is clipped, so that the
 margins stay finite and an optimiser can find its way back.
 """
 
+from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from functools import lru_cache, reduce
-from itertools import pairwise
+from functools import lru_cache
+from itertools import combinations, pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from camwright.errors import SpecError
 from camwright.mechanism.jet import Jet, Number, cross, dot
-from camwright.mechanism.linkage import FRAME, AssemblyCondition, Coordinate, Joint, Linkage
+from camwright.mechanism.linkage import FRAME, Coordinate, Joint, Linkage
 from camwright.mechanism.pose import AT_REST, Placement, Pose
 
-__all__ = ["Dyad", "assembly_conditions", "decompose", "place", "transmission_sines"]
+__all__ = ["Decomposition", "Dyad", "decompose", "dyad_sine", "place_dyads"]
 
 _TINY = 1e-12
 
@@ -35,84 +36,134 @@ class Dyad(NamedTuple):
     bases: tuple[str, str]
 
 
+class Decomposition(NamedTuple):
+    """Each coordinate places one `driven` link. Then the `dyads` are solved in turn, which leaves some links `unsettled`.
+
+    `joints` are the linkage's own, and after them the slots of any carriages.
+    """
+
+    driven: tuple[str, ...]
+    joints: tuple[Joint, ...]
+    dyads: tuple[Dyad, ...]
+    unsettled: tuple[str, ...]
+
+    def inner(self, dyad: Dyad) -> Joint:
+        return self.joints[dyad.joints[1]]
+
+
 class _Pair(NamedTuple):
-    """A kinematic pair is a pin, a guide, or one half of a slot."""
+    """A kinematic pair is a guide, one half of a slot, or a pin through any number of links."""
 
     kind: str
     joint: int
-    links: tuple[str, str]
-
-    def across(self, link: str) -> str:
-        return self.links[self.links[0] == link]
+    links: tuple[str, ...]
 
 
-def decompose(linkage: Linkage, driven: Iterable[Coordinate]) -> tuple[tuple[Dyad, ...], tuple[str, ...]]:
-    """Return the dyads in the order in which they can be solved, and the links that they leave unsettled."""
-    graph = tuple([(joint.kind, joint.link, joint.other) for joint in linkage.joints])
-    return _decompose(
-        tuple([link.name for link in linkage.links]), graph, tuple([each.link for each in driven])
+def _is_own(linkage: Linkage, coordinate: Coordinate) -> bool:
+    """Tell whether a coordinate is that of its link's own pivot or guide."""
+    if coordinate.sense:
+        return True
+    guides = (
+        j for j in linkage.joints if j.kind == "guide" and (j.link, j.other) == (coordinate.link, FRAME)
+    )
+    return any(abs(cross(guide.direction, coordinate.direction)) < _TINY for guide in guides)
+
+
+def decompose(linkage: Linkage, coordinates: Iterable[Coordinate]) -> Decomposition:
+    joints, driven = linkage.joints, list[str]()
+    for each in coordinates:
+        if _is_own(linkage, each):
+            driven.append(each.link)
+        else:
+            driven.append(carriage := f"carriage.{len(driven)}")
+            dead_point = (
+                "follower.moves",
+                f"the point of {each.link} can go no farther in its direction, a dead point",
+            )
+            joints += (
+                Joint(
+                    "moves",
+                    "slot",
+                    each.link,
+                    each.point,
+                    carriage,
+                    1j * each.direction,
+                    dead_point=dead_point,
+                ),
+            )
+    places: dict[complex, int] = {}
+    graph = tuple([(j.kind, j.link, j.other, places.setdefault(j.point, len(places))) for j in joints])
+    return Decomposition(
+        tuple(driven), joints, *_dyads(tuple([k.name for k in linkage.links]), graph, tuple(driven))
     )
 
 
-@lru_cache(maxsize=256)
-def _decompose(
-    links: tuple[str, ...], graph: tuple[tuple[str, str, str], ...], driven: tuple[str, ...]
-) -> tuple[tuple[Dyad, ...], tuple[str, ...]]:
+def _pairs(graph: Sequence[tuple[str, str, str, int]]) -> list[_Pair]:
+    """Pins at one place that share a link are one pin."""
     pairs: list[_Pair] = []
-    for index, (kind, link, other) in enumerate(graph):
-        if kind == "slot":
-            pairs += [_Pair("R", index, (link, block := f"block {index}")), _Pair("P", index, (block, other))]
-        else:
-            pairs.append(_Pair("R" if kind == "pin" else "P", index, (link, other)))
-    for link in driven:  # Its coordinate takes the place of its joint with the frame.
-        for own in [pair for pair in pairs if {*pair.links} == {link, FRAME}][:1]:
-            pairs.remove(own)
-    placed, dyads = {FRAME, *driven}, []
+    for index, (kind, link, other, place) in enumerate(graph):
+        block = f"block.{index}" if kind == "slot" else link
+        if kind != "guide":
+            links = link, block if kind == "slot" else other
+            same = (
+                n
+                for n, p in enumerate(pairs)
+                if p.kind == "R" and graph[p.joint][3] == place and {*links} & {*p.links}
+            )
+            if (known := next(same, None)) is None:
+                pairs.append(_Pair("R", index, links))
+            else:
+                pairs[known] = pairs[known]._replace(links=tuple(dict.fromkeys(pairs[known].links + links)))
+        if kind != "pin":
+            pairs.append(_Pair("P", index, (block, other)))
+    return pairs
+
+
+@lru_cache(maxsize=256)
+def _dyads(
+    links: tuple[str, ...], graph: tuple[tuple[str, str, str, int], ...], driven: tuple[str, ...]
+) -> tuple[tuple[Dyad, ...], tuple[str, ...]]:
+    pairs, placed, dyads = _pairs(graph), [FRAME, *driven], []
+    # A driven link's coordinate takes the place of its joint with the frame.
+    uses = Counter(next((pair for pair in pairs if {link, FRAME} <= {*pair.links}), None) for link in driven)
     while found := _next_dyad(pairs, placed):
-        first, inner, second = found
-        a, b = inner.links if inner.links[0] in first.links else inner.links[::-1]
-        kind = first.kind + inner.kind + second.kind
-        dyads.append(
-            Dyad(kind, (a, b), (first.joint, inner.joint, second.joint), (first.across(a), second.across(b)))
-        )
-        pairs, placed = [pair for pair in pairs if pair not in found], placed | {a, b}
+        (a, first), inner, (b, second) = found
+        bases = [next(link for link in placed if link in pair.links) for pair in (first, second)]
+        joints = first.joint, inner.joint, second.joint
+        dyads.append(Dyad(first.kind + inner.kind + second.kind, (a, b), joints, (bases[0], bases[1])))
+        uses.update((first, inner, second))
+        placed += [a, b]
     # A link is unsettled if it is not placed, or if one of its joints is left over and so constrains it twice.
-    spare = {link for pair in pairs if placed >= {*pair.links} for link in pair.links}
+    spare = {
+        link for p in pairs if {*placed} >= {*p.links} and uses[p] < len(p.links) - 1 for link in p.links
+    }
     return tuple(dyads), tuple(link for link in links if link not in placed or link in spare)
 
 
-def _next_dyad(pairs: Sequence[_Pair], placed: set[str]) -> tuple[_Pair, _Pair, _Pair] | None:
-    """Find an outer, an inner and an outer pair that make a dyad. If one outer pair is a pin, it comes first."""
-    outer = {
-        link: pair
-        for pair in pairs
-        for link in pair.links
-        if link not in placed and pair.across(link) in placed
-    }
-    for inner in pairs:
-        if all(link in outer for link in inner.links):
-            first, second = sorted((outer[link] for link in inner.links), key=lambda pair: pair.kind == "P")
-            if first.kind + inner.kind + second.kind in _SOLVERS:
-                return first, inner, second
+def _next_dyad(
+    pairs: Sequence[_Pair], placed: list[str]
+) -> tuple[tuple[str, _Pair], _Pair, tuple[str, _Pair]] | None:
+    """Find two links with their outer pairs, and the inner pair between them. If one outer pair is a pin, it comes first."""
+    held = [pair for pair in pairs if {*pair.links} & {*placed}]
+    outer = {link: pair for pair in held for link in pair.links if link not in placed}
+    for inner in (pair for pair in pairs if pair not in held):
+        for both in combinations([link for link in inner.links if link in outer], 2):
+            a, b = sorted(both, key=lambda link: outer[link].kind == "P")
+            if outer[a].kind + inner.kind + outer[b].kind in _SOLVERS:
+                return (a, outer[a]), inner, (b, outer[b])
     return None
 
 
-def place(linkage: Linkage, prescribed: Mapping[Coordinate, Jet]) -> Pose:
-    """Place every link, given one coordinate for each degree of freedom as a jet of a common variable."""
-    dyads, unsettled = decompose(linkage, prescribed)
-    if unsettled:
-        raise SpecError(
-            "the linkage cannot be solved two links at a time, as a series of dyads. "
-            f"Check that the joints of {', '.join(unsettled)} leave one degree of freedom for each motion",
-            "follower",
+def place_dyads(plan: Decomposition, prescribed: Mapping[Coordinate, Jet]) -> Pose:
+    placements, margins = {FRAME: AT_REST}, dict[Joint, Number]()
+    for link, (coordinate, travel) in zip(plan.driven, prescribed.items(), strict=True):
+        placements[link] = Placement.along(coordinate, travel)
+    for kind, (a, b), indices, bases in plan.dyads:
+        joints = [plan.joints[index] for index in indices]
+        placements[a], placements[b], margin = _SOLVERS[kind](
+            placements[bases[0]], placements[bases[1]], joints
         )
-    placements, margins = {FRAME: AT_REST}, {}
-    for coordinate, travel in prescribed.items():
-        placements[coordinate.link] = Placement.along(coordinate, travel)
-    for kind, (a, b), indices, bases in dyads:
-        joints = [linkage.joints[index] for index in indices]
-        solved = _SOLVERS[kind](placements[bases[0]], placements[bases[1]], joints)
-        placements[a], placements[b], margins[indices[1]] = solved
+        margins[joints[1]] = np.minimum(margins[joints[1]], margin) if joints[1] in margins else margin
     return Pose(prescribed, placements, margins)
 
 
@@ -209,52 +260,19 @@ _SOLVERS: dict[str, Callable[[Placement, Placement, Sequence[Joint]], _Solved]] 
 }
 
 
-def _sine(dyad: Dyad, joints: Sequence[Joint], placements: Mapping[str, Placement]) -> Number:
+def dyad_sine(plan: Decomposition, dyad: Dyad, pose: Pose | None = None) -> Number:
     """Return the sine of a dyad's transmission angle. It is negative once the dyad has left its branch at rest.
 
-    The angle lies between two lines, each of which runs from pin to pin or square to a guide.
+    The angle lies between two lines, each of which runs from pin to pin or square to a guide. Without a pose it is the
+    angle at rest, and its sign tells the branch.
     """
+    pairs = list(zip(dyad.kind, (plan.joints[index] for index in dyad.joints), strict=True))
 
-    def sine(links: Sequence[Placement]) -> Number:
-        pairs = list(zip(dyad.kind, links, (joints[index] for index in dyad.joints), strict=True))
-        pins = [link.position(joint.point) for kind, link, joint in pairs if kind == "R"]
-        normals = [link.heading(1j * joint.direction) for kind, link, joint in pairs if kind == "P"]
+    def sine(link: Callable[[str], Placement]) -> Number:
+        pins = [link(joint.link).position(joint.point) for kind, joint in pairs if kind == "R"]
+        normals = [link(joint.other).heading(1j * joint.direction) for kind, joint in pairs if kind == "P"]
         first, second = *(end - start for start, end in pairwise(pins)), *normals
         return cross(first, second) / (abs(first * second) + _TINY)
 
-    a, b = (placements[link] for link in dyad.links)
-    return sine((a, a, b)) * _sign(sine([AT_REST] * 3))
-
-
-def assembly_conditions(
-    linkage: Linkage, pose: Pose, drivers: Iterable[Coordinate]
-) -> list[AssemblyCondition]:
-    """List what must hold for the linkage to reach a pose, and for the `drivers` at the cams to move it there.
-
-    Motion is prescribed at the members, but force comes from the cams. Seen from there the linkage falls into other
-    dyads, which must not reach a dead point either.
-    """
-    joints, margins = linkage.joints, list(pose.margins.items())
-    if margins:
-        solved = decompose(linkage, pose.prescribed)[0]
-        others = [dyad for dyad in reversed(decompose(linkage, drivers)[0]) if dyad not in solved]
-        margins += [(dyad.joints[1], _sine(dyad, joints, pose.placements)) for dyad in others]
-    return [
-        *linkage.assembly_conditions,
-        *(joints[index].assembly_condition(margin) for index, margin in margins),
-    ]
-
-
-def transmission_sines(linkage: Linkage, pose: Pose, drivers: Iterable[Coordinate]) -> dict[str, Number]:
-    """Return the sine of the transmission angle of each dyad that the `drivers` move, by its inner joint's name.
-
-    A slot is the inner joint of another dyad as seen from the member, and then has the worse of the two angles.
-    """
-    joints, sines = linkage.joints, {}
-    solved = {dyad.joints[1]: dyad for dyad in decompose(linkage, pose.prescribed)[0]}
-    for dyad in reversed(decompose(linkage, drivers)[0]):
-        both = {dyad, solved.get(dyad.joints[1], dyad)}
-        sines[joints[dyad.joints[1]].name] = reduce(
-            np.minimum, (abs(_sine(each, joints, pose.placements)) for each in both)
-        )
-    return sines
+    at_rest = sine(lambda _: AT_REST)
+    return sine(pose.placements.__getitem__) * _sign(at_rest) if pose else at_rest

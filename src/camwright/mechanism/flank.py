@@ -6,12 +6,12 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from camwright.mechanism.jet import Jet, Number, cross, dot, times
+from camwright.mechanism.jet import Jet, cross, dot, times
 from camwright.mechanism.linkage import AssemblyCondition
 from camwright.mechanism.pose import Placement
 from camwright.units import Floats, Points
 
-__all__ = ["Contact", "Flank", "FlankName", "by_angle", "envelope", "to_cam_frame"]
+__all__ = ["Contact", "Flank", "FlankName", "envelope", "to_cam_frame"]
 
 FlankName = Literal["main", "outer", "conjugate"]
 
@@ -94,9 +94,9 @@ class Flank:
         """The height is measured in the direction in which the surface lifts."""
         return self.radius
 
-    def rolling(self, velocity: Floats) -> Floats:
-        """Return the speed of a roller's rim, for 1 rad/s of the cam and this velocity of the member by cam angle."""
-        return np.asarray(cross(self.normal, self.drift * velocity - self.sweep))
+    def rolling(self, velocity: Points) -> Floats:
+        """Return the speed of a roller's rim, for 1 rad/s of the cam and this velocity of its centre by cam angle."""
+        return np.asarray(cross(self.normal, velocity - self.sweep))
 
     def curves(self, angles: Floats) -> dict[str, tuple[Floats, ...]]:
         """Return the profile in the cam's frame, and the pitch curve if the flank has a roller of its own."""
@@ -136,24 +136,28 @@ def envelope(
     name: FlankName,
     contact: Contact,
     carrier: Placement,
-    rates: tuple[Floats, Floats],
+    moving: Placement,
     sense: int,
     clearance: float = 0.0,
 ) -> Flank:
-    """Return a disc cam's flank. `rates` are the member's velocity and acceleration by cam angle."""
+    """Return a disc cam's flank. `carrier` is by the member's travel, and `moving` is the same link by cam angle."""
     centre = carrier.point(contact.point)
     if contact.normal is None:
-        point, normal, stretch, turning = _of_roller(name, contact.radius + clearance, centre, rates, sense)
+        point, normal, stretch, turning = _of_roller(
+            name, contact.radius + clearance, moving.point(contact.point), sense
+        )
         drift = np.broadcast_to(centre.d1, point.shape)
         outward, conditions = dot(centre.value, centre.d1) / np.abs(centre.value * centre.d1 + 1e-12), []
     else:
-        face = carrier.direction(contact.normal)
-        spin = carrier.angle or Jet(0.0)
         point, normal, stretch, turning, lag = _of_face(
-            face, spin, centre, rates, sense, abs(dot(contact.point, contact.normal))
+            moving.direction(contact.normal),
+            moving.angle or Jet(0.0),
+            moving.point(contact.point),
+            sense,
+            abs(dot(contact.point, contact.normal)),
         )
         point, stretch = point - clearance * normal, stretch - clearance * turning
-        drift = centre.d1 + 1j * spin.d1 * (point - centre.value)
+        drift = centre.d1 + 1j * carrier.spin * (point - centre.value)
         outward = dot(normal, drift) / (np.abs(drift) + 1e-12)
         conditions = [
             AssemblyCondition(
@@ -171,18 +175,11 @@ def envelope(
     return Flank(name, contact, sense, centre, point, normal, drift, stretch, turning, tuple(conditions))
 
 
-def by_angle(jet: Jet, rates: tuple[Floats, Floats]) -> tuple[Number, Number]:
-    velocity, acceleration = rates
-    if not isinstance(jet.d2, np.ndarray) and not jet.d2:  # it slides, or stands still
-        return jet.d1 * velocity, jet.d1 * acceleration
-    return jet.d1 * velocity, jet.d2 * velocity**2 + jet.d1 * acceleration
-
-
 def _of_roller(
-    name: FlankName, radius: float, centre: Jet, rates: tuple[Floats, Floats], sense: int
+    name: FlankName, radius: float, centre: Jet, sense: int
 ) -> tuple[Points, Points, Floats, Floats]:
     """The pitch curve is P = B·e^(−iσφ), with κ = −σ·Im(conj(P′)·P″)/|P′|³ and outward normal iσP′/|P′|."""
-    velocity, acceleration = by_angle(centre, rates)
+    velocity, acceleration = centre.d1, centre.d2
     tangent = velocity - 1j * sense * centre.value
     bend = acceleration - 2j * sense * velocity - centre.value
     slowness = 1 / (np.abs(tangent) + 1e-12)
@@ -193,21 +190,17 @@ def _of_roller(
 
 
 def _of_face(
-    face: Jet, spin: Jet, origin: Jet, rates: tuple[Floats, Floats], sense: int, size: float
+    face: Jet, spin: Jet, origin: Jet, sense: int, size: float
 ) -> tuple[Points, Points, Floats, Floats, Floats]:
     """A face at distance h, its normal at the angle t in the cam's frame, touches at (h + i·dh/dt)·e^(it).
 
     The radius of curvature there is h + d²h/dt². `size` is any length that makes `stretch` a plain number.
     """
     distance = (face.conjugate() * origin).real
-    (speed, acceleration), (spin_speed, spin_acceleration) = (
-        by_angle(distance, rates),
-        by_angle(spin, rates),
-    )
-    lag = 1 - sense * spin_speed
+    lag = 1 - sense * spin.d1 + np.zeros_like(distance.value)
     rate = -sense * np.maximum(lag, 1e-6)
-    slope = speed / rate
-    radius = distance.value + (acceleration - slope * spin_acceleration) / rate**2
+    slope = distance.d1 / rate
+    radius = distance.value + (distance.d2 - slope * spin.d2) / rate**2
     point = (distance.value + 1j * slope) * face.value
     size = max(size, 1e-3)
     return point, face.value + np.zeros_like(point), radius / size, np.full(len(point), 1 / size), lag

@@ -8,7 +8,6 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from camwright.mechanism.chain import with_chain
-from camwright.mechanism.dyads import place
 from camwright.mechanism.flank import Contact, FlankName
 from camwright.mechanism.jet import Jet, cross, dot
 from camwright.mechanism.linkage import (
@@ -20,11 +19,13 @@ from camwright.mechanism.linkage import (
     direction_of,
     point_of,
 )
+from camwright.mechanism.placing import place
+from camwright.mechanism.pose import Placement
 from camwright.messages import Message, quantities, quantity
 from camwright.spec import Spec, follower
 from camwright.units import DEGREE, KILOGRAM, KILOGRAM_SQUARE_METRE
 
-__all__ = ["Follower", "build_follower", "follower_preset"]
+__all__ = ["Follower", "build_follower", "follower_preset", "opposite_point"]
 
 _EDGE = 1 - 1e-9
 
@@ -34,6 +35,10 @@ class Follower(NamedTuple):
 
     `contacts` has the roller or face that runs on each flank. `boss` is the radius of what surrounds a fixed pivot.
     An oscillating follower has the direction of its `arm` and its `start_angle`, both at rest.
+
+    In a drawn linkage, `lift` has the members' rates at rest while this cam alone lifts its contact. `orientation` is
+    the sign of the determinant of all contacts' rates by the members, so for one cam it is −1 if a rise lowers the
+    contact. `partners` are the followers of the other cams.
     """
 
     coordinate: Coordinate
@@ -43,6 +48,9 @@ class Follower(NamedTuple):
     boss: float = 0.0
     arm: complex | None = None
     start_angle: float = 0.0
+    lift: tuple[float, ...] = (1.0,)
+    orientation: int = 1
+    partners: tuple["Follower", ...] = ()
 
     @property
     def contact(self) -> Contact:
@@ -107,6 +115,11 @@ def _contacts(
     if second == "conjugate" and conjugate:
         return {"main": main, second: conjugate(spec.closure.roller_radius or main.radius)}
     return {"main": main, second: main} if second else {"main": main}
+
+
+def opposite_point(top: Placement, point: complex) -> complex:
+    """Return the point of a floating link that, at the top of the stroke, lies opposite the place where one rests."""
+    return complex(np.ravel(top.rest + (-point - top.origin.value) / top.heading(1))[0])
 
 
 def _known_size(spec: Spec, swing: float) -> tuple[str, float, float]:
@@ -254,11 +267,10 @@ def coupler(spec: Spec, given: follower.Coupler, swing: float) -> tuple[Linkage,
         return Contact("coupler", at, radius, at / (abs(at) or 1) if given.touch.flat else None)
 
     def conjugate(radius: float) -> Contact:
-        """By default, at the top of the stroke it lies opposite the place where the first contact rests."""
-        if spec.closure.point:
+        if isinstance(spec.closure.point, tuple):
             return contact(point_of(spec.closure.point), radius)
         top = place(linkage, {linkage.member: Jet(np.float64(swing))}).placements["coupler"]
-        return contact(complex(top.rest + (-point - top.origin.value) / top.heading(1)), radius)
+        return contact(opposite_point(top, point), radius)
 
     main = contact(point, given.roller_radius or 0.0)
     clear = AssemblyCondition(

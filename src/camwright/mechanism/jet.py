@@ -51,6 +51,12 @@ class Jet:
         """Apply the chain rule, given a function and its derivatives at this value."""
         return Jet(value, slope * self.d1, bend * self.d1**2 + slope * self.d2)
 
+    def chained(self, rate: Number, bend: Number) -> "Jet":
+        """Return the jet by another variable, by which its own has these two derivatives."""
+        if isinstance(self.d2, np.ndarray) or self.d2:
+            return Jet(self.value, self.d1 * rate, self.d2 * rate**2 + self.d1 * bend)
+        return Jet(self.value, times(self.d1, rate), times(self.d1, bend))
+
     def __pow__(self, power: float) -> "Jet":
         value = self.value**power
         slope = power * value / self.value

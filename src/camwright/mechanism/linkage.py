@@ -1,16 +1,17 @@
 """A linkage is data: links, the joints between them, force elements, and the coordinate of the working member.
 
 Points and directions are complex numbers in the machine's frame. They are given at rest, with the member at position 0.
-`dyads.place` moves them.
+`placing.place` moves them.
 """
 
 import cmath
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
 from camwright.mechanism.jet import Number
 from camwright.spec import chain
+from camwright.spec.linkage import FRAME
 from camwright.units import DEGREE, KILOGRAM, KILOGRAM_SQUARE_METRE, NEWTON_METRE
 
 __all__ = [
@@ -27,8 +28,6 @@ __all__ = [
     "point_of",
 ]
 
-# The name of the body that stands still.
-FRAME = "frame"
 # Below this margin an assembly condition has failed. Geometry is then clipped, so that it stays finite.
 LEAST_MARGIN = 1e-6
 
@@ -63,9 +62,9 @@ class Link(NamedTuple):
     moment: float = 0.0
 
     @classmethod
-    def of(cls, name: str, spec: chain.Link, ends: tuple[complex, complex], origin: complex = 0) -> "Link":
-        """Convert a spec's link, whose centre is measured from `origin` or lies midway between its `ends`."""
-        centre = origin + point_of(spec.centre) if spec.centre else sum(ends) / 2
+    def of(cls, name: str, spec: chain.Link, ends: Sequence[complex], origin: complex = 0) -> "Link":
+        """Convert a spec's link, whose centre is measured from `origin` or is the mean of its `ends`."""
+        centre = origin + point_of(spec.centre) if spec.centre else sum(ends) / len(ends)
         return cls(
             name,
             centre,
@@ -106,18 +105,26 @@ class Joint(NamedTuple):
         middle = point + direction * (spec.overhang + spec.length / 2) if spec.length else point
         return cls("guide", "guide", link, middle, FRAME, direction, spec.length, spec.friction)
 
+    @property
+    def place(self) -> str:
+        """The joints of a pin that several links share are named after it and their link, as in K.rod."""
+        return self.name.partition(".")[0]
+
     def assembly_condition(self, margin: Number) -> AssemblyCondition:
         key, failure = self.dead_point or ("follower", f"the joint {self.name} reaches a dead point")
         return AssemblyCondition(key, failure, margin)
 
 
 class Coordinate(NamedTuple):
-    """A coordinate is a link's turn about the fixed `point` in the `sense` ±1, or else its travel along `direction`."""
+    """A coordinate is a link's turn about the fixed `point` in the `sense` ±1, or else that point's travel along `direction`."""
 
     link: str
     point: complex
     sense: int = 0
     direction: complex = 0j
+
+    def times(self, sign: int) -> "Coordinate":
+        return Coordinate(self.link, self.point, sign * self.sense, sign * self.direction)
 
     def velocity(self, point: complex) -> complex:
         """Return the velocity of a point of the link, at rest, for a unit rate of the coordinate."""
@@ -149,6 +156,7 @@ ForceElement = Strut | Coordinate
 class Linkage:
     """The motion and the load are stated at the coordinate `member`. `gravity` is the acceleration in the plane.
 
+    A linkage that several cams drive has `other_members` too, one for each further degree of freedom.
     `assembly_conditions` must hold for the pose at rest to have the dimensions that the spec asked for.
     """
 
@@ -158,11 +166,37 @@ class Linkage:
     elements: tuple[ForceElement, ...] = ()
     assembly_conditions: tuple[AssemblyCondition, ...] = ()
     gravity: complex = 0j
+    other_members: tuple[Coordinate, ...] = ()
+
+    @property
+    def members(self) -> tuple[Coordinate, ...]:
+        return self.member, *self.other_members
+
+    @property
+    def shared_pins(self) -> dict[str, tuple[str, list[Joint]]]:
+        """Each pin that more than two links share is listed with the link that it is fixed in, and with its joints."""
+        found: dict[str, tuple[str, list[Joint]]] = {}
+        for joint in (joint for joint in self.joints if joint.name != joint.place):
+            found.setdefault(joint.place, (joint.other if joint.kind == "pin" else joint.link, []))[1].append(
+                joint
+            )
+        return found
+
+    @property
+    def rods(self) -> dict[str, tuple[Joint, Joint]]:
+        """A rod is held by pins at two points, and by nothing else. It is listed with a joint at each."""
+        found = {}
+        for name in (link.name for link in self.links):
+            own = [joint for joint in self.joints if name in (joint.link, joint.other)]
+            ends = list({joint.point: joint for joint in own}.values())
+            if len(ends) == 2 and all(joint.kind == "pin" for joint in own):
+                found[name] = ends[0], ends[1]
+        return found
 
     @property
     def pivots(self) -> dict[str, complex]:
         """The pins in the frame are listed by name."""
-        return {j.name: j.point for j in self.joints if j.kind == "pin" and FRAME in (j.link, j.other)}
+        return {j.place: j.point for j in self.joints if j.kind == "pin" and FRAME in (j.link, j.other)}
 
     def extended(
         self,

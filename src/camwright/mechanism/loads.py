@@ -8,12 +8,12 @@ from camwright.errors import SpecError
 from camwright.mechanism.jet import Number
 from camwright.messages import Message, joined, quantity
 from camwright.motion.cycle import Sample
-from camwright.parts.cylinders import ADIABATIC
+from camwright.parts.cylinders import ADIABATIC, AMBIENT
 from camwright.spec import Spec
 from camwright.spec.fields import Rows
 from camwright.units import DEGREE, TURN, Floats
 
-__all__ = ["Loading", "PiecewiseLinear", "Spring"]
+__all__ = ["Loading", "PiecewiseLinear", "Spring", "air_spring", "given_spring"]
 
 
 @dataclass(frozen=True)
@@ -44,6 +44,19 @@ class Spring:
         return (
             ADIABATIC * (self.preload + self.ambient) / self.column * self._squeeze(travel) ** (ADIABATIC + 1)
         )
+
+
+def air_spring(spec: Spec, force: float, sized: float = 0.0) -> Spring:
+    return Spring(force, 0.0, sized, spec.closure.air_column, AMBIENT * spec.closure.piston_area)
+
+
+def given_spring(spec: Spec) -> Spring:
+    closure, travel = spec.closure, spec.spring_travel
+    if coil := closure.wound:
+        return Spring(coil.preload, coil.rate)
+    if closure.kind.pneumatic and not closure.sized:
+        return air_spring(spec, closure.supply * closure.piston_area)
+    return Spring((closure.preload or 0.0) * travel.effort, (closure.stiffness or 0.0) * travel.stiffness)
 
 
 @dataclass(frozen=True)

@@ -1,65 +1,123 @@
-"""A mechanism is the whole train from the cam to the working member. Its kinematics are that train in motion."""
+"""A mechanism is the whole train from the cam to the working member, with any other cams that drive the same links."""
 
 import cmath
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
 from camwright.errors import SpecError
-from camwright.mechanism import barrel  # noqa: F401 - it registers its kind of surface
+from camwright.mechanism import barrel, drawn  # noqa: F401 - they register a kind of surface, and a follower
 from camwright.mechanism.blank import Blank
 from camwright.mechanism.cams import CAMS
 from camwright.mechanism.closure import InstalledClosure
-from camwright.mechanism.dyads import assembly_conditions, place, transmission_sines
 from camwright.mechanism.flank import Flank
-from camwright.mechanism.followers import build_follower
+from camwright.mechanism.followers import Follower, build_follower
 from camwright.mechanism.friction import FrictionModel
-from camwright.mechanism.jet import Jet, Number, cross, dot, stacked
-from camwright.mechanism.linkage import LEAST_MARGIN, AssemblyCondition, Linkage
+from camwright.mechanism.jet import Jet
+from camwright.mechanism.kinematics import GeometryError, Kinematics
+from camwright.mechanism.linkage import FRAME, Coordinate, Linkage
 from camwright.mechanism.loads import Loading
-from camwright.mechanism.pose import Placement, Pose
-from camwright.messages import Message, quantity
-from camwright.motion.cycle import Sample
-from camwright.parts.contact import ContactGeometry
+from camwright.mechanism.placing import branch_signs, place
+from camwright.mechanism.pose import Pose
+from camwright.motion.build import build_motion
+from camwright.motion.cycle import Motion, Sample
 from camwright.spec import Spec
 from camwright.spec.gravity import weight_of
-from camwright.units import GRAVITY, KILOGRAM, Floats, Points, Travel
+from camwright.units import DEGREE, GRAVITY, KILOGRAM, TURN, Floats, Travel
 
-__all__ = ["GeometryError", "Kinematics", "Mechanism"]
-
-
-class GeometryError(SpecError):
-    """The mechanism cannot be assembled, or cannot go through its stroke."""
+__all__ = ["Drive", "GeometryError", "Kinematics", "Mechanism"]
 
 
-class Mechanism:
-    """A mechanism can be built for impossible dimensions too, so that an optimiser can see how far off they are."""
+class Drive:
+    """A drive is one cam with its follower, its closure and the load on its member, which is the linkage's first.
 
-    def __init__(self, spec: Spec, stroke: float) -> None:
+    Its own angle is `lead` radians ahead of that of the cam which is analysed.
+    """
+
+    def __init__(
+        self,
+        spec: Spec,
+        linkage: Linkage,
+        follower: Follower,
+        motion: Motion | None,
+        extremes: Callable[[], Pose],
+        lead: float = 0.0,
+    ) -> None:
         self.spec: Spec = spec
-        self.stroke = stroke
+        self.follower, self._motion, self.lead = follower, motion, lead
         self.surface, self.loading = CAMS[spec.cam.type](spec), Loading(spec)
-        linkage, self.follower = build_follower(spec, stroke)
-        self.closure: InstalledClosure = InstalledClosure(
-            spec.closure, linkage, self.follower, stroke, self.lash
-        )
-        self.friction = FrictionModel.of(spec.follower.friction, linkage)
-        self.linkage = self._equipped(linkage)
+        self.closure: InstalledClosure = InstalledClosure(spec, linkage, follower, extremes)
 
-    def _equipped(self, linkage: Linkage) -> Linkage:
-        """Add gravity, the closure's force element, and the masses of that and of catalogue rollers."""
+    @cached_property
+    def motion(self) -> Motion:
+        return self._motion or build_motion(self.spec)
+
+    def flanks(self, pose: Pose, moving: Pose) -> tuple[Flank, ...]:
+        return tuple(
+            self.surface.flank(name, contact, pose.placements[contact.link], moving.placements[contact.link])
+            for name, contact in self.follower.contacts.items()
+        )
+
+    def carried_by(self, linkage: Linkage) -> Linkage:
+        """Add the masses of the closure and of catalogue rollers."""
         element, roller = self.closure.element, self.spec.follower.roller
         for name, contact in self.follower.contacts.items():
             if roller and name != "outer":
                 linkage = linkage.carrying(contact.link, roller.mass * KILOGRAM, contact.point)
-        links = linkage.carrying(element.link, self.closure.moving_mass, element.point).links
-        gravity = GRAVITY * self.surface.in_plane(*weight_of(self.spec.gravity))
-        return Linkage(
-            links, linkage.joints, linkage.member, (element,), linkage.assembly_conditions, gravity
+        return linkage.carrying(element.link, self.closure.moving_mass, element.point)
+
+
+class Mechanism(Drive):
+    """A mechanism can be built for impossible dimensions too, so that an optimiser can see how far off they are.
+
+    `motions` stand for those of its spec and of its `partners`, in that order, where they are known already or differ.
+    """
+
+    def __init__(self, spec: Spec, stroke: float, *motions: Motion) -> None:
+        self.stroke = stroke
+        linkage, follower = build_follower(spec, stroke)
+        own, *others = (*motions, *[None] * (1 + len(spec.partners) - len(motions)))
+        super().__init__(spec, linkage, follower, own, self._extremes)
+        self.partners = tuple(
+            Drive(
+                each.spec, *_seen_from(number, linkage, follower), motion, self._extremes, each.lead * DEGREE
+            )
+            for number, (each, motion) in enumerate(zip(spec.partners, others, strict=True), 1)
         )
+        self.friction = FrictionModel.of(spec.follower.friction, linkage)
+        for drive in self.drives:
+            linkage = drive.carried_by(linkage)
+        self.linkage: Linkage = replace(
+            linkage,
+            elements=tuple(drive.closure.element for drive in self.drives),
+            gravity=GRAVITY * self.surface.in_plane(*weight_of(spec.gravity)),
+        )
+
+    @property
+    def drives(self) -> tuple[Drive, ...]:
+        return self, *self.partners
+
+    @property
+    def drivers(self) -> list[Coordinate]:
+        """The cams move these coordinates."""
+        return [drive.follower.coordinate for drive in self.drives]
+
+    @property
+    def strokes(self) -> list[float]:
+        return [self.stroke, *(each.motion.stroke for each in self.partners)]
+
+    def _extremes(self) -> Pose:
+        """Return poses among which every link reaches both ends of its travel."""
+        if not self.partners:
+            return self.place(np.array([self.lash, self.stroke]))
+        angles = np.concatenate(
+            [np.linspace(0, TURN, 720), *(each.motion.starts - each.lead for each in self.drives)]
+        )
+        samples = zip(self.linkage.members, self.samples(self.motion(angles)), strict=True)
+        return place(self.linkage, {member: Jet(sample.position) for member, sample in samples})
 
     @property
     def sense(self) -> int:
@@ -90,6 +148,37 @@ class Mechanism:
         top = self.place(np.array([self.stroke])).placements[contact.link].position(contact.point)
         return complex(top[0] - contact.point)
 
+    @cached_property
+    def joint_names(self) -> list[str]:
+        """The reactions of these joints are reported. That of a partner's own pivot or guide is left to the partner.
+
+        A pin that more than two links share has the force of each, and under its own name the greatest of those.
+        """
+        theirs = [{FRAME, each.follower.carrier} for each in self.partners]
+        names = [joint.name for joint in self.linkage.joints if {joint.link, joint.other} not in theirs]
+        for pin, (hub, joints) in self.linkage.shared_pins.items():
+            if all(joint.name in names for joint in joints):
+                first = names.index(joints[0].name)
+                names[first:first] = [pin, f"{pin}.{hub}"]
+        return names
+
+    @cached_property
+    def branches(self) -> Floats:
+        """These change sign only where a drawn linkage is redrawn through a dead point, of a joint, a cam or a spring."""
+        senses = [
+            each.sense or each.direction.real or each.direction.imag
+            for each in (*self.linkage.members, *self.drivers)
+            if self.spec.linkage and self.spec.linkage.is_grounded(each.link)
+        ]
+        struts = [
+            each.closure.closing_rate(strut._replace(sense=1))
+            for each in self.drives
+            if (strut := each.closure.strut)
+        ]
+        return np.array(
+            [*branch_signs(self.linkage, self.drivers), *struts, *np.sign(senses), self.follower.orientation]
+        )
+
     def assumptions(self) -> Iterator[str]:
         spec = self.spec
         yield from self.surface.assumptions()
@@ -107,6 +196,8 @@ class Mechanism:
                 else "There is no play."
             )
             yield f"One flank carries the load at a time. {play}"
+        for pin, (hub, _) in self.linkage.shared_pins.items() if self.friction.pin_radius else ():
+            yield f"The pin {pin} is fixed in {hub}, the first link that has it, and the others turn on it."
 
     def output(self, position: Floats) -> Floats:
         """Return where the member is when the cam calls for a position. It waits on its seat within the lash."""
@@ -116,123 +207,37 @@ class Mechanism:
         self.loading.require_cover(self.stroke)
         if self.lash >= self.stroke:
             raise SpecError("the lash is as large as the stroke, so nothing would move", "follower.lash")
+        if self.lash and self.follower.orientation < 0:
+            raise SpecError(
+                "lash is not supported where a rise takes the contact towards the cam's axis. Draw the linkage on its "
+                "seat, with the opposite direction in moves",
+                "follower.lash",
+            )
+        if self.partners and (step := next((each for each in self.motion.joints if each.velocity), None)):
+            raise SpecError(
+                f"the velocity steps at cam angle {step.angle / DEGREE:.6g}°, which is not supported where several cams "
+                "drive one linkage. Use a law whose ends match its neighbours",
+                "motion",
+            )
 
     def place(self, position: Floats) -> Pose:
-        """Place all links at these positions of the member. The jets' derivatives are by that position."""
-        return place(self.linkage, {self.linkage.member: Jet(position, 1.0)})
+        """Place all links at these positions of the member, with any others at 0. The jets are by that position."""
+        others = {member: Jet(np.zeros_like(position)) for member in self.linkage.other_members}
+        return place(self.linkage, {self.linkage.member: Jet(position, 1.0), **others})
 
-    def at(self, sample: Sample) -> "Kinematics":
-        pose, rates = self.place(sample.position), (sample.velocity, sample.acceleration)
-        flanks = tuple(
-            self.surface.flank(name, contact, pose.placements[contact.link], rates)
-            for name, contact in self.follower.contacts.items()
-        )
-        return Kinematics(self, sample, pose, flanks)
+    def samples(self, sample: Sample) -> Sequence[Sample]:
+        """Add the motions of the other members at the same cam angles."""
+        return sample, *(each.motion(sample.angle + each.lead) for each in self.partners)
+
+    def at(self, sample: Sample) -> Kinematics:
+        return Kinematics.of(self, self.samples(sample))
 
 
-@dataclass(frozen=True)
-class Kinematics:
-    """These are a mechanism's pose and flanks at some samples of its motion.
-
-    What belongs to the contact has a row for each flank. Speeds are those for 1 rad/s of the cam.
-    """
-
-    mechanism: Mechanism
-    sample: Sample
-    pose: Pose
-    flanks: tuple[Flank, ...]
-
-    @property
-    def carrier(self) -> Placement:
-        """This is the placement of the link that carries the contacts."""
-        return self.pose.placements[self.mechanism.follower.carrier]
-
-    @cached_property
-    def centres(self) -> list[Jet]:
-        """The links have their centres of mass here."""
-        return [self.pose.placements[link.name].point(link.centre) for link in self.mechanism.linkage.links]
-
-    @cached_property
-    def spring_travel(self) -> Jet:
-        return self.mechanism.closure.travel(self.pose)
-
-    @property
-    def transmission_sines(self) -> dict[str, Number]:
-        return transmission_sines(self.mechanism.linkage, self.pose, [self.mechanism.follower.coordinate])
-
-    @cached_property
-    def leverages(self) -> Floats:
-        return stacked([flank.leverage for flank in self.flanks])
-
-    @cached_property
-    def reduced_radii(self) -> Floats:
-        return stacked([flank.reduced_radius for flank in self.flanks])
-
-    @cached_property
-    def contact_geometry(self) -> ContactGeometry:
-        """An undercut counts as a sharp edge."""
-        return ContactGeometry(self.mechanism.surface.bodies, np.maximum(self.reduced_radii, 1e-3))
-
-    @cached_property
-    def tangential_drifts(self) -> Floats:
-        """The carrier's point at the contact moves this far along the flank for each unit of the member's travel."""
-        spin = self.carrier.spin
-        return np.array([cross(f.normal, f.centre.d1) - f.contact.radius * spin for f in self.flanks])
-
-    @cached_property
-    def slips(self) -> Floats:
-        """The flank passes the carrier at this speed. A face slides by that much, and a roller rolls."""
-        sweeps = [cross(f.normal, f.sweep) for f in self.flanks]
-        return np.asarray(sweeps - self.tangential_drifts * self.sample.velocity)
-
-    @cached_property
-    def unit_forces(self) -> list[Points]:
-        """One newton of normal force puts this force on the follower, drag included."""
-        if not (drag := self.mechanism.friction.drag):
-            return [flank.normal for flank in self.flanks]
-        return [
-            f.normal * (1 + 1j * drag * np.sign(slip))
-            for f, slip in zip(self.flanks, self.slips, strict=True)
-        ]
-
-    @cached_property
-    def torque_arms(self) -> Floats:
-        """One newton of normal force takes this torque from the shaft."""
-        return stacked([dot(f.sweep, force) for f, force in zip(self.flanks, self.unit_forces, strict=True)])
-
-    @cached_property
-    def entrainment(self) -> Floats:
-        """Both surfaces pass through the contact at this mean speed.
-
-        A roller's surface keeps pace with the cam's. A face lags by what it slides.
-        """
-        sense, velocity = self.mechanism.sense, self.sample.velocity
-        if not self.mechanism.follower.flat:
-            return np.array([np.abs(f.drift * velocity - f.pitch_sweep) * f.stretch for f in self.flanks])
-        lag = 1 - sense * self.carrier.spin * velocity
-        return np.asarray(self.reduced_radii * lag - sense * self.slips / 2)
-
-    @cached_property
-    def assembly_conditions(self) -> list[AssemblyCondition]:
-        """All of these must hold for the mechanism to exist. Causes come before their effects."""
-        mechanism = self.mechanism
-        return [
-            *assembly_conditions(mechanism.linkage, self.pose, [mechanism.follower.coordinate]),
-            *mechanism.follower.assembly_conditions,
-            *(condition for flank in self.flanks for condition in flank.assembly_conditions),
-            *mechanism.closure.assembly_conditions(self.pose, self.spring_travel),
-        ]
-
-    def require_assembly(self) -> None:
-        travel = self.mechanism.travel
-        for key, failure, margin in self.assembly_conditions:
-            if isinstance(margin, float) and margin > LEAST_MARGIN:
-                continue
-            failed = ~(np.asarray(margin) > LEAST_MARGIN)
-            if failed.any():
-                where = ""
-                if failed.ndim and not failed.all():
-                    first = round(self.sample.position[failed].min() / travel.position, 9) + 0.0
-                    where = Message("at the position ", quantity(first, travel.position_unit, ".4g"), ", ")
-                words = failure if isinstance(failure, str) else failure()
-                raise GeometryError(Message("impossible geometry: ", where, words), key)
+def _seen_from(number: int, linkage: Linkage, follower: Follower) -> tuple[Linkage, Follower]:
+    """Return the linkage with a partner's member first, and that partner's follower."""
+    order = [number, *(index for index in range(len(linkage.members)) if index != number)]
+    first, *others = (linkage.members[index] for index in order)
+    own = follower.partners[number - 1]
+    return replace(linkage, member=first, other_members=tuple(others)), own._replace(
+        lift=tuple(own.lift[i] for i in order)
+    )

@@ -8,9 +8,9 @@ import numpy as np
 
 from camwright.mechanism.flank import Flank, FlankName, to_cam_frame
 from camwright.mechanism.mechanism import Mechanism
-from camwright.motion.cycle import Motion
+from camwright.motion.cycle import Motion, distinct
 from camwright.motion.grid import NUDGE
-from camwright.units import Floats, Points
+from camwright.units import TURN, Floats, Points
 
 __all__ = ["Outline", "OutlinePiece", "outlines", "to_cam_frame"]
 
@@ -58,6 +58,10 @@ def outlines(mechanism: Mechanism, motion: Motion, pitch: bool = False) -> list[
         *(a for a in motion.edges[:-1].tolist() if round(a, 9) in curved | ends or a == 0),
         motion.edges[-1],
     ]
+    motions = [(motion, 0.0), *((each.motion, each.lead) for each in mechanism.partners)]
+    for other, lead in motions[1:]:  # The profile follows these too.
+        breaks = np.append(other.starts, [joint.angle for joint in other.joints])
+        edges = distinct(np.append(edges, np.mod(breaks - lead, TURN))).tolist()
     found = []
     for index, name in enumerate(mechanism.follower.contacts):
 
@@ -68,7 +72,10 @@ def outlines(mechanism: Mechanism, motion: Motion, pitch: bool = False) -> list[
         for start, end in pairwise(edges):
             if round(start, 9) in corners and not pitch:
                 stretches += _corner(flank_at, start)
-            dwell = motion.moves[motion.index_at(np.array([(start + end) / 2]))[0]].law is None
+            middle = np.array([(start + end) / 2])
+            dwell = all(
+                each.moves[each.index_at((middle + lead) % TURN)[0]].law is None for each, lead in motions
+            )
             stretches.append(OutlinePiece(_tracer(flank_at, start, end, pitch), 0j if dwell else None))
         found.append(Outline(name, tuple(stretches)))
     return found

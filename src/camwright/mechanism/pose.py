@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from camwright.mechanism.jet import Jet, Number
-from camwright.mechanism.linkage import Coordinate, ForceElement, Strut
+from camwright.mechanism.jet import Jet, Number, dot
+from camwright.mechanism.linkage import Coordinate, ForceElement, Joint, Strut
 
 __all__ = ["AT_REST", "Placement", "Pose"]
 
@@ -55,6 +55,15 @@ class Placement(NamedTuple):
         """Return the value of `direction`, without the cost of its derivatives."""
         return rest if self.rotor is None else self.rotor.value * rest
 
+    def velocity_at(self, place: Number) -> Number:
+        """Return the first derivative of the link's point that is now at a place."""
+        return self.origin.d1 + 1j * self.spin * (place - self.origin.value)
+
+    def chained(self, rate: Number, bend: Number) -> "Placement":
+        """Return the placement by another variable, by which its own has these two derivatives."""
+        angle, rotor = (jet and jet.chained(rate, bend) for jet in (self.angle, self.rotor))
+        return Placement(self.rest, self.origin.chained(rate, bend), angle, rotor)
+
     @property
     def spin(self) -> Number:
         """This is the angle's first derivative."""
@@ -67,12 +76,25 @@ AT_REST = Placement(0j, Jet(0j))
 class Pose(NamedTuple):
     """The `prescribed` coordinates put each link, and the frame, at its entry in `placements`.
 
-    `margins` has the assembly margin of each dyad, by the index of its inner joint.
+    `margins` has the assembly margin of each dyad or larger group, by the joint that would lock.
     """
 
     prescribed: Mapping[Coordinate, Jet]
     placements: dict[str, Placement]
-    margins: dict[int, Number]
+    margins: dict[Joint, Number]
+
+    def chained(self, rate: Number, bend: Number) -> "Pose":
+        """Return the pose by another variable, by which its own has these two derivatives."""
+        prescribed = {coordinate: jet.chained(rate, bend) for coordinate, jet in self.prescribed.items()}
+        placements = {name: each.chained(rate, bend) for name, each in self.placements.items()}
+        return Pose(prescribed, placements, self.margins)
+
+    def rate_of(self, joint: Joint) -> Number:
+        """Return how fast a joint's link turns on its pin, or slides along its guide."""
+        link, other = self.placements[joint.link], self.placements[joint.other]
+        if joint.kind == "pin":
+            return link.spin - other.spin
+        return dot(other.heading(joint.direction), (link.point(joint.point) - other.point(joint.point)).d1)
 
     def span(self, strut: Strut) -> Jet:
         """Return the vector from a strut's anchor to its other end."""

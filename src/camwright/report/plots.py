@@ -97,10 +97,12 @@ class CamPlots:
         return charts
 
     def drive(self) -> list[Chart]:
-        joints = self.cycle.mechanism.linkage.joints
         reactions = self._chart("", "Joint reactions", "N")
-        for name in (joint.name for joint in joints):
-            reactions.add(name.replace("_", " "), self.columns[f"reaction_{name}_n"] / self.units.size("N"))
+        for name in self.cycle.mechanism.joint_names:
+            if "." not in name or name.partition(".")[0] not in self.cycle.mechanism.joint_names:
+                reactions.add(
+                    name.replace("_", " "), self.columns[f"reaction_{name}_n"] / self.units.size("N")
+                )
         if "position_error" not in self.columns:
             return [reactions, self._torque()]
         error = self._chart("position_error", "Position error", self.unit)

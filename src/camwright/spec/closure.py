@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, TypeAdapter, WrapValidator, model_validator
 
 from camwright.inputs.text import remark
 from camwright.messages import Message, quantity
@@ -11,6 +11,7 @@ from camwright.parts import coils, cylinders
 from camwright.spec.coil import Anchors, Coil
 from camwright.spec.fields import Angle, Gap, Keyword, Length, Mass, Point, SpecModel, Unit, lookup
 from camwright.spec.kinds import CLOSURES, ClosureKind
+from camwright.spec.linkage import Name
 
 __all__ = ["Closure"]
 
@@ -19,12 +20,17 @@ _SUPPLY = 0.6
 _USUAL_RESERVE = 0.5
 
 
+def _point_or_name(value: Any, _: object) -> Any:
+    """Each form has its own mistakes, which a union would report both at once."""
+    return TypeAdapter(Name if isinstance(value, str | int) else Point).validate_python(value)
+
+
 class Closure(SpecModel):
     type: Annotated[Literal["spring", "air", "load", "groove", "conjugate"], Keyword] = Field(
         description="What keeps the follower on the cam"
     )
     preload: Annotated[float, Field(ge=0, le=1e9), Unit("N", "N*m", "spring")] | None = Field(
-        None, description="Spring: its effort at the lowest position. Air with reserve: its least force"
+        None, description="Spring: its effort at position 0. Air with reserve: its least force"
     )
     stiffness: Annotated[float, Field(ge=0, le=1e9), Unit("N/mm", "N*m/deg", "spring")] | None = Field(
         None, description="Spring: its rate; with reserve, its least rate"
@@ -40,6 +46,7 @@ class Closure(SpecModel):
     anchors: Anchors | None = Field(
         None, description="Spring or air: it acts between two points, so its effort is a force"
     )
+    between: tuple[Name, Name] | None = Field(None, description="Or between two named points of a linkage")
     mass: Mass = Field(
         0.0, description="Spring or air: what of it moves, such as a seat or a piston, beside a coil"
     )
@@ -57,7 +64,14 @@ class Closure(SpecModel):
     spacing: Length | None = Field(None, description="Conjugate, translating: between the two contacts")
     arm_length: Length | None = Field(None, description="Conjugate, oscillating: of the second arm")
     arm_angle: Angle | None = Field(None, description="Conjugate, oscillating: between the two arms")
-    point: Point | None = Field(None, description="Conjugate, coupler: the second contact, at rest")
+    point: Annotated[Point | str, WrapValidator(_point_or_name)] | None = Field(
+        None, description="Conjugate, coupler or linkage: the second contact, at rest or by its name"
+    )
+
+    @property
+    def is_strut(self) -> bool:
+        """Whether a spring or cylinder acts between two points."""
+        return bool(self.anchors or self.between)
 
     @property
     def kind(self) -> ClosureKind:

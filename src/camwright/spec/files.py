@@ -229,7 +229,7 @@ def _shortened(data: Any, key: str = "") -> Any:
         return [_shortened(item) for item in data]
     if not isinstance(data, dict):
         return data
-    if list(data) == ["bounds"] or (key, *data) in (("law", "name"), ("load", "constant")):
+    if list(data) == ["bounds"] or (key, *data) in (("law", "name"), ("load", "constant"), ("moves", "link")):
         return next(iter(data.values()))
     return {name: _shortened(data[name], name) for name in sorted(data, key=lambda name: name != "type")}
 

@@ -2,9 +2,10 @@
 
 import math
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, ValidationError, model_validator
 
 from camwright.messages import Message, quantity
 from camwright.spec.chain import ChainStage, Guide, Link, Stage, require_apart
@@ -23,6 +24,7 @@ from camwright.spec.fields import (
     lookup,
 )
 from camwright.spec.kinds import CONTACTS, ContactKind, kind_of
+from camwright.spec.linkage import Layout, Moves, Name
 from camwright.spec.material import Material
 from camwright.spec.roller import Roller
 
@@ -106,7 +108,7 @@ class FollowerBase(SpecModel):
         return 3.0 if self.roller_bearing == "ball" else 10 / 3
 
     @property
-    def layout(self) -> tuple[float, Literal["cw", "ccw"]]:
+    def stance(self) -> tuple[float, Literal["cw", "ccw"]]:
         """The follower stands on this side of a disc cam, in degrees from +X, and an arm there rises this way."""
         return 90.0, "cw"
 
@@ -119,6 +121,10 @@ class FollowerBase(SpecModel):
         """Whether gravity has nothing to act on, though there is inertia."""
         return False
 
+    def turning(self, layout: Layout | None) -> tuple[bool, bool]:
+        """Say whether the follower's coordinate is an angle, and whether the member's is."""
+        return self.turns, self.chain[-1].turns if self.chain else self.turns
+
     def idle_keys(self) -> Iterator[tuple[str, str]]:
         rated = self.roller.dynamic_rating if self.roller else self.roller_rating
         if self.roller_bearing != "roller" and rated is None:
@@ -127,7 +133,7 @@ class FollowerBase(SpecModel):
             yield "tilt", "a knife edge has no stress to raise"
         if self.material.is_treated:
             yield "material", "treatment and hardness set the life of a cam only"
-        if self.friction.pins and not self.turns:
+        if self.friction.pins and isinstance(self, Translating):
             yield "friction.pins", "a translating follower has no pins"
         if getattr(self.friction, other := "face" if self.touch.rolls else "roller"):
             yield f"friction.{other}", f"the contact is a {self.contact}"
@@ -174,7 +180,7 @@ class Translating(FollowerBase):
     chain: ClassVar[tuple[ChainStage, ...]] = ()  # type: ignore[misc]
 
     @property
-    def layout(self) -> tuple[float, Literal["cw", "ccw"]]:
+    def stance(self) -> tuple[float, Literal["cw", "ccw"]]:
         return self.direction, "cw"
 
 
@@ -212,7 +218,7 @@ class Oscillating(Pivoted):
     )
 
     @property
-    def layout(self) -> tuple[float, Literal["cw", "ccw"]]:
+    def stance(self) -> tuple[float, Literal["cw", "ccw"]]:
         x, y = self.pivot or (1.0, 0.0)
         return math.degrees(math.atan2(y, x)) + (90 if self.rises == "cw" else -90), self.rises
 
@@ -276,8 +282,43 @@ class Coupler(Pivoted):
         return self
 
 
-def turning(follower: Any) -> tuple[bool, bool]:
+class Drawn(FollowerBase):
+    """The contact is a point of the spec's `linkage`."""
+
+    conjugate_keys = ("point",)
+    sized_by = "follower.at"
+
+    type: Annotated[Literal["linkage"], Keyword]
+    at: Name = Field(description="The point that is the roller's centre, the knife edge, or on the flat face")
+    moves: Moves | None = Field(None, description="The working member; default the link that has the contact")
+    normal: Angle | None = Field(
+        None,
+        description="Of a flat face, away from the cam; default along its slide, or else from the axis through at",
+    )
+    pivot_radius: Gap = Field(0.0, description="Of the boss round a pivot, for the clearance checks")
+    chain: ClassVar[tuple[ChainStage, ...]] = ()  # type: ignore[misc]
+
+    def turning(self, layout: Layout | None) -> tuple[bool, bool]:
+        if layout is None or self.at not in layout.points:
+            return False, False
+        carrier = layout.carrier(self.at)
+        member = self.moves.link if self.moves else carrier
+        return layout.pivot(carrier) is not None, layout.pivot(member or "") is not None
+
+    def idle_keys(self) -> Iterator[tuple[str, str]]:
+        yield from super().idle_keys()
+        if self.normal is not None and not self.touch.flat:
+            yield "normal", f"the contact is a {self.contact}"
+
+
+def turning(follower: Any, linkage: Any = None) -> tuple[bool, bool]:
     """Say whether the follower's coordinate is an angle, and whether the member's is. The data may be unvalidated."""
     own, chain = kind_of(FollowerBase, follower), lookup(follower, "chain")
+    if own is Drawn:
+        with suppress(ValidationError):
+            stated = {key: lookup(follower, key) for key in ("type", "at", "moves")}
+            return Drawn.model_validate({**stated, "contact": "knife"}).turning(
+                Layout.model_validate(linkage)
+            )
     last = kind_of(Stage, chain[-1]) if isinstance(chain, list | tuple) and chain else own
     return bool(own and own.turns), bool(last and last.turns)

@@ -21,8 +21,11 @@ from camwright.spec.drawing import Drawing
 from camwright.spec.duty import Duty
 from camwright.spec.export import Export
 from camwright.spec.fields import is_inch, keyword, lookup, reading
+from camwright.spec.follower import Drawn, FollowerBase
 from camwright.spec.gravity import GravityKey
 from camwright.spec.interlocks import among
+from camwright.spec.kinds import kind_of
+from camwright.spec.linkage import Layout
 from camwright.spec.machine import Machine, MountedCam
 from camwright.spec.machine_rules import machine_mistakes
 from camwright.spec.model import Heading, ShaftCam, Spec, with_export_units
@@ -46,12 +49,14 @@ def _named_cams(given: Any, info: ValidationInfo) -> Any:
         raise ValueError("give each cam under its name, as in cams: {feed: {cam: ..., motion: ...}}")
     if not 0 < len(given) <= 25:
         raise ValueError(f"a shaft has 1 to 25 cams, not {len(given)}")
+    if "linkage" not in info.data:  # it has mistakes, which every cam would repeat
+        return {}
     names = [str(name).strip() for name in given]
     cams, problems = {}, list(_name_mistakes(names))
     for name, entry in zip(names, given.values(), strict=True):
         try:
             with keys_under(name):
-                cams[name] = _named_cam(name, entry, info.data.get("speed", 1.0))
+                cams[name] = _named_cam(name, entry, info.data.get("speed", 1.0), info.data["linkage"])
         except SpecError as error:
             problems += error.problems
     if problems:
@@ -91,13 +96,18 @@ def _misspelt_mounting(entry: Mapping[str, Any]) -> Iterator[Problem]:
             yield Problem(f"unknown key. {advice}", key)
 
 
-def _named_cam(name: str, entry: Any, speed: float) -> ShaftCam:
-    """A cam is given by its own keys, or by `spec`: a file, or a whole spec."""
+def _named_cam(name: str, entry: Any, speed: float, linkage: Layout | None) -> ShaftCam:
+    """A cam is given by its own keys, or by `spec`: a file, or a whole spec.
+
+    It keeps the machine's `linkage`, which tells its units, as a key that it has not set.
+    """
     if isinstance(entry, ShaftCam):
         return entry
     if not isinstance(entry, Mapping | str):
         raise SpecError("give the cam's keys, such as cam, follower and motion, or spec: FILE")
     entry = {"spec": entry} if isinstance(entry, str) else entry
+    drawn = kind_of(FollowerBase, lookup(entry, "follower")) is Drawn
+    taken = {"linkage": linkage} if drawn and lookup(entry, "linkage") is None else {}
     if lookup(entry, "spec") is None:
         if stray := [key for key in entry if keyword(key) in STATED_ONCE]:
             cause = "this belongs to the whole machine. State it once, beside cams"
@@ -109,13 +119,18 @@ def _named_cam(name: str, entry: Any, speed: float) -> ShaftCam:
             raise SpecError(misspelt)
         mounting = {key: value for key, value in entry.items() if keyword(key) in Phase.model_fields}
         own = {key: value for key, value in entry.items() if key not in mounting}
-        spec = parse_section(Spec, ShaftCam.with_units({"name": name, "speed": speed, **own}))
+        spec = parse_section(Spec, ShaftCam.with_units({"name": name, "speed": speed, **own, **taken}))
         entry = {**mounting, "spec": spec}
     cam = parse_section(ShaftCam, entry)
     if cam.spec.balancer or cam.spec.export.model_fields_set - {"units"}:
         remark(f"{name}: its own balancer and export are ignored; those beside cams serve all cams.")
     kept = {key: value for key, value in cam.spec if key in cam.spec.model_fields_set - {*STATED_ONCE}}
-    return cam.model_copy(update={"spec": Spec.model_construct(**kept, name=name, speed=cam.spec.speed)})
+    kept |= {"name": name, "speed": cam.spec.speed}
+    return cam.model_copy(update={"spec": Spec.model_construct(kept.keys() - taken, **kept)})
+
+
+def _takes_linkage(cam: Spec) -> bool:
+    return cam.linkage is not None and "linkage" not in cam.model_fields_set
 
 
 class MachineSpec(Heading):
@@ -123,6 +138,7 @@ class MachineSpec(Heading):
 
     gravity: GravityKey = Field(False, description="For each cam that states none")
     duty: Duty | None = None
+    linkage: Layout | None = Field(None, description="For each follower of the type linkage that has none")
     cams: Annotated[dict[str, ShaftCam], BeforeValidator(_named_cams)] = Field(
         description="By name: a cam's keys or its spec, with its phase"
     )
@@ -133,12 +149,22 @@ class MachineSpec(Heading):
 
     def written_cams(self) -> list[MountedCam]:
         return [
-            MountedCam(name, self._inheriting(cam.spec), cam.phase, cam.phase_range, *[f"cams.{name}"] * 2)
+            MountedCam(
+                name,
+                self._inheriting(cam.spec),
+                cam.phase,
+                cam.phase_range,
+                f"cams.{name}",
+                f"cams.{name}",
+                _takes_linkage(cam.spec),
+            )
             for name, cam in self.cams.items()
         ]
 
     def _inheriting(self, cam: Spec) -> Spec:
         values: dict[str, object] = {}
+        if _takes_linkage(cam):
+            values["linkage"] = self.linkage
         if "gravity" in self.model_fields_set - cam.model_fields_set:
             values["gravity"] = self.gravity
         shared = {key: getattr(self.drawing, key) for key in self.drawing.model_fields_set}
@@ -156,6 +182,8 @@ class MachineSpec(Heading):
         cams, machining = [cam.spec for cam in self.cams.values()], self.export.machining
         idle = [dict(self.drawing.idle_beside(cam.cam)) for cam in cams]
         yield from ((key, why) for key, why in idle[0].items() if all(key in each for each in idle))
+        if self.linkage and not any(map(_takes_linkage, cams)):
+            yield "linkage", "no cam has a follower of the type linkage that takes it"
         if machining.overcut and not self.balancer and not any(cam.is_cut_through for cam in cams):
             yield "export.machining.overcut", "a groove or a drum is not cut through"
         if machining.rotary_clamp and not any(cam.cam.kind.axial for cam in cams):

@@ -88,10 +88,10 @@ class ClosureKind:
 
 CAMS = {
     "disc": CamKind(("base_radius", "max_radius")),
-    "barrel": CamKind(("radius",), axial=True, refused=("coupler", "flat", "knife", "conjugate")),
+    "barrel": CamKind(("radius",), axial=True, refused=("coupler", "linkage", "flat", "knife", "conjugate")),
 }
 CONTACTS = {"roller": ContactKind(rolls=True), "flat": ContactKind(flat=True), "knife": ContactKind()}
-_SPRUNG = frozenset({"preload", "reserve", "at", "anchors", "mass"})
+_SPRUNG = frozenset({"preload", "reserve", "at", "anchors", "between", "mass"})
 CLOSURES = {
     "spring": ClosureKind(_SPRUNG | {"stiffness", "coil"}, sprung=True),
     "air": ClosureKind(_SPRUNG | {"bore", "rod", "pressure", "volume"}, sprung=True, pneumatic=True),

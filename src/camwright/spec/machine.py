@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
-from camwright.errors import keys_under
+from camwright.errors import SpecError
 from camwright.spec.duty import FACTORS, USUAL, USUAL_OVERSPEED, Duty
+from camwright.spec.partners import Sharing, sharings
 from camwright.spec.paths import replace_values
 from camwright.spec.shaft import ShaftSettings
 
@@ -28,7 +30,7 @@ class MountedCam:
     """A cam on a shaft. Its `stem` names its files, and it is at its own angle 0 when the shaft is at `phase` degrees.
 
     `key` is the path of its spec in the machine's, and `mount` is that of the section with its phase. Both are empty
-    for the cam that stands at the top level of a spec.
+    for the cam that stands at the top level of a spec. A cam that `shares_linkage` takes the one beside `cams`.
     """
 
     stem: str
@@ -37,6 +39,7 @@ class MountedCam:
     phase_range: tuple[float, float] | None = None
     key: str = ""
     mount: str = ""
+    shares_linkage: bool = False
 
     @property
     def prefix(self) -> str:
@@ -45,7 +48,18 @@ class MountedCam:
 
     def path(self, own: str) -> str:
         """Turns a path in the cam's spec into the path in the machine's spec."""
+        if self.shares_linkage and own.partition(".")[0] == "linkage":
+            return own
         return f"{self.key}.{own}" if self.key and own else self.key or own
+
+    @contextmanager
+    def locating(self) -> Iterator[None]:
+        """Gives the mistakes found within their keys in the machine's spec, but not those in a file of their own."""
+        try:
+            yield
+        except SpecError as error:
+            placed = (p if p.file and p.key else replace(p, key=self.path(p.key)) for p in error.problems)
+            raise SpecError(placed) from None
 
 
 class DriveLimit(NamedTuple):
@@ -72,6 +86,10 @@ class Machine:
     @classmethod
     def of(cls, spec: AnySpec) -> Machine:
         written = spec.written_cams()
+        written = [
+            cam if each == Sharing() else replace(cam, spec=cam.spec.with_sharing(each))
+            for cam, each in zip(written, sharings(written), strict=True)
+        ]
         duty = _shaft_duty(spec, written)
         shared = len(written) > 1 or (spec.shaft and spec.shaft.torque)
         return cls(
@@ -110,7 +128,7 @@ class Machine:
         """Applies a function to each cam, by the stem of its files. An error gets its key in the machine's spec."""
         found = {}
         for cam in self.cams:
-            with keys_under(cam.key):
+            with cam.locating():
                 found[cam.stem] = work(cam.spec)
         return found
 

@@ -8,6 +8,7 @@ from camwright.errors import Problem
 from camwright.spec.export import CONTROLLERS
 from camwright.spec.fields import CONTEXT
 from camwright.spec.machine import Machine
+from camwright.spec.partners import partner_mistakes
 
 __all__ = ["machine_mistakes"]
 
@@ -15,6 +16,7 @@ __all__ = ["machine_mistakes"]
 def machine_mistakes(machine: Machine) -> Iterator[Problem]:
     for rule in (_barrel_export, _duty, _members, _timing, _one_shaft):
         yield from rule(machine)
+    yield from partner_mistakes(machine.cams)
 
 
 def _barrel_export(machine: Machine) -> Iterator[Problem]:
@@ -71,7 +73,10 @@ def _members(machine: Machine) -> Iterator[Problem]:
         used |= {f"tools.{number}.x": tool.x, f"tools.{number}.y": tool.y}
         key = f"shaft.tools.{number}"
         if turns.get(tool.y):
-            yield Problem(f"{tool.y} turns, and only x may. End its chain in a slider", f"{key}.y")
+            yield Problem(
+                f"{tool.y} turns, and only x may. Make its member a slider, or one coordinate of a point",
+                f"{key}.y",
+            )
         if turns.get(tool.x) and tool.arm is None:
             yield Problem(f"{tool.x} turns. Give arm, the tool's distance from its axis", key)
         if turns.get(tool.x) is False and tool.arm:

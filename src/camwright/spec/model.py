@@ -1,5 +1,6 @@
 """The spec of one cam. Its `shaft` may carry other cams; spec/forms.py has the form in which all go by name."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any, Literal, Self, cast
@@ -7,6 +8,7 @@ from typing import TYPE_CHECKING, Any, Literal, Self, cast
 from pydantic import (
     Field,
     ModelWrapValidatorHandler,
+    PrivateAttr,
     ValidationError,
     ValidationInfo,
     field_validator,
@@ -16,6 +18,7 @@ from pydantic import (
 from camwright.errors import Problem, SpecError
 from camwright.spec.balancer import Balancer
 from camwright.spec.cam import Cam
+from camwright.spec.chain import Guide
 from camwright.spec.drawing import Demands, Drawing
 from camwright.spec.duty import Duty
 from camwright.spec.export import Export
@@ -31,17 +34,19 @@ from camwright.spec.fields import (
     lookup,
     reading,
 )
-from camwright.spec.follower import FollowerBase, turning
+from camwright.spec.follower import Drawn, FollowerBase, Pivoted, turning
 from camwright.spec.forces import Closure, Dynamics, Load
 from camwright.spec.goals import MinimizePhase, Optimize, Variable, keeps_velocity
 from camwright.spec.gravity import GravityKey
 from camwright.spec.interlocks import among
 from camwright.spec.kinds import one_of
 from camwright.spec.limits import Limits
+from camwright.spec.linkage import FRAME, DrawnLink, Layout
 from camwright.spec.lubricant import Lubricant
 from camwright.spec.machine import Machine, MountedCam, under_duty
 from camwright.spec.machine_rules import machine_mistakes
 from camwright.spec.motion import Segment, cycle_mistakes
+from camwright.spec.partners import Partner, Sharing
 from camwright.spec.paths import checked_at, number_at, unit_at
 from camwright.spec.rules import mistakes_between_sections
 from camwright.spec.shaft import Phase, ShaftSettings
@@ -137,6 +142,7 @@ class Spec(Heading):
     gravity: GravityKey = Field(
         False, description="Whether weight acts: true along −Y, axial, or {direction: ...}"
     )
+    linkage: Layout | None = Field(None, description="For a follower of the type linkage")
     cam: Cam
     follower: Follower
     closure: Closure
@@ -152,20 +158,82 @@ class Spec(Heading):
     balancer: Balancer | None = None
     drawing: Drawing = Field(default_factory=Drawing)
     export: Export = Field(default_factory=Export)
+    # No spec states this. `Machine.of` sets it for the cams that take their machine's linkage.
+    _sharing: Sharing = PrivateAttr(Sharing())
+
+    @property
+    def sharing(self) -> Sharing:
+        return cast(Sharing, (self.__pydantic_private__ or {})["_sharing"])  # far quicker than the attribute
+
+    @property
+    def partners(self) -> tuple[Partner, ...]:
+        """These other cams drive the same linkage."""
+        return self.sharing.partners
+
+    def with_sharing(self, sharing: Sharing) -> "Spec":
+        copy = self.model_copy()
+        copy._sharing = sharing
+        return copy
+
+    @property
+    def drawn(self) -> Drawn:
+        """This is the follower of a spec that has a `linkage`."""
+        assert isinstance(self.follower, Drawn)
+        return self.follower
+
+    @property
+    def drawn_links(self) -> dict[str, DrawnLink]:
+        """The cam and its partners move these links of the `linkage`."""
+        links = self.linkage.links if self.linkage else {}
+        return {
+            name: link for name, link in links.items() if name != FRAME and name not in self.sharing.apart
+        }
+
+    @property
+    def has_linkage(self) -> bool:
+        """Whether more than one link moves."""
+        return self.follower.has_linkage or len(self.drawn_links) > 1
+
+    @property
+    def has_pivots(self) -> bool:
+        return any(map(self.linkage.pivot, self.drawn_links)) if self.linkage else self.follower.turns
+
+    @property
+    def guides(self) -> tuple[Guide, ...]:
+        return (*self.follower.guides, *(k.guide for k in self.drawn_links.values() if k.slides is not None))
+
+    @property
+    def usual_pressure_angle(self) -> float:
+        slides = self.linkage and self.linkage.links[self.linkage.carrier(self.drawn.at)].slides is not None
+        return (Pivoted if self.linkage and not slides else self.follower).usual_pressure_angle
+
+    @property
+    def stance(self) -> tuple[float, Literal["cw", "ccw"]]:
+        """The follower stands on this side of a disc cam, in degrees from +X, and an arm there rises this way."""
+        if self.linkage is None:
+            return self.follower.stance
+        (x, y), pivot = (
+            self.linkage.points[self.drawn.at],
+            self.linkage.pivot(self.linkage.carrier(self.drawn.at)),
+        )
+        if pivot is None:
+            return math.degrees(math.atan2(y, x)), "cw"
+        px, py = self.linkage.points[pivot]
+        towards = math.degrees(math.atan2(py, px))
+        return (towards + 90, "cw") if px * y > py * x else (towards - 90, "ccw")
 
     @property
     def travel(self) -> Travel:
         """The units of the working member, in which the motion and the load are given."""
-        chain = self.follower.chain
-        return ANGULAR if (chain[-1].turns if chain else self.follower.turns) else LINEAR
+        return ANGULAR if self.follower.turning(self.linkage)[1] else LINEAR
 
     @property
     def spring_travel(self) -> Travel:
-        if self.closure.anchors:
+        if self.closure.is_strut:
             return LINEAR
         if self.closure.at == "member":
             return self.travel
-        return ANGULAR if self.follower.turns else LINEAR
+        return ANGULAR if self.follower.turning(self.linkage)[0] else LINEAR
 
     @property
     def period(self) -> float:
@@ -186,11 +254,15 @@ class Spec(Heading):
             or self.load.rise
             or self.load.return_
             or self.follower.has_linkage
+            or self.linkage
         )
 
     def feels(self, factor: str) -> bool:
         """Whether the cam has anything on which this factor of a duty acts."""
-        acts = {"load": self.is_loaded, "spring": self.closure.kind.sprung, "stiffness": self.dynamics}
+        sprung = any(
+            each.closure.kind.sprung for each in (self, *(partner.spec for partner in self.partners))
+        )
+        acts = {"load": self.is_loaded, "spring": sprung, "stiffness": self.dynamics}
         return bool(acts.get(factor, True))
 
     def idle_keys(self) -> Iterator[tuple[str, str]]:
@@ -202,6 +274,12 @@ class Spec(Heading):
                 "floor": "a drum is solid under its groove",
                 **({"rim": "length sets the walls"} if cam.length else {}),
             }
+        if (
+            self.linkage
+            and self.follower.friction.pins
+            and all(len(self.linkage.holders(p)) < 2 for p in self.linkage.points)
+        ):
+            yield "follower.friction.pins", "the linkage has no pins"
         for key, why in idle.items():
             if getattr(cam, key) != type(cam).model_fields[key].default:
                 yield f"cam.{key}", why
@@ -310,11 +388,12 @@ def with_export_units(data: Any) -> Any:
 
 
 def _context(data: Any) -> dict[str, Any]:
-    own, member = turning(lookup(data, "follower"))
+    own, member = turning(lookup(data, "follower"), lookup(data, "linkage"))
+    strut = any(lookup(data, "closure", key) is not None for key in ("anchors", "between"))
     at_member = keyword(lookup(data, "closure", "at")) == "member"
     return {
         "member_turns": member,
-        "spring_turns": (member if at_member else own) and lookup(data, "closure", "anchors") is None,
+        "spring_turns": (member if at_member else own) and not strut,
         "speed": Heading.speed_in(data),
         "inch": is_inch(data),
     }

@@ -20,7 +20,9 @@ class Need:
 
 BARREL = Need(lambda spec: spec.cam.kind.axial, "it needs a barrel cam")
 FLAT_FACE = Need(lambda spec: spec.follower.touch.flat, "it needs a flat contact")
-LINKAGE = Need(lambda spec: spec.follower.has_linkage, "it needs a chain or a coupler follower")
+LINKAGE = Need(
+    lambda spec: spec.has_linkage, "it needs a chain, a coupler follower or a linkage of several links"
+)
 CONTACT_AREA = Need(lambda spec: spec.follower.touch.has_area, "Hertz stress is undefined at a knife edge")
 ROLLER = Need(lambda spec: spec.follower.touch.rolls, "it needs a roller")
 CROWN = Need(lambda spec: spec.follower.crown_radius, "it needs a crowned roller")

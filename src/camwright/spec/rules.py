@@ -12,6 +12,7 @@ from camwright.spec.follower import ROLLER_KEYS, FollowerBase
 from camwright.spec.goals import OBJECTIVE_NEEDS
 from camwright.spec.kinds import CAMS, kinds
 from camwright.spec.limits import LIMIT_NEEDS
+from camwright.spec.linkage_rules import linkage_mistakes
 from camwright.spec.paths import stated_at, unit_at
 from camwright.spec.relations import parse_relation
 
@@ -28,6 +29,9 @@ def is_rounded(spec: Spec, path: str) -> bool:
 
 def mistakes_between_sections(spec: Spec) -> Iterator[Problem]:
     yield from _cam_mistakes(spec)
+    if problems := list(linkage_mistakes(spec)):  # the other rules look up its names
+        yield from problems
+        return
     yield from _mechanism_mistakes(spec)
     yield from _part_mistakes(spec)
     yield from _limit_mistakes(spec)
@@ -73,10 +77,11 @@ def _mechanism_mistakes(spec: Spec) -> Iterator[Problem]:
     follower, closure = spec.follower, spec.closure
     if closure.kind.enclosed and not follower.touch.rolls:
         yield Problem("only a roller can run in a groove. Use a spring or a conjugate pair", "closure.type")
-    for name, kind in kinds(FollowerBase).items():
-        for key in kind.conjugate_keys:
-            if getattr(closure, key) is not None and key not in follower.conjugate_keys:
-                yield Problem(f"this is only for {name} followers. Remove it", f"closure.{key}")
+    followers = kinds(FollowerBase)
+    for key in dict.fromkeys(key for kind in followers.values() for key in kind.conjugate_keys):
+        if getattr(closure, key) is not None and key not in follower.conjugate_keys:
+            names = " or ".join(name for name, kind in followers.items() if key in kind.conjugate_keys)
+            yield Problem(f"this is only for {names} followers. Remove it", f"closure.{key}")
     if follower.lash and not closure.kind.by_force:
         yield Problem(
             f"a {closure.type} closure has no seat to wait on. Give closure.clearance", "follower.lash"
@@ -90,12 +95,15 @@ def _part_mistakes(spec: Spec) -> Iterator[Problem]:
     if (closure.coil or closure.kind.pneumatic) and spec.spring_travel.turns:
         yield Problem(
             f"a {'coil' if closure.coil else 'cylinder'} gives a force, not a torque. Say where it acts on the lever: "
-            "anchors: {fixed: [x, y], moving: [along, across]}",
+            + (
+                "between: [..., ...]" if spec.linkage else "anchors: {fixed: [x, y], moving: [along, across]}"
+            ),
             "closure",
         )
     if closure.mass and spec.spring_travel.turns:
         yield Problem(
-            "a torsion spring's mass has no place. Add it to the inertia, or give anchors", "closure.mass"
+            f"a torsion spring's mass has no place. Add it to the inertia, or give {'between' if spec.linkage else 'anchors'}",
+            "closure.mass",
         )
     if follower.roller and closure.roller_radius not in (None, follower.roller_radius):
         yield Problem("both rollers of the pair are follower.roller. Remove this", "closure.roller_radius")

@@ -33,6 +33,7 @@ _LAW = {"anyOf": [{"enum": list(LAW_NAMES)}, {"type": ["string", "integer"]}]}
 _SHORT_FORMS: dict[str, dict[str, Any]] = {
     "Closure": {"enum": ["load", "groove", "conjugate"]},
     "Coil": {"type": ["boolean", "string"]},
+    "DrawnLink": {"type": "array", "items": {"type": ["string", "integer"]}},
     "Duty": {"enum": ["usual"]},
     "End": {"enum": ["rest", "neighbour", "neighbor", "previous", "next"]},
     "FreeLaws": {"enum": ["polynomial", "spline"]},
@@ -40,6 +41,7 @@ _SHORT_FORMS: dict[str, dict[str, Any]] = {
     "Load": _QUANTITY,
     "Lubricant": {"type": ["number", "string"]},
     "Material": {"anyOf": [{"enum": list(MATERIALS)}, {"type": ["string", "number"]}]},
+    "Moves": {"type": ["string", "integer"]},
     "Roller": {"type": ["string", "integer"]},
     "Variable": {"type": "array", "items": _QUANTITY},
 }

@@ -115,7 +115,7 @@ def tolerance_of(cycle: Cycle) -> AllowableError:
 
 
 def _derived(cycle: Cycle) -> AllowableError:
-    wanted, demands = requirements(cycle.spec, cycle.mechanism.linkage.joints), cycle.spec.demands
+    wanted, demands = requirements(cycle.spec, cycle.mechanism.joint_names), cycle.spec.demands
     wanted = [each for each in wanted if each.measure is not UNDERCUT and not each.measure.spendable]
     worst = cycle.worst_over(each.measure for each in wanted)
     conditions = conditions_of(

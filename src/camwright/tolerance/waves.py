@@ -18,6 +18,7 @@ from camwright.kinetostatics.condition import LoadCase
 from camwright.kinetostatics.elastic import Response, Train
 from camwright.kinetostatics.forces import Efforts, Forces
 from camwright.mechanism.jet import dot
+from camwright.mechanism.kinematics import Kinematics
 from camwright.units import TURN, Floats, Points
 
 __all__ = ["LONG", "SHORTEST", "Effect", "Wave", "Waves", "conditions_of"]
@@ -101,27 +102,32 @@ class Waves:
         if cycle.train:
             self._shake(Response(cycle.train, forces.condition))
 
-    def _moved(self, by: Floats) -> Efforts:
-        """Return the efforts with these rows added to the position and its derivatives. A dwell remains a dwell."""
-        sample = self.forces.sample
-        names = ("position", "velocity", "acceleration", "jerk")
-        moved = replace(
-            sample, **{name: getattr(sample, name) + row for name, row in zip(names, by, strict=True)}
-        )
-        vars(moved)["dwelling"] = sample.dwelling
-        return Efforts.of(self.cycle.mechanism.at(moved))
+    def _moved(self, by: Floats) -> Kinematics:
+        """Add rows to the position and its derivatives, with a column for each member. A dwell remains a dwell."""
+        names, samples = ("position", "velocity", "acceleration", "jerk"), []
+        for member, sample in enumerate(self.forces.kinematics.samples):
+            values = {name: getattr(sample, name) + row[member] for name, row in zip(names, by, strict=True)}
+            samples.append(replace(sample, **values))
+            vars(samples[-1])["dwelling"] = sample.dwelling
+        return replace(Kinematics.of(self.cycle.mechanism, samples), intended=self.forces.kinematics.moving)
 
     def _steps(self, flank: int) -> tuple[Floats, Floats]:
-        """Return what a unit of the error, and of each of its derivatives, adds to the position and its derivatives.
+        """Return what a unit of the error, and of each of its derivatives, adds to the members' positions and their derivatives.
 
         The second result is the cam angle by which a unit of the error's slope moves the contact along the surface.
         """
-        sample = self.forces.sample
-        rates = np.array([sample.velocity, sample.acceleration, sample.jerk, 0 * sample.jerk])
-        bends = np.roll(rates, -1, axis=0) * np.array([1, 1, 0, 0])[:, None]
-        near = (self._moved(h * rates + h * h / 2 * bends).kinematics for h in (-_TURN_STEP, _TURN_STEP))
-        flanks = [each.flanks[flank] for each in (*near, self.forces.kinematics)]
-        before, after, own = (1 / dot(each.normal, each.drift) for each in flanks)
+        kinematics = self.forces.kinematics
+        rates = np.stack(
+            [[each.velocity, each.acceleration, each.jerk, 0 * each.jerk] for each in kinematics.samples],
+            axis=1,
+        )
+        bends = np.roll(rates, -1, axis=0) * np.array([1, 1, 0, 0])[:, None, None]
+        near = [*(self._moved(h * rates + h * h / 2 * bends) for h in (-_TURN_STEP, _TURN_STEP)), kinematics]
+        flanks = [each.flanks[flank] for each in near]
+        before, after, own = (
+            np.array([rate / dot(f.normal, f.drift) for rate in each.displacement])
+            for each, f in zip(near, flanks, strict=True)
+        )
         gain = [own, (after - before) / (2 * _TURN_STEP), (after - 2 * own + before) / _TURN_STEP**2, 0 * own]
         steps = np.array([[comb(row, k) * gain[row - k] for row in range(4)] for k in range(4)])
         passing = (flanks[1].point - flanks[0].point) / (2 * _TURN_STEP) - flanks[2].sweep
@@ -139,9 +145,8 @@ class Waves:
 
     def _stepped(self, step: Floats) -> Forces:
         """Return the forces after a small step in the motion. The load stays, since its table may jump at a sample."""
-        forces, efforts = self.forces, self._moved(_STEP * step)
-        load = forces.efforts.load
-        efforts = replace(efforts, load=load, applied=efforts.applied - efforts.load + load)
+        forces = self.forces
+        efforts = Efforts.of(self._moved(_STEP * step), forces.efforts.loads)
         return Forces(efforts, forces.spring, forces.condition, forces.vibration)
 
     def _shake(self, response: Response) -> None:
@@ -212,7 +217,7 @@ class Waves:
     def on(self, wave: Wave) -> Forces:
         """Return the forces with a wave of any size on the flank, without linearising."""
         errors = self._felt(wave)
-        cycle, efforts = self.cycle, self._moved((self.steps * errors[:, None]).sum(axis=0))
+        cycle, efforts = self.cycle, Efforts.of(self._moved((self.steps * errors[:, None, None]).sum(axis=0)))
         forces = Forces(efforts, cycle.spring, wave.condition)
         if cycle.train is None:
             return forces

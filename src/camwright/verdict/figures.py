@@ -47,9 +47,7 @@ def _unknown(spec: Spec) -> Values:
 
 def figures(cycle: Cycle) -> Figures:
     spec, travel, shown = cycle.spec, cycle.spec.travel, _shown(cycle.spec, dynamics=False)
-    joints = {
-        joint.name: measure_named(f"joint_reaction.{joint.name}") for joint in cycle.mechanism.linkage.joints
-    }
+    joints = {name: measure_named(f"joint_reaction.{name}") for name in cycle.mechanism.joint_names}
     every = shown | joints
     if spec.duty:  # one search of the duty serves the figures and the checks
         wanted = (each.measure for each in cycle.requirements)

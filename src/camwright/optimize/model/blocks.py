@@ -12,7 +12,6 @@ import numpy as np
 
 from camwright.analysis.requirements import Requirement, requirements
 from camwright.analysis.spring import (
-    given_spring,
     least_rate,
     needed_rates,
     rate_lacking,
@@ -24,7 +23,7 @@ from camwright.kinetostatics.condition import LoadCase
 from camwright.kinetostatics.elastic import Response, Train, even_angles
 from camwright.kinetostatics.forces import Efforts, Forces
 from camwright.measures import MEASURES, Measure
-from camwright.mechanism.loads import Spring
+from camwright.mechanism.loads import Spring, given_spring
 from camwright.mechanism.mechanism import Kinematics, Mechanism
 from camwright.motion.cycle import Motion
 from camwright.optimize.model.points import ConstraintPoints
@@ -74,11 +73,11 @@ class State:
 
     @cached_property
     def spring(self) -> Spring:
-        spec, stroke = self.shape.spec, self.shape.mechanism.closure.stroke
+        spec = self.shape.spec
         if not spec.closure.sized:
             return given_spring(spec)
         pull = float(static_pulls(self.shape.efforts, sizing_duty(spec)).max())
-        return sized_spring(spec, stroke, self.rate, pull)
+        return sized_spring(self.shape.mechanism.closure, self.rate, pull)
 
     @cached_property
     def response(self) -> Response | None:
@@ -154,7 +153,7 @@ class CamModel:
     ) -> None:
         self.variables, self.points, self.conditions = variables, points, LoadCase.batch(conditions)
         self.even_angles = even_angles(periods, points.least_even, 20) if periods else None
-        self.whole = whole or bool(periods)
+        self.whole = whole or bool(periods or variables.spec.partners)
         # How many derivatives of the motion, and rows of the vibration, the margins may depend on.
         self.orders, self.vibrations = 4, 3
         self._motion: tuple[bytes, Motion, Floats] | None = None
@@ -165,7 +164,7 @@ class CamModel:
         if self._motion is None or self._motion[0] != key:
             self._motion = key, *self.points.motion(spec, x, self.whole)
         _, motion, rows = self._motion
-        mechanism = Mechanism(spec, motion.stroke)
+        mechanism = Mechanism(spec, motion.stroke, motion)
         even = None if self.even_angles is None else Efforts.of(mechanism.at(motion(self.even_angles)))
         return Shape(spec, motion, rows, mechanism.at(self.points.sample(motion, rows)), even)
 
@@ -203,7 +202,7 @@ class CamModel:
             blocks.append(Block("spring_rate", _rate_margins))
             if spec.dynamics and spec.duty:
                 blocks.append(Block.of("spring_rate", rate_lacking(reserve), 0.0, "existence"))
-        for each in (*requirements(spec, mechanism.linkage.joints), *more):
+        for each in (*requirements(spec, mechanism.joint_names), *more):
             must = None if each.stated else each.measure.must
             limit = must.with_margin if must else each.limit
             block = Block.of(each.name, each.measure, limit, "must" if must else "limit")

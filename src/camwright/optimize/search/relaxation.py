@@ -9,10 +9,11 @@ import numpy as np
 
 from camwright.analysis.cycle import Cycle
 from camwright.analysis.requirements import Requirement
-from camwright.analysis.spring import given_spring, needed_rates, sizing_duty, with_least_rate
+from camwright.analysis.spring import needed_rates, sizing_duty, with_least_rate
 from camwright.kinetostatics.condition import DutyRange, LoadCase
 from camwright.kinetostatics.elastic import Train
 from camwright.measures import MEASURES
+from camwright.mechanism.loads import given_spring
 from camwright.optimize.model.blocks import OBJECTIVE, SELF_CROSSING, Block, CamModel
 from camwright.optimize.model.goal import ANY, Goal
 from camwright.optimize.model.points import ConstraintPoints

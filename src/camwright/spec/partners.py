@@ -1,0 +1,116 @@
+"""Several cams may drive one linkage. Each cam's spec then carries the others, on whose motions it depends."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from itertools import combinations
+from typing import TYPE_CHECKING, NamedTuple
+
+from camwright.errors import Problem
+from camwright.spec.gravity import weight_of
+from camwright.spec.linkage import FRAME
+from camwright.spec.paths import value_at
+
+if TYPE_CHECKING:
+    from camwright.spec.machine import MountedCam
+    from camwright.spec.model import Spec
+
+__all__ = ["Partner", "Sharing", "partner_mistakes", "sharings"]
+
+
+class Partner(NamedTuple):
+    """Another cam that drives the same links. Its own angle is `lead` degrees ahead of this cam's."""
+
+    spec: Spec
+    lead: float
+
+
+class Sharing(NamedTuple):
+    """A cam shares its machine's linkage with its `partners`. Further cams alone move the links that are `apart`."""
+
+    partners: tuple[Partner, ...] = ()
+    apart: frozenset[str] = frozenset()
+
+
+def _ends(spec: Spec) -> set[str]:
+    """Return the links on which a cam's contact and its spring act."""
+    assert spec.linkage is not None
+    return {spec.linkage.carrier(point) for point in (spec.drawn.at, *(spec.closure.between or ()))} - {FRAME}
+
+
+def sharings(cams: Sequence[MountedCam]) -> list[Sharing]:
+    """Return what each cam shares. Joints and springs make the links of two cams one linkage; the frame does not."""
+    moved = {
+        c.stem: c.spec.linkage.joined_to(_ends(c.spec)) for c in cams if c.spec.linkage and c.shares_linkage
+    }
+    for _ in moved:
+        for first, second in combinations(moved, 2):
+            if moved[first] & moved[second]:
+                moved[first] = moved[second] = moved[first] | moved[second]
+    every = frozenset[str]().union(*moved.values())
+
+    def sharing(cam: MountedCam) -> Sharing:
+        others = (each for each in cams if each is not cam and moved.get(each.stem) == moved[cam.stem])
+        return Sharing(tuple(Partner(c.spec, cam.phase - c.phase) for c in others), every - moved[cam.stem])
+
+    return [sharing(cam) if cam.stem in moved else Sharing() for cam in cams]
+
+
+def _unsupported(spec: Spec) -> Iterator[tuple[str, str, str]]:
+    """Yield the key of each feature that a cam with partners cannot have, its name and the cure."""
+    assert spec.linkage is not None
+    follower, closure, carrier = spec.follower, spec.closure, spec.linkage.carrier(spec.drawn.at)
+    if spec.dynamics:
+        yield "dynamics", "elasticity", "Remove this"
+    if follower.lash:
+        yield "follower.lash", "lash", "Remove this"
+    if closure.kind.second == "conjugate" and closure.point is None:
+        yield "closure", "a conjugate pair without its second contact", "Name that under closure.point"
+    # What acts on a grounded carrier alone reaches no other cam, so no other cam's forces wait for it.
+    grounded, place = spec.linkage.is_grounded(carrier), "a link that is pivoted or guided in the frame"
+    if not grounded and closure.kind.second == "conjugate":
+        yield (
+            "closure",
+            f"a conjugate pair on the floating link {carrier}",
+            f"Use a groove, or put it on {place}",
+        )
+    if not grounded and (follower.friction.roller or follower.friction.face):
+        yield "follower.friction", f"drag at a contact on the floating link {carrier}", "Remove it"
+    if (closure.sized or closure.to_wind) and not (
+        grounded and _ends(spec) == {carrier} and closure.at == "follower"
+    ):
+        yield (
+            "closure",
+            "sizing a spring that the other cams feel",
+            f"Give its sizes, or let it act on {place} that carries the contact",
+        )
+
+
+def partner_mistakes(cams: Sequence[MountedCam]) -> Iterator[Problem]:
+    varied: dict[str, str] = {}
+    for cam in (cam for cam in cams if cam.shares_linkage):
+        spec = cam.spec
+        for path in (
+            path for path in (spec.optimize.vary if spec.optimize else ()) if path.startswith("linkage.")
+        ):
+            if (first := varied.setdefault(path, spec.name)) != spec.name:
+                yield Problem(
+                    f"{first} varies {path} for all cams. Remove it here", cam.path("optimize.vary")
+                )
+        if not spec.partners:
+            continue
+        other = spec.partners[0].spec
+        for key, what, cure in _unsupported(spec):
+            yield Problem(
+                f"{spec.name} and {other.name} drive one linkage, for which {what} is not supported. {cure}",
+                cam.path(key),
+            )
+        same = {
+            key: value_at(spec, key) == value_at(other, key)
+            for key in ("lobes", "follower.friction.pins", "follower.friction.pin_diameter")
+        }
+        same["gravity"] = weight_of(spec.gravity) == weight_of(other.gravity)
+        for key in (key for key, holds in same.items() if not holds):
+            yield Problem(
+                f"{spec.name} and {other.name} drive one linkage. Give them the same {key}", cam.path(key)
+            )
