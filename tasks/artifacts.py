@@ -73,6 +73,7 @@ def _report(digest: Digest) -> str:
         digest.lives,
         digest.parts(),
         *digest.each_figures(compared=True),
+        *digest.linkages,
         digest.shaft(),
         digest.variables,
         digest.what_if,

@@ -16,7 +16,7 @@ def preflight(source: Source) -> None:
                 try:
                     _ = Cycle(cam.spec, samples=720).requirements
                 except GeometryError:
-                    cams = (cam.spec, *(partner.spec for partner in cam.spec.partners))
+                    cams = (each.spec for each in (cam, *source.machine.lenders(cam)))
                     if not any(each.optimize and each.optimize.vary for each in cams):
                         raise
         require_positions(source.machine)

@@ -11,6 +11,7 @@ from camwright.spec import Source
 from camwright.timing.cyclogram import Cyclogram
 from camwright.tolerance.allowable import tolerance_of
 from camwright.verdict.cam import Analysis
+from camwright.verdict.interference import interference_warnings
 from camwright.verdict.machine_cures import of_balancer, on_machine
 from camwright.verdict.parts_list import parts_list
 from camwright.verdict.shaft import shaft_assumptions, shaft_checks, shaft_figures, twist_warnings
@@ -65,6 +66,7 @@ def summarise(
             *source.machine.remarks,
             *(text for text, is_warning in notes if is_warning),
             *(whose[stem] + text for stem, cam in cams.items() for text in cam.all_warnings),
+            *interference_warnings(driven, whose),
             *shaft_warnings(driven),
             *twist_warnings(driven),
             *(whose[stem] + text for stem, each in tolerances.items() for text in each.warnings),

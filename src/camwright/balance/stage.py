@@ -17,7 +17,7 @@ from camwright.results.shaft import BalancedTorque, BalancerFigures, LoaderFigur
 from camwright.results.stages import Status
 from camwright.spec import AnySpec, Machine, Spec
 from camwright.spec.balancer import BALANCER_STEMS, Balancer
-from camwright.timing.phasing import least_ripple_phases
+from camwright.timing.phasing import is_free, least_ripple_phases
 from camwright.units import DEGREE, KILOGRAM, RPM
 from camwright.verdict.shaft import torque_figures
 
@@ -56,7 +56,7 @@ class Balance:
 
 def balance(spec: AnySpec) -> Balance:
     machine = Machine.of(spec)
-    movable = any(cam.phase_range for cam in machine.cams)
+    movable = any(map(is_free, machine.cams))
     if not (movable or spec.balancer):
         return Balance(spec, "completed" if machine.reports_shaft else "skipped")
     with threadpool_limits(1):  # the same digits whatever the number of cores

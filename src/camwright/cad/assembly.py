@@ -18,15 +18,23 @@ _GAP = 5.0
 class _Station:
     """A station is one follower with its cams. Depth runs square to its plane: along Z, or X for a barrel.
 
-    `level` is the Z of its first cam's own origin. Each link has a layer of its own, in front of that cam.
+    `level` is the Z of its first cam's own origin. Each link has a layer of its own, in front of that cam. Of
+    the stations that share a linkage, each has the link that carries its contact, and the `leading` one all the others.
     """
 
-    def __init__(self, pieces: Sequence[Piece], level: float) -> None:
+    def __init__(self, pieces: Sequence[Piece], level: float, leading: "_Station | None" = None) -> None:
         first = self.first = pieces[0]
         self.schematic, self.axial, self.level = at_shaft_zero(first)[1], first.spec.cam.kind.axial, level
         unit, width = self.schematic.unit, first.spec.cam.width
         front = first.outer_radius if self.axial else width
-        self.layers = {name: front + unit * (1 + 1.2 * n) for n, name in enumerate(self.schematic.bars)}
+        mechanism, self.leading = self.schematic.mechanism, leading
+        theirs = {each.follower.carrier for each in mechanism.partners} - {mechanism.follower.carrier}
+        links = (
+            [mechanism.follower.carrier]
+            if leading
+            else [name for name in self.schematic.bars if name not in theirs]
+        )
+        self.layers = {name: front + unit * (1 + 1.2 * n) for n, name in enumerate(links)}
         self.behind = max(self.layers.values()) + unit
         self.levels = [level, level + self.behind - pieces[-1].lowest][: len(pieces)]
         # Where each cam's cut surface begins.
@@ -65,9 +73,10 @@ class _Station:
         bodies = {
             name: [
                 self._rod(self._vector(start, depth), self._vector(end, depth), unit / 2)
-                for start, end in bars + [slot for link, slot in schematic.slots if link == name]
+                for start, end in schematic.bars[name]
+                + [slot for link, slot in schematic.slots if link == name]
             ]
-            for (name, bars), depth in zip(schematic.bars.items(), self.layers.values(), strict=True)
+            for name, depth in self.layers.items()
         }
         for tip, start in zip(schematic.tips, self.starts, strict=True):
             name, shape, low, high = self._tip(tip, start)
@@ -82,7 +91,14 @@ class _Station:
             if rods:
                 yield name, cq.Compound.makeCompound(rods) if len(rods) > 1 else rods[0]
         low = self.layers[next(iter(self.layers))] - unit / 2
-        for name, point in (schematic.pivots | schematic.hinges).items():
+        pins = schematic.pivots | schematic.hinges
+        if self.leading:  # Its pins go on from those of the leading station.
+            low = self.leading.level + self.leading.behind - self.leading.schematic.unit / 2 - self.level
+            own = {
+                j.place for j in schematic.mechanism.linkage.joints if {j.link, j.other} & self.layers.keys()
+            }
+            pins = {name: point for name, point in pins.items() if name in own}
+        for name, point in pins.items():
             yield f"{name} pin", self._pin(point, low, self.behind - unit / 2, unit / 3)
 
 
@@ -110,9 +126,13 @@ def _shaft(pieces: Sequence[Piece], levels: Sequence[float], end: float) -> cq.S
 def write_machine(pieces: Sequence[Piece], solids: Sequence[cq.Shape], path: Path) -> None:
     """Write the assembly. `solids` has each piece's solid in that piece's own frame."""
     named, levels, end = list[Named](), list[float](), pieces[0].lowest - _GAP
+    leading: dict[str, _Station] = {}
     for group in followed(pieces):
         first = pieces[group[0]]
-        station = _Station([pieces[index] for index in group], end + _GAP - first.lowest)
+        station = _Station(
+            [pieces[index] for index in group], end + _GAP - first.lowest, leading.get(first.spec.name)
+        )
+        leading = dict.fromkeys((each.spec.name for each in first.spec.partners), station) | leading
         for index, level in zip(group, station.levels, strict=True):
             turn = -first.cycle.mechanism.sense * first.phase
             named.append((pieces[index].name, solids[index], cq.Location((0, 0, level), (0, 0, 1), turn)))

@@ -154,7 +154,11 @@ class Legend:
             )
             for move in moves[: len(self.spec.motion)]
         ]
-        title = "Motion" + f" of each of {self.spec.lobes} lobes" * (self.spec.lobes > 1)
+        drawn = self.spec.linkage and self.spec.drawn
+        member = drawn and (drawn.moves or self.cycle.mechanism.follower.carrier)
+        title = "Motion" + f" of {member}" * bool(member)
+        title += "".join(f", cut for use with {each.spec.name}" for each in self.spec.partners)
+        title += f" of each of {self.spec.lobes} lobes" * (self.spec.lobes > 1)
         return SheetTable(title, (17, 15, 15, 15, 36), rows, ("Segment", "From", "Over", "Travel", "Law"))
 
     def title(self, stamp: Stamp, kind: str, suffix: str | None = None) -> Title:

@@ -15,7 +15,7 @@ from camwright.cad.sheet.dxf import write_sheet_dxf
 from camwright.cad.sheet.layout import Sheet
 from camwright.cad.sheet.marks import HEIGHT, Box
 from camwright.cad.sheet.pdf import write_pdf
-from camwright.mechanism.schematic import Schematic, rectangle
+from camwright.mechanism.schematic import Schematic, rectangle, strut_symbol
 
 __all__ = ["write_setup"]
 
@@ -28,10 +28,10 @@ _AROUND = [
 def _draw(setup: Setup, sheet: Sheet) -> None:
     schematic, page, room, cams = setup.schematic, sheet.page, sheet.room, list(setup.piece.standing())
     ends = [end for bars in schematic.bars.values() for bar in bars for end in bar]
-    ends += [point for _, point in setup.points] + [
+    ends += [point for *_, point in setup.points] + [
         end for _, line in schematic.guides + schematic.slots for end in line
     ]
-    for each in schematic.tips:
+    for each in (*schematic.tips, *schematic.partner_tips):
         ends += [*each.outline, each.point + each.radius * (1 + 1j), each.point - each.radius * (1 + 1j)]
     box = Box.around(np.concatenate([np.array(ends), *(points for points, _ in cams)]))
     fixed = list(schematic.pivots.values()) or [schematic.tips[0].point]
@@ -63,11 +63,23 @@ def _draw(setup: Setup, sheet: Sheet) -> None:
         middle = cmath.phase(-zero)
         page.turning(origin, 0.7 * least, middle - 0.6 * mechanism.sense, middle + 0.6 * mechanism.sense)
         page.label((origin + zero * (0.8 * least + step / 2) for step in _AROUND), "mark 0", 0.85 * HEIGHT)
-    for number, (_, point) in enumerate(setup.points, 1):
-        tip = origin + factor * point
-        if (middle_of := page.label((tip + step for step in _AROUND), str(number), clear=1.4)) is not None:
-            page.circle(middle_of, 2, "SYMBOLS")
+    for mark, _, point in setup.points:
+        tip, named = origin + factor * point, mark in schematic.points
+        if (
+            middle_of := page.label((tip + step for step in _AROUND), mark, clear=0.6 if named else 1.4)
+        ) is not None:
+            if not named:
+                page.circle(middle_of, 2, "SYMBOLS")
             page.line([tip, middle_of + 2 * (tip - middle_of) / abs(tip - middle_of)], "SYMBOLS")
+    for link in setup.spec.drawn_links:
+        bars = sorted(schematic.bars[link], key=lambda bar: -abs(bar[1] - bar[0]))
+        beside = (
+            origin + factor * (start + share * (end - start)) + step
+            for step in _AROUND
+            for start, end in bars
+            for share in (0.5, 0.3, 0.7)
+        )
+        page.label(beside, link, 0.85 * HEIGHT)
     heading = f"View from +{'Z' if setup.axes == 'XY' else 'X'}, with the shaft at angle 0"
     page.text(complex(room.middle.real, room.high.imag - 4), heading, 1.2 * HEIGHT, "centre")
 
@@ -76,7 +88,7 @@ def _links(schematic: Schematic, sheet: Sheet, origin: complex) -> None:
     page, factor = sheet.page, sheet.factor
     for bar in (bar for bars in schematic.bars.values() for bar in bars):
         page.line(origin + factor * np.array(bar), "FRAME")
-    for each in schematic.tips:
+    for each in (*schematic.tips, *schematic.partner_tips):
         if each.radius:
             page.circle(origin + factor * each.point, factor * each.radius, "OUTLINE")
         else:
@@ -87,7 +99,7 @@ def _links(schematic: Schematic, sheet: Sheet, origin: complex) -> None:
         page.cut(origin + factor * point + np.array([-0.9j, -2.2 - 4j, 2.2 - 4j]))
     if schematic.anchors:
         fixed, moving = (origin + factor * anchor for anchor in schematic.anchors)
-        page.line(schematic.strut_symbol(fixed, moving, 1.6))
+        page.line(strut_symbol(fixed, moving, 1.6, schematic.mechanism.closure.kind.pneumatic))
         for anchor in (fixed, moving):
             page.circle(anchor, 0.6, "OUTLINE")
     for _, (start, end) in schematic.slots:

@@ -3,6 +3,7 @@
 import cmath
 import math
 from collections.abc import Iterator, Sequence
+from itertools import count
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from camwright.cad.schematic import at_shaft_zero
 from camwright.cad.sheet.layout import SheetTable
 from camwright.messages import Units
 from camwright.units import DEGREE, Travel
+from camwright.verdict.linkage_figures import arms_of
 from camwright.verdict.part_figures import spring_figures
 
 __all__ = ["Setup"]
@@ -33,23 +35,39 @@ class Setup:
         return f"{value / travel.effort / self.units.size(unit):.5g} {self.units.name(unit)}"
 
     @property
-    def points(self) -> list[tuple[str, complex]]:
+    def points(self) -> list[tuple[str, str, complex]]:
+        """Each point has its mark on the sheet, its description and its place. A drawn point's mark is its name."""
         schematic, touch = self.schematic, self.spec.follower.touch
         what = "roller's centre" if touch.rolls else "point of the face" if touch.flat else "knife edge"
         found = [
             ("shaft's axis" + ", at the lowest roller" * self.spec.cam.kind.axial, 0j),
-            *schematic.pivots.items(),
+            *(("pivot" if schematic.points else name, point) for name, point in schematic.pivots.items()),
             *(
                 (f"second {what}" if each.flank == "conjugate" else what, each.point)
                 for each in schematic.tips
             ),
-            *schematic.hinges.items(),
-            *zip(("fixed anchor", "moving anchor"), schematic.anchors, strict=False),
+            *(("pin" if schematic.points else name, point) for name, point in schematic.hinges.items()),
+            *zip(
+                ("end of the spring",) * 2 if schematic.points else ("fixed anchor", "moving anchor"),
+                schematic.anchors,
+                strict=False,
+            ),
         ]
         for joint in schematic.mechanism.linkage.joints:
             if joint.kind == "guide" and joint.length:
                 found.append((f"middle of the guide, {self.size(joint.length)} long", joint.point))
-        return [(name.replace("_", " ").replace(".", " "), point) for name, point in found]
+        named = []
+        for name, point in schematic.points.items():
+            roles = ", ".join(what for what, at in found if abs(at - point) < 1e-6)
+            named.append((name, roles or f"on {schematic.drawn_points[name][0]}", point))
+        found = [(what, at) for what, at in found if all(abs(at - point) > 1e-6 for *_, point in named)]
+        numbers = (str(number) for number in count(1) if str(number) not in schematic.points)
+        return [*((next(numbers), what.replace("_", " "), point) for what, point in found), *named]
+
+    def _links(self) -> Iterator[SheetTable]:
+        if arms := arms_of(self.spec):
+            rows = [(arm.link, arm.start, arm.end, self.size(arm.length_mm)) for arm in arms]
+            yield SheetTable("Links", (38, 22, 22, 22), rows, ("Link", "From", "To", "Length"))
 
     def _follower(self) -> Iterator[tuple[str, str]]:
         schematic, mechanism, travel = self.schematic, self.schematic.mechanism, self.spec.travel
@@ -62,10 +80,18 @@ class Setup:
                 "The same at cam angle 0",
                 self.travel(float(self.piece.cycle.motion(np.zeros(1)).position[0]), travel),
             )
-        for axis in dict.fromkeys((mechanism.follower.coordinate, mechanism.linkage.member)):
+        follower, moves = mechanism.follower, self.spec.linkage and self.spec.drawn.moves
+        # With other cams, or without a grounded link at the cam, only the member has one way of rising.
+        own = not mechanism.partners and (
+            not self.spec.linkage or self.spec.linkage.is_grounded(follower.coordinate.link)
+        )
+        for axis in dict.fromkeys(
+            (*[follower.coordinate.times(follower.orientation)] * own, mechanism.linkage.member)
+        ):
+            point = moves and axis == mechanism.linkage.member and moves.point
             way = f"along {math.degrees(cmath.phase(axis.direction)) % 360:.6g}° from +{self.axes[0]}"
             yield (
-                f"A rise moves the {axis.link}",
+                f"A rise moves {point}" if point else f"A rise moves the {axis.link}",
                 ("clockwise", "anticlockwise")[axis.sense > 0] if axis.sense else way,
             )
         if (axis := mechanism.follower.coordinate).sense and mechanism.follower.carrier == axis.link:
@@ -103,7 +129,15 @@ class Setup:
                 ("Deflection from free", *(self.travel(e / spring.stiffness, travel) for e in efforts))
             )
         if coil := ordered.coil:
-            rows.append(("Length", *(self.size(coil.installed_length_mm - place, 2) for place in places)))
+            rows.append(
+                (
+                    "Length",
+                    *(
+                        self.size(coil.installed_length_mm + cycle.mechanism.closure.least - place, 2)
+                        for place in places
+                    ),
+                )
+            )
         if strut := cycle.mechanism.closure.strut:
             rows.append(
                 ("Between anchors", *(self.size(strut.length + strut.sense * place, 2) for place in places))
@@ -111,6 +145,8 @@ class Setup:
         way = ("pushing ", "pulling ")[strut.sense > 0] if strut else ""
         what = "Cylinder" if ordered.cylinder else "Spring"
         title = f"{what}, {way}on the {cycle.mechanism.closure.coordinate.link}"
+        if between := self.spec.closure.between:
+            title = f"{what}, {way}between {between[0]} and {between[1]}"
         yield SheetTable(title, (32, 24, 24, 24), rows, ("", "Lowest", "As drawn", "Highest"))
         if coil:
             sizes = (
@@ -131,9 +167,9 @@ class Setup:
 
     def tables(self, shaft: Sequence[Piece]) -> list[SheetTable]:
         points = [
-            (str(number), name, self.size(point.real), self.size(point.imag))
-            for number, (name, point) in enumerate(self.points, 1)
+            (mark, what, self.size(point.real), self.size(point.imag)) for mark, what, point in self.points
         ]
+        marks = min(max(8, *(2.2 * len(mark) + 3 for mark, *_ in points)), 30)
         cams = []
         for piece in shaft:
             timing, sense = Legend(piece).timing, piece.cycle.mechanism.sense
@@ -144,7 +180,8 @@ class Setup:
             )
             cams.append((piece.stem, f"{piece.phase:g}°", f"{round(-sense * piece.phase, 4) % 360:g}°", key))
         return [
-            SheetTable("Points", (8, 52, 22, 22), points, ("", "", *self.axes)),
+            SheetTable("Points", (marks, 60 - marks, 22, 22), points, ("", "", *self.axes)),
+            *self._links(),
             SheetTable("Follower", (44, 60), list(self._follower())),
             *self._spring(),
             SheetTable(

@@ -59,6 +59,7 @@ def show_analysis(output: Output, result: Result, everything: bool = False) -> N
     checks, parts = digest.checks(None if everything else digest.limits), digest.parts(brief=not everything)
     _tables(
         output,
+        *digest.linkages,
         *digest.each_figures(everything),
         digest.shaft(),
         checks,

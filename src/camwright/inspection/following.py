@@ -37,6 +37,7 @@ class Following:
 
     `smoothing` and `noise` are in the unit of the points. `uncertainty` is that of the lowest position.
     `off_plan` is how far exact curves without corners lie from the spec's cam, in mm. A lift table has no `surface`.
+    A profile also moves the members of the cam's partners, as the `others` do.
     """
 
     motion: Motion
@@ -49,6 +50,7 @@ class Following:
     concave_regions: tuple[ConcaveRegion, ...] = ()
     off_plan: float = np.inf
     surface: Polygon | None = None
+    others: tuple[Motion, ...] = ()
 
 
 def _fitted(fit: Smoothed, planned: Motion) -> Motion:

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from camwright.analysis.cycle import SAMPLES
 from camwright.inputs.text import remark
 from camwright.inspection.following import Following
 from camwright.measures import MEASURES
@@ -35,7 +36,7 @@ def judged_analysis(planned: Analysis, following: Following) -> Analysis:
         "export.grinding",
     )
     spec = replace_values(planned.plain_spec, dict.fromkeys(dropped))
-    actual = analyse(spec, actual=following.motion)
+    actual = analyse(spec, SAMPLES, following.motion, *following.others)
     length = spec.export.tolerance + following.noise * 2
     unasked = {name for name, each in MEASURES.items() if each.spendable}
     if following.surface is not None:

@@ -10,7 +10,7 @@ import pandas as pd
 from camwright.analysis.camshaft import Camshaft
 from camwright.analysis.columns import cycle_columns, table_angles
 from camwright.analysis.cycle import Cycle
-from camwright.errors import Problem, SpecError, keys_under
+from camwright.errors import Problem, SpecError
 from camwright.inputs.text import collecting_remarks, remark
 from camwright.inspection.conformity import conformity
 from camwright.inspection.follower_tip import FollowerTip
@@ -29,6 +29,7 @@ from camwright.inspection.plausibility import (
 )
 from camwright.inspection.reading import MeasuredLift, MeasuredProfile, Origin, read_measured
 from camwright.inspection.rolling import ANGLES
+from camwright.inspection.shared_linkage import CarrierAlone
 from camwright.inspection.surface import surface_of
 from camwright.mechanism.outline import to_cam_frame
 from camwright.messages import Message, quantity
@@ -97,7 +98,7 @@ def inspect_profile(path: Path, source: Source, options: Options, name: str | No
     travel, degrees = cam.spec.travel, table_angles(source.spec.export.step)
     with source.locating():
         shaft = Camshaft(machine)
-    with source.locating(), keys_under(cam.key), collecting_remarks() as remarks:
+    with source.locating(), cam.locating(), collecting_remarks() as remarks:
         if cam.spec.cam.kind.axial:
             raise SpecError(
                 "inspect does not take a barrel cam. Compare its points with the record's inspection table",
@@ -221,7 +222,8 @@ def _examined(path: Path, planned: Cycle, options: Options) -> tuple[Origin, Fol
 def _on_profile(
     profile: MeasuredProfile, wanted: Radii, planned: Cycle, path: Path, options: Options
 ) -> tuple[Following, list[Discrepancy]]:
-    mechanism, outline = planned.mechanism, profile.outline
+    alone = CarrierAlone(planned) if planned.spec.partners else None
+    mechanism, motion, outline = (alone or planned).mechanism, (alone or planned).motion, profile.outline
     radii = Radii.of(points_of(outline) if isinstance(outline, tuple) else outline)
     discrepancies = list(
         _other_unit("size", radii.size / wanted.size, LENGTH_UNITS, profile.origin, path, options)
@@ -236,7 +238,8 @@ def _on_profile(
         tuple(c.mapped(turn, 1j * turn) for c in outline) if isinstance(outline, tuple) else outline * turn
     )
     try:
-        return following_surface(surface_of(turned, options.tolerance), tip, planned.motion), discrepancies
+        following = following_surface(surface_of(turned, options.tolerance), tip, motion)
+        return alone.of_members(following) if alone else following, discrepancies
     except SpecError as error:
         causes = (Problem(each.clause, file=str(path)) for each in discrepancies)
         raise SpecError([*error.problems, *causes]) from None

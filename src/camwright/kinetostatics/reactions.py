@@ -28,8 +28,9 @@ Wrenches = list[tuple[str, tuple[Number, Number, Number]]]
 class Reactions:
     """`normals` has a row for each flank with its force, which is negative where the flank would have to pull.
 
-    `friction` is the force along the guides, and `jamming` is the share of a guide's that comes back as more friction: at
-    1 it locks. The cam loses the torque `guide_loss` to that, and the torque `loss` to friction in the pins and the contact.
+    `friction` is the force along the guides, and `jamming` is the share of a guide's that comes back as more
+    friction: at 1 it locks. The cam loses the torque `guide_loss` to that, and the torque `loss` to friction in the
+    pins and the contact.
     """
 
     statics: "Statics"
@@ -108,8 +109,8 @@ def _moment(link: str, other: str, moment: Number) -> Wrenches:
 class Statics:
     """The links' equations are eliminated once for each flank that may be the loaded one.
 
-    The unknowns are those of each joint in turn, the normal forces of any other cams, and last this cam's. Its drag acts on the follower's own
-    surface, which a second flank's clearance does not enlarge.
+    The unknowns are those of each joint in turn, the normal forces of any other cams, and last this cam's. Its drag
+    acts on the follower's own surface, which a second flank's clearance does not enlarge.
     """
 
     def __init__(self, kinematics: Kinematics) -> None:
@@ -241,14 +242,14 @@ class Statics:
     def _with_guides(
         self, system: Elimination, loads: Sparse, shape: tuple[int, ...]
     ) -> tuple[Floats, list[Floats], Floats]:
-        """Return the unknowns, each guide's friction force and the worst jamming, if this system's flank is the loaded one.
+        """Return the unknowns, each guide's friction and the worst jamming, if this system's flank is loaded.
 
         Friction is μ times the sum of a guide's bearing forces, which is the greatest of four terms linear in it. Each
         guide is solved exactly for the friction of the others, in turn until that settles.
         """
         found, jamming = system.solve(loads, shape), np.zeros(shape)
         units = [system.solve(each.wrenches, (*[1] * (len(shape) - 1), shape[-1])) for each in self._guides]
-        frictions = [np.zeros(shape) for _ in units]
+        frictions: list[Floats] = [np.zeros(shape) for _ in units]
         for _ in range(_SWEEPS if len(units) > 1 else 1):
             jamming, before = np.zeros(shape), list(frictions)
             for index, ((guide, row, _, way, _), unit) in enumerate(zip(self._guides, units, strict=True)):

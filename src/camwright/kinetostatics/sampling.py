@@ -14,7 +14,7 @@ __all__ = ["cycle_grid", "kinks"]
 
 
 def cycle_grid(motion: Motion, mechanism: Mechanism, samples: int) -> Grid:
-    """About `samples` in a turn, and more where a segment of any cam of the mechanism is short or its law is intricate."""
+    """About `samples` in a turn, and more where any cam's segment is short or its law is intricate."""
     motions = [(motion, 0.0), *((each.motion, each.lead) for each in mechanism.partners)]
     found = [
         np.append(each.motion.edges, kinks(each.motion, each.loading)) - each.lead

@@ -40,8 +40,8 @@ class InstalledClosure:
         """A compression coil pushes. Anything else acts in the sense that holds the contact on the cam."""
         if (layout := self.cam.linkage) and self.spec.between:
             fixed, moving = sorted(self.spec.between, key=lambda end: layout.carrier(end) != FRAME)
-            ends = (point_of(layout.points[end]) for end in (moving, fixed))
-            strut = Strut(layout.carrier(moving), *ends, 1, layout.carrier(fixed))
+            point, anchor = (point_of(layout.points[end]) for end in (moving, fixed))
+            strut = Strut(layout.carrier(moving), point, anchor, 1, layout.carrier(fixed))
             return strut._replace(sense=-1) if self.spec.wound or self.closing_rate(strut) < 0 else strut
         if (anchors := self.spec.anchors) is None:
             return None

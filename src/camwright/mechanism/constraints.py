@@ -45,7 +45,7 @@ def _columns(jet: Jet, index: Number) -> Jet:
 
 
 class Constraints:
-    """The joints' equations come first, and then one for each coordinate, whose value is its travel times its `gain`."""
+    """The joints' equations come first. Then each coordinate has one, whose value is its travel times its gain."""
 
     def __init__(
         self, links: Sequence[str], joints: Sequence[Joint], coordinates: Sequence[Coordinate]
@@ -56,7 +56,7 @@ class Constraints:
             _Equation(each.link, FRAME, each.point, each.direction, spin=each.sense) for each in coordinates
         ]
         index = {name: number for number, name in enumerate((*links, FRAME))}
-        self.first, self.second = (np.array([index[row[end]] for row in rows]) for end in (0, 1))
+        self.first, self.second = np.array([(index[row.first], index[row.second]) for row in rows]).T
         self.point, self.heading, self.turns, self.spin = (
             np.array([row[n] for row in rows]) for n in range(2, 6)
         )
@@ -122,7 +122,7 @@ class Constraints:
         return sides, jacobian[:, :, :-1].reshape(*sides.shape, -1)
 
     def right_sides(self, travels: Floats) -> Floats:
-        """Return the equations' values for these travels of the coordinates, or their derivatives for those of these."""
+        """Return the equations' values for these travels of the coordinates. The same goes for their derivatives."""
         return np.hstack((np.zeros((len(travels), len(self.point) - len(self.gains))), travels * self.gains))
 
     def loosest_joint(self, jacobian: Floats) -> int:

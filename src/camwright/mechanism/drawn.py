@@ -39,7 +39,7 @@ class _Drawing:
         for name, link in self.links.items():
             yield Link.of(name, link, [self.points[point] for point in link.points or link.places])
 
-    def joints(self) -> Iterator[Joint]:
+    def pins(self) -> Iterator[Joint]:
         """A pin is fixed in the first link that has it. Where more than two links meet, each has a joint of its own."""
         present = {name: link for name, link in self.layout.links.items() if name in (FRAME, *self.links)}
         for name, point in self.points.items():
@@ -56,17 +56,12 @@ class _Drawing:
             for link in (*holders[1:], *slotted):
                 own = name if len(holders) + len(slotted) == 2 else f"{name}.{link}"
                 if link in slotted:
-                    yield Joint(
-                        own,
-                        "slot",
-                        holders[0],
-                        point,
-                        link,
-                        direction_of(present[link].slots[name]),
-                        dead_point=dead_point,
-                    )
+                    way = direction_of(present[link].slots[name])
+                    yield Joint(own, "slot", holders[0], point, link, way, dead_point=dead_point)
                 else:
                     yield Joint(own, "pin", link, point, holders[0], dead_point=dead_point)
+
+    def guides(self) -> Iterator[Joint]:
         for name, link in self.links.items():
             if link.slides is not None:
                 guide = Joint.guide(name, self.points[link.places[0]], direction_of(link.slides), link.guide)
@@ -188,17 +183,17 @@ def _follower(
         )
     clear = AssemblyCondition(f"linkage.points.{at}", failure, margin)
     swing = abs(float(np.ravel(top.travel(driver).value)[0]))
-    lever = (
+    arm, start = (
         _arm(main, driver) if driver.sense and driver.link == main.link and len(lift) == 1 else (None, 0.0)
     )
-    return Follower(driver, swing, contacts, (clear,), spec.drawn.pivot_radius, *lever, lift=tuple(lift))
+    return Follower(driver, swing, contacts, (clear,), spec.drawn.pivot_radius, arm, start, tuple(lift))
 
 
 @follower_preset(Drawn)
 def drawn(spec: Spec, given: Drawn, stroke: float) -> tuple[Linkage, Follower]:
     assert spec.linkage is not None
     drawing, cams = _Drawing(spec.linkage, spec), [spec, *(partner.spec for partner in spec.partners)]
-    bodies, joints = tuple(drawing.bodies()), tuple(drawing.joints())
+    bodies, joints = tuple(drawing.bodies()), (*drawing.pins(), *drawing.guides())
     members, contacts = (
         [drawing.member(cam.drawn) for cam in cams],
         [drawing.contact(cam.drawn) for cam in cams],
@@ -226,4 +221,6 @@ def drawn(spec: Spec, given: Drawn, stroke: float) -> tuple[Linkage, Follower]:
         for cam, contact, driver, lift in zip(cams, contacts, drivers, lifts.T, strict=True)
     )
     orientation = -1 if np.linalg.det(outwards * senses) < 0 else 1
-    return linkage, own._replace(orientation=orientation, partners=tuple(partners))
+    return linkage, own._replace(
+        orientation=orientation, senses=tuple(senses.tolist()), partners=tuple(partners)
+    )

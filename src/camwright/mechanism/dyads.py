@@ -37,7 +37,7 @@ class Dyad(NamedTuple):
 
 
 class Decomposition(NamedTuple):
-    """Each coordinate places one `driven` link. Then the `dyads` are solved in turn, which leaves some links `unsettled`.
+    """Each coordinate places one `driven` link. The `dyads` follow in turn, and may leave links `unsettled`.
 
     `joints` are the linkage's own, and after them the slots of any carriages.
     """
@@ -143,7 +143,7 @@ def _dyads(
 def _next_dyad(
     pairs: Sequence[_Pair], placed: list[str]
 ) -> tuple[tuple[str, _Pair], _Pair, tuple[str, _Pair]] | None:
-    """Find two links with their outer pairs, and the inner pair between them. If one outer pair is a pin, it comes first."""
+    """Find two links with their outer pairs, and the inner pair between them. An outer pin comes first."""
     held = [pair for pair in pairs if {*pair.links} & {*placed}]
     outer = {link: pair for pair in held for link in pair.links if link not in placed}
     for inner in (pair for pair in pairs if pair not in held):

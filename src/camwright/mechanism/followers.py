@@ -38,7 +38,8 @@ class Follower(NamedTuple):
 
     In a drawn linkage, `lift` has the members' rates at rest while this cam alone lifts its contact. `orientation` is
     the sign of the determinant of all contacts' rates by the members, so for one cam it is −1 if a rise lowers the
-    contact. `partners` are the followers of the other cams.
+    contact. `senses` are the signs that the drawn pose gave the members. `partners` are the followers of the other
+    cams.
     """
 
     coordinate: Coordinate
@@ -50,6 +51,7 @@ class Follower(NamedTuple):
     start_angle: float = 0.0
     lift: tuple[float, ...] = (1.0,)
     orientation: int = 1
+    senses: tuple[int, ...] = ()
     partners: tuple["Follower", ...] = ()
 
     @property

@@ -1,8 +1,8 @@
 """A mechanism's kinematics are its pose and its flanks at some samples of the motion.
 
 The links are placed with two kinds of derivative. Those by cam angle give velocities and accelerations. Those along a
-virtual displacement reduce every force to one effort: it lifts this cam's contact while any other cams stand still. With
-one cam, that displacement is a unit of the member's own travel.
+virtual displacement reduce every force to one effort: it lifts this cam's contact while any other cams stand still.
+With one cam, that displacement is a unit of the member's own travel.
 """
 
 from __future__ import annotations
@@ -41,7 +41,8 @@ class GeometryError(SpecError):
 @dataclass(frozen=True)
 class Kinematics:
     """`samples` has each member's motion, this cam's own first. `pose` is by the virtual displacement, and `moving` by
-    cam angle. `partner_flanks` has the main flank of each other cam. A motion that errs a little rubs as the `intended` one does.
+    cam angle. `partner_flanks` has the main flank of each other cam. A motion that errs a little rubs as the
+    `intended` one does.
 
     What belongs to the contact has a row for each flank. Speeds are those for 1 rad/s of the cam.
     """
@@ -100,7 +101,7 @@ class Kinematics:
         return np.asarray(dot(main.normal, main.sweep) / main.leverage)
 
     def rubbing(self, joint: Joint) -> tuple[Number, Number]:
-        """Return a joint's rate in the virtual displacement, and the sign of its motion, which is 0 where it stands still."""
+        """Return a joint's rate in the virtual displacement, and the sign of its motion, or 0 at a standstill."""
         virtual = self.pose.rate_of(joint)
         if self.mechanism.partners:
             actual = (self.intended or self.moving).rate_of(joint)
@@ -151,7 +152,7 @@ class Kinematics:
     def spring_travel(self) -> Jet:
         return self.mechanism.closure.travel(self.pose)
 
-    @property
+    @cached_property
     def transmission_sines(self) -> dict[str, Number]:
         return transmission_sines(self.mechanism.linkage, self.pose, self.mechanism.drivers)
 
@@ -230,7 +231,7 @@ class Kinematics:
                 words = failure if isinstance(failure, str) else failure()
                 raise GeometryError(Message("impossible geometry: ", where, words), key)
 
-    def _first_of(self, failed: Floats) -> str:
+    def _first_of(self, failed: Number) -> str:
         """Say where the members are at the failing sample that is nearest to rest."""
         mechanism, samples = self.mechanism, self.samples
         distance = sum(

@@ -116,7 +116,7 @@ class Joint(NamedTuple):
 
 
 class Coordinate(NamedTuple):
-    """A coordinate is a link's turn about the fixed `point` in the `sense` ±1, or else that point's travel along `direction`."""
+    """A coordinate is a link's turn about its `point` in the `sense` ±1, or that point's travel along `direction`."""
 
     link: str
     point: complex

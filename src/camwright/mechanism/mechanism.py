@@ -79,13 +79,13 @@ class Mechanism(Drive):
     def __init__(self, spec: Spec, stroke: float, *motions: Motion) -> None:
         self.stroke = stroke
         linkage, follower = build_follower(spec, stroke)
-        own, *others = (*motions, *[None] * (1 + len(spec.partners) - len(motions)))
-        super().__init__(spec, linkage, follower, own, self._extremes)
+        known: list[Motion | None] = [*motions, *[None] * (1 + len(spec.partners) - len(motions))]
+        super().__init__(spec, linkage, follower, known[0], self._extremes)
         self.partners = tuple(
             Drive(
                 each.spec, *_seen_from(number, linkage, follower), motion, self._extremes, each.lead * DEGREE
             )
-            for number, (each, motion) in enumerate(zip(spec.partners, others, strict=True), 1)
+            for number, (each, motion) in enumerate(zip(spec.partners, known[1:], strict=True), 1)
         )
         self.friction = FrictionModel.of(spec.follower.friction, linkage)
         for drive in self.drives:
@@ -164,23 +164,25 @@ class Mechanism(Drive):
 
     @cached_property
     def branches(self) -> Floats:
-        """These change sign only where a drawn linkage is redrawn through a dead point, of a joint, a cam or a spring."""
-        senses = [
-            each.sense or each.direction.real or each.direction.imag
-            for each in (*self.linkage.members, *self.drivers)
-            if self.spec.linkage and self.spec.linkage.is_grounded(each.link)
-        ]
+        """These change sign only where a linkage is redrawn through a dead point of a joint, a cam or a spring."""
         struts = [
             each.closure.closing_rate(strut._replace(sense=1))
             for each in self.drives
             if (strut := each.closure.strut)
         ]
         return np.array(
-            [*branch_signs(self.linkage, self.drivers), *struts, *np.sign(senses), self.follower.orientation]
+            [
+                *branch_signs(self.linkage, self.drivers),
+                *struts,
+                *self.follower.senses,
+                self.follower.orientation,
+            ]
         )
 
     def assumptions(self) -> Iterator[str]:
         spec = self.spec
+        if spec.linkage:
+            yield self._about_member()
         yield from self.surface.assumptions()
         yield self.friction.assumption
         if across := weight_of(spec.gravity)[0]:
@@ -199,6 +201,19 @@ class Mechanism(Drive):
         for pin, (hub, _) in self.linkage.shared_pins.items() if self.friction.pin_radius else ():
             yield f"The pin {pin} is fixed in {hub}, the first link that has it, and the others turn on it."
 
+    def _about_member(self) -> str:
+        """The drawn pose tells which way a member rises, so that is said."""
+        member, moves = self.linkage.member, self.spec.drawn.moves
+        way = f"along {math.degrees(cmath.phase(member.direction)) % 360:.6g}° from +X"
+        if member.sense:
+            way = ("clockwise", "anticlockwise")[member.sense > 0]
+        text = f"A rise moves {(moves and moves.point) or member.link} {way}, from where it is drawn."
+        if (normal := self.follower.contact.normal) is not None:
+            text += f" The face's normal is drawn at {math.degrees(cmath.phase(normal)) % 360:.6g}° from +X."
+        if others := " and ".join(each.spec.name for each in self.partners):
+            text += f" The cam's profile and forces hold only with {others}, in the phases that are given."
+        return text
+
     def output(self, position: Floats) -> Floats:
         """Return where the member is when the cam calls for a position. It waits on its seat within the lash."""
         return np.asarray(np.maximum(position - self.lash, 0.0))
@@ -215,7 +230,8 @@ class Mechanism(Drive):
             )
         if self.partners and (step := next((each for each in self.motion.joints if each.velocity), None)):
             raise SpecError(
-                f"the velocity steps at cam angle {step.angle / DEGREE:.6g}°, which is not supported where several cams "
+                f"the velocity steps at cam angle {step.angle / DEGREE:.6g}°, which is not supported where "
+                "several cams "
                 "drive one linkage. Use a law whose ends match its neighbours",
                 "motion",
             )

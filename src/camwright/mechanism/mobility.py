@@ -85,7 +85,8 @@ def _fault(
             else "a joint is redundant, so the forces are not determinate"
         )
         return (
-            f"{fault}: the joints of {locked} hold these links twice over. Remove a link, or put a slot in place of a pin",
+            f"{fault}: the joints of {locked} hold these links twice over. Remove a link, or put a slot in place "
+            "of a pin",
             "linkage.links",
         )
     if freedom < wanted:
@@ -107,7 +108,8 @@ def _fault(
         )
     if loose := _loose(Constraints(links, joints, members)):
         return (
-            f"{loose} can move while the members stand still. Give each cam a member of its own, which the others do not settle",
+            f"{loose} can move while the members stand still. Give each cam a member of its own, which the others "
+            "do not settle",
             "follower.moves",
         )
     return None

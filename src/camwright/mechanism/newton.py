@@ -9,6 +9,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from camwright.mechanism.constraints import Constraints, solved
 from camwright.mechanism.jet import Jet
@@ -70,7 +71,7 @@ class Branch:
             if node.reached:
                 travels = self.spacing * step
                 unknowns, jacobian, found = self._corrected(
-                    *(np.array([each]) for each in node[:3]), travels[None]
+                    node.travels[None], node.unknowns[None], node.rates[None], travels[None]
                 )
                 node = self._node(travels, unknowns, jacobian) if found[0] else node._replace(reached=False)
             self._nodes[step] = node
@@ -78,12 +79,12 @@ class Branch:
 
     def _corrected(
         self, known: Floats, starts: Floats, rates: Floats, travels: Floats
-    ) -> tuple[Floats, Floats, Floats]:
+    ) -> tuple[Floats, Floats, NDArray[np.bool_]]:
         """Go from nodes to these travels. Return the unknowns, their Jacobians, and where they lie on the branch."""
         constraints, size = self.constraints, self.constraints.size
         unknowns, wanted = starts.copy(), constraints.right_sides(travels)
         jacobians, active = np.empty((*unknowns.shape, unknowns.shape[1])), np.arange(len(unknowns))
-        steps = (rates @ (travels - known)[..., None])[..., 0]
+        steps: Floats = (rates @ (travels - known)[..., None])[..., 0]
         for _ in range(_ITERATIONS):
             unknowns[active] += steps / np.maximum(
                 np.abs(steps).max(axis=1, keepdims=True) / (_STEP * size), 1

@@ -1,7 +1,7 @@
 """Any linkage is placed here: by dyads where it has them, or else by Newton's method. Dead points are found either way.
 
-Motion is prescribed at the members, but force comes from the cams, which move the `drivers`. Seen from there the linkage
-falls into other groups, which must not reach a dead point either.
+Motion is prescribed at the members, but force comes from the cams, which move the `drivers`. Seen from there the
+linkage falls into other groups, which must not reach a dead point either.
 """
 
 from collections.abc import Mapping, Sequence
@@ -92,6 +92,5 @@ def branch_signs(linkage: Linkage, drivers: Sequence[Coordinate]) -> list[float]
         plan = decompose(linkage, coordinates)
         found += [float(dyad_sine(plan, dyad)) for dyad in plan.dyads]
         if plan.unsettled:
-            senses = np.prod([each.sense or 1 for each in coordinates])
-            found.append(float(senses * branch_of(linkage, coordinates).at_rest))
+            found.append(branch_of(linkage, coordinates).at_rest)
     return found

@@ -9,13 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from camwright.mechanism.flank import Flank
-from camwright.mechanism.jet import share_along
-from camwright.mechanism.linkage import Joint
+from camwright.mechanism.jet import dot, share_along
+from camwright.mechanism.linkage import Joint, point_of
 from camwright.mechanism.mechanism import Kinematics
 from camwright.mechanism.pose import Placement
 from camwright.units import Points
 
-__all__ = ["Schematic", "TipShape", "rectangle"]
+__all__ = ["Schematic", "TipShape", "rectangle", "strut_symbol"]
 
 Bar = tuple[complex, complex]
 
@@ -39,6 +39,7 @@ class Schematic:
 
     They stand at rest, or at the first sample of some `placements`. `bars`, `slots` and `guides` are listed by the link
     that they belong to, and `pivots` and `hinges` by the joint's name. `anchors` are the ends of the closure's strut.
+    A drawn linkage has its `points` by name, and `partner_tips` for the other cams that drive it.
     """
 
     def __init__(
@@ -50,24 +51,62 @@ class Schematic:
         guides = [(joint, self._guide(joint)) for joint in linkage.joints if joint.kind == "guide"]
         anchors = [(strut.base, strut.anchor), (strut.link, strut.point)] if strut else []
         self.tips = [self._tip(flank) for flank in sweep.flanks if flank.name != "outer"]
-        self.pivots = linkage.pivots
-        self.hinges = {j.name: self._at(j.link, j.point) for j in pins if j.name not in self.pivots}
+        self.partner_tips = [
+            self._tip(f)
+            for each in self.mechanism.partners
+            for f in each.flanks(sweep.moving, sweep.moving)
+            if f.name != "outer"
+        ]
+        self.pivots, self.points = (
+            linkage.pivots,
+            {name: self._at(*at) for name, at in self.drawn_points.items()},
+        )
+        self.hinges = {j.place: self._at(j.link, j.point) for j in pins if j.place not in self.pivots}
         self.slots = [self._bar(j.other, self._slot(j)) for j in pins if j.kind == "slot"]
         self.guides = [self._bar(joint.other, ends) for joint, ends in guides]
         self.anchors = [self._at(*anchor) for anchor in anchors]
+        layout, links = self.mechanism.spec.linkage, self.mechanism.spec.drawn_links
+        arms = {name: layout.arms(name) for name in links} if layout else {}
         held = [
+            *((name, self.points[end]) for name, own in arms.items() for arm in own for end in arm),
             *((link, self._at(link, j.point)) for j in pins for link in (j.link, j.other)),
-            *((tip.link, tip.root) for tip in self.tips),
-            *((j.link, self._at(j.link, far + unit * j.direction)) for j, (_, far) in guides),
+            *((tip.link, tip.root) for tip in (*self.tips, *self.partner_tips)),
+            *(
+                (j.link, self._at(j.link, far + unit * (far - near) / abs(far - near)))
+                for j, (near, far) in guides
+            ),
             *((link, near) for link, (near, _) in self.guides),
             *((link, self._at(link, point)) for link, point in anchors),
         ]
-        self.bars = {k.name: self._bars(*(at for link, at in held if link == k.name)) for k in linkage.links}
+        self.bars = {
+            k.name: self._bars(k.name, *dict.fromkeys(at for link, at in held if link == k.name))
+            for k in linkage.links
+        }
+        for name, own in arms.items():
+            self.bars[name] += [
+                (self.points[start], self.points[end]) for start, end in own if start != own[0][0]
+            ]
 
-    def _bars(self, hub: complex, *ends: complex) -> list[Bar]:
-        """Join a link's first point to each of the others. A barrel's shaft runs beside them, and needs no yoke."""
-        boss = max(self.mechanism.blank.bore_radius, 3 * self.unit) + self.unit
-        clear = 0.0 if self.mechanism.spec.cam.kind.axial else boss
+    @property
+    def drawn_points(self) -> dict[str, tuple[str, complex]]:
+        """Each named point of this mechanism has a link that it is on, and its place at rest."""
+        if (layout := self.mechanism.spec.linkage) is None:
+            return {}
+        drives, links = self.mechanism.drives, self.mechanism.spec.drawn_links
+        used = {point for link in links.values() for point in link.places}
+        used |= {point for each in drives for point in each.spec.closure.between or ()}
+        return {
+            name: (layout.carrier(name), point_of(at)) for name, at in layout.points.items() if name in used
+        }
+
+    def _bars(self, link: str, hub: complex, *ends: complex) -> list[Bar]:
+        """Join a link's first point to each of the others.
+
+        A barrel's shaft runs beside them, and needs no yoke. A drawn link is shown as it is drawn, unless it slides.
+        """
+        spec = self.mechanism.spec
+        straight = spec.cam.kind.axial or (spec.linkage and spec.linkage.links[link].slides is None)
+        clear = 0.0 if straight else max(self.mechanism.blank.bore_radius, 3 * self.unit) + self.unit
         return [bar for end in ends if abs(end - hub) > 1e-6 for bar in _past_the_shaft(hub, end, clear)]
 
     def _bar(self, link: str, ends: Bar) -> tuple[str, Bar]:
@@ -115,18 +154,35 @@ class Schematic:
                 joint.point - joint.direction * joint.length / 2,
                 joint.point + joint.direction * joint.length / 2,
             )
-        near = joint.point + joint.direction * (
-            self._slide(joint)[1] + self.mechanism.follower.radius + self.unit
-        )
-        return near, near + 3 * self.unit * joint.direction
+        (low, high), way = self._slide(joint), joint.direction
+        if self.mechanism.spec.linkage and self._is_behind(joint):
+            high, way = -low, -way
+        near = joint.point + way * (high + self.mechanism.follower.radius + self.unit)
+        return near, near + 3 * self.unit * way
 
-    def strut_symbol(self, start: complex, end: complex, half_width: float) -> Points:
-        """Return one line that shows a coil between two points, or a cylinder with its piston."""
-        shares, aside = np.array([0, *np.linspace(0.15, 0.85, 14), 1]), np.array([0, 0, *[1, -1] * 6, 0, 0])
-        if self.mechanism.closure.kind.pneumatic:
-            shares = np.array([0, 0.15, 0.15, 0.55, 0.55, 0.15, 0.15, 0.35, 0.35, 0.35, 1])
-            aside = 1.5 * np.array([0, 0, 1, 1, -1, -1, 1, 1, -1, 0, 0])
-        return np.asarray(start + (end - start) * (shares + 1j * half_width * aside / abs(end - start)))
+    def _is_behind(self, guide: Joint) -> bool:
+        """A drawn guide's direction has no sense, so it is shown on the side away from what moves its link."""
+        linkage = self.mechanism.linkage
+        pinned = {
+            link
+            for j in linkage.joints
+            if j.kind == "pin" and guide.link in (j.link, j.other)
+            for link in (j.link, j.other)
+        }
+        carries = any(each.follower.carrier == guide.link for each in self.mechanism.drives)
+        beside = next(
+            (k.centre for k in linkage.links if k.name in pinned - {guide.link} and not carries), 0j
+        )
+        return bool(dot(guide.direction, guide.point - beside) < 0)
+
+
+def strut_symbol(start: complex, end: complex, half_width: float, pneumatic: bool) -> Points:
+    """Return one line that shows a coil between two points, or a cylinder with its piston."""
+    shares, aside = np.array([0, *np.linspace(0.15, 0.85, 14), 1]), np.array([0, 0, *[1, -1] * 6, 0, 0])
+    if pneumatic:
+        shares = np.array([0, 0.15, 0.15, 0.55, 0.55, 0.15, 0.15, 0.35, 0.35, 0.35, 1])
+        aside = 1.5 * np.array([0, 0, 1, 1, -1, -1, 1, 1, -1, 0, 0])
+    return np.asarray(start + (end - start) * (shares + 1j * half_width * aside / abs(end - start)))
 
 
 def rectangle(start: complex, end: complex, first: float, second: float) -> Points:

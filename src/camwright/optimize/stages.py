@@ -1,7 +1,8 @@
 """The stages that map a spec to a better spec: law synthesis, optimisation and phase minimisation.
 
 Each stage treats the cams one at a time first. They are searched together only for what couples them: the highest
-speed, angles within ranges, or rules and limits on the drive that the cams break as they are.
+speed, angles within ranges, a linkage that they share, or rules and limits on the drive that the cams break as they
+are.
 """
 
 from collections.abc import Callable
@@ -59,13 +60,17 @@ def synthesize(spec: AnySpec) -> StageResult:
 def optimize(spec: AnySpec) -> StageResult:
     """Optimises each cam's objective. A cam whose speed or angles the timing will choose is left to that."""
     stated = Machine.of(spec)
+    linked = [cam.spec for cam in stated.linked]
+    jointly = any(map(_has_choices, linked)) and not (stated.shaft.maximize or any(map(_is_ranged, linked)))
 
     def alone(cam: Spec) -> StageResult:
+        if cam in linked:
+            return StageResult(cam).noting(status="completed") if jointly else StageResult(cam)
         later = _has_shaft(stated) and (stated.shaft.maximize or _is_ranged(cam))
         return _improved(Machine.of(cam)) if _has_choices(cam) and not later else StageResult(cam)
 
     each = _one_at_a_time(alone, stated)
-    if _overloads_drive(each) and not _needs_timing(Machine.of(each.spec)):
+    if jointly or (_overloads_drive(each) and not _needs_timing(Machine.of(each.spec))):
         return _together(stated, each, with_phase=False, timed=False)
     return each
 
@@ -73,16 +78,19 @@ def optimize(spec: AnySpec) -> StageResult:
 def minimize_phase(spec: AnySpec) -> StageResult:
     """Finds each cam's least phase angles, and then the timing of the whole machine."""
     stated = Machine.of(spec)
+    jointly = [cam.spec for cam in stated.linked if cam.spec.minimize_phase]
 
     def alone(cam: Spec) -> StageResult:
         if not cam.minimize_phase:
             return StageResult(cam)
+        if cam in jointly:
+            return StageResult(cam).noting(status="completed")
         found = _improved(Machine.of(cam), with_phase=True)
         return found.noting(**_gain(cam, cast(Spec, found.spec)))
 
     each = _one_at_a_time(alone, stated)
     machine = Machine.of(each.spec)
-    if not (timed := _needs_timing(machine)) and not _overloads_drive(each):
+    if not (timed := _needs_timing(machine)) and not jointly and not _overloads_drive(each):
         return each
     found = _together(stated, each, with_phase=True, timed=timed)
     lost = found.status == "infeasible" or found.spec.speed < (1 - _GIVEN_UP) * spec.speed
@@ -170,6 +178,8 @@ def _needs_timing(machine: Machine) -> bool:
     ranged = any(map(_is_ranged, specs))
     if shaft.maximize or (ranged and any(cam.optimize for cam in specs)):
         return True
+    # The phases of cams that share a linkage change their profiles, so they are chosen here, and not for the ripple.
+    ranged = ranged or any(cam.phase_range and cam.spec.partners for cam in machine.cams)
     return bool(ranged or shaft.interlocks or shaft.tools) and not _holds(machine, limits=ranged)
 
 

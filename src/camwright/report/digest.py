@@ -10,6 +10,7 @@ from typing import Any
 
 from camwright.measures import MEASURES, OBJECTIVES
 from camwright.report.labels import SHAFT_ROWS, figure_rows, number, variable_rows
+from camwright.report.linkage import linkage_tables
 from camwright.report.notation import Notation, TextTable
 from camwright.results import Check, Condition, Summary
 from camwright.results.stages import ActiveConstraint, StageReport
@@ -167,6 +168,12 @@ class Digest(Notation):
 
     def each_figures(self, everything: bool = True, compared: bool = False) -> list[TextTable]:
         return [self.figures(everything, compared, stem) for stem in self.shown_first]
+
+    @property
+    def linkages(self) -> tuple[TextTable, ...]:
+        """Each drawn linkage has a table of its links and one of its joints, also where several cams share it."""
+        drawn = [(stem, cam.final) for stem, cam in self.summary.cams.items()]
+        return tuple(linkage_tables(self, drawn))
 
     @property
     def lives(self) -> TextTable:

@@ -56,10 +56,11 @@ def _shapes(cam: _Cam) -> list[str]:
         return [as_svg(development_figure(plots.cycle, plots.units)), as_svg(drum)]
 
 
-def _scene(cam: _Cam) -> dict[str, Any]:
+def _scene(cam: _Cam, design: Design) -> dict[str, Any]:
     cycle, units = cam.plots.cycle, cam.plots.units
     if not cycle.spec.cam.kind.axial:
-        return scene_of(cycle, units=units, phase=cam.phase)
+        partners = [design.cams[each.spec.name].cycle for each in cam.spec.partners]
+        return scene_of(cycle, units=units, phase=cam.phase, partners=partners)
     from camwright.report.barrel import DrumScene
 
     return scene_of(cycle, DrumScene, units)
@@ -88,6 +89,11 @@ def report_html(design: Design, summary: Mapping[str, Any], stamp: Mapping[str, 
         )
         for stem, cam in design.cams.items()
     )
+    scene, scenes, shown = _scene(own, design), {}, {each.spec.name for each in own.spec.partners}
+    for cam in (cam for cam in others if cam.spec.linkage and cam.stem not in shown):
+        scenes[cam.stem] = _scene(cam, design)
+        shown |= {each.spec.name for each in cam.spec.partners}
+    frames = {f"{stem}/{body}": own for stem, each in scenes.items() for body, own in each["frames"].items()}
     return (
         templates()
         .get_template("report.html")
@@ -98,7 +104,9 @@ def report_html(design: Design, summary: Mapping[str, Any], stamp: Mapping[str, 
             assumptions=[*digest.assumptions, *digest.readings],
             own=own,
             others=others,
-            scene=_scene(own),
+            scene=scene,
+            scenes=scenes,
+            frames=scene["frames"] | frames,
             shapes=_shapes,
             shaft=shaft_charts(design, units)[bool(design.cyclogram) :] if digest.summary.shaft else [],
             timing=_timing(design),

@@ -1,14 +1,15 @@
 """A scene shows a mechanism to scale, as SVG shapes at rest with each link's transform at every degree."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
 from camwright.analysis.cycle import Cycle
+from camwright.mechanism.closure import InstalledClosure
 from camwright.mechanism.linkage import FRAME
 from camwright.mechanism.outline import outlines
-from camwright.mechanism.schematic import Schematic, rectangle
+from camwright.mechanism.schematic import Schematic, rectangle, strut_symbol
 from camwright.messages import METRIC, Units
 from camwright.units import DEGREE, Floats, Points
 
@@ -32,18 +33,24 @@ def _frames(*columns: Points) -> list[list[float]]:
 
 
 class Scene:
+    """A body is a link, under its own name, or else the cam, a spring or a label, under a name that no link has."""
+
     def __init__(self, cycle: Cycle, phase: float = 0.0) -> None:
         self.cycle, self.mechanism, self.phase = cycle, cycle.mechanism, phase
+        self.cam_body = self.unlike_links("cam")
         self.kinematics = cycle.efforts_at(np.arange(361) * DEGREE).kinematics
         self.size = cycle.worst("outer_radius").value
         self.unit = self.size / 14
         self.schematic = Schematic(self.kinematics, self.unit)
         self.shapes: dict[str, list[tuple[str, str]]] = {
-            "cam": [],
+            self.cam_body: [],
             FRAME: [],
             **{link.name: [] for link in self.mechanism.linkage.links},
         }
         self.corners: dict[str, list[complex]] = {name: [] for name in self.shapes}
+
+    def unlike_links(self, name: str) -> str:
+        return name + "." * (name in self.cycle.spec.drawn_links)
 
     def add(self, body: str, style: str, points: Collection[complex], closed: bool = False) -> None:
         self.shapes[body].append((style, _path(points, closed)))
@@ -56,26 +63,67 @@ class Scene:
     def cam(self) -> None:
         spec, blank = self.cycle.spec, self.mechanism.blank_at(self.phase)
         if spec.closure.kind.enclosed:
-            self.disc("cam", "cam", 0j, self.size + spec.cam.rim)
+            self.disc(self.cam_body, "cam", 0j, self.size + spec.cam.rim)
         for outline in reversed(outlines(self.mechanism, self.cycle.motion)):
             style = {"main": "cam", "outer": "void", "conjugate": "cam second"}[outline.flank]
-            self.shapes["cam"].append((style, _path(outline.points(self.size / 60).tolist(), closed=True)))
-        self.add("cam", "void", blank.bore_outline().tolist(), closed=True)
+            self.shapes[self.cam_body].append(
+                (style, _path(outline.points(self.size / 60).tolist(), closed=True))
+            )
+        self.add(self.cam_body, "void", blank.bore_outline().tolist(), closed=True)
         for hole in blank.holes:
-            self.disc("cam", "void", hole, blank.hole_radius)
-        self.add("cam", "mark", [0j, complex(0.9 * self.cycle.worst("min_radius").value)])
+            self.disc(self.cam_body, "void", hole, blank.hole_radius)
+        self.add(self.cam_body, "mark", [0j, complex(0.9 * self.cycle.worst("min_radius").value)])
         self.disc(FRAME, "none", 0j, self.size + spec.cam.rim * spec.closure.kind.enclosed)
+
+    def partner_cam(self, other: Cycle, lead: float) -> None:
+        """Draw another cam of the same linkage in outline. It turns with this one, and leads it by an angle."""
+        turn = np.exp(1j * self.mechanism.sense * lead)
+        for outline in outlines(other.mechanism, other.motion):
+            self.shapes[self.cam_body].append(
+                ("other", _path((turn * outline.points(self.size / 60)).tolist(), closed=True))
+            )
+        self.disc(FRAME, "none", 0j, other.worst("outer_radius").value)
+
+    def labels(self, units: Units) -> Iterator[tuple[str, str, Points]]:
+        """Yield the style, the text and the places of the name of each drawn point and link, and of each length."""
+        placements, spec, points = (
+            self.kinematics.pose.placements,
+            self.cycle.spec,
+            self.schematic.drawn_points,
+        )
+        still = 0j * self.kinematics.sample.angle
+        for name, (link, point) in points.items():
+            yield "point", name, placements[link].position(point) + self.unit * (1.3 + 1.3j) + still
+        for link, drawn in spec.drawn_links.items():
+            arms = (
+                [(points[start][1], points[end][1]) for start, end in spec.linkage.arms(link)]
+                if spec.linkage
+                else []
+            )
+            for number, (start, end) in enumerate(sorted(arms, key=lambda arm: -abs(arm[1] - arm[0]))):
+                length = f"{abs(end - start) / units.size('mm'):.4g}"
+                yield (
+                    "link",
+                    length if number else f"{link} {length}",
+                    placements[link].position((start + end) / 2) + still,
+                )
+            if not arms:
+                yield (
+                    "link",
+                    link,
+                    placements[link].position(points[drawn.places[0]][1]) - 2j * self.unit + still,
+                )
 
     def cam_moves(self, angles: Floats) -> tuple[Points, Points]:
         """Return the cam's turn and shift at each of its angles."""
         return np.exp(1j * self.mechanism.sense * angles), 0 * angles + 0j
 
-    def spring(self) -> list[list[float]]:
+    def spring(self, body: str, closure: InstalledClosure) -> list[list[float]]:
         """Draw a strut along X, and return its frames, which stretch it but keep its width."""
-        if (strut := self.mechanism.closure.strut) is None:
+        if (strut := closure.strut) is None:
             return []
-        self.shapes["spring"] = [
-            ("spring", _path(self.schematic.strut_symbol(0j, strut.length, 0.7 * self.unit)))
+        self.shapes[body] = [
+            ("spring", _path(strut_symbol(0j, strut.length, 0.7 * self.unit, closure.kind.pneumatic)))
         ]
         self.disc(strut.base, "ground", strut.anchor, 0.4 * self.unit)
         self.disc(strut.link, "pin", strut.point, 0.3 * self.unit)
@@ -88,7 +136,7 @@ class Scene:
         for link, bars in schematic.bars.items():
             for bar in bars:
                 self.add(link, "bar", bar)
-        for tip in schematic.tips:
+        for tip in (*schematic.tips, *schematic.partner_tips):
             if tip.radius:
                 self.disc(tip.link, "part", tip.point, tip.radius)
                 self.disc(tip.link, "pin", tip.point, 0.25 * unit)
@@ -107,25 +155,43 @@ class Scene:
 
 
 def scene_of(
-    cycle: Cycle, kind: type[Scene] = Scene, units: Units = METRIC, phase: float = 0.0
+    cycle: Cycle,
+    kind: type[Scene] = Scene,
+    units: Units = METRIC,
+    phase: float = 0.0,
+    partners: Sequence[Cycle] = (),
 ) -> dict[str, Any]:
     """`bodies` are in drawing order, in mm with Y up. `frames` holds an SVG matrix's a, b, e, f for each.
 
-    Where a body is not rigid, c and d follow.
+    Where a body is not rigid, c and d follow. A label is a body with a `text`. `partners` are the cams that
+    drive the same linkage.
     """
     scene = kind(cycle, phase)
     scene.cam()
     scene.links()
-    spring = scene.spring()
+    for other, drive in zip(partners, cycle.mechanism.partners, strict=False):
+        scene.partner_cam(other, drive.lead)
+    drives = {
+        scene.unlike_links("spring") + f".{n}" * bool(n): each
+        for n, each in enumerate(cycle.mechanism.drives)
+    }
+    springs = {body: own for body, each in drives.items() if (own := scene.spring(body, each.closure))}
+    labels = {f"label.{number}": label for number, label in enumerate(scene.labels(units))}
     angles = scene.kinematics.sample.angle
-    moves = {"cam": scene.cam_moves(angles)}
+    moves = {scene.cam_body: scene.cam_moves(angles)}
     for name, placement in scene.kinematics.pose.placements.items():
         moves[name] = placement.heading(1) + 0j * angles, placement.position(0) + 0j * angles
     swept = np.concatenate(
         [
             (moves[name][0][:, None] * np.array(corners) + moves[name][1][:, None]).ravel()
             for name, corners in scene.corners.items()
-            if name != "cam"
+            if name != scene.cam_body
+        ]
+    )
+    swept = np.concatenate(
+        [
+            swept,
+            *(places + way * 2 * scene.unit for *_, places in labels.values() for way in (-1 - 1j, 1 + 1j)),
         ]
     )
     low, high = (
@@ -134,8 +200,12 @@ def scene_of(
     )
     ruler = float(f"{scene.size / 2 / units.size('mm'):.0e}")
     # Links nearest the cam are drawn last, so that their pins lie on top.
-    order = ["cam", FRAME, *reversed([link.name for link in cycle.mechanism.linkage.links])]
-    frames = {name: _frames(*moves[name]) for name in order} | ({"spring": spring} if spring else {})
+    order = [scene.cam_body, FRAME, *reversed([link.name for link in cycle.mechanism.linkage.links])]
+    frames = {name: _frames(*moves[name]) for name in order} | springs
+    bodies = [{"name": name, "shapes": scene.shapes[name], "rest": frames[name][0]} for name in frames]
+    for name, (style, text, places) in labels.items():
+        frames[name] = _frames(1 + 0 * places, places.round(2))
+        bodies.append({"name": name, "shapes": [], "rest": frames[name][0], "text": text, "style": style})
     return {
         "view": f"{low.real:.1f} {-high.imag:.1f} {(high - low).real:.1f} {(high - low).imag + 2 * scene.unit:.1f}",
         "bar_width": round(0.6 * scene.unit, 2),
@@ -146,6 +216,6 @@ def scene_of(
             "label": f"{ruler:g} {units.name('mm')}",
             "font": round((high - low).real / 36, 2),
         },
-        "bodies": [{"name": name, "shapes": scene.shapes[name], "rest": frames[name][0]} for name in frames],
+        "bodies": bodies,
         "frames": frames,
     }

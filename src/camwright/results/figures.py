@@ -6,15 +6,18 @@ from camwright.results.base import CONFIG, Measured, Omitted, ResultModel, Text
 from camwright.results.checks import Condition
 
 __all__ = [
+    "Arm",
     "Coil",
     "CylinderFigures",
     "DutyFigures",
     "DynamicFigures",
     "Figures",
     "LashFigures",
+    "LinkageFigures",
     "MaterialFigures",
     "MotionStep",
     "Part",
+    "RodForces",
     "RollerFigures",
     "SegmentFigures",
     "SpringFigures",
@@ -121,12 +124,40 @@ class LashFigures(ResultModel):
     seats_deg: list[float]
 
 
+@dataclass(frozen=True, config=CONFIG)
+class Arm:
+    """A `link` holds two of its points this far apart, in this direction from +X as it is drawn."""
+
+    link: str
+    start: str
+    end: str
+    length_mm: float
+    direction_deg: float
+
+
+@dataclass(frozen=True, config=CONFIG)
+class RodForces:
+    """These are the greatest forces along a rod, at either eye. One that never arises is 0."""
+
+    max_tension_n: float
+    max_compression_n: float
+
+
+class LinkageFigures(ResultModel):
+    """A drawn linkage has its `rods` by their names, and its least transmission angles by those of their joints."""
+
+    arms: list[Arm]
+    rods: dict[str, RodForces]
+    min_transmission_angle_deg: dict[str, float]
+
+
 class DutyFigures(Measured):
     """Each figure is at its worst. `conditions` says where, for those that depend on it; `ranges` are the duty's."""
 
     max_joint_reaction_n: dict[str, float | None]
     conditions: dict[str, Condition]
     ranges: dict[str, list[float]]
+    rods: Omitted[dict[str, RodForces]] = None
 
 
 class Figures(Measured):
@@ -136,6 +167,7 @@ class Figures(Measured):
     max_joint_reaction_n: dict[str, float | None]
     joints: list[MotionStep]
     segments: list[SegmentFigures]
+    linkage: Omitted[LinkageFigures] = None
     spring: Omitted[SpringFigures] = None
     crossovers_deg: Omitted[list[float]] = None
     dynamics: Omitted[DynamicFigures] = None

@@ -50,7 +50,7 @@ class ShaftFigures(Torque):
 
 
 class MemberFigures(ResultModel):
-    """A member may be off its motion by `position_error` either way, and by `play` upwards."""
+    """A member may be off its motion by `position_error` either way, by `play` upwards, and by any `play_downwards`."""
 
     name: str
     phase_deg: float
@@ -58,6 +58,7 @@ class MemberFigures(ResultModel):
     stroke: float
     position_error: float
     play: float
+    play_downwards: Omitted[float] = None
 
 
 @dataclass(frozen=True, config=CONFIG)

@@ -139,6 +139,14 @@ class Layout(SpecModel):
         """Return the link that carries what is at a point: the frame, or a grounded link, or else the first."""
         return min(self.holders(point), key=lambda link: not (link == FRAME or self.is_grounded(link)))
 
+    def arms(self, link: str) -> list[tuple[str, str]]:
+        """List the lines that make up a link: from its pivot or first pin to each other point, and between its pins."""
+        points = self.links[link].points
+        pins = [point for point in points if len(self.holders(point)) > 1]
+        hub = self.pivot(link) or next(iter(pins or points), "")
+        others = [pin for pin in pins if pin != hub]
+        return [*((hub, point) for point in points if point != hub), *combinations(others, 2)]
+
     def joined_to(self, links: Iterable[str]) -> frozenset[str]:
         """Return the moving links that these can move through their joints, themselves included."""
         joints = [

@@ -124,6 +124,20 @@ class Machine:
         """A lone cam's own figures say all about its shaft, unless the spec asks for more."""
         return bool(self.spec.shaft or self.spec.balancer or not self.top_level_cam)
 
+    def lenders(self, cam: MountedCam) -> list[MountedCam]:
+        """Lists the other cams whose design changes this one's: its partners, and any that redraw its linkage."""
+        names = {partner.spec.name for partner in cam.spec.partners}
+        others = (
+            each for each in self.cams if each.stem != cam.stem and each.shares_linkage and cam.shares_linkage
+        )
+        return [each for each in others if each.spec.name in names or each.spec.redrawn]
+
+    @property
+    def linked(self) -> list[MountedCam]:
+        """These cams can only be searched together, because of the linkage that they share."""
+        stems = {each.stem for cam in self.cams for lender in self.lenders(cam) for each in (cam, lender)}
+        return [cam for cam in self.cams if cam.stem in stems]
+
     def map_cams(self, work: Callable[[Spec], T]) -> dict[str, T]:
         """Applies a function to each cam, by the stem of its files. An error gets its key in the machine's spec."""
         found = {}

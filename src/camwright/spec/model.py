@@ -47,7 +47,7 @@ from camwright.spec.machine import Machine, MountedCam, under_duty
 from camwright.spec.machine_rules import machine_mistakes
 from camwright.spec.motion import Segment, cycle_mistakes
 from camwright.spec.partners import Partner, Sharing
-from camwright.spec.paths import checked_at, number_at, unit_at
+from camwright.spec.paths import checked_at, number_at, spelt, unit_at
 from camwright.spec.rules import mistakes_between_sections
 from camwright.spec.shaft import Phase, ShaftSettings
 from camwright.units import ANGULAR, LINEAR, Travel
@@ -188,6 +188,11 @@ class Spec(Heading):
         return {
             name: link for name, link in links.items() if name != FRAME and name not in self.sharing.apart
         }
+
+    @property
+    def redrawn(self) -> list[str]:
+        """The optimiser varies these paths of the `linkage`."""
+        return [path for path in (self.optimize.vary if self.optimize else ()) if path.startswith("linkage.")]
 
     @property
     def has_linkage(self) -> bool:
@@ -365,9 +370,7 @@ class Spec(Heading):
                 base = None
                 with suppress(ValidationError):
                     base = handler(rest)
-                variables = {
-                    str(path).strip().lower(): _variable(base, str(path), vary[path]) for path in vary
-                }
+                variables = {spelt(base, str(path)): _variable(base, str(path), vary[path]) for path in vary}
                 optimize = {keyword(key): value for key, value in dict(optimize).items()}
                 data = {**rest, "optimize": {**optimize, "vary": variables}}
             spec = handler(data)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Sequence
 from itertools import combinations
 from typing import TYPE_CHECKING, NamedTuple
@@ -90,10 +91,10 @@ def partner_mistakes(cams: Sequence[MountedCam]) -> Iterator[Problem]:
     varied: dict[str, str] = {}
     for cam in (cam for cam in cams if cam.shares_linkage):
         spec = cam.spec
-        for path in (
-            path for path in (spec.optimize.vary if spec.optimize else ()) if path.startswith("linkage.")
-        ):
-            if (first := varied.setdefault(path, spec.name)) != spec.name:
+        for path in spec.redrawn:
+            if (
+                first := varied.setdefault(re.sub(r"\.x$", ".1", re.sub(r"\.y$", ".2", path)), spec.name)
+            ) != spec.name:
                 yield Problem(
                     f"{first} varies {path} for all cams. Remove it here", cam.path("optimize.vary")
                 )

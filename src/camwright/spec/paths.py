@@ -1,6 +1,7 @@
 """Dotted paths into a spec, such as `follower.arm_length` or `motion.1.over`. Lists count from 1."""
 
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from functools import cache, lru_cache
 from typing import Any, TypeVar, get_args
 
@@ -18,6 +19,7 @@ __all__ = [
     "marks_of",
     "number_at",
     "replace_values",
+    "spelt",
     "stated_at",
     "unit_at",
     "unit_name_at",
@@ -84,6 +86,17 @@ def value_at(root: BaseModel, path: str) -> Any:
     for step in _steps(path):
         node = _child(node, _key(node, step, path))
     return node
+
+
+def spelt(root: BaseModel | None, path: str) -> str:
+    """Spell a path in lower case, but the user's own names in it as the spec has them."""
+    node: Any = root
+    steps = path.strip().lower().split(".")
+    with suppress(ValueError):
+        for index, step in enumerate(steps):
+            key = _key(node, keyword(step), path)
+            steps[index], node = key if isinstance(node, dict) else step, _child(node, key)
+    return ".".join(steps)
 
 
 def number_at(root: BaseModel, path: str) -> float:

@@ -102,7 +102,8 @@ def _part_mistakes(spec: Spec) -> Iterator[Problem]:
         )
     if closure.mass and spec.spring_travel.turns:
         yield Problem(
-            f"a torsion spring's mass has no place. Add it to the inertia, or give {'between' if spec.linkage else 'anchors'}",
+            "a torsion spring's mass has no place. Add it to the inertia, or give "
+            f"{'between' if spec.linkage else 'anchors'}",
             "closure.mass",
         )
     if follower.roller and closure.roller_radius not in (None, follower.roller_radius):

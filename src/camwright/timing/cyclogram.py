@@ -93,7 +93,7 @@ class Cyclogram:
         ruled = [self.members[index] for index in sorted({i for rule in self.rules for i in rule.pair})]
         for member in ruled:
             sizes = {"either way, its greatest position error over the duty": member.error}
-            sizes["upwards, its play"] = member.play
+            sizes |= {"upwards, its play": member.play[1], "downwards, its play": member.play[0]}
             if ways := [
                 quantity(size, member.unit, ".3g") + f" {way}" for way, size in sizes.items() if size
             ]:
@@ -120,7 +120,8 @@ class Cyclogram:
                 position_unit=m.unit,
                 stroke=m.stroke,
                 position_error=m.error,
-                play=m.play,
+                play=m.play[1],
+                play_downwards=m.play[0] or None,
             )
             for m in self.members
         ]

@@ -11,24 +11,26 @@ from camwright.motion.cycle import Motion
 from camwright.spec import Spec
 from camwright.units import DEGREE, TURN, Floats
 
-__all__ = ["Member", "least", "play_of"]
+__all__ = ["Member", "Play", "least", "play_of"]
 
 _STEP = 0.1 * DEGREE
 _CLOSER = np.linspace(-1, 1, 21)
+# How far a member may be below its motion and above it, as two distances that are not negative.
+Play = tuple[float, float]
 
 
 @dataclass(frozen=True)
 class Member:
     """A member is one cam's output on the shaft. `phase` is in radians, and positions are in the spec's unit.
 
-    An elastic train is within `error` of its motion either way. With `play` in its groove it may be that much higher.
+    An elastic train is within `error` of its motion either way. The clearance in its grooves gives it `play`.
     """
 
     spec: Spec
     motion: Motion
     phase: float
     error: float = 0.0
-    play: float = 0.0
+    play: Play = (0.0, 0.0)
 
     @classmethod
     def of(cls, cycle: Cycle, phase: float) -> "Member":
@@ -54,7 +56,7 @@ class Member:
     @property
     def stray(self) -> tuple[float, float]:
         """How far the member may be off its motion, downwards and upwards."""
-        return -self.error, self.error + self.play
+        return -self.error - self.play[0], self.error + self.play[1]
 
     def position(self, angles: Floats, stray: float = 0.0) -> Floats:
         """The member's position at angles of the shaft. Within its lash it waits on its seat."""
@@ -67,12 +69,13 @@ class Member:
         return -math.inf if self.lash and low <= 0 else low + self.lash - down, high + self.lash - up
 
 
-def play_of(cycle: Cycle) -> float:
-    """Returns the backlash: the greatest travel of the member that the clearance between two flanks allows."""
-    if not (clearance := cycle.spec.closure.clearance) or len(cycle.efforts.kinematics.flanks) < 2:
-        return 0.0
-    leverage = float(np.abs(cycle.efforts.kinematics.leverages[1]).min())
-    return clearance / max(leverage, 1e-9) / cycle.spec.travel.position
+def play_of(cycle: Cycle) -> Play:
+    """Returns the backlash: the greatest travel of the member that the clearances between flanks allow."""
+    if not any(each.surface.clearance for each in cycle.mechanism.drives):
+        return 0.0, 0.0
+    plays = cycle.efforts.kinematics.plays / cycle.spec.travel.position
+    down, up = (float(np.maximum(way * plays, 0.0).sum(axis=0).max()) + 0.0 for way in (-1, 1))
+    return down, up
 
 
 def least(values: Callable[[Floats], Floats], start: float, end: float) -> tuple[float, float]:

@@ -11,10 +11,11 @@ from camwright.analysis.requirements import Requirement
 from camwright.kinetostatics.condition import LoadCase
 from camwright.messages import Message, quantity
 from camwright.progress import report
+from camwright.spec import MountedCam
 from camwright.timing.cyclogram import Cyclogram
 from camwright.units import DEGREE, NEWTON_METRE, Floats
 
-__all__ = ["least_ripple_phases"]
+__all__ = ["is_free", "least_ripple_phases"]
 
 _SAMPLES, _OPTIONS = 1440, 361
 # A smaller share of the ripple is not worth any of an interlock's margin.
@@ -26,6 +27,11 @@ _ROUNDS = 4
 Violation = tuple[Requirement, LoadCase]
 
 
+def is_free(cam: MountedCam) -> bool:
+    """A cam that shares its linkage would need another profile in another phase, so only a search may move it."""
+    return bool(cam.phase_range and not cam.spec.partners)
+
+
 class _Ripple:
     """The cost of phases in degrees. Torques have a row for the nominal load case, and one for each limit."""
 
@@ -33,11 +39,10 @@ class _Ripple:
         cams, self.degrees = shaft.machine.cams, np.arange(_SAMPLES) * (360 / _SAMPLES)
         self.shaft, self.limits, angles = shaft, limits, self.degrees * DEGREE
         self.given = np.array([cam.phase for cam in cams])
-        self.low, self.high = np.array([cam.phase_range or (cam.phase, cam.phase) for cam in cams]).T
+        ranges = [cam.phase_range if is_free(cam) else (cam.phase, cam.phase) for cam in cams]
+        self.low, self.high = np.array(ranges).T
         # In the order of their names, so that the order in which they are written does not matter.
-        self.free = sorted(
-            (i for i, cam in enumerate(cams) if cam.phase_range), key=lambda i: cams[i].spec.name
-        )
+        self.free = sorted((i for i, cam in enumerate(cams) if is_free(cam)), key=lambda i: cams[i].spec.name)
         cases = [shaft.nominal, *(case for _, case in limits)]
         self.own = [
             np.array([cycle.forces_at(angles, shaft.case_of(cycle, case)).torque for case in cases])

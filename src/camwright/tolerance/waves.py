@@ -112,7 +112,7 @@ class Waves:
         return replace(Kinematics.of(self.cycle.mechanism, samples), intended=self.forces.kinematics.moving)
 
     def _steps(self, flank: int) -> tuple[Floats, Floats]:
-        """Return what a unit of the error, and of each of its derivatives, adds to the members' positions and their derivatives.
+        """Return what a unit of the error, and of each of its derivatives, adds to each member's motion.
 
         The second result is the cam angle by which a unit of the error's slope moves the contact along the surface.
         """

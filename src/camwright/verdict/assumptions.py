@@ -23,6 +23,8 @@ def _about_train(cycle: Cycle, needed: Rigidity | None) -> Iterator[str]:
             f"The follower train is one linear spring with {dynamics.damping:.1%} of critical damping, in its "
             f"periodic steady state, and stays in contact. {shaft}"
         )
+    elif cycle.spec.partners:
+        yield "All links are rigid. Elasticity is not modelled where several cams drive one linkage."
     elif needed and needed.natural_frequency_hz and needed.stiffness:
         yield Message(
             f"All links are rigid. The forces hold within {ERROR:.0%} if the train's natural frequency is above "
@@ -150,4 +152,4 @@ def assumptions(cycle: Cycle, needed: Rigidity | None) -> Iterator[str]:
         yield from _about_lives(cycle)
     if spec.closure.kind.sprung:
         yield _about_spring(cycle)
-    yield "Clearances are checked between cam, bore, pivots and roller, not for the bodies of links."
+    yield "Clearances are checked between cam, bore, pivots and roller. Links are straight lines, without bodies."

@@ -41,10 +41,10 @@ class Analysis:
 
     @cached_property
     def rigidity(self) -> Rigidity | None:
-        """It is None where the train is elastic, or has no mass."""
+        """It is None where the train is elastic, has no mass, or is shared with another cam."""
         return (
             None
-            if self.spec.dynamics or not self.cycle.efforts.reduced_inertia.any()
+            if self.spec.dynamics or self.spec.partners or not self.cycle.efforts.reduced_inertia.any()
             else rigidity(self.cycle)
         )
 
@@ -69,9 +69,9 @@ class Analysis:
         return replace_values(with_laws_pinned(self.spec), values)
 
 
-def analyse(spec: Spec, samples: int = SAMPLES, actual: Motion | None = None) -> Analysis:
-    """`actual` is as for a `Cycle`."""
-    cycle = Cycle(spec, samples, actual)
+def analyse(spec: Spec, samples: int = SAMPLES, actual: Motion | None = None, *others: Motion) -> Analysis:
+    """`actual` and `others` are as for a `Cycle`."""
+    cycle = Cycle(spec, samples, actual, *others)
     found, checks = figures(cycle), run_checks(cycle)
     return Analysis(
         cycle, found, tuple(checks if actual else with_cures(cycle, checks)), tuple(advice(cycle))

@@ -20,6 +20,7 @@ from camwright.results.figures import (
 from camwright.spec import Spec
 from camwright.units import DEGREE, RPM, TURN
 from camwright.verdict.checks import checked_measures
+from camwright.verdict.linkage_figures import linkage_figures, rod_forces, rod_measures
 from camwright.verdict.part_figures import material_figures, roller_figures, spring_figures
 from camwright.verdict.speed import jump_speed
 
@@ -51,7 +52,9 @@ def figures(cycle: Cycle) -> Figures:
     every = shown | joints
     if spec.duty:  # one search of the duty serves the figures and the checks
         wanted = (each.measure for each in cycle.requirements)
-        cycle.critical_cases([*every.values(), *_shown(spec, dynamics=True).values(), *wanted])
+        cycle.critical_cases(
+            [*every.values(), *_shown(spec, dynamics=True).values(), *wanted, *rod_measures(cycle)]
+        )
     # So does one batch of peaks.
     worst = dict(zip(every, cycle.worst_of([*every.values(), *checked_measures(cycle)]), strict=False))
     own = {
@@ -75,6 +78,7 @@ def figures(cycle: Cycle) -> Figures:
         segments=_segments(
             cycle, {key: worst[key] for key, m in shown.items() if m.figure and m.figure.by_segment}
         ),
+        linkage=linkage_figures(cycle) if spec.linkage else None,
         spring=spring_figures(cycle) if spec.closure.kind.sprung else None,
         crossovers_deg=_crossovers(cycle) if spec.closure.kind.second else None,
         dynamics=_dynamics(cycle, cycle.train.frequency) if cycle.train else None,
@@ -111,6 +115,7 @@ def _over_duty(
         max_joint_reaction_n={name: worst[name].value for name in joints},
         conditions={key: worst[key].condition.reported for key, m in shown.items() if not m.geometric},
         ranges={key: [low[key], high[key]] for key in low},
+        rods=rod_forces(cycle, over_duty=True) if cycle.spec.linkage else None,
     )
 
 

@@ -188,6 +188,8 @@ class CamModel:
         """These require that the mechanism exists, and that its motion is one closed turn."""
         variables = self.variables
         blocks = [Block("assembly", partial(_assembly_margins, sampled), least) for sampled in (False, True)]
+        if (signs := variables.branches) is not None:
+            blocks.append(Block("assembly", partial(_branch_margins, signs), min(least, 0.01)))
         if any(law.one_way for law in variables.laws):
             gain, floor = self.points.forward
             blocks.append(Block("no_backward_motion", lambda state, _: state.shape.rows[1] * gain - floor))
@@ -217,6 +219,10 @@ def _assembly_margins(sampled: bool, state: State, least: float) -> Floats:
     conditions = state.shape.kinematics.assembly_conditions
     margins = [each.margin for each in conditions if bool(np.ndim(each.margin)) == sampled]
     return np.asarray(np.array(margins or [1.0]).reshape(len(margins) or 1, -1) - least)
+
+
+def _branch_margins(signs: Floats, state: State, least: float) -> Floats:
+    return np.asarray(signs * state.shape.mechanism.branches - least)[:, None]
 
 
 def _within_error_bound(block: Block, state: State, _: float) -> Floats:

@@ -17,7 +17,7 @@ from camwright.analysis.camshaft import Camshaft
 from camwright.kinetostatics.condition import LoadCase
 from camwright.kinetostatics.forces import Efforts
 from camwright.optimize.model.blocks import CamModel, State
-from camwright.timing.member import Member
+from camwright.timing.member import Member, Play
 from camwright.timing.order import Order
 from camwright.timing.rules import Rule
 from camwright.units import DEGREE, TURN, Floats, Indices
@@ -36,7 +36,7 @@ class CoupledLimit(NamedTuple):
     rows: int
 
 
-def member_at(model: CamModel, x: Floats, phase: float, play: float) -> Member:
+def member_at(model: CamModel, x: Floats, phase: float, play: Play) -> Member:
     variables, spec = model.variables, model.variables.sized(x)
     error = float(x[variables.extra - 1]) if variables.errs else 0.0
     return Member(spec, model.points.motion(spec, x, whole=True)[0], phase, error, play)
@@ -52,7 +52,7 @@ class OrderCoupling:
     penalty, auxiliaries = 3e3, 0
 
     def __init__(
-        self, rules: Sequence[Rule], order: Order, models: Sequence[CamModel], plays: Sequence[float]
+        self, rules: Sequence[Rule], order: Order, models: Sequence[CamModel], plays: Sequence[Play]
     ) -> None:
         self.order, self.models, self.plays = order, models, plays
         row, side = np.tile(np.arange(len(order.rule)), 2), np.repeat([1.0, -1.0], len(order.rule))

@@ -106,6 +106,8 @@ def _jerk(variables: Variables, x: Floats) -> Cost:
         linears.append(2 * weight * directions.T @ now)
         hessians.append(2 * weight * directions.T @ directions)
         total += weight * float(now @ now)
+    linears.append(np.zeros(lent := variables.size - variables.own))
+    hessians.append(np.zeros((lent, lent)))
     # Each law's share is about 1, however many there are.
     scale = len(variables.laws) ** 0.5 / total
     return Cost(x, scale * np.concatenate(linears), sparse.csc_array(scale * sparse.block_diag(hessians)))

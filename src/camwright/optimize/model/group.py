@@ -13,13 +13,14 @@ import numpy as np
 from camwright.analysis.cycle import Cycle
 from camwright.mechanism.mechanism import GeometryError
 from camwright.motion.build import build_motion
+from camwright.optimize.model.borrowed import Borrowed
 from camwright.optimize.model.goal import ANY, FASTEST, Aim, Goal
 from camwright.optimize.model.variables import ERROR, DesignVariable, Variables, speed_ranges
 from camwright.spec import Machine, Spec, replace_values
 from camwright.timing.events import stretches
 from camwright.timing.member import Member, play_of
 from camwright.timing.rules import rules_of
-from camwright.units import DEGREE, Floats
+from camwright.units import DEGREE, Floats, Indices
 
 __all__ = ["Group", "Scope"]
 
@@ -41,7 +42,7 @@ class Group:
     """The cams are in the order of their names, so that the order in which they are written never matters.
 
     A vector holds the speed if that is sought, each cam's phase in degrees if they are coupled, and then the cams' own
-    variables. `columns` has the places of each cam's variables in it.
+    variables. `columns` has the places of each cam's variables in it, with those that it borrows from others.
     """
 
     def __init__(self, machine: Machine, scope: Scope) -> None:
@@ -50,12 +51,13 @@ class Group:
         self.rules = tuple(rules_of(replace(machine, cams=self.cams)))
         self.fastest = scope.timed and bool(machine.shaft.maximize)
         self.limits_drive = scope.coupled and not all(limit.delegated for limit in machine.drive_limits)
-        self.plays = [0.0] * len(self.cams)
+        self.plays = [(0.0, 0.0)] * len(self.cams)
         self.variables = [self.variables_of(index, self.fastest) for index in range(len(self.cams))]
         shared, phased = int(self.fastest), self.cams if scope.coupled else ()
         self.phases = np.arange(shared, shared + len(phased))
-        stops = np.cumsum([shared + len(phased), *(own.size - shared for own in self.variables)])
+        stops = np.cumsum([shared + len(phased), *(own.own - shared for own in self.variables)])
         self.columns = [np.r_[:shared, start:stop] for start, stop in pairwise(stops)]
+        self.columns = [np.r_[own, self._lent(index)] for index, own in enumerate(self.columns)]
         self.size = int(stops[-1])
         ranges = np.reshape([cam.phase_range or (cam.phase, cam.phase) for cam in phased], (-1, 2))
         self.low = self.joined([own.low for own in self.variables], ranges[:, 0])
@@ -76,14 +78,28 @@ class Group:
                 most = min(_room(spec, edges), spec.limits.position_error or np.inf)
                 error = 1.2 * cycle.worst("position_error").value if cycle else most
                 spec = replace_values(spec, {ERROR: float(np.clip(error, 1e-3 * most, most))})
-        return Variables(spec, self.scope.with_phase, self.scope.timed, fastest, most)
+        stage, lenders = (self.scope.with_phase, self.scope.timed), self.machine.lenders(self.cams[index])
+        borrowed = (
+            Borrowed(self.cams[index], lenders, [Variables(each.spec, *stage) for each in lenders])
+            if lenders
+            else None
+        )
+        return Variables(spec, *stage, fastest, most, borrowed)
+
+    def _lent(self, index: int) -> Indices:
+        """Returns the places of the variables that a cam borrows."""
+        if (borrowed := self.variables[index].borrowed) is None:
+            return np.empty(0, np.intp)
+        lenders = [[cam.stem for cam in self.cams].index(each.stem) for each in borrowed.lenders]
+        own = (self.columns[each][self.variables[each].extra : self.variables[each].own] for each in lenders)
+        return np.concatenate([self.phases[[index, *lenders]], *own])
 
     def joined(self, vectors: Sequence[Floats], phases: Floats | Sequence[float] | float) -> Floats:
         """Joins the cams' vectors and their phases into one of the group."""
         x = np.empty(self.size)
         x[self.phases] = phases
-        for columns, own in zip(self.columns, vectors, strict=True):
-            x[columns] = own
+        for columns, variables, vector in zip(self.columns, self.variables, vectors, strict=True):
+            x[columns[: variables.own]] = vector[: variables.own]
         return x
 
     def scales(self, x: Floats) -> Floats:

@@ -22,6 +22,7 @@ _INSIDE = 1e3 * NUDGE
 _CREEP = 2e-3
 # Near an end at rest a law is so small that a wiggle between even points would ask for a huge spring.
 _NEAR_END = np.array([0.002, 0.007, 0.013, 0.03])
+_SHARED_STEP = 2.0
 
 
 class ConstraintPoints:
@@ -106,10 +107,14 @@ class ConstraintPoints:
         least = 120 if spec.load.table or spec.load.rise or spec.load.return_ else 48
         for index, span in enumerate(planner.spans):
             law, count = planner.law(index), int(min(9 * periods * span / 360, 200))
+            # Another cam of the same linkage may move at any angle.
+            shared = int(span / _SHARED_STEP) + 1 if spec.partners else 0
             if law is None:
-                shares[index] = np.linspace(0, 1, min(count, 24) + (13 if timed_load else 1))
+                shares[index] = np.linspace(0, 1, max(min(count, 24) + (13 if timed_load else 1), shared))
                 continue
-            k = np.linspace(0, 1, max(count, least, 4 * sizes.get(index, 0), min(law.detail // 6, 200)) + 1)
+            k = np.linspace(
+                0, 1, max(count, shared, least, 4 * sizes.get(index, 0), min(law.detail // 6, 200)) + 1
+            )
             k = np.append(k, [*_NEAR_END, *(1 - _NEAR_END)] if index in sizes else [])
             breaks = np.array(law.breaks if index not in sizes and len(law.breaks) < 20 else ())
             shares[index] = np.concatenate((k, breaks - _INSIDE, breaks + _INSIDE))

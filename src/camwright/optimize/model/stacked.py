@@ -118,9 +118,12 @@ class GroupProgramme:
             order.leave_out_unmoved(self._differences(order, z := np.zeros(size), self._parts(order, z)))
 
     def hessian(self) -> sqp.BfgsHessian:
-        """A large problem has a block for each cam and one for what they share, and a large cam one for each law."""
+        """A large problem has a block for each cam and one for what they share, and a large cam one for each law.
+
+        Cams that share a linkage share too much for that.
+        """
         labels = np.zeros(len(self.low), np.intp)
-        if len(labels) > _DENSE * min(len(self.cams), 2):
+        if len(labels) > _DENSE * min(len(self.cams), 2) and not self.group.machine.linked:
             for cam, columns in zip(self.cams, self.columns, strict=True):
                 laws = cam.model.variables.law_slices.values() if len(columns) > _DENSE else ()
                 for block in (slice(int(self.group.fastest), None), *laws):

@@ -3,11 +3,14 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from camwright.motion.build import Planner
+from camwright.mechanism.mechanism import Mechanism
+from camwright.motion.build import Planner, build_motion
 from camwright.motion.splines import Spline
+from camwright.optimize.model.borrowed import Borrowed
 from camwright.optimize.model.free_laws import free_laws
 from camwright.spec import Spec, number_at, replace_values, value_at
 from camwright.spec.rules import is_rounded
@@ -114,6 +117,7 @@ class Variables:
     If it is `timed`, the angle of each segment with a range is a dimension too. The `extra` dimensions come first:
     the speed if the `fastest` is sought, and a bound of at most `most_error` on an elastic member's position error.
     The cam must keep within that bound, and the rules between members allow for it.
+    After the cam's `own` variables come any that are `borrowed` from other cams.
     """
 
     def __init__(
@@ -123,6 +127,7 @@ class Variables:
         timed: bool = False,
         fastest: bool = False,
         most_error: float = 0.0,
+        borrowed: Borrowed | None = None,
     ) -> None:
         self.spec, self.fastest, self.errs = spec, fastest, bool(most_error)
         dimensions, phase_count = _dimensions(spec, with_phase, timed)
@@ -134,12 +139,28 @@ class Variables:
         self.laws = free_laws(spec)
         stops = self.count + np.cumsum([0, *(len(law.start) for law in self.laws)])
         self.law_slices = {law.index: slice(stops[i], stops[i + 1]) for i, law in enumerate(self.laws)}
-        self.size = int(stops[-1])
+        self.own, self.borrowed = int(stops[-1]), borrowed
+        self.size: int = self.own + (borrowed.size if borrowed else 0)
         self.motion_varies = any(dimension.shapes_motion for dimension in self.dimensions)
         given = [dimension.value_in(spec) for dimension in self.dimensions]
-        self.given = np.concatenate([given, *(law.start for law in self.laws)])
-        self.low = np.array([d.low for d in self.dimensions] + [-_LAW_RANGE] * (self.size - self.count))
-        self.high = np.array([d.high for d in self.dimensions] + [_LAW_RANGE] * (self.size - self.count))
+        self.given: Floats = np.concatenate([given, *(law.start for law in self.laws)])
+        self.low: Floats = np.array(
+            [d.low for d in self.dimensions] + [-_LAW_RANGE] * (self.own - self.count)
+        )
+        self.high: Floats = np.array(
+            [d.high for d in self.dimensions] + [_LAW_RANGE] * (self.own - self.count)
+        )
+        if borrowed:
+            ours, theirs = (self.given, self.low, self.high), (borrowed.given, borrowed.low, borrowed.high)
+            self.given, self.low, self.high = map(np.append, ours, theirs)
+
+    @cached_property
+    def branches(self) -> Floats | None:
+        """A linkage whose points vary must keep these signs of its `Mechanism.branches`, as it is written."""
+        lenders = self.borrowed.lenders if self.borrowed else ()
+        if not any(spec.redrawn for spec in (self.spec, *(each.spec for each in lenders))):
+            return None
+        return np.where(Mechanism(self.spec, build_motion(self.spec).stroke).branches < 0, -1.0, 1.0)
 
     def is_bound(self, check: str) -> bool:
         """Tells whether the limit of this check is the variable bound on the error."""
@@ -159,7 +180,7 @@ class Variables:
     def shaping(self) -> list[int]:
         """These variables move the angles at which the member passes a position."""
         own = [index for index, each in enumerate(self.dimensions) if each.shapes_motion]
-        return [*[self.extra - 1] * self.errs, *own, *range(self.count, self.size)]
+        return [*[self.extra - 1] * self.errs, *own, *range(self.count, self.own)]
 
     def values(self, x: Floats) -> dict[str, float]:
         pairs = zip(self.dimensions, x.tolist(), strict=False)
@@ -185,11 +206,14 @@ class Variables:
         span = self.high - self.low
         scales = np.minimum(span, np.maximum(2 * np.abs(x), np.where(self.low > 0, 0.02, 0.3) * span))
         scales[self.count :] = 4.0
+        if self.borrowed:
+            scales[self.own :] = self.borrowed.scales(x[self.own :])
         return np.where(scales > 0, scales, 1.0)
 
     def sized(self, x: Floats) -> Spec:
         """Returns the spec with these dimensions and its laws as they were."""
-        return replace_values(self.spec, self.values(x))
+        spec = replace_values(self.spec, self.values(x))
+        return self.borrowed.applied(spec, x[self.own :]) if self.borrowed else spec
 
     def splines(self, sized: Spec, x: Floats) -> dict[int, Spline]:
         planner = Planner(sized) if self.motion_varies else None

@@ -16,7 +16,7 @@ from camwright.optimize.search.descent import Descent
 from camwright.parts.rollers import series_of
 from camwright.progress import report
 from camwright.spec.roller import Roller
-from camwright.timing.phasing import least_ripple_phases
+from camwright.timing.phasing import is_free, least_ripple_phases
 from camwright.units import Floats
 
 __all__ = ["branch_and_bound", "from_other_phases", "from_other_sizes", "with_best_roller"]
@@ -101,7 +101,7 @@ def from_other_sizes(descent: Descent, aim: Aim, start: Floats, best: Candidate 
         x = start.copy()
         x[varied] = group.low[varied] + (group.high - group.low)[varied] * _spread(number, len(varied))
         for variables, columns in zip(group.variables, group.columns, strict=True):
-            x[columns[variables.count :]] = 0.0
+            x[columns[variables.count : variables.own]] = 0.0
         if (found := descent.run(aim, x)) and found.beats(best, _SAME):
             best = found
     return best
@@ -116,7 +116,7 @@ def _spread(number: int, size: int) -> Floats:
 def from_other_phases(descent: Descent, start: Floats, best: Candidate | None) -> Candidate | None:
     """Where the drive limits a design, starts again in the phases of least ripple, since their search is global."""
     group = descent.group
-    if best is None or not group.limits_drive or not any(cam.phase_range for cam in group.cams):
+    if best is None or not group.limits_drive or not any(map(is_free, group.cams)):
         return best
     for design in (descent.judge(best.aim, start, [0.0] * len(group.cams)), best):
         if design and design.shaft and best.shaft and best.run:

@@ -81,7 +81,13 @@ def _alone(group: Group, index: int) -> tuple[Floats, float]:
         return own.given, math.inf
     report(f"timing: {name} alone")
     variables = own if group.fastest else group.variables_of(index, fastest=True)
-    cam, box = CamRelaxation(variables), (variables.low, variables.high)
+    # What it borrows from other cams stays as it is written.
+    lent = np.arange(variables.size) >= variables.own
+    low, high = (
+        np.where(lent, variables.given.clip(variables.low, variables.high), end)
+        for end in (variables.low, variables.high)
+    )
+    cam, box = CamRelaxation(variables), (low, high)
     if (x := cam.begin(np.clip(variables.given, *box), box)) is None:
         raise InfeasibleError(f"{name} cannot be assembled anywhere within optimize.vary. Widen the bounds")
     rate = 0.0

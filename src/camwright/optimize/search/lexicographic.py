@@ -162,7 +162,7 @@ def _smoothed(descent: Descent, found: Candidate, box: Box, give: float) -> Cand
     A minimax leaves open all that is not active, which is where lumps come from.
     """
     group = descent.group
-    free = [own.size > own.count for own in group.variables]
+    free = [own.own > own.count for own in group.variables]
     if not found.sound or not any(free):
         return found
     x, low, high = found.x, box[0].copy(), box[1].copy()

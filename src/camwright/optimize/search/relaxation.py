@@ -114,6 +114,12 @@ class CamRelaxation:
             return CamCandidate(self.fixed, [], ANY, 0.0)
         spec = self.variables.spec_at(x)
         cycles = [cycle := cycle_or_none(spec)]
+        if (
+            cycle
+            and (signs := self.variables.branches) is not None
+            and (signs * cycle.mechanism.branches).min() <= 0
+        ):
+            return None
         if cycle and spec.closure.sized and rate > (cycle.spring.sized or cycle.spring.stiffness) * 1.0001:
             cycles.append(cycle_or_none(with_least_rate(spec, rate)))
         asked = {b.name: b.limit for b in (run.programme.blocks if run else ()) if b.standing == "must"}
