@@ -27,22 +27,27 @@ def _check_summary(result):
     summary = result.summary
     assert json.loads((result.record / "summary.json").read_text("utf-8")) == summary
     assert all({"name", "value", "limit", "passed"} <= check.keys() for check in summary["checks"])
-    for figures in (summary["initial"], summary["final"]):
-        assert figures.keys() >= FIGURES
-        assert all(FIGURES | {"span_deg"} <= segment.keys() for segment in figures["segments"])
     again = camwright.check(result.record / "design.yaml")
     assert again.passed
-    assert {key: again.final[key] for key in FIGURES} == pytest.approx(
-        {key: result.final[key] for key in FIGURES}
-    )
+    for (initial, final), (_, same) in zip(_cams(summary), _cams(again.summary), strict=True):
+        for figures in (initial, final):
+            assert figures.keys() >= FIGURES
+            assert all(FIGURES | {"span_deg"} <= segment.keys() for segment in figures["segments"])
+        assert {key: same[key] for key in FIGURES} == pytest.approx({key: final[key] for key in FIGURES})
 
 
-def _check_outlines(record):
-    cycle = pd.read_csv(record / "tables" / "cycle.csv")
+def _cams(summary):
+    if "final" in summary:
+        return [(summary.get("initial"), summary["final"])]
+    return [(cam.get("initial"), cam) for cam in summary["cams"].values()]
+
+
+def _check_outlines(record, stem):
+    cycle = pd.read_csv(record / "tables" / ("cycle.csv" if stem == "cam" else f"cycle-{stem}.csv"))
     assert cycle.cam_angle_deg.tolist() == np.arange(0, 360, 0.25).tolist()
     assert np.isfinite(cycle.to_numpy()).all()
-    unit = 25.4 if ezdxf.readfile(record / "cad" / "cam.dxf").units == 1 else 1
-    for name in ("cam.dxf", "cam-arcs.dxf"):
+    unit = 25.4 if ezdxf.readfile(record / "cad" / f"{stem}.dxf").units == 1 else 1
+    for name in (f"{stem}.dxf", f"{stem}-arcs.dxf"):
         points = dxf_points(record / "cad" / name) * unit
         wanted = (cycle.profile_x_mm + 1j * cycle.profile_y_mm).to_numpy()[::8]
         assert distances(wanted, points).max() < 0.001 * (2.54 if unit > 1 else 1)
@@ -64,12 +69,13 @@ def test_an_example_is_designed_and_its_files_are_accepted(name, designed, tmp_p
     assert (result.record / "spec.yaml").read_bytes() == EXAMPLES[name].read_bytes()
     assert camwright.verify(result.record).passed
     _check_summary(result)
-    if example(name)["cam"].get("type") == "barrel":  # tests/barrel judges these files
+    if example(name).get("cam", {}).get("type") == "barrel":  # tests/barrel judges these files
         assert "G93" in (result.record / "cad" / "cam.nc").read_text()
         assert "STRAIGHT_FEED" in interpreted(result.record / "cad" / "cam.nc", tmp_path)[0]
         assert step_solid(result.record / "cad" / "cam.step").isValid()
         return
-    _check_outlines(result.record)
+    for stem in example(name).get("cams", ["cam"]):
+        _check_outlines(result.record, stem)
     programs = list((result.record / "cad").glob("*.nc"))
     assert len(programs) == len(list((result.record / "cad").glob("*-arcs.dxf")))
     for program in programs:

@@ -1,4 +1,4 @@
-"""The solver on linkages that no preset builds, against Newton's method on the joints and finite differences."""
+"""Both solvers on linkages that no preset builds, against SciPy's root finder on the joints and finite differences."""
 
 import cmath
 from dataclasses import replace
@@ -7,10 +7,11 @@ import numpy as np
 import pytest
 from scipy.optimize import fsolve
 
-from camwright import SpecError
-from camwright.mechanism.dyads import assembly_conditions, decompose, place, transmission_sines
+from camwright.mechanism.dyads import decompose
 from camwright.mechanism.jet import Jet
 from camwright.mechanism.linkage import FRAME, Coordinate, Joint, Link, Linkage, Strut
+from camwright.mechanism.newton import place_by_newton
+from camwright.mechanism.placing import assembly_conditions, place, transmission_sines
 
 CRANK = Coordinate("crank", 10 + 5j, 1)
 UP, SLANT = cmath.rect(1, 1.4), cmath.rect(1, 0.3)
@@ -109,7 +110,7 @@ def by_newton(linkage, turns):
     return unpack(unknowns)
 
 
-def assert_as_by_newton(linkage, motions, at):
+def assert_as_by_newton(linkage, motions, at, place=place):
     """`motions` gives each prescribed coordinate as a function of one variable, which also works on jets."""
     step, probe = 1e-3, 33 - 21j
     pose = place(linkage, {each: motion(Jet(np.array([at]), 1.0)) for each, motion in motions.items()})
@@ -132,8 +133,9 @@ def assert_as_by_newton(linkage, motions, at):
 @pytest.mark.parametrize("angle", [-0.25, 0.3])
 def test_a_linkage_moves_as_by_newton_s_method(name, angle):
     kinds, linkage = LINKAGES[name]
-    assert [dyad.kind for dyad in decompose(linkage, [CRANK])[0]] == kinds.split()
-    assert_as_by_newton(linkage, {CRANK: lambda t: t}, angle)
+    assert [dyad.kind for dyad in decompose(linkage, [CRANK]).dyads] == kinds.split()
+    for solver in (place, place_by_newton):
+        assert_as_by_newton(linkage, {CRANK: lambda t: t}, angle, solver)
 
 
 def test_a_five_bar_follows_two_coordinates():
@@ -187,27 +189,34 @@ def test_a_pose_stays_finite_where_the_linkage_cannot_go(name):
     assert all(np.ravel(margin)[np.size(margin) // 2] > 0 for margin in margins)
 
 
-@pytest.mark.parametrize(
-    ("joints", "named"),
-    [
-        (FOUR_BAR[:2], "rocker, rod"),
-        ((*FOUR_BAR, pin("rod", FRAME, 70j)), "rod"),
-        (
-            (
-                *(pin(name, "plate", 50j + 30 * n) for n, name in enumerate("abc")),
-                *(pin("a", "crank", 20j), pin("b", FRAME, 99j), pin("c", FRAME, 90 + 0j)),
-            ),
-            "a, b, c, plate",
+def test_a_triad_is_left_to_newton_s_method():
+    linkage = cranked(
+        *(
+            pin(name, "plate", point)
+            for name, point in zip("abc", (60 + 60j, 90 + 100j, 130 + 50j), strict=True)
         ),
-    ],
-    ids=["loose", "locked", "triad"],
-)
-def test_a_linkage_that_is_no_series_of_dyads_is_refused(joints, named):
-    with pytest.raises(SpecError, match=f"series of dyads. Check that the joints of .*{named}"):
-        place(cranked(*joints), {CRANK: Jet(np.zeros(1), 1.0)})
+        *(pin("a", "crank", 20j), pin("b", FRAME, 30 + 180j), pin("c", FRAME, 150 - 40j)),
+    )
+    assert decompose(linkage, [CRANK]).unsettled == ("a", "b", "c", "plate")
+    assert_as_by_newton(linkage, {CRANK: lambda t: t}, 0.3)
+
+
+@pytest.mark.parametrize("name", LINKAGES)
+def test_newton_s_method_keeps_its_branch_and_stops_at_the_dead_point_of_the_closed_form(name):
+    linkage, angles = LINKAGES[name][1], np.linspace(-3, 3, 241)
+    exact, found = (solver(linkage, {CRANK: Jet(angles, 1.0)}) for solver in (place, place_by_newton))
+    margins = np.min(np.broadcast_arrays(*exact.margins.values(), angles * 0 + 1), axis=0)
+    # The branch ends at the first dead point on either side.
+    below, above = (np.minimum.accumulate(side) for side in (margins[120::-1], margins[120:]))
+    margins, (reached,) = np.r_[below[:0:-1], above], found.margins.values()
+    sound = margins > 0.02
+    assert (reached[sound] > 0).all() and (reached[margins < 0] <= 0).all()
+    for link in linkage.links:
+        first, second = (pose.placements[link.name].position(7 + 9j) + 0 * angles for pose in (exact, found))
+        assert second[sound] == pytest.approx(first[sound], abs=1e-8)
 
 
 def test_linkages_of_one_topology_share_their_decomposition():
     linkage = LINKAGES["shaper"][1]
     larger = replace(linkage, joints=tuple(joint._replace(point=2 * joint.point) for joint in linkage.joints))
-    assert decompose(larger, [CRANK]) is decompose(linkage, [CRANK])
+    assert decompose(larger, [CRANK]).dyads is decompose(linkage, [CRANK]).dyads

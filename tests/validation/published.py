@@ -44,7 +44,9 @@ def _printed(label, text, compute, tolerance=0.0):
 
 @cache
 def _final(name):
-    return camwright.check(EXAMPLES[name]).final
+    """A machine has its cams' figures by their names, and its shaft's."""
+    summary = camwright.check(EXAMPLES[name]).summary
+    return summary.get("final") or {**summary["cams"], "shaft": summary["shaft"]}
 
 
 def _figure(name, *keys):

@@ -53,6 +53,7 @@ class Setup:
                 strict=False,
             ),
         ]
+        found += [("contact of another cam", each.point) for each in schematic.partner_tips]
         for joint in schematic.mechanism.linkage.joints:
             if joint.kind == "guide" and joint.length:
                 found.append((f"middle of the guide, {self.size(joint.length)} long", joint.point))

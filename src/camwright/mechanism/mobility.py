@@ -90,8 +90,11 @@ def _fault(
             "linkage.links",
         )
     if freedom < wanted:
+        moving = _loose(alone).split(", ")
+        rigid = ", ".join(link for link in links if link not in moving)
         return (
-            f"{counts}, so it has too few. Add a link, put a slot in place of a pin, or remove a cam",
+            f"{counts}, so it has too few{f': {rigid} cannot move' * bool(rigid)}. Remove a link or a cam, or put "
+            "a slot in place of a pin",
             "linkage.links",
         )
     loose = _loose(Constraints(links, joints, drivers))

@@ -19,9 +19,12 @@ from camwright.units import Floats
 
 __all__ = ["Branch", "branch_of", "place_by_newton"]
 
-# These are shares of the linkage's size: the most that any unknown moves from node to node at rest, the most that it
-# may move in one step of the iteration and in all, and the residual of a solution.
-_SPACING, _STEP, _REACH, _RESIDUAL = 0.04, 0.2, 0.6, 1e-14
+# From node to node at rest, no unknown moves by more than this share of the linkage's size.
+_SPACING = 0.04
+# A link turns by at most so many radians in one step of the iteration, and in all. More would risk another branch.
+_STEP, _REACH = 0.2, 0.6
+# A solution's residuals are this share of its largest unknown.
+_RESIDUAL = 1e-14
 _ITERATIONS = 30
 # A sound linkage's Jacobian has a condition number of about this, or less.
 _SOUND = 100.0
@@ -87,15 +90,17 @@ class Branch:
         steps: Floats = (rates @ (travels - known)[..., None])[..., 0]
         for _ in range(_ITERATIONS):
             unknowns[active] += steps / np.maximum(
-                np.abs(steps).max(axis=1, keepdims=True) / (_STEP * size), 1
+                np.abs(steps[:, 2::3]).max(axis=1, keepdims=True) / (_STEP * size), 1
             )
             sides, jacobians[active] = constraints.linearised(unknowns[active])
             residuals = wanted[active] - sides
-            open_ = np.abs(residuals).max(axis=1) > _RESIDUAL * (size + np.abs(constraints.rest).max())
+            open_ = np.abs(residuals).max(axis=1) > _RESIDUAL * (size + np.abs(unknowns[active]).max(axis=1))
             if not (active := active[open_]).size:
                 break
             steps = solved(jacobians[active], residuals[open_])
-        found = (self.regularity(jacobians) > 0) & (np.abs(unknowns - starts).max(axis=1) < _REACH * size)
+        found = (self.regularity(jacobians) > 0) & (
+            np.abs(unknowns - starts)[:, 2::3].max(axis=1) < _REACH * size
+        )
         found[active] = False
         return unknowns, jacobians, found
 

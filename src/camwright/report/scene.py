@@ -1,6 +1,7 @@
 """A scene shows a mechanism to scale, as SVG shapes at rest with each link's transform at every degree."""
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
+from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,9 @@ from camwright.messages import METRIC, Units
 from camwright.units import DEGREE, Floats, Points
 
 __all__ = ["Scene", "scene_of"]
+
+# An arm that is shorter than this share of the whole linkage has no label, unless it is its link's longest.
+_LEAST_LABELLED = 0.2
 
 
 def _path(points: Iterable[complex], closed: bool = False) -> str:
@@ -94,24 +98,29 @@ class Scene:
         still = 0j * self.kinematics.sample.angle
         for name, (link, point) in points.items():
             yield "point", name, placements[link].position(point) + self.unit * (1.3 + 1.3j) + still
+        reach = max(
+            (abs(first - second) for (_, first), (_, second) in combinations(points.values(), 2)), default=0.0
+        )
         for link, drawn in spec.drawn_links.items():
-            arms = (
-                [(points[start][1], points[end][1]) for start, end in spec.linkage.arms(link)]
-                if spec.linkage
-                else []
+            ends = spec.linkage.arms(link) if spec.linkage else []
+            arms = sorted(
+                ((points[start][1], points[end][1]) for start, end in ends),
+                key=lambda arm: -abs(arm[1] - arm[0]),
             )
-            for number, (start, end) in enumerate(sorted(arms, key=lambda arm: -abs(arm[1] - arm[0]))):
-                length = f"{abs(end - start) / units.size('mm'):.4g}"
-                yield (
-                    "link",
-                    length if number else f"{link} {length}",
-                    placements[link].position((start + end) / 2) + still,
-                )
+            for number, (start, end) in enumerate(arms):
+                length, middle = f"{abs(end - start) / units.size('mm'):.4g}", (start + end) / 2
+                # The table of links has the lengths that find no room here.
+                if not number or abs(end - start) > _LEAST_LABELLED * reach:
+                    yield (
+                        "link",
+                        length if number else f"{link} {length}",
+                        placements[link].position(middle) + still,
+                    )
             if not arms:
                 yield (
                     "link",
                     link,
-                    placements[link].position(points[drawn.places[0]][1]) - 2j * self.unit + still,
+                    placements[link].position(points[drawn.places[0]][1]) - 2.5j * self.unit + still,
                 )
 
     def cam_moves(self, angles: Floats) -> tuple[Points, Points]:

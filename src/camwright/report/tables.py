@@ -73,6 +73,12 @@ def _figure_rows(cam: CamResult, name: str) -> Iterator[dict[str, Any]]:
         }
 
 
+def _link_rows(cam: CamResult) -> Iterator[dict[str, Any]]:
+    if linkage := cam.final.linkage:
+        for arm in linkage.arms:
+            yield vars(arm) | (vars(linkage.rods[arm.link]) if arm.link in linkage.rods else {})
+
+
 def _summary_tables(digest: Digest) -> dict[str, list[dict[str, Any]]]:
     """For a spec with `cams`, the tables that are about cams begin with the cam's name."""
     summary = digest.summary
@@ -85,6 +91,7 @@ def _summary_tables(digest: Digest) -> dict[str, list[dict[str, Any]]]:
         "summary": of_cams(lambda cam: _figure_rows(cam, summary.name)),
         "checks": [_check_row(check) for check in summary.checks],
         "segments": of_cams(lambda cam: map(dict, cam.final.segments)),
+        "links": of_cams(_link_rows),
         "what-if": of_cams(lambda cam: map(_case_row, cam.what_if or ())),
         "remedies": [{"key": each.key, "value": each.value, "unit": each.unit} for each in summary.remedies],
         "assumptions": [{"assumption": text} for text in summary.assumptions],

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator, Sequence
 from itertools import combinations
 from typing import TYPE_CHECKING, NamedTuple
@@ -10,7 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from camwright.errors import Problem
 from camwright.spec.gravity import weight_of
 from camwright.spec.linkage import FRAME
-from camwright.spec.paths import value_at
+from camwright.spec.paths import plain_path, value_at
 
 if TYPE_CHECKING:
     from camwright.spec.machine import MountedCam
@@ -92,9 +91,7 @@ def partner_mistakes(cams: Sequence[MountedCam]) -> Iterator[Problem]:
     for cam in (cam for cam in cams if cam.shares_linkage):
         spec = cam.spec
         for path in spec.redrawn:
-            if (
-                first := varied.setdefault(re.sub(r"\.x$", ".1", re.sub(r"\.y$", ".2", path)), spec.name)
-            ) != spec.name:
+            if (first := varied.setdefault(plain_path(path), spec.name)) != spec.name:
                 yield Problem(
                     f"{first} varies {path} for all cams. Remove it here", cam.path("optimize.vary")
                 )

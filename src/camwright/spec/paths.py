@@ -18,6 +18,7 @@ __all__ = [
     "list_index",
     "marks_of",
     "number_at",
+    "plain_path",
     "replace_values",
     "spelt",
     "stated_at",
@@ -44,6 +45,12 @@ def field_names(section: type[BaseModel]) -> dict[str, str]:
 def list_index(step: str) -> int:
     """Paths count a list's items from 1, and call a point's two x and y. Any other step gives −1."""
     return _AXES.get(step, int(step) - 1 if step.isdecimal() else -1)
+
+
+def plain_path(path: str) -> str:
+    """Return one spelling for all the paths that name the same value."""
+    *steps, last = keyword(path).split(".")
+    return ".".join((*steps, str(_AXES[last] + 1) if last in _AXES else last))
 
 
 def _key(node: Any, step: str, path: str) -> Any:

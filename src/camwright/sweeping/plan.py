@@ -16,11 +16,13 @@ from camwright.inputs.quantities import parse_number, split_quantity
 from camwright.record.identity import sha256, spec_hash
 from camwright.spec import AnySpec, Machine, parse_spec, spec_data
 from camwright.spec.fields import keyword
-from camwright.spec.paths import list_index
+from camwright.spec.paths import list_index, plain_path
 from camwright.sweeping.columns import column_labels
 
 __all__ = ["MAX_POINTS", "Plan", "values_of"]
 
+# The keys of these sections are the user's names.
+_NAMED = {"cams": "cam", "points": "point", "links": "link", "slots": "slot"}
 MAX_POINTS = 100_000
 _FORM = "Write a list such as 10,12,16, or a range such as 40:60:5 (first:last:count)"
 
@@ -65,14 +67,22 @@ def _put(node: Any, steps: list[str], value: Any, path: str) -> None:
 
 
 def _as_written(data: dict[str, Any], path: str) -> str:
-    """Paths are read in lower case and with underscores, but a cam's name stays as it is in the data."""
-    first, *steps = path.split(".")
-    if first != "cams" or not steps or "cams" not in data:
-        return path
-    names = {keyword(name): name for name in data["cams"]}
-    if steps[0] not in names:
-        raise SpecError(f"there is no such cam. {hint(steps[0], data['cams'])}", path)
-    return ".".join((first, names[steps[0]], *steps[1:]))
+    """Paths are read in lower case and with underscores, but the user's own names stay as they are in the data."""
+    steps, node = path.split("."), data
+    for index, step in enumerate(steps):
+        if index and steps[index - 1] in _NAMED and isinstance(node, dict) and node:
+            names = {keyword(name): name for name in node}
+            if keyword(step) not in names:
+                raise SpecError(f"there is no such {_NAMED[steps[index - 1]]}. {hint(step, node)}", path)
+            steps[index] = names[keyword(step)]
+        node = node.get(steps[index], {}) if isinstance(node, dict) else {}
+    return ".".join(steps)
+
+
+def _axis(data: dict[str, Any], name: str) -> str:
+    """An axis has the names of a linkage's parts as the user has them, and all else in lower case."""
+    paths = map(keyword, name.split("+"))
+    return "+".join(_as_written(data, path) if "linkage." in path else path for path in paths)
 
 
 def _cams(data: dict[str, Any]) -> Iterator[tuple[str, dict[str, Any]]]:
@@ -93,7 +103,10 @@ def _hold(cam: dict[str, Any], paths: list[str]) -> None:
     if "phase" in paths:
         cam.pop("phase_range", None)
     if goal := cam.get("optimize"):
-        goal["vary"] = {path: bounds for path, bounds in goal.get("vary", {}).items() if path not in paths}
+        held = set(map(plain_path, paths))
+        goal["vary"] = {
+            path: each for path, each in goal.get("vary", {}).items() if plain_path(path) not in held
+        }
         if not (
             goal["vary"] or "laws" in goal or "rollers" in goal or any("range" in s for s in cam["motion"])
         ):
@@ -112,8 +125,9 @@ class Plan:
 
     @classmethod
     def of(cls, spec: AnySpec, vary: Mapping[str, str | Sequence[Any]]) -> "Plan":
+        data = spec_data(spec)
         axes = {
-            "+".join(map(keyword, name.split("+"))): tuple(
+            _axis(data, name): tuple(
                 values_of(given) if isinstance(given, str) else np.array(given, dtype=object).tolist()
             )
             for name, given in vary.items()
@@ -122,7 +136,7 @@ class Plan:
         if not axes or not 0 < size <= MAX_POINTS:
             raise SpecError(f"a sweep has 1 to {MAX_POINTS:,} points, not {size * bool(axes):,}")
         key = sha256(json.dumps([spec_hash(spec), axes], default=float).encode())
-        plan = cls(spec_data(spec), axes, key)
+        plan = cls(data, axes, key)
         if len(set(plan.paths)) < len(plan.paths):
             raise SpecError("a path is varied twice. Keep one")
         plan._require_a_valid_point()
@@ -149,7 +163,9 @@ class Plan:
         data = copy.deepcopy(self.data)
         paths = {path: _as_written(data, path) for path in self.paths}
         for key, cam in _cams(data):
-            _hold(cam, [path.removeprefix(key) for path in paths.values() if path.startswith(key)])
+            _hold(
+                cam, [path.removeprefix(key) for path in paths.values() if path.startswith((key, "linkage."))]
+            )
         for name, value in self.values(index).items():
             for path in name.split("+"):
                 _put(data, paths[path].split("."), value, path)
