@@ -22,6 +22,10 @@ and the printed wear coefficient of 165 is 164.2 when recomputed.
 
 The tests also hold the drive's work against the stored energy for every kind of mechanism, the elastic model
 against a closed form and a time integration, and the CAD files against a second DXF reader and LinuxCNC.
+Drawn linkages are held against their presets, Newton–Euler equations on finite differences, and example 11-3 of
+Norton's Design of Machinery, whose figures are recalled and recomputed. Given only the bodies of `toggle-press` and
+its exported outline, the multibody code Exudyn must find the contact force within 2% at every angle; load and spring
+make most of that force.
 """
 
 

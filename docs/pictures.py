@@ -65,6 +65,7 @@ DRAWINGS = {
     "coupler": (example("five-link"), _coupler),
     "slider-crank": (example("tablet-ejector", {"load": 0, "follower.chain.1.lever": 70}), _slider_crank),
     "four-bar": (example("loom-sley"), _four_bar),
+    "linkage": (example("toggle-press"), lambda _: []),
 }
 
 

@@ -40,7 +40,8 @@ def test_the_examples_run(page, tmp_path, monkeypatch):
         if language == "python":
             exec(text, {})
         elif language == "yaml":
-            spec |= yaml.safe_load(text)
+            block = yaml.safe_load(text)
+            spec = block if block.keys() >= {"name", "speed"} else spec | block
             loaded = camwright.load_spec(write(tmp_path, spec, f"{spec['name']}.yaml"))
             assert page == "walkthrough.md" or camwright.check(optimize(loaded).spec).failures == []
         for line in text.splitlines() if language == "console" else ():

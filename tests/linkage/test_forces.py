@@ -139,7 +139,7 @@ def test_a_rod_s_tension_and_compression_are_its_greatest_forces_along_it():
     assert tensions.max() < 0 == figures["max_tension_n"]
     assert figures["max_compression_n"] == pytest.approx(-tensions.min(), rel=1e-4)
     for angle in (0.6, 3.3):
-        shift, turn = other.pose(angle)["rod"]
+        turn = other.pose(angle)["rod"][1]
         along, pins = (
             cmath.exp(1j * (turn + cmath.phase(other.points["B"] - other.points["A"]))),
             other.forces(math.degrees(angle))[2],
@@ -188,7 +188,8 @@ def test_the_joint_forces_of_norton_s_four_bar():
     }
     spec = camwright.load_spec(
         {
-            "name": "norton", "units": "inch", "speed": 100, "cam": {"width": 1}, "closure": "groove", "motion": moves(5),
+            "name": "norton", "units": "inch", "speed": 100, "cam": {"width": 1}, "closure": "groove",
+            "motion": moves(5),
             "linkage": {"points": {name: xy(point) for name, point in places.items()}, "links": links},
             "follower": {"type": "linkage", "at": "R", "roller_radius": 0.5},
         }

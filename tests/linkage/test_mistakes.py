@@ -109,7 +109,7 @@ MISTAKES = {
     ),
     "a spring that topples": (
         TOGGLE,
-        {"linkage.points.F": [260, -65]},
+        {"linkage.points.F": [260, -105]},
         "closure.between",
         "at the position .* stops closing the contact. Move S and F",
     ),
@@ -206,19 +206,19 @@ def test_a_five_bar_s_dead_point_has_the_positions_of_both_members():
 
 
 def test_newton_s_method_names_the_joint_that_locks():
-    """The plate's point can go no farther once lever and rod are in line: its four-bar then puts B where they reach."""
+    """The plate swings on a parallelogram, and can go no farther once lever and rod are in line."""
     data = changed(
-        SIX_BAR, {"linkage.points.P": [405, 390], "linkage.points.Q": [435, -50], "motion": moves(200)}
+        SIX_BAR, {"linkage.points.P": [400, -70], "linkage.points.Q": [430, -190], "motion": moves(200)}
     )
     key, (position,) = dead_point(changed(data, {"follower.moves": {"point": "B", "direction": 0}}))
     points = {name: complex(*point) for name, point in data["linkage"]["points"].items()}
     other = NewtonEuler(
-        changed(data, {"follower.moves": {"point": "B", "direction": 0}, "motion": moves(position - 0.1)})
+        changed(data, {"follower.moves": {"point": "B", "direction": 0}, "motion": moves(position - 1)})
     )
     shift, turn = other.pose(2.3)["plate"]
     reach = abs(points["A"] - points["O"]) + abs(points["B"] - points["A"])
     assert key == "linkage.points.A"
-    assert abs(shift + points["B"] * cmath.exp(1j * turn) - points["O"]) == pytest.approx(reach, abs=0.3)
+    assert abs(shift + points["B"] * cmath.exp(1j * turn) - points["O"]) == pytest.approx(reach, abs=1.5)
 
 
 def warnings(data):

@@ -1,4 +1,4 @@
-"""Drawn linkages with the other features: closures, duty, elasticity, parts, inches, searches, inspection and records."""
+"""Drawn linkages with the other features: closures, duty, elasticity, parts, searches, inspection and records."""
 
 import math
 import re
@@ -106,6 +106,24 @@ def test_a_spec_in_inches_is_the_same_linkage():
         link |= {"centre": [each / 25.4 for each in link["centre"]]} if "centre" in link else {}
     assert figures(camwright.check(data).final) == pytest.approx(figures(camwright.check(TOGGLE).final))
     assert revalidated(spec := camwright.load_spec(data)) == spec
+
+
+def test_a_machine_in_inches_is_written_back_with_its_linkage_and_its_obstacles():
+    spec = camwright.load_spec(changed(BEAM, {"units": "inch"}))
+    assert spec.linkage.points["B"] == (480 * 25.4, 208 * 25.4)
+    assert revalidated(spec) == spec
+
+
+def test_a_return_is_that_of_the_contact_whichever_way_the_member_goes():
+    """The laxer limit must not go to the stroke in which the cam drives the follower."""
+    limits = {"limits": {"pressure_angle": 31, "pressure_angle_return": 40}, "closure": "groove"}
+    data = changed(
+        TOGGLE,
+        {**limits, "follower.moves": {"point": "C", "direction": 90}, "motion": moves(22, 150, 20, 80)},
+    )
+    checks = {check["name"]: check for check in camwright.check(data).summary["checks"]}
+    assert 170 < checks["pressure_angle"]["cam_angle_deg"] < 250
+    assert checks["pressure_angle_return"]["cam_angle_deg"] < 150
 
 
 def test_units_follow_the_member_of_each_named_cam():

@@ -17,7 +17,7 @@ _FLAT = changed(
 )
 
 CHECKED = {
-    "Layout.points": (TOGGLE, "linkage.points.A", [150, 120]),
+    "LinkageLayout.points": (TOGGLE, "linkage.points.A", [150, 120]),
     "DrawnLink.points": (_POINT, "linkage.links.rod.points", ["S", "K"]),
     "DrawnLink.centre": (TOGGLE, f"{_LEVER}.centre", [100, 60]),
     "DrawnLink.slides": (TOGGLE, f"{_RAM}.slides", 260),

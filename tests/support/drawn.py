@@ -9,7 +9,7 @@ from scipy.optimize import fsolve
 import camwright
 from camwright.motion.build import build_motion
 from camwright.spec import Machine
-from support.specs import changed, example
+from support.specs import example
 
 TOGGLE, FIVE_BAR = example("toggle-press"), example("five-bar")
 
@@ -23,33 +23,7 @@ def moves(stroke, rise=120, dwell=40, fall=120):
     ]
 
 
-# Stephenson's six-bar. From the lever, the plate and its three links are a triad, and so they are from the rocker.
-SIX_BAR = {
-    "name": "six-bar",
-    "speed": 180,
-    "gravity": True,
-    "linkage": {
-        "points": {
-            "O": [160, 0], "R": [40, 80], "A": [170, 120], "B": [330, 150], "C": [400, 230], "D": [430, 110],
-            "P": [370, 390], "Q": [460, -50],
-        },
-        "links": {
-            "frame": ["O", "P", "Q"],
-            "lever": {"points": ["O", "R", "A"], "mass": 1.5, "inertia": 0.006},
-            "rod": {"points": ["A", "B"], "mass": 0.4, "inertia": 0.001},
-            "plate": {"points": ["B", "C", "D"], "mass": 2, "inertia": 0.004},
-            "hanger": {"points": ["P", "C"], "mass": 0.5, "inertia": 0.001},
-            "rocker": {"points": ["Q", "D"], "mass": 0.8, "inertia": 0.002, "moment": 3},
-        },
-    },
-    "cam": {"width": 16, "bore": 30},
-    "follower": {"type": "linkage", "at": "R", "roller_radius": 18, "moves": "rocker"},
-    "closure": "groove",
-    "load": 6,
-    "motion": moves(1.5),
-}  # fmt: skip
-SIX_BAR = changed(SIX_BAR, {"linkage.points.P": [480, 370], "motion": moves(6)})
-
+SIX_BAR = example("six-bar", {"follower.moves": "rocker", "load": 6, "motion": moves(6)})
 # A floating lever adds the lifts of two cams. Its fulcrum runs in a slot of the frame.
 SUMMING = {
     "name": "summing",

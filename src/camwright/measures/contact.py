@@ -85,7 +85,7 @@ def _pull(forces: Forces) -> Floats:
 
 def _thrown(cycle: CycleView) -> Fault | None:
     for joint in cycle.motion.joints:
-        if joint.velocity < 0:
+        if joint.velocity * cycle.mechanism.follower.orientation < 0:
             forces = cycle.forces_at(np.array([joint.angle]), cycle.duty.corners)
             energy = forces.inertia * (joint.velocity * forces.speed) ** 2 / 2
             if (energy * abs(forces.kinematics.flanks[0].leverage) > _HOP * forces.closing).any():

@@ -110,7 +110,7 @@ MEASURES = (
     replace(
         _PRESSURE_ANGLE,
         name="pressure_angle_rise",
-        read=lambda forces: _ANGLES(forces) * forces.sample.rising,
+        read=lambda forces: _ANGLES(forces) * forces.kinematics.lifting,
         limit_key="pressure_angle",
         checked=lambda spec: spec.limits.pressure_angle_return is not None,
         check_name="pressure_angle",
@@ -118,7 +118,7 @@ MEASURES = (
     replace(
         _PRESSURE_ANGLE,
         name="pressure_angle_return",
-        read=lambda forces: _ANGLES(forces) * (1 - forces.sample.rising),
+        read=lambda forces: _ANGLES(forces) * (1 - forces.kinematics.lifting),
         limit_key="pressure_angle_return",
     ),
     Measure(

@@ -23,7 +23,7 @@ from camwright.mechanism.placing import place
 from camwright.mechanism.pose import Placement, Pose
 from camwright.spec import Spec
 from camwright.spec.follower import Drawn
-from camwright.spec.linkage import Layout
+from camwright.spec.linkage import LinkageLayout
 
 __all__ = ["drawn"]
 
@@ -31,7 +31,7 @@ __all__ = ["drawn"]
 class _Drawing:
     """This is the part of a layout that one cam and its partners move."""
 
-    def __init__(self, layout: Layout, spec: Spec) -> None:
+    def __init__(self, layout: LinkageLayout, spec: Spec) -> None:
         self.layout, self.links = layout, spec.drawn_links
         self.points = {name: point_of(point) for name, point in layout.points.items()}
 

@@ -100,6 +100,13 @@ class Kinematics:
         main = self.flanks[0]
         return np.asarray(dot(main.normal, main.sweep) / main.leverage)
 
+    @property
+    def lifting(self) -> Floats:
+        """This is 0 while the contact returns towards the axis, and 1 while the cam lifts it. A dwell may be either."""
+        if self.mechanism.partners:
+            return np.asarray(self.velocity > -_STILL, dtype=float)
+        return self.sample.rising if self.mechanism.follower.orientation > 0 else 1 - self.sample.rising
+
     def rubbing(self, joint: Joint) -> tuple[Number, Number]:
         """Return a joint's rate in the virtual displacement, and the sign of its motion, or 0 at a standstill."""
         virtual = self.pose.rate_of(joint)

@@ -183,6 +183,7 @@ class Mechanism(Drive):
         spec = self.spec
         if spec.linkage:
             yield self._about_member()
+            yield from self._about_links()
         yield from self.surface.assumptions()
         yield self.friction.assumption
         if across := weight_of(spec.gravity)[0]:
@@ -213,6 +214,20 @@ class Mechanism(Drive):
         if others := " and ".join(each.spec.name for each in self.partners):
             text += f" The cam's profile and forces hold only with {others}, in the phases that are given."
         return text
+
+    def _about_links(self) -> Iterator[str]:
+        links = self.spec.drawn_links
+        heavy = {name: link for name, link in links.items() if link.mass}
+        lacking = {
+            "No mass is given for {}.": [name for name in links if name not in heavy],
+            "The mass of {} lies at the mean of the link's points.": [
+                n for n, k in heavy.items() if k.centre is None and len(k.points) > 1
+            ],
+            "No inertia about the centre is given for {}, so the mass counts as a point.": [
+                n for n, k in links.items() if k.mass and not k.inertia and k.slides is None
+            ],
+        }
+        yield from (text.format(", ".join(names)) for text, names in lacking.items() if names)
 
     def output(self, position: Floats) -> Floats:
         """Return where the member is when the cam calls for a position. It waits on its seat within the lash."""

@@ -24,7 +24,7 @@ from camwright.spec.fields import (
     lookup,
 )
 from camwright.spec.kinds import CONTACTS, ContactKind, kind_of
-from camwright.spec.linkage import Layout, Moves, Name
+from camwright.spec.linkage import LinkageLayout, Moves, Name
 from camwright.spec.material import Material
 from camwright.spec.roller import Roller
 
@@ -121,7 +121,7 @@ class FollowerBase(SpecModel):
         """Whether gravity has nothing to act on, though there is inertia."""
         return False
 
-    def turning(self, layout: Layout | None) -> tuple[bool, bool]:
+    def turning(self, layout: LinkageLayout | None) -> tuple[bool, bool]:
         """Say whether the follower's coordinate is an angle, and whether the member's is."""
         return self.turns, self.chain[-1].turns if self.chain else self.turns
 
@@ -298,7 +298,7 @@ class Drawn(FollowerBase):
     pivot_radius: Gap = Field(0.0, description="Of the boss round a pivot, for the clearance checks")
     chain: ClassVar[tuple[ChainStage, ...]] = ()  # type: ignore[misc]
 
-    def turning(self, layout: Layout | None) -> tuple[bool, bool]:
+    def turning(self, layout: LinkageLayout | None) -> tuple[bool, bool]:
         if layout is None or self.at not in layout.points:
             return False, False
         carrier = layout.carrier(self.at)
@@ -318,7 +318,7 @@ def turning(follower: Any, linkage: Any = None) -> tuple[bool, bool]:
         with suppress(ValidationError):
             stated = {key: lookup(follower, key) for key in ("type", "at", "moves")}
             return Drawn.model_validate({**stated, "contact": "knife"}).turning(
-                Layout.model_validate(linkage)
+                LinkageLayout.model_validate(linkage)
             )
     last = kind_of(Stage, chain[-1]) if isinstance(chain, list | tuple) and chain else own
     return bool(own and own.turns), bool(last and last.turns)

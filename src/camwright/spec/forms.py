@@ -25,7 +25,7 @@ from camwright.spec.follower import Drawn, FollowerBase
 from camwright.spec.gravity import GravityKey
 from camwright.spec.interlocks import among
 from camwright.spec.kinds import kind_of
-from camwright.spec.linkage import Layout
+from camwright.spec.linkage import LinkageLayout
 from camwright.spec.machine import Machine, MountedCam
 from camwright.spec.machine_rules import machine_mistakes
 from camwright.spec.model import Heading, ShaftCam, Spec, with_export_units
@@ -96,7 +96,7 @@ def _misspelt_mounting(entry: Mapping[str, Any]) -> Iterator[Problem]:
             yield Problem(f"unknown key. {advice}", key)
 
 
-def _named_cam(name: str, entry: Any, speed: float, linkage: Layout | None) -> ShaftCam:
+def _named_cam(name: str, entry: Any, speed: float, linkage: LinkageLayout | None) -> ShaftCam:
     """A cam is given by its own keys, or by `spec`: a file, or a whole spec.
 
     It keeps the machine's `linkage`, which tells its units, as a key that it has not set.
@@ -106,9 +106,13 @@ def _named_cam(name: str, entry: Any, speed: float, linkage: Layout | None) -> S
     if not isinstance(entry, Mapping | str):
         raise SpecError("give the cam's keys, such as cam, follower and motion, or spec: FILE")
     entry = {"spec": entry} if isinstance(entry, str) else entry
-    drawn = kind_of(FollowerBase, lookup(entry, "follower")) is Drawn
-    taken = {"linkage": linkage} if drawn and lookup(entry, "linkage") is None else {}
-    if lookup(entry, "spec") is None:
+    whole = lookup(entry, "spec")
+    keys = whole if isinstance(whole, Mapping) else entry
+    drawn = kind_of(FollowerBase, lookup(keys, "follower")) is Drawn
+    taken = {"linkage": linkage} if drawn and lookup(keys, "linkage") is None else {}
+    if whole is keys:
+        entry = {key: {**keys, **taken} if value is keys else value for key, value in entry.items()}
+    elif whole is None:
         if stray := [key for key in entry if keyword(key) in STATED_ONCE]:
             cause = "this belongs to the whole machine. State it once, beside cams"
             raise SpecError(
@@ -138,7 +142,9 @@ class MachineSpec(Heading):
 
     gravity: GravityKey = Field(False, description="For each cam that states none")
     duty: Duty | None = None
-    linkage: Layout | None = Field(None, description="For each follower of the type linkage that has none")
+    linkage: LinkageLayout | None = Field(
+        None, description="For each follower of the type linkage that has none"
+    )
     cams: Annotated[dict[str, ShaftCam], BeforeValidator(_named_cams)] = Field(
         description="By name: a cam's keys or its spec, with its phase"
     )

@@ -45,7 +45,9 @@ class Limits(SpecModel):
         "In a barrel cam: at the roller's edges, in per cent of its rolling speed, at most"
     )
     pressure_angle: Acute | None = _limit("At most")
-    pressure_angle_return: Acute | None = _limit("Replaces pressure_angle on returns")
+    pressure_angle_return: Acute | None = _limit(
+        "Replaces pressure_angle while the contact returns towards the axis"
+    )
     min_radius: Length | None = _limit("The profile's radius, at least")
     max_radius: Length | None = _limit("The profile's radius, at most")
     outer_radius: Length | None = _limit("Any cut surface, a groove's outer flank too, at most")

@@ -12,7 +12,7 @@ from camwright.errors import Problem, SpecError, hint
 from camwright.spec.chain import Guide, Link
 from camwright.spec.fields import Angle, Point, SpecModel, as_text, keyword
 
-__all__ = ["FRAME", "DrawnLink", "Layout", "Moves", "Name", "unknown"]
+__all__ = ["FRAME", "DrawnLink", "LinkageLayout", "Moves", "Name", "unknown"]
 
 # The name of the body that stands still.
 FRAME = "frame"
@@ -106,7 +106,7 @@ class Moves(SpecModel):
         return self.link or f"{self.point} along {self.direction:g}°"
 
 
-class Layout(SpecModel):
+class LinkageLayout(SpecModel):
     """A linkage as it is drawn: in the machine's frame, with every member at position 0."""
 
     points: Annotated[dict[str, Point], ByName] = Field(

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from camwright.errors import Problem
 from camwright.spec.follower import Drawn
-from camwright.spec.linkage import FRAME, Layout, unknown
+from camwright.spec.linkage import FRAME, LinkageLayout, unknown
 
 if TYPE_CHECKING:
     from camwright.spec.model import Spec
@@ -37,7 +37,7 @@ def linkage_mistakes(spec: Spec) -> Iterator[Problem]:
         yield from problems
 
 
-def _unknown_names(spec: Spec, layout: Layout, follower: Drawn) -> Iterator[Problem]:
+def _unknown_names(spec: Spec, layout: LinkageLayout, follower: Drawn) -> Iterator[Problem]:
     moves, closure = follower.moves, spec.closure
     named = [
         ("follower.at", follower.at),
@@ -55,7 +55,7 @@ def _unknown_names(spec: Spec, layout: Layout, follower: Drawn) -> Iterator[Prob
         )
 
 
-def _follower_mistakes(layout: Layout, follower: Drawn) -> Iterator[Problem]:
+def _follower_mistakes(layout: LinkageLayout, follower: Drawn) -> Iterator[Problem]:
     at, moves = follower.at, follower.moves
     if (carrier := layout.carrier(at)) == FRAME:
         yield Problem(
@@ -81,7 +81,7 @@ def _follower_mistakes(layout: Layout, follower: Drawn) -> Iterator[Problem]:
         )
 
 
-def _closure_mistakes(spec: Spec, layout: Layout, carrier: str) -> Iterator[Problem]:
+def _closure_mistakes(spec: Spec, layout: LinkageLayout, carrier: str) -> Iterator[Problem]:
     closure = spec.closure
     if closure.anchors:
         yield Problem(

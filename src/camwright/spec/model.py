@@ -41,7 +41,7 @@ from camwright.spec.gravity import GravityKey
 from camwright.spec.interlocks import among
 from camwright.spec.kinds import one_of
 from camwright.spec.limits import Limits
-from camwright.spec.linkage import FRAME, DrawnLink, Layout
+from camwright.spec.linkage import FRAME, DrawnLink, LinkageLayout
 from camwright.spec.lubricant import Lubricant
 from camwright.spec.machine import Machine, MountedCam, under_duty
 from camwright.spec.machine_rules import machine_mistakes
@@ -142,7 +142,7 @@ class Spec(Heading):
     gravity: GravityKey = Field(
         False, description="Whether weight acts: true along −Y, axial, or {direction: ...}"
     )
-    linkage: Layout | None = Field(None, description="For a follower of the type linkage")
+    linkage: LinkageLayout | None = Field(None, description="For a follower of the type linkage")
     cam: Cam
     follower: Follower
     closure: Closure
