@@ -52,8 +52,7 @@ class CarrierAlone:
             if not spec.linkage.is_grounded(carrier):
                 raise SpecError(
                     f"several cams drive this linkage, and {carrier} floats, for which inspect is not supported. "
-                    "Compare "
-                    "the cam's points with the record's inspection table",
+                    "Compare the cam's points with the record's inspection table",
                     "follower.at",
                 )
         self._breaks = np.mod(

@@ -181,9 +181,6 @@ class Mechanism(Drive):
 
     def assumptions(self) -> Iterator[str]:
         spec = self.spec
-        if spec.linkage:
-            yield self._about_member()
-            yield from self._about_links()
         yield from self.surface.assumptions()
         yield self.friction.assumption
         if across := weight_of(spec.gravity)[0]:
@@ -199,35 +196,6 @@ class Mechanism(Drive):
                 else "There is no play."
             )
             yield f"One flank carries the load at a time. {play}"
-        for pin, (hub, _) in self.linkage.shared_pins.items() if self.friction.pin_radius else ():
-            yield f"The pin {pin} is fixed in {hub}, the first link that has it, and the others turn on it."
-
-    def _about_member(self) -> str:
-        """The drawn pose tells which way a member rises, so that is said."""
-        member, moves = self.linkage.member, self.spec.drawn.moves
-        way = f"along {math.degrees(cmath.phase(member.direction)) % 360:.6g}° from +X"
-        if member.sense:
-            way = ("clockwise", "anticlockwise")[member.sense > 0]
-        text = f"A rise moves {(moves and moves.point) or member.link} {way}, from where it is drawn."
-        if (normal := self.follower.contact.normal) is not None:
-            text += f" The face's normal is drawn at {math.degrees(cmath.phase(normal)) % 360:.6g}° from +X."
-        if others := " and ".join(each.spec.name for each in self.partners):
-            text += f" The cam's profile and forces hold only with {others}, in the phases that are given."
-        return text
-
-    def _about_links(self) -> Iterator[str]:
-        links = self.spec.drawn_links
-        heavy = {name: link for name, link in links.items() if link.mass}
-        lacking = {
-            "No mass is given for {}.": [name for name in links if name not in heavy],
-            "The mass of {} lies at the mean of the link's points.": [
-                n for n, k in heavy.items() if k.centre is None and len(k.points) > 1
-            ],
-            "No inertia about the centre is given for {}, so the mass counts as a point.": [
-                n for n, k in links.items() if k.mass and not k.inertia and k.slides is None
-            ],
-        }
-        yield from (text.format(", ".join(names)) for text, names in lacking.items() if names)
 
     def output(self, position: Floats) -> Floats:
         """Return where the member is when the cam calls for a position. It waits on its seat within the lash."""
@@ -246,8 +214,7 @@ class Mechanism(Drive):
         if self.partners and (step := next((each for each in self.motion.joints if each.velocity), None)):
             raise SpecError(
                 f"the velocity steps at cam angle {step.angle / DEGREE:.6g}°, which is not supported where "
-                "several cams "
-                "drive one linkage. Use a law whose ends match its neighbours",
+                "several cams drive one linkage. Use a law whose ends match its neighbours",
                 "motion",
             )
 

@@ -1,7 +1,6 @@
 """A scene shows a mechanism to scale, as SVG shapes at rest with each link's transform at every degree."""
 
-from collections.abc import Collection, Iterable, Iterator, Sequence
-from itertools import combinations
+from collections.abc import Collection, Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -12,12 +11,14 @@ from camwright.mechanism.linkage import FRAME
 from camwright.mechanism.outline import outlines
 from camwright.mechanism.schematic import Schematic, rectangle, strut_symbol
 from camwright.messages import METRIC, Units
+from camwright.report.scene_labels import scene_labels
 from camwright.units import DEGREE, Floats, Points
 
 __all__ = ["Scene", "scene_of"]
 
-# An arm that is shorter than this share of the whole linkage has no label, unless it is its link's longest.
-_LEAST_LABELLED = 0.2
+
+# The height of a letter goes so often into the width of a scene.
+_LETTERS = 36
 
 
 def _path(points: Iterable[complex], closed: bool = False) -> str:
@@ -88,41 +89,6 @@ class Scene:
             )
         self.disc(FRAME, "none", 0j, other.worst("outer_radius").value)
 
-    def labels(self, units: Units) -> Iterator[tuple[str, str, Points]]:
-        """Yield the style, the text and the places of the name of each drawn point and link, and of each length."""
-        placements, spec, points = (
-            self.kinematics.pose.placements,
-            self.cycle.spec,
-            self.schematic.drawn_points,
-        )
-        still = 0j * self.kinematics.sample.angle
-        for name, (link, point) in points.items():
-            yield "point", name, placements[link].position(point) + self.unit * (1.3 + 1.3j) + still
-        reach = max(
-            (abs(first - second) for (_, first), (_, second) in combinations(points.values(), 2)), default=0.0
-        )
-        for link, drawn in spec.drawn_links.items():
-            ends = spec.linkage.arms(link) if spec.linkage else []
-            arms = sorted(
-                ((points[start][1], points[end][1]) for start, end in ends),
-                key=lambda arm: -abs(arm[1] - arm[0]),
-            )
-            for number, (start, end) in enumerate(arms):
-                length, middle = f"{abs(end - start) / units.size('mm'):.4g}", (start + end) / 2
-                # The table of links has the lengths that find no room here.
-                if not number or abs(end - start) > _LEAST_LABELLED * reach:
-                    yield (
-                        "link",
-                        length if number else f"{link} {length}",
-                        placements[link].position(middle) + still,
-                    )
-            if not arms:
-                yield (
-                    "link",
-                    link,
-                    placements[link].position(points[drawn.places[0]][1]) - 2.5j * self.unit + still,
-                )
-
     def cam_moves(self, angles: Floats) -> tuple[Points, Points]:
         """Return the cam's turn and shift at each of its angles."""
         return np.exp(1j * self.mechanism.sense * angles), 0 * angles + 0j
@@ -185,7 +151,6 @@ def scene_of(
         for n, each in enumerate(cycle.mechanism.drives)
     }
     springs = {body: own for body, each in drives.items() if (own := scene.spring(body, each.closure))}
-    labels = {f"label.{number}": label for number, label in enumerate(scene.labels(units))}
     angles = scene.kinematics.sample.angle
     moves = {scene.cam_body: scene.cam_moves(angles)}
     for name, placement in scene.kinematics.pose.placements.items():
@@ -197,10 +162,13 @@ def scene_of(
             if name != scene.cam_body
         ]
     )
+    font = float(np.ptp(swept.real)) / _LETTERS
+    labels = scene_labels(scene.schematic, units, font)
+    paths = [moves[each.link][0] * each.point + moves[each.link][1] + each.offset for each in labels]
     swept = np.concatenate(
         [
             swept,
-            *(places + way * 2 * scene.unit for *_, places in labels.values() for way in (-1 - 1j, 1 + 1j)),
+            *(path + way * each.half for each, path in zip(labels, paths, strict=True) for way in (-1, 1)),
         ]
     )
     low, high = (
@@ -212,9 +180,9 @@ def scene_of(
     order = [scene.cam_body, FRAME, *reversed([link.name for link in cycle.mechanism.linkage.links])]
     frames = {name: _frames(*moves[name]) for name in order} | springs
     bodies = [{"name": name, "shapes": scene.shapes[name], "rest": frames[name][0]} for name in frames]
-    for name, (style, text, places) in labels.items():
-        frames[name] = _frames(1 + 0 * places, places.round(2))
-        bodies.append({"name": name, "shapes": [], "rest": frames[name][0], "text": text, "style": style})
+    for number, (label, path) in enumerate(zip(labels, paths, strict=True)):
+        own = frames[name := f"label.{number}"] = _frames(1 + 0 * path, path.round(2))
+        bodies.append({"name": name, "shapes": [], "rest": own[0], "text": label.text, "style": label.style})
     return {
         "view": f"{low.real:.1f} {-high.imag:.1f} {(high - low).real:.1f} {(high - low).imag + 2 * scene.unit:.1f}",
         "bar_width": round(0.6 * scene.unit, 2),
@@ -223,8 +191,9 @@ def scene_of(
             "y": round(scene.unit - low.imag, 2),
             "length": ruler * units.size("mm"),
             "label": f"{ruler:g} {units.name('mm')}",
-            "font": round((high - low).real / 36, 2),
+            "font": round((high - low).real / _LETTERS, 2),
         },
+        "font": round(font, 2),
         "bodies": bodies,
         "frames": frames,
     }

@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from itertools import combinations
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
@@ -138,6 +138,15 @@ class LinkageLayout(SpecModel):
     def carrier(self, point: str) -> str:
         """Return the link that carries what is at a point: the frame, or a grounded link, or else the first."""
         return min(self.holders(point), key=lambda link: not (link == FRAME or self.is_grounded(link)))
+
+    def stance(self, point: str) -> tuple[float, Literal["cw", "ccw"]]:
+        """A contact at this point stands on this side of the cam, in degrees from +X, and its lever rises this way."""
+        (x, y), pivot = self.points[point], self.pivot(self.carrier(point))
+        if pivot is None:
+            return math.degrees(math.atan2(y, x)), "cw"
+        pivot_x, pivot_y = self.points[pivot]
+        towards = math.degrees(math.atan2(pivot_y, pivot_x))
+        return (towards + 90, "cw") if pivot_x * y > pivot_y * x else (towards - 90, "ccw")
 
     def arms(self, link: str) -> list[tuple[str, str]]:
         """List the lines that make up a link: from its pivot or first pin to each other point, and between its pins."""

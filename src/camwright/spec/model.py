@@ -1,6 +1,5 @@
 """The spec of one cam. Its `shaft` may carry other cams; spec/forms.py has the form in which all go by name."""
 
-import math
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any, Literal, Self, cast
@@ -215,17 +214,7 @@ class Spec(Heading):
     @property
     def stance(self) -> tuple[float, Literal["cw", "ccw"]]:
         """The follower stands on this side of a disc cam, in degrees from +X, and an arm there rises this way."""
-        if self.linkage is None:
-            return self.follower.stance
-        (x, y), pivot = (
-            self.linkage.points[self.drawn.at],
-            self.linkage.pivot(self.linkage.carrier(self.drawn.at)),
-        )
-        if pivot is None:
-            return math.degrees(math.atan2(y, x)), "cw"
-        px, py = self.linkage.points[pivot]
-        towards = math.degrees(math.atan2(py, px))
-        return (towards + 90, "cw") if px * y > py * x else (towards - 90, "ccw")
+        return self.linkage.stance(self.drawn.at) if self.linkage else self.follower.stance
 
     @property
     def travel(self) -> Travel:

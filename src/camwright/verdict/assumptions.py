@@ -1,10 +1,13 @@
 """What the model takes for granted about one design."""
 
+import cmath
+import math
 from collections.abc import Iterator
 
 from camwright.analysis.cycle import Cycle
 from camwright.measures import MEASURES
 from camwright.measures.fatigue import outlasts_the_data
+from camwright.mechanism.mechanism import Mechanism
 from camwright.messages import Message, quantity
 from camwright.results import Rigidity
 from camwright.units import RPM
@@ -39,6 +42,39 @@ def _about_train(cycle: Cycle, needed: Rigidity | None) -> Iterator[str]:
             else "the least vibration uses up the margin. Add a dynamics section"
         )
         yield f"All links are rigid, but no train is stiff enough for the forces to hold within {ERROR:.0%}: {why}."
+
+
+def _about_linkage(mechanism: Mechanism) -> Iterator[str]:
+    """The drawn pose tells which way a member rises, so that is said."""
+    member, moves, links = mechanism.linkage.member, mechanism.spec.drawn.moves, mechanism.spec.drawn_links
+    way = (
+        ("clockwise", "anticlockwise")[member.sense > 0]
+        if member.sense
+        else f"along {_bearing(member.direction)}"
+    )
+    yield f"A rise moves {(moves and moves.point) or member.link} {way}, from where it is drawn."
+    if (normal := mechanism.follower.contact.normal) is not None:
+        yield f"The face's normal is drawn at {_bearing(normal)}."
+    if mechanism.partners:
+        names = " and ".join(sorted(each.spec.name for each in mechanism.drives))
+        yield f"The profiles and forces of {names} hold only together, in the phases that are given."
+    heavy = {name: link for name, link in links.items() if link.mass}
+    left_open = {
+        "No mass is given for {}.": [name for name in links if name not in heavy],
+        "The mass of {} lies at the mean of the link's points.": [
+            name for name, link in heavy.items() if link.centre is None and len(link.points) > 1
+        ],
+        "No inertia is given for {}, so the mass counts as a point.": [
+            name for name, link in heavy.items() if not link.inertia and link.slides is None
+        ],
+    }
+    yield from (text.format(", ".join(names)) for text, names in left_open.items() if names)
+    for pin, (hub, _) in mechanism.linkage.shared_pins.items() if mechanism.friction.pin_radius else ():
+        yield f"The pin {pin} is fixed in {hub}, and the other links turn on it."
+
+
+def _bearing(direction: complex) -> str:
+    return f"{math.degrees(cmath.phase(direction)) % 360:.6g}° from +X"
 
 
 def _about_contact(cycle: Cycle) -> Iterator[str]:
@@ -146,6 +182,8 @@ def assumptions(cycle: Cycle, needed: Rigidity | None) -> Iterator[str]:
         yield f"There is no duty, so the checks hold at {cycle.duty} with the spec's own load and parts only."
     yield "The drive's speed is constant within a turn, and joints have no play."
     yield from _about_train(cycle, needed)
+    if spec.linkage:
+        yield from _about_linkage(cycle.mechanism)
     yield from cycle.mechanism.assumptions()
     if spec.follower.touch.has_area:
         yield from _about_contact(cycle)
