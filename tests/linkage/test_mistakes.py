@@ -29,6 +29,12 @@ MISTAKES = {
         LINKS,
         "no degrees of freedom and 1 cam, so it has too few: lever, rod, upper, lower, ram, stay cannot move",
     ),
+    "a truss": (
+        TOGGLE,
+        {"linkage.points.X": [300, -200], f"{LINKS}.a": ["F", "X"], f"{LINKS}.b": ["P", "X"]},
+        LINKS,
+        "^a, b cannot move",
+    ),
     "a slide that is pinned": (
         TOGGLE,
         {f"{LINKS}.frame": ["O", "P", "F", "C"]},

@@ -15,7 +15,7 @@ from camwright.units import Floats
 
 __all__ = ["require_mobility"]
 
-_ZERO = 1e-9
+_ZERO, _LINKS = 1e-9, "linkage.links"
 
 
 def require_mobility(linkage: Linkage, drivers: Sequence[Coordinate]) -> None:
@@ -54,9 +54,10 @@ def _null_spaces(constraints: Constraints) -> tuple[Floats, Floats]:
     return right[rank:], left[:, rank:].T
 
 
-def _loose(constraints: Constraints) -> str:
+def _moving(constraints: Constraints) -> list[str]:
+    """Return the links that the constraints leave free to move."""
     moves = np.abs(_null_spaces(constraints)[0]).sum(axis=0).reshape(-1, 3).sum(axis=1) > 1e3 * _ZERO
-    return ", ".join(name for name, loose in zip(constraints.links, moves, strict=True) if loose)
+    return [name for name, loose in zip(constraints.links, moves, strict=True) if loose]
 
 
 def _count(number: int, what: str) -> str:
@@ -71,48 +72,36 @@ def _fault(
     drivers: tuple[Coordinate, ...],
 ) -> tuple[str, str] | None:
     """Return the cause and the key."""
-    freedom, wanted = 3 * len(links), len(drivers)
-    if joints:
-        alone = Constraints(links, joints, ())
-        free, spare = _null_spaces(alone)
-        freedom, rows = len(free), np.abs(spare).sum(axis=0) > 1e3 * _ZERO
-    counts = f"the linkage has {_count(freedom, 'degree{} of freedom')} and {_count(wanted, 'cam{}')}"
-    if joints and rows.any():
-        locked = ", ".join((*links, FRAME)[n] for n in np.union1d(alone.first[rows], alone.second[rows]))
-        fault = (
-            f"{counts}, so it has too few"
-            if freedom < wanted
-            else "a joint is redundant, so the forces are not determinate"
+    if not joints:
+        return f"{', '.join(links)} has no joint. Give it a pivot in frame, or slides", _LINKS
+    alone = Constraints(links, joints, ())
+    free, spare = _null_spaces(alone)
+    counts = f"the linkage has {_count(len(free), 'degree{} of freedom')} and {_count(len(drivers), 'cam{}')}"
+    moving, redundant = _moving(alone), np.abs(spare).sum(axis=0) > 1e3 * _ZERO
+    rigid, cure = ", ".join(link for link in links if link not in moving), "or put a slot in place of a pin"
+    if redundant.any():
+        held = ", ".join(
+            (*links, FRAME)[n] for n in np.union1d(alone.first[redundant], alone.second[redundant])
         )
+        cause = (
+            f"{counts}, so it has too few" if len(free) < len(drivers) else "the forces are not determinate"
+        )
+        return f"{cause}: the joints of {held} hold these links twice over. Remove a link, {cure}", _LINKS
+    if len(free) < len(drivers):
         return (
-            f"{fault}: the joints of {locked} hold these links twice over. Remove a link, or put a slot in place "
-            "of a pin",
-            "linkage.links",
+            f"{counts}, so it has too few{f': {rigid} cannot move' * bool(rigid)}. Remove a link or a cam, {cure}",
+            _LINKS,
         )
-    if freedom < wanted:
-        moving = _loose(alone).split(", ")
-        rigid = ", ".join(link for link in links if link not in moving)
-        return (
-            f"{counts}, so it has too few{f': {rigid} cannot move' * bool(rigid)}. Remove a link or a cam, or put "
-            "a slot in place of a pin",
-            "linkage.links",
-        )
-    loose = _loose(Constraints(links, joints, drivers))
-    if freedom > wanted:
-        return (
-            f"{counts}, so it has too many: {loose} can move while the cams stand still. Add a pin, a slot or a guide, "
-            "or put the linkage beside cams, with a cam for each degree of freedom",
-            "linkage.links",
-        )
+    if rigid:
+        return f"{rigid} cannot move. Make them a part of frame, {cure}", _LINKS
+    loose = ", ".join(_moving(Constraints(links, joints, drivers)))
+    if len(free) > len(drivers):
+        cure = "Add a pin, a slot or a guide, or put the linkage beside cams, with a cam for each degree of freedom"
+        return f"{counts}, so it has too many: {loose} can move while the cams stand still. {cure}", _LINKS
     if loose:
-        return (
-            f"{loose} can move while the cams stand still. Let each cam drive a degree of freedom of its own",
-            "follower.at",
-        )
-    if loose := _loose(Constraints(links, joints, members)):
-        return (
-            f"{loose} can move while the members stand still. Give each cam a member of its own, which the others "
-            "do not settle",
-            "follower.moves",
-        )
+        cure = "Let each cam drive a degree of freedom of its own"
+        return f"{loose} can move while the cams stand still. {cure}", "follower.at"
+    if loose := ", ".join(_moving(Constraints(links, joints, members))):
+        cure = "Give each cam a member of its own, which the others do not settle"
+        return f"{loose} can move while the members stand still. {cure}", "follower.moves"
     return None
