@@ -10,7 +10,7 @@ import yaml
 import camwright
 from camwright import SpecError
 from support.drawn import FIVE_BAR, SIX_BAR, SUMMING, TOGGLE, NewtonEuler, moves
-from support.specs import changed, random_spec
+from support.specs import changed, example, random_spec
 
 LINKS, LIFT = "linkage.links", "cams.lift"
 ONE_OF_TWO = {key: value for key, value in FIVE_BAR.items() if key != "cams"} | FIVE_BAR["cams"]["reach"]
@@ -35,6 +35,29 @@ MISTAKES = {
         LINKS,
         "^a, b cannot move",
     ),
+    "a member that its cam does not move": (
+        example("walking-beam"),
+        {f"{LINKS}.rod": None},
+        LINKS,
+        "too many: beam can move",
+    ),
+    "a point that moves square to its direction": (
+        SIX_BAR,
+        {
+            "linkage.points.P": [400, 390],
+            "linkage.points.Q": [430, -50],
+            "follower.moves": {"point": "B", "direction": 90},
+        },
+        "follower.moves",
+        "at a dead point of B along 90°",
+    ),
+    "a toggle that is drawn straight": (
+        TOGGLE,
+        {"linkage.points.K": [470, 130]},
+        "linkage.points.K",
+        "the joint K reaches a dead point. Move it$",
+    ),
+    "a preset's key": (TOGGLE, {"follower.mass": 3}, "follower.mass", "masses and guides in linkage.links"),
     "a slide that is pinned": (
         TOGGLE,
         {f"{LINKS}.frame": ["O", "P", "F", "C"]},
@@ -241,6 +264,28 @@ def test_a_spring_through_the_shaft_gets_a_warning_as_a_preset_and_as_points():
         changed(TOGGLE, {"linkage.points.F": [-110, -60]})
     )
     assert "passes through" not in warnings(TOGGLE) + warnings(FIVE_BAR) + warnings(SIX_BAR)
+
+
+def test_a_centre_from_the_link_s_own_pivot_gets_a_warning_and_a_spring_s_sense_is_said():
+    assert "The centre of upper is 446.6 mm from" in warnings(
+        changed(TOGGLE, {f"{LINKS}.upper.centre": [-35, 29]})
+    )
+    for anchor, said in (([130, -160], "pulls S and F together"), ([200, 200], "pushes S and F apart")):
+        assumed = camwright.check(changed(TOGGLE, {"linkage.points.F": anchor})).summary["assumptions"]
+        assert f"The spring {said}." in assumed
+
+
+def test_a_failed_check_names_its_joint_or_point():
+    limits = {"transmission_angle": 70, "pressure_angle": 25, "joint_reaction": {"k.rod": 1000}}
+    failed = {
+        c["name"]: c["message"]
+        for c in camwright.check(changed(TOGGLE, {"limits": limits, "linkage.points.C": [480, -20]})).summary[
+            "checks"
+        ]
+    }
+    assert "It is least at the joint C." in failed["transmission_angle"]
+    assert "The point R sets this cam's size." in failed["pressure_angle"]
+    assert failed["joint_reaction.K.rod"].startswith("the reaction at K.rod is too high")
 
 
 def test_a_link_through_a_pivot_or_the_shaft_gets_one_warning():

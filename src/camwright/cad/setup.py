@@ -15,6 +15,7 @@ from camwright.cad.sheet.dxf import write_sheet_dxf
 from camwright.cad.sheet.layout import Sheet
 from camwright.cad.sheet.marks import HEIGHT, Box
 from camwright.cad.sheet.pdf import write_pdf
+from camwright.mechanism.linkage import FRAME
 from camwright.mechanism.schematic import Schematic, rectangle, strut_symbol
 
 __all__ = ["write_setup"]
@@ -106,9 +107,13 @@ def _links(schematic: Schematic, sheet: Sheet, origin: complex) -> None:
         page.line(
             rectangle(origin + factor * start, origin + factor * end, -0.9, 0.9), "OUTLINE", closed=True
         )
-    for _, (near, far) in schematic.guides:
+    for link, (near, far) in schematic.guides:
         for side in (1, -1):
-            page.cut(rectangle(origin + factor * near, origin + factor * far, side, 3 * side))
+            cheek = rectangle(origin + factor * near, origin + factor * far, side, 3 * side)
+            if link == FRAME:
+                page.cut(cheek)
+            else:
+                page.line(cheek, "OUTLINE", closed=True)
 
 
 def _sheet(piece: Piece, shaft: Sequence[Piece], stamp: Stamp) -> Sheet:

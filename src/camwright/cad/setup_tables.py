@@ -39,6 +39,7 @@ class Setup:
         """Each point has its mark on the sheet, its description and its place. A drawn point's mark is its name."""
         schematic, touch = self.schematic, self.spec.follower.touch
         what = "roller's centre" if touch.rolls else "point of the face" if touch.flat else "knife edge"
+        sprung = "cylinder" if self.spec.closure.kind.pneumatic else "spring"
         found = [
             ("shaft's axis" + ", at the lowest roller" * self.spec.cam.kind.axial, 0j),
             *(("pivot" if schematic.points else name, point) for name, point in schematic.pivots.items()),
@@ -48,7 +49,7 @@ class Setup:
             ),
             *(("pin" if schematic.points else name, point) for name, point in schematic.hinges.items()),
             *zip(
-                ("end of the spring",) * 2 if schematic.points else ("fixed anchor", "moving anchor"),
+                (f"end of the {sprung}",) * 2 if schematic.points else ("fixed anchor", "moving anchor"),
                 schematic.anchors,
                 strict=False,
             ),
@@ -57,6 +58,16 @@ class Setup:
         for joint in schematic.mechanism.linkage.joints:
             if joint.kind == "guide" and joint.length:
                 found.append((f"middle of the guide, {self.size(joint.length)} long", joint.point))
+            elif joint.kind == "slot" and schematic.points:
+                way = complex(
+                    np.ravel(self.kinematics.pose.placements[joint.other].heading(joint.direction))[0]
+                )
+                found.append(
+                    (
+                        f"in a slot of {joint.other} at {math.degrees(cmath.phase(way)) % 180:.5g}°",
+                        schematic.points[joint.place],
+                    )
+                )
         named = []
         for name, point in schematic.points.items():
             roles = ", ".join(what for what, at in found if abs(at - point) < 1e-6)
@@ -148,7 +159,9 @@ class Setup:
         title = f"{what}, {way}on the {cycle.mechanism.closure.coordinate.link}"
         if between := self.spec.closure.between:
             title = f"{what}, {way}between {between[0]} and {between[1]}"
-        yield SheetTable(title, (32, 24, 24, 24), rows, ("", "Lowest", "As drawn", "Highest"))
+        # In a linkage the spring need not be least deflected where the member is lowest.
+        heads = ("Least", "As shown", "Most") if self.spec.linkage else ("Lowest", "As drawn", "Highest")
+        yield SheetTable(title, (32, 24, 24, 24), rows, ("", *heads))
         if coil:
             sizes = (
                 f"wire ⌀{self.size(coil.wire_diameter_mm)}, outside ⌀{self.size(coil.outer_diameter_mm, 2)}"

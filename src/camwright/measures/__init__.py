@@ -52,8 +52,7 @@ OBJECTIVES = {measure.objective: measure for measure in MEASURES.values() if mea
 def measure_named(name: str) -> Measure:
     """Find a measure by its name. `joint_reaction.pivot` is `joint_reaction` for that one joint."""
     whole, _, joint = name.partition(".")
-    return (
-        replace(MEASURES[whole], name=name, read=partial(drive.reactions, joint=joint))
-        if joint
-        else MEASURES[name]
-    )
+    if not joint:
+        return MEASURES[name]
+    read, failure = partial(drive.reactions, joint=joint), f"the reaction at {joint} is too high"
+    return replace(MEASURES[whole], name=name, read=read, quantity="reaction", failure=failure)

@@ -78,6 +78,12 @@ def _near_dead_point(worst: Worst, _: Forces) -> str | None:
     return f"A transmission angle falls to {worst.value:.1f}°, which is near a dead point." if near else None
 
 
+def _tightest_joint(cycle: CycleView) -> str:
+    (worst,) = cycle.worst_over(each for each in MEASURES if each.name == "transmission_angle")
+    sines = cycle.forces_at(np.array([worst.angle or 0.0]), cycle.duty.high).kinematics.transmission_sines
+    return f"It is least at the joint {min(sines, key=lambda joint: sines[joint].item())}."
+
+
 RADII = of_flanks(lambda flank: flank.radius, outer=False)
 _ANGLES = of_flanks(lambda flank: flank.pressure_angle / DEGREE, outer=False)
 _PRESSURE_ANGLE = Measure(
@@ -193,7 +199,8 @@ MEASURES = (
         need=needs.LINKAGE,
         figure=Figure("min_transmission_angle_deg", "Least transmission angle"),
         limit_key="transmission_angle",
-        cure="Change the links' lengths or their start angle",
+        cure="Change the links' lengths, or the pose in which they start",
+        hint=_tightest_joint,
         advice=_near_dead_point,
     ),
 )

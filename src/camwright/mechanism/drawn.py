@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from camwright.mechanism.dyads import decompose
 from camwright.mechanism.flank import Contact, FlankName
 from camwright.mechanism.followers import Follower, follower_preset, opposite_point
 from camwright.mechanism.jet import Jet, dot
@@ -19,6 +20,7 @@ from camwright.mechanism.linkage import (
     point_of,
 )
 from camwright.mechanism.mobility import require_mobility
+from camwright.mechanism.newton import branch_of
 from camwright.mechanism.placing import place
 from camwright.mechanism.pose import Placement, Pose
 from camwright.spec import Spec
@@ -51,7 +53,7 @@ class _Drawing:
             ]
             dead_point = (
                 f"linkage.points.{name}",
-                f"the joint {name} reaches a dead point. Move it, or shorten the stroke",
+                f"the joint {name} reaches a dead point. Move it",
             )
             for link in (*holders[1:], *slotted):
                 own = name if len(holders) + len(slotted) == 2 else f"{name}.{link}"
@@ -67,7 +69,7 @@ class _Drawing:
                 guide = Joint.guide(name, self.points[link.places[0]], direction_of(link.slides), link.guide)
                 dead_point = (
                     f"linkage.links.{name}",
-                    f"the guide of {name} reaches a dead point. Turn it, or shorten the stroke",
+                    f"the guide of {name} reaches a dead point. Turn it",
                 )
                 yield guide._replace(
                     name=f"{name}_guide", other=link.slides_on or FRAME, dead_point=dead_point
@@ -181,12 +183,22 @@ def _follower(
             f"the face at {at} must have its normal away from the cam's axis",
             dot(main.normal, _unit(main.point)),
         )
-    clear = AssemblyCondition(f"linkage.points.{at}", failure, margin)
+    clear = AssemblyCondition(
+        f"linkage.points.{at}" if spec.drawn.normal is None else "follower.normal", failure, margin
+    )
     swing = abs(float(np.ravel(top.travel(driver).value)[0]))
     arm, start = (
         _arm(main, driver) if driver.sense and driver.link == main.link and len(lift) == 1 else (None, 0.0)
     )
     return Follower(driver, swing, contacts, (clear,), spec.drawn.pivot_radius, arm, start, tuple(lift))
+
+
+def _moving_as_drawn(linkage: Linkage, cams: Sequence[Spec]) -> Iterator[AssemblyCondition]:
+    """A point that moves square to its direction locks no one joint, so the member itself is named."""
+    points = [str(moves) for cam in cams if (moves := cam.drawn.moves) and moves.point]
+    if points and decompose(linkage, linkage.members).unsettled:
+        failure = f"as it is drawn, the linkage is at a dead point of {' and '.join(points)}. Choose another direction"
+        yield AssemblyCondition("follower.moves", failure, branch_of(linkage, linkage.members).at_rest ** 2)
 
 
 @follower_preset(Drawn)
@@ -208,7 +220,9 @@ def drawn(spec: Spec, given: Drawn, stroke: float) -> tuple[Linkage, Follower]:
     stated = [bool(cam.drawn.moves and cam.drawn.moves.point) for cam in cams]
     senses = np.where((outwards.diagonal() < 0) & ~np.array(stated), -1, 1)
     first, *others = (member.times(int(sense)) for member, sense in zip(members, senses, strict=True))
-    linkage = Linkage(bodies, joints, first, other_members=tuple(others))
+    linkage = Linkage(
+        bodies, joints, first, (), tuple(_moving_as_drawn(draft, cams)), other_members=tuple(others)
+    )
     # Each column has the members' rates for one contact that moves outwards while the others stand still.
     lifts = np.linalg.pinv(outwards * senses)
     drivers = [

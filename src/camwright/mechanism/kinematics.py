@@ -234,21 +234,27 @@ class Kinematics:
                 continue
             failed = ~(np.asarray(margin) > LEAST_MARGIN)
             if failed.any():
-                where = self._first_of(failed) if failed.ndim and not failed.all() else ""
+                first = self._nearest_to_rest(failed) if failed.ndim and not failed.all() else None
+                where = "" if first is None else self._positions(first)
                 words = failure if isinstance(failure, str) else failure()
+                moved = first is not None and any(abs(each.position[first]) > _STILL for each in self.samples)
+                if moved and self.mechanism.spec.linkage and key.startswith(("linkage", "closure")):
+                    words += ", or shorten the stroke"
                 raise GeometryError(Message("impossible geometry: ", where, words), key)
 
-    def _first_of(self, failed: Number) -> str:
-        """Say where the members are at the failing sample that is nearest to rest."""
-        mechanism, samples = self.mechanism, self.samples
-        distance = sum(
-            (each.position / stroke) ** 2 for each, stroke in zip(samples, mechanism.strokes, strict=True)
+    def _nearest_to_rest(self, among: Number) -> int:
+        shares = (
+            each.position / stroke for each, stroke in zip(self.samples, self.mechanism.strokes, strict=True)
         )
-        first, positions = np.where(failed, distance, np.inf).argmin(), []
+        return int(np.where(among, sum(share**2 for share in shares), np.inf).argmin())
+
+    def _positions(self, index: int) -> str:
+        """Say where the members are at one sample."""
+        mechanism, samples, positions = self.mechanism, self.samples, []
         for drive, sample in zip(mechanism.drives, samples, strict=True):
             travel = drive.spec.travel
             position = quantity(
-                round(sample.position[first] / travel.position, 9) + 0.0, travel.position_unit, ".4g"
+                round(sample.position[index] / travel.position, 9) + 0.0, travel.position_unit, ".4g"
             )
             positions.append(Message(position, f" of {drive.spec.name}" * bool(mechanism.partners)))
         return Message("at the position ", joined(" and ", positions), ", ")

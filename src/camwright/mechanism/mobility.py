@@ -93,7 +93,10 @@ def _fault(
             _LINKS,
         )
     if rigid:
-        return f"{rigid} cannot move. Make them a part of frame, {cure}", _LINKS
+        return (
+            f"{rigid} cannot move. Check the direction of each slot and guide, or put the points into frame",
+            _LINKS,
+        )
     loose = ", ".join(_moving(Constraints(links, joints, drivers)))
     if len(free) > len(drivers):
         cure = "Add a pin, a slot or a guide, or put the linkage beside cams, with a cam for each degree of freedom"

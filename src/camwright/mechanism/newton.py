@@ -46,7 +46,7 @@ class Branch:
     def __init__(self, constraints: Constraints) -> None:
         self.constraints, count = constraints, len(constraints.gains)
         jacobian = constraints.linearised(constraints.rest)[1]
-        self.determinant = float(np.linalg.det(jacobian[0])) or 1e-300
+        self.determinant = float(np.linalg.det(jacobian[0])) or 1e-30
         singular = np.linalg.svd(jacobian[0], compute_uv=False)
         # This is 0 at a dead point and near 1 far from one. Its sign tells the branches apart.
         self.at_rest = float(np.copysign(np.tanh(_SOUND * singular[-1] / singular[0]), self.determinant))

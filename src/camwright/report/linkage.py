@@ -21,7 +21,7 @@ def linkage_tables(notation: Notation, cams: Sequence[tuple[str, Figures]]) -> l
         table
         for linkage, own in shared
         for table in _tables(
-            notation, linkage, list(own.values()), f" of {' and '.join(own)}" * (len(shared) > 1)
+            notation, linkage, list(own.values()), f" of {' and '.join(own)}" * (len(own) < len(cams))
         )
     ]
 

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import Field, ValidationError, model_validator
 
+from camwright.errors import Problem, SpecError
 from camwright.messages import Message, quantity
 from camwright.spec.chain import ChainStage, Guide, Link, Stage, require_apart
 from camwright.spec.fields import (
@@ -297,6 +298,16 @@ class Drawn(FollowerBase):
     )
     pivot_radius: Gap = Field(0.0, description="Of the boss round a pivot, for the clearance checks")
     chain: ClassVar[tuple[ChainStage, ...]] = ()  # type: ignore[misc]
+
+    @classmethod
+    def expand(cls, data: Any) -> Any:
+        of_presets = {key for kind in (Translating, Oscillating, Coupler) for key in kind.model_fields}
+        if isinstance(data, dict) and (
+            stray := [key for key in data if key in of_presets - cls.model_fields.keys()]
+        ):
+            cause = "a linkage has its places in linkage.points, and masses and guides in linkage.links. Remove this"
+            raise SpecError(Problem(cause, key) for key in stray)
+        return data
 
     def turning(self, layout: LinkageLayout | None) -> tuple[bool, bool]:
         if layout is None or self.at not in layout.points:

@@ -75,8 +75,8 @@ def _follower_mistakes(layout: LinkageLayout, follower: Drawn) -> Iterator[Probl
             yield Problem(f"{moves.point} is a point of the frame, which stands still", "follower.moves")
     elif (link := (moves and moves.link) or carrier) == FRAME or not layout.is_grounded(link):
         yield Problem(
-            f"{link} is neither pivoted nor guided in the frame, so it has no one position. Name a link that is, or "
-            "write moves: {point: ..., direction: ...}",
+            f"{link} is neither pivoted nor guided in the frame, so it has no one position. Add its pivot to the "
+            "link called frame, or give it slides. For a link that floats, write moves: {point: ..., direction: ...}",
             "follower.moves",
         )
 

@@ -38,11 +38,17 @@ def _ends(spec: Spec) -> set[str]:
     return {spec.linkage.carrier(point) for point in (spec.drawn.at, *(spec.closure.between or ()))} - {FRAME}
 
 
+def _moved(spec: Spec) -> frozenset[str]:
+    """Return the links that are joined to a cam's contact, its spring or its member."""
+    assert spec.linkage is not None
+    moves = spec.drawn.moves
+    member = [moves.link or spec.linkage.carrier(moves.point or "")] if moves else []
+    return spec.linkage.joined_to([*_ends(spec), *member])
+
+
 def sharings(cams: Sequence[MountedCam]) -> list[Sharing]:
     """Return what each cam shares. Joints and springs make the links of two cams one linkage; the frame does not."""
-    moved = {
-        c.stem: c.spec.linkage.joined_to(_ends(c.spec)) for c in cams if c.spec.linkage and c.shares_linkage
-    }
+    moved = {cam.stem: _moved(cam.spec) for cam in cams if cam.shares_linkage}
     for _ in moved:
         for first, second in combinations(moved, 2):
             if moved[first] & moved[second]:

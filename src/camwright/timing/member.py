@@ -75,7 +75,7 @@ def play_of(cycle: Cycle) -> Play:
         return 0.0, 0.0
     plays = cycle.efforts.kinematics.plays / cycle.spec.travel.position
     down, up = (float(np.maximum(way * plays, 0.0).sum(axis=0).max()) + 0.0 for way in (-1, 1))
-    return down, up
+    return down * (down > 1e-12), up * (up > 1e-12)
 
 
 def least(values: Callable[[Floats], Floats], start: float, end: float) -> tuple[float, float]:

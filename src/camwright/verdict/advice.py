@@ -1,5 +1,6 @@
 """Warnings about values that work but are unwise."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -9,6 +10,7 @@ from camwright.measures import MEASURES
 from camwright.messages import Message, quantity
 from camwright.motion.build import assemble
 from camwright.motion.cycle import Discontinuity, Motion
+from camwright.spec import Spec
 from camwright.units import DEGREE, TURN
 
 __all__ = ["advice"]
@@ -20,6 +22,7 @@ def advice(cycle: Cycle) -> Iterator[str]:
     yield from _about_motion(cycle)
     yield from _about_measures(cycle)
     yield from _about_parts(cycle)
+    yield from _about_links(cycle.spec)
 
 
 def _about_measures(cycle: Cycle) -> Iterator[str]:
@@ -59,6 +62,19 @@ def _about_parts(cycle: Cycle) -> Iterator[str]:
         yield f"The speed of {spec.speed:g} rpm lies outside duty.speeds. It is checked too, but no speed between."
     if cycle.mechanism.linkage.gravity and spec.follower.weightless:
         yield "Gravity is on, but the arm has no mass and centre, so its own weight is left out."
+
+
+def _about_links(spec: Spec) -> Iterator[str]:
+    """A centre of mass that lies a whole link away from its link was most likely measured from the link's pivot."""
+    for name, link in spec.drawn_links.items():
+        points = [spec.linkage.points[point] for point in link.places] if spec.linkage else []
+        size = max(math.dist(first, second) for first in points for second in points)
+        if link.centre and 0 < size < (away := min(math.dist(link.centre, point) for point in points)):
+            yield Message(
+                f"The centre of {name} is ",
+                quantity(away, "mm", ".4g"),
+                " from its nearest point. Like every point, it counts from the camshaft's axis.",
+            )
 
 
 def _about_reversing(cycle: Cycle, joint: Discontinuity) -> str:

@@ -55,6 +55,10 @@ def _about_linkage(mechanism: Mechanism) -> Iterator[str]:
     yield f"A rise moves {(moves and moves.point) or member.link} {way}, from where it is drawn."
     if (normal := mechanism.follower.contact.normal) is not None:
         yield f"The face's normal is drawn at {_bearing(normal)}."
+    if (strut := mechanism.closure.strut) and (ends := mechanism.spec.closure.between):
+        what = "cylinder" if mechanism.closure.kind.pneumatic else "spring"
+        acts = "pulls {} and {} together" if strut.sense > 0 else "pushes {} and {} apart"
+        yield f"The {what} {acts.format(*ends)}."
     if mechanism.partners:
         names = " and ".join(sorted(each.spec.name for each in mechanism.drives))
         yield f"The profiles and forces of {names} hold only together, in the phases that are given."

@@ -12,6 +12,7 @@ from camwright.analysis.cycle import Cycle
 from camwright.analysis.requirements import Requirement
 from camwright.errors import CamwrightError
 from camwright.kinetostatics.condition import DutyRange, LoadCase
+from camwright.measures.shape import SIZE
 from camwright.messages import Units
 from camwright.results import Check, Cure
 from camwright.spec import Spec, number_at, replace_values
@@ -141,6 +142,11 @@ def with_cures(cycle: Cycle, checks: list[Check]) -> list[Check]:
         if not requirement.is_met_by(cycle.worst_over([requirement.measure])[0].value):
             if hint := requirement.measure.hint:
                 hints[requirement.name] = " " + hint(cycle)
+            if cycle.spec.linkage and set(SIZE) & set(requirement.measure.keys):
+                hints[requirement.name] = (
+                    hints.get(requirement.name, "")
+                    + f" The point {cycle.spec.drawn.at} sets this cam's size."
+                )
             tried = (_cure(cycle, requirement, path, failed) for path in _paths(cycle, requirement))
             found[requirement.name] = tuple(islice(filter(None, tried), _MOST_CURES))
     return [

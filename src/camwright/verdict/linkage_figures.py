@@ -1,38 +1,40 @@
 """The figures of a drawn linkage, under the user's names."""
 
+import cmath
 import math
 
 from camwright.analysis.cycle import Cycle
 from camwright.measures import Measure
 from camwright.measures.linkage import rod_force, transmission_angle
+from camwright.mechanism.linkage import point_of
 from camwright.results.figures import Arm, LinkageFigures, RodForces
 from camwright.spec import Spec
 from camwright.spec.linkage import FRAME
 
 __all__ = ["arms_of", "linkage_figures", "rod_forces", "rod_measures"]
 
+# No point can have this name.
+_AXIS = "(axis)"
+
 
 def arms_of(spec: Spec) -> list[Arm]:
     """List the lengths that the drawn pose gives. The frame's run from the camshaft's axis and between its pivots."""
     if (layout := spec.linkage) is None:
         return []
-    places = {"axis": (0.0, 0.0), **layout.points}
+    places = {_AXIS: 0j} | {name: point_of(point) for name, point in layout.points.items()}
     pivots = list(dict.fromkeys(filter(None, map(layout.pivot, spec.drawn_links))))
-    ends = [(FRAME, "axis", pivot, (0.0, 0.0)) for pivot in pivots]
-    ends += [(FRAME, pivots[0], pivot, places[pivots[0]]) for pivot in pivots[1:]]
-    ends += [
-        (link, start, end, places[start]) for link in spec.drawn_links for start, end in layout.arms(link)
+    ends = [
+        *((FRAME, _AXIS, pivot) for pivot in pivots),
+        *((FRAME, pivots[0], pivot) for pivot in pivots[1:]),
     ]
+    for name, link in spec.drawn_links.items():
+        # A point in a slot has its distance as it is drawn.
+        slots = [(layout.pivot(name) or link.points[0], point) for point in link.slots if link.points]
+        ends += [(name, start, end) for start, end in (*layout.arms(name), *slots)]
+    spans = (cmath.polar(places[end] - places[start]) for _, start, end in ends)
     return [
-        Arm(
-            link,
-            start,
-            end,
-            math.dist(origin, (x, y)),
-            math.degrees(math.atan2(y - origin[1], x - origin[0])) % 360,
-        )
-        for link, start, end, origin in ends
-        for x, y in (places[end],)
+        Arm(*names, length, math.degrees(angle) % 360)
+        for names, (length, angle) in zip(ends, spans, strict=True)
     ]
 
 
