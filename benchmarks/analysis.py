@@ -33,9 +33,6 @@ CAM = camwright.load_spec(
     }
 )
 FIVE_LINK = camwright.load_spec(CASES / "five-link.yaml")
-DRAWN = {
-    name: camwright.load_spec(CASES / f"{name}.yaml") for name in ("toggle-press", "five-bar", "six-bar")
-}
 
 
 def forces():
@@ -92,7 +89,6 @@ seconds |= best_seconds(
     {
         "Camwright: the five-link case, whole": partial(analyse, FIVE_LINK),
         "mechanism: its four-bar": mechanism_four_bar,
-        **{f"Camwright: `check` of {name}": partial(camwright.check, spec) for name, spec in DRAWN.items()},
     },
     3,
 )

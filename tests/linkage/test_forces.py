@@ -108,6 +108,40 @@ def test_forces_are_those_of_the_newton_euler_equations(name):
     assert all(cycle.forces.power_mismatch < 1e-9 for cycle in shaft.cycles.values())
 
 
+def test_friction_circles_near_a_dead_point_raise_the_forces_and_then_lock():
+    """The plate hangs on two links that are nearly in line. Little power is lost in their pins, yet those can lock."""
+    places = {
+        "O": [174, 9],
+        "R": [25, 108],
+        "A": [174, 157],
+        "B": [334, 174],
+        "C": [415, 239],
+        "D": [448, 136],
+        "P": [402, 404],
+        "Q": [519, -34],
+        "T": [501, 194],
+    }
+    near = changed(
+        SIX_BAR,
+        {
+            "linkage.points": places,
+            "linkage.links.plate.points": ["B", "C", "D", "T"],
+            "follower.moves": {"point": "T", "direction": 10},
+            "load": 20,
+            "motion": moves(14),
+        },
+    )
+    rubbing, stuck = (
+        changed(near, {"follower.friction": {"pins": mu, "pin_diameter": 16}}) for mu in (0.12, 0.33)
+    )
+    normals, _, pins = NewtonEuler(rubbing).forces(10)
+    forces = cycle_of(rubbing).forces_at(np.radians([10.0]))
+    assert forces.normal[0] == pytest.approx(normals[0], rel=2e-4)
+    assert forces.reactions.joints["P"][0] == pytest.approx(abs(pins["P", "hanger"]), rel=2e-4)
+    assert abs(NewtonEuler(stuck).forces(10)[0][0]) > 100 * abs(normals[0])
+    assert cycle_of(rubbing).worst("locking").value < 0.8 < 1 < cycle_of(stuck).worst("locking").value
+
+
 def test_the_six_bar_is_no_series_of_dyads_from_either_end():
     mechanism = cycle_of(changed(SIX_BAR, {"follower.moves": {"point": "B", "direction": 0}})).mechanism
     assert decompose(mechanism.linkage, mechanism.drivers).unsettled == ("rod", "plate", "hanger", "rocker")

@@ -226,6 +226,14 @@ def test_the_toggle_s_knee_locks_where_its_links_are_in_line():
     assert position == pytest.approx(2 * math.hypot(70, 150) - 300, abs=0.05)
 
 
+def test_the_dead_point_that_comes_first_is_named():
+    """Lever and rod come into line before the knee is straight, though the knee is solved first."""
+    data = changed(TOGGLE, {"linkage.points.A": [165, 30], "closure": "groove", "follower.roller_radius": 5})
+    far, near = (dead_point(changed(data, {"motion": moves(stroke)})) for stroke in (60, 25))
+    assert far[0] == near[0] == "linkage.points.A"
+    assert far[1] == pytest.approx(near[1], abs=0.1)
+
+
 def test_a_five_bar_s_dead_point_has_the_positions_of_both_members():
     key, (x, y) = dead_point(
         changed(FIVE_BAR, {"cams.reach.motion": moves(160), "cams.lift.motion": moves(25)})

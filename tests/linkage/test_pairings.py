@@ -70,10 +70,12 @@ def test_a_rise_that_lowers_the_roller_is_the_same_machine_drawn_at_its_other_en
             "motion": [{"return": 20, **law}, {"dwell": 60}, {"rise": 20, **law}, {"dwell": 60}],
         },
     )
-    first, second = (camwright.check(data).final for data in (upright, hanging))
+    results = [camwright.check(data) for data in (upright, hanging)]
+    first, second = (each.final for each in results)
     assert figures(second) == pytest.approx(figures(first), rel=1e-6)
     for key in ("position_error", "residual_vibration"):
         assert second["dynamics"][key] == pytest.approx(first["dynamics"][key], rel=1e-5)
+    assert results[0].summary["parts"][-1] == results[1].summary["parts"][-1]
     assert second["spring"]["coil"] == pytest.approx(first["spring"]["coil"])
     assert second["spring"]["preload"] == pytest.approx(
         first["spring"]["preload"] + 20 * first["spring"]["stiffness"]

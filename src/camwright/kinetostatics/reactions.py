@@ -20,6 +20,7 @@ __all__ = ["Reactions", "Statics"]
 
 # The friction of several guides is iterated at most so often.
 _SWEEPS = 40
+_POWER_STEPS, _SETTLED = 6, 1e-5
 # Each is a force along X, a force along Y and a moment about the origin, on the link that it names.
 Wrenches = list[tuple[str, tuple[Number, Number, Number]]]
 
@@ -200,7 +201,10 @@ class Statics:
 
     @cached_property
     def _pin_feedback(self) -> Floats:
-        """For each flank, this share of a resistance at the members comes back as friction in the pins."""
+        """For each flank, this share of a force comes back as friction in the pins.
+
+        The force is a resistance at the members, or else one that goes round within the linkage, if that grows faster.
+        """
         units = zip(self.linkage.members, self.kinematics.unit_resistances, strict=True)
         resistance = self._summed([wrench for each in units for wrench in self._resisting(*each)])
         shares = np.zeros((len(self.systems), *self.shape))
@@ -210,7 +214,26 @@ class Statics:
                 share += (
                     self.friction.pin_radius * np.abs(pin.rate) * np.hypot(unit[pin.row], unit[pin.row + 1])
                 )
+            if len(self._pins) > 1:
+                share[:] = np.maximum(share, self._growth(system))
         return shares
+
+    def _growth(self, system: Elimination) -> Floats:
+        """Return the factor by which the pins' forces renew themselves through their own friction, by power iteration.
+
+        Near a dead point that passes 1, where a link's friction circles leave it no line along which to push.
+        """
+        solved, rows = (
+            np.array([system.solve(pin.wrenches, self.shape) for pin in self._pins]),
+            [p.row for p in self._pins],
+        )
+        gains = solved[:, rows] + 1j * solved[:, np.add(rows, 1)]
+        forces, growth = np.ones(gains.shape[1:]), np.zeros(self.shape)
+        for _ in range(_POWER_STEPS):
+            forces = np.abs((gains * forces[:, None]).sum(axis=0))
+            growth = forces.max(axis=0)
+            forces /= growth + 1e-300
+        return growth
 
     @property
     def locking(self) -> Floats:
@@ -281,7 +304,9 @@ class Statics:
         (found, frictions, jamming), forces = self._with_guides(system, loads, shape), list[Floats]()
         if self._pins:
             feedback = min(max(float(self._pin_feedback.max()), 1e-9), 0.8)
-            for _ in range(math.ceil(math.log(1e-5) / math.log(feedback))):
+            # A guide's friction and the pins' also feed each other, so with both it goes on until it has settled.
+            least = math.ceil(math.log(_SETTLED) / math.log(feedback))
+            for step in range(1, least + _SWEEPS * bool(self._guides) + 1):
                 forces, rubbed = (
                     [np.sqrt(found[p.row] ** 2 + found[p.row + 1] ** 2) for p in self._pins],
                     dict(loads),
@@ -289,7 +314,16 @@ class Statics:
                 for force, pin in zip(forces, self._pins, strict=True):
                     for index, moment in pin.wrenches.items():
                         add_to(rubbed, index, force * moment)
-                found, frictions, jamming = self._with_guides(system, rubbed, shape)
+                before, (found, frictions, jamming) = found[-1], self._with_guides(system, rubbed, shape)
+                if (
+                    step >= least
+                    and (change := np.abs(found[-1] - before)).max() <= _SETTLED * np.abs(before).max()
+                ):
+                    break
+            else:
+                jamming = np.where(
+                    change > 1e-3 * np.abs(before), np.maximum(jamming, bool(self._guides)), jamming
+                )
         efforts = (
             sum((force * (each.way * each.rate) for force, each in zip(own, joints, strict=True)), 0.0)
             for own, joints in ((frictions, self._guides), (forces, self._pins))

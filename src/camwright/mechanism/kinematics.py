@@ -229,24 +229,27 @@ class Kinematics:
         ]
 
     def require_assembly(self) -> None:
-        for key, failure, margin in self.assembly_conditions:
-            if isinstance(margin, float) and margin > LEAST_MARGIN:
-                continue
-            failed = ~(np.asarray(margin) > LEAST_MARGIN)
-            if failed.any():
-                first = self._nearest_to_rest(failed) if failed.ndim and not failed.all() else None
-                where = "" if first is None else self._positions(first)
-                words = failure if isinstance(failure, str) else failure()
-                moved = first is not None and any(abs(each.position[first]) > _STILL for each in self.samples)
-                if moved and self.mechanism.spec.linkage and key.startswith(("linkage", "closure")):
-                    words += ", or shorten the stroke"
-                raise GeometryError(Message("impossible geometry: ", where, words), key)
-
-    def _nearest_to_rest(self, among: Number) -> int:
-        shares = (
-            each.position / stroke for each, stroke in zip(self.samples, self.mechanism.strokes, strict=True)
-        )
-        return int(np.where(among, sum(share**2 for share in shares), np.inf).argmin())
+        """Of the conditions that fail, the one that does so nearest to rest is the cause of the others."""
+        failures = [
+            (each, failed)
+            for each in self.assembly_conditions
+            if (failed := ~(np.asarray(each.margin) > LEAST_MARGIN)).any()
+        ]
+        if not failures:
+            return
+        strokes = zip(self.samples, self.mechanism.strokes, strict=True)
+        distances = sum((sample.position / stroke) ** 2 for sample, stroke in strokes)
+        (key, failure, _), failed = min(failures, key=lambda each: np.where(each[1], distances, np.inf).min())
+        first = int(np.where(failed, distances, np.inf).argmin())
+        words = failure if isinstance(failure, str) else failure()
+        if (
+            self.mechanism.spec.linkage
+            and key.startswith(("linkage", "closure"))
+            and np.ravel(distances)[first] > _STILL
+        ):
+            words += ", or shorten the stroke"
+        where = "" if failed.all() else self._positions(first)
+        raise GeometryError(Message("impossible geometry: ", where, words), key)
 
     def _positions(self, index: int) -> str:
         """Say where the members are at one sample."""

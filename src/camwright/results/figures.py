@@ -57,7 +57,7 @@ class RollerFigures(ResultModel):
 
 @dataclass(frozen=True, config=CONFIG)
 class Coil:
-    """A coil spring is `installed_length_mm` long at the lowest position, and `least_length_mm` at the highest."""
+    """A coil spring is `installed_length_mm` long where it is least compressed, and `least_length_mm` where most."""
 
     wire_diameter_mm: float
     mean_diameter_mm: float

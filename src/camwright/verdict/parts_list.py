@@ -88,13 +88,14 @@ def _spring(cam: Analysis) -> Iterator[Line]:
     rate = quantity(spring.stiffness, spring.stiffness_unit, ".4g")
     if coil := spring.coil:
         wire = f"{coil.material.replace('_', ' ')}{', shot-peened' * coil.peened}, "
-        most = quantity(coil.max_force_n, "N", ".4g")
+        least = cam.cycle.spring.effort(cam.cycle.mechanism.closure.least)
+        least, most = (quantity(force, "N", ".4g") for force in (least, coil.max_force_n))
         details = (
             "wire × mean diameter × free length",
             f"{coil.active_coils:g} active coils of {coil.total_coils:g}, ends closed and ground",
             rate,
             Message(
-                preload,
+                least,
                 " at ",
                 _mm(coil.installed_length_mm, ".4g"),
                 ", ",
