@@ -191,7 +191,8 @@ def _load(spec: Source | str) -> Source:
 
 
 def _check(shaped: StageResult, source: Source) -> dict[str, Analysis]:
-    return Machine.of(_with_sections(shaped.spec, source.spec, _AFTERWARDS)).map_cams(analyse)
+    machine = Machine.of(_with_sections(shaped.spec, source.spec, _AFTERWARDS))
+    return machine.map_cams(lambda spec: analyse(spec).proved())
 
 
 def _has_searches(spec: AnySpec) -> bool:
@@ -225,6 +226,10 @@ def run_stages(source: Source, run: Runner = _directly) -> Design:
     shortened = run(_SHORTEN, optimized.spec)
     working = run(_CHECK, shortened, source)
     balanced = run(_BALANCE, _with_sections(shortened.spec, source.spec, ("balancer",)))
+    if source.machine.twists and any(cam.phase_range for cam in source.machine.cams):
+        working = _check(
+            StageResult(balanced.spec), source
+        )  # the phases that were chosen change the shaft's twist
     return Design(source, synthesized, optimized, shortened, working, balanced)
 
 

@@ -1,9 +1,9 @@
 """The drive torque of a whole shaft: the sum over its cams in their phases, and any measured torque."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import cast
 
 import numpy as np
@@ -38,7 +38,12 @@ class _ShaftLoad:
 
     torque: Floats
     condition: LoadCase
-    vibration = None
+    envelopes: tuple[Floats, ...] = ()
+    vibration = impacts = None
+
+    @property
+    def extremes(self) -> "Sequence[_ShaftLoad]":
+        return [_ShaftLoad(torque, self.condition) for torque in self.envelopes] or [self]
 
     @property
     def speed(self) -> Number:
@@ -148,18 +153,20 @@ class Camshaft(Turn):
 
     def torques(self, angles: Floats | None = None, at: LoadCase | float | None = None) -> dict[str, Floats]:
         """Each cam's own torque, by its stem."""
+        return {stem: forces.torque for stem, forces in self._forces_of_cams(angles, at).items()}
+
+    def _forces_of_cams(self, angles: Floats | None, at: LoadCase | float | None) -> dict[str, Forces]:
         condition, efforts = (
             self._condition(at),
             self._efforts if angles is None else self._efforts_at(angles),
         )
         return {
-            stem: cycle.forces_of(own, self.case_of(cycle, condition)).torque
+            stem: cycle.forces_of(own, self.case_of(cycle, condition))
             for (stem, cycle), own in zip(self.cycles.items(), efforts, strict=True)
         }
 
     def torque(self, angles: Floats | None = None, at: LoadCase | float | None = None) -> Floats:
-        measured = self.measured(self.grid.points if angles is None else angles, self._condition(at).speed)
-        return sum(self.torques(angles, at).values(), measured)
+        return self.forces_at(angles, at).torque
 
     def inertial_torque(self, angles: Floats) -> Floats:
         """The part of the torque that grows with the square of the speed, at the spec's speed."""
@@ -169,7 +176,15 @@ class Camshaft(Turn):
         return torque
 
     def forces_at(self, angles: Floats | None = None, at: LoadCase | float | None = None) -> Forces:
-        return self.load(self.torque(angles, at), self._condition(at))
+        """The impacts of simulated cams count as if their worst turns all fell together."""
+        condition, cams = self._condition(at), self._forces_of_cams(angles, at).values()
+        measured = self.measured(self.grid.points if angles is None else angles, condition.speed)
+        envelopes = tuple(
+            sum((reduce(pick, (each.torque for each in cam.extremes)) for cam in cams), measured)
+            for pick in (np.maximum, np.minimum)
+            if any(cam.impacts for cam in cams)
+        )
+        return cast(Forces, _ShaftLoad(sum((cam.torque for cam in cams), measured), condition, envelopes))
 
     @cached_property
     def forces(self) -> Forces:
@@ -220,7 +235,7 @@ class _Screen:
         self.angles = start + np.arange(count) * (TURN / count)
         # Without friction or vibration, a cam's torque is linear in the factors of a load case, which is much quicker.
         self.linear = [cycle for cycle, _ in placed if not (cycle.train or cycle.mechanism.friction.acts)]
-        resamplers = {cycle: _resampler(cycle.screen.angles, self.angles - phase) for cycle, phase in placed}
+        resamplers = {cycle: _resampler(cycle.screen_angles, self.angles - phase) for cycle, phase in placed}
         parts = [resamplers.pop(cycle)(_torque_parts(cycle)) for cycle in self.linear]
         self.parts, self.others = np.vstack([shaft.measured(self.angles, shaft.speed), *parts]), resamplers
 

@@ -1,13 +1,15 @@
 """One spec over one turn: its forces at any angle and condition, and the worst value of any measure."""
 
-from functools import cached_property
+from copy import copy
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from camwright.analysis.duty import DutySearch
+from camwright.analysis.method import LOSES_CONTACT, reason_to_simulate
 from camwright.analysis.requirements import Requirement, requirements
-from camwright.analysis.spring import closing_spring, rate_lacking
+from camwright.analysis.spring import closing_spring, holding_rate
 from camwright.analysis.turn import Turn
 from camwright.analysis.winding import with_coil_wound
 from camwright.analysis.workspace import reserve_workspace
@@ -15,16 +17,19 @@ from camwright.kinetostatics.condition import DutyRange, LoadCase
 from camwright.kinetostatics.elastic import Response, Train, even_angles
 from camwright.kinetostatics.forces import Efforts, Forces
 from camwright.kinetostatics.sampling import cycle_grid
-from camwright.measures import Measure, measure_named
+from camwright.measures import measure_named
 from camwright.mechanism.jet import cross
 from camwright.mechanism.loads import Spring
 from camwright.mechanism.mechanism import Mechanism
 from camwright.motion.build import build_motion
 from camwright.motion.cycle import Motion
 from camwright.motion.grid import NUDGE
+from camwright.simulation.body import Body
+from camwright.simulation.running import FINE, ROUGH, Accuracy, Mate, Simulation
 from camwright.spec import Spec, replace_values
 from camwright.spec.material import Material
-from camwright.units import RPM, TURN, Floats
+from camwright.spec.partners import softest_shaft
+from camwright.units import DEGREE, RPM, TURN, Floats
 
 __all__ = ["SAMPLES", "Cycle"]
 
@@ -49,6 +54,7 @@ class Cycle(Turn):
     With `actual`, the spec's mechanism goes through that motion in place of its own, and the `others` stand for
     those of its partners.
     A coil that is left to be designed stands in `spec` with its sizes, and in `stated` without.
+    The forces of an elastic train are those of the linear solution, unless `simulated` says why they cannot be.
     """
 
     def __init__(
@@ -65,32 +71,49 @@ class Cycle(Turn):
         self.mechanism = Mechanism(spec, planned.stroke, planned, *others)
         self.mechanism.require_cover()
         self.train: Train | None = None
+        self.simulated, self.accuracy = "", FINE
         self._sample(samples)
         self._close(closing_spring(self.efforts, self.grid, spec))
         if self.train and 16 * self._periods > samples:
             self._sample(min(int(16 * self._periods), 10 * samples))
-        if self.train and spec.duty and spec.closure.reserve and spec.closure.sized:
-            self._stiffen(rate_lacking(spec.closure.reserve))
+        self.simulated = reason_to_simulate(self.motion, self.train) if self.train else ""
+        if self.train and spec.closure.reserve and spec.closure.sized:
+            holding_rate(self, spec.closure.reserve, self.spring.sized, self._with_rate, bool(self.simulated))
 
-    def _stiffen(self, lacking: Measure) -> None:
-        """A sized spring must hold the vibration too, which it changes a little in turn."""
-        for _ in range(8):
-            rate, more = self.spring.sized, self.worst_over([lacking])[0].value
-            if not 1e-4 * rate < more < 1e3 * rate:
-                break
-            self._close(closing_spring(self.efforts, self.grid, self.spec, rate + more))
+    def _with_rate(self, rate: float) -> None:
+        self._close(closing_spring(self.efforts, self.grid, self.spec, rate))
+
+    def by_method(self, simulated: str) -> "Cycle":
+        """Return the same design with the same spring, simulated for a reason, or without one by the linear solution."""
+        if simulated == self.simulated:
+            return self
+        other = copy(self)
+        other.simulated, other._variants = simulated, []
+        other._forget()
+        vars(other).pop("forces", None)
+        return other
+
+    def confirmed(self) -> "Cycle":
+        """Return the analysis whose figures hold. The linear solution no longer does once the follower jumps."""
+        linear = self.train and not self.simulated and self.mechanism.closure.kind.by_force
+        return (
+            self.by_method(LOSES_CONTACT) if linear and self.worst_in_duty("lost_contact").value < 0 else self
+        )
 
     def _close(self, spring: Spring) -> None:
         """Fit this spring, and forget all that depends on the one before."""
         self.spring = spring
         self._responses: dict[LoadCase, Response] = {}
         self._forget()
-        for name in ("forces", "screen"):
+        for name in ("forces", "screen", "simulation", "_rough"):
             vars(self).pop(name, None)
         if dynamics := self.spec.dynamics:
             slowest = min(self.speed, max(self.duty.low.speed, self.duty.high.speed / 3))
             self._periods = Train(self.efforts, spring, dynamics).highest_frequency / slowest
-            self.train = Train(self.efforts_at(even_angles(self._periods)), spring, dynamics)
+            even = self.train.efforts if self.train else None
+            if even is None or len(even.applied) != len(even_angles(self._periods)):
+                even = self.efforts_at(even_angles(self._periods))
+            self.train = Train(even, spring, dynamics)
 
     def _sample(self, samples: int) -> None:
         self.grid = cycle_grid(self.motion, self.mechanism, samples)
@@ -106,9 +129,12 @@ class Cycle(Turn):
         if spec == self.stated:
             return self
         if rough:
-            return Cycle(spec, 720)
+            cycle = Cycle(spec, 720)
+            cycle = cycle.by_method(cycle.simulated or self.simulated)
+            cycle.accuracy = ROUGH._replace(recorded=12)
+            return cycle
         if not (found := next((each for each in self._variants if each.stated == spec), None)):
-            self._variants.append(found := Cycle(spec, len(self.grid.points)))
+            self._variants.append(found := Cycle(spec, len(self.grid.points)).confirmed())
         return found
 
     def in_steel(self) -> "Cycle":
@@ -132,8 +158,26 @@ class Cycle(Turn):
         )
 
     def forces_of(self, efforts: Efforts, condition: LoadCase) -> Forces:
+        if self.simulated:
+            return self.simulation.forces(efforts, condition)
         forces = Forces(efforts, self.spring, condition)
         return self.response(condition).at(forces) if self.train else forces
+
+    def simulation_at(self, efforts: Efforts, accuracy: Accuracy) -> Simulation:
+        """Return a simulation of an elastic cam, which records at the samples of these efforts."""
+        assert self.train is not None
+        mates = [(_mate(_Same(each.spec)), each.lead * DEGREE) for each in self.spec.sharing.mates]
+        twist = softest_shaft([self.spec, *(cycle.spec for cycle, _ in mates)]) or self.train.dynamics
+        others = [Mate(lead, c.duty, c._rough.body if c.train else None, c.forces_at) for c, lead in mates]
+        return Simulation(Body(efforts, self.train), self.speed, twist, others, accuracy)
+
+    @cached_property
+    def simulation(self) -> Simulation:
+        return self.simulation_at(self.efforts, self.accuracy)
+
+    @cached_property
+    def _rough(self) -> Simulation:
+        return self.simulation_at(self.efforts_at(cycle_grid(self.motion, self.mechanism, 360).points), ROUGH)
 
     @property
     def starts(self) -> Floats:
@@ -152,7 +196,7 @@ class Cycle(Turn):
 
     def floquet_multiplier(self, duty: DutyRange | None = None) -> float:
         """Return the most that a free vibration grows in one turn, over a duty. It is 0 for constant coefficients."""
-        if self.train is None or self.train.constant:
+        if self.train is None or self.train.constant or self.train.steep:
             return 0.0
         (cases,) = self.critical_cases([measure_named("normal_force")], duty)
         tried = cases.highest[:1] if duty else [self.nominal]
@@ -174,11 +218,25 @@ class Cycle(Turn):
 
     def _search(self, duty: DutyRange, of_reversal: bool) -> DutySearch:
         _, train, weights = self.screen
-        return DutySearch(
-            duty, [train] if train else [], self.screened, self.screen.angles, weights, of_reversal
-        )
+        trains = [train] if train else []
+        # Stepping a twisting shaft through a wide duty is far quicker than solving for it, and gives the same.
+        if self.simulated or (train and train.shaft_stiffness and len(duty.corners.speed) > 4):
+            angles = self._rough.angles
+            weights = np.gradient(angles)
+            return DutySearch(duty, trains, self._stepped, angles, weights, nonlinear=bool(self.simulated))
+        return DutySearch(duty, trains, self.screened, self.screen.angles, weights, of_reversal)
+
+    def _stepped(self, conditions: LoadCase) -> Forces:
+        return self._rough.forces(self._rough.body.efforts, conditions)
+
+    @property
+    def screen_angles(self) -> Floats:
+        """`screened` gives the forces at these angles."""
+        return self._rough.angles if self.simulated else self.screen.angles
 
     def screened(self, conditions: LoadCase) -> Forces:
+        if self.simulated:
+            return self._stepped(conditions)
         efforts, train, _ = self.screen
         forces = Forces(efforts, self.spring, conditions)
         return Response(train, conditions).at(forces) if train else forces
@@ -192,3 +250,22 @@ class Cycle(Turn):
                 if flank.hand * cross(outward, flank.point[1] - flank.point[0]) > 1e-6:
                     return angle
         return None
+
+
+class _Same:
+    """A key that is equal only for the very same spec, which is quicker to tell than an equal one."""
+
+    def __init__(self, spec: Spec) -> None:
+        self.spec = spec
+
+    def __hash__(self) -> int:
+        return id(self.spec)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Same) and other.spec is self.spec
+
+
+@lru_cache(32)
+def _mate(same: _Same) -> Cycle:
+    """Analyse another cam of the shaft. A spring that it sizes is the one for that cam alone."""
+    return Cycle(same.spec, 720)

@@ -8,6 +8,9 @@ load, so for it the loads at which the force reverses are screened too.
 
 The torque of a shaft is only piecewise linear in a factor, since each cam follows it to the end of its own range and
 no further. Those ends cut the box into smaller ones, whose edges are all screened.
+
+With gaps nothing is linear, and the worst may lie anywhere. Then the inside of the box is sampled as well, and the
+search climbs from the worst sample. That finds the worst as far as sampling can, and proves no bound.
 """
 
 import math
@@ -34,6 +37,9 @@ _MOST_CASES = 5
 _CLOSE = 2e-3
 # A local maximum is refined at these places between its two neighbours.
 _REFINEMENT = np.linspace(-1, 1, 9)
+# A simulated train gets so many load cases inside the duty for each of its axes, and is then searched within these
+# shares of each axis. So many of the cases that come within a share of the highest are worked out in full.
+_INSIDE, _REACHES, _SCATTERED_CASES, _SCATTER = 40, (0.4, 0.1, 0.025), 3, 0.05
 
 
 @dataclass(frozen=True)
@@ -104,6 +110,24 @@ def _across(ends: list[list[float]]) -> Iterator[Floats]:
             yield rows
 
 
+def _inside(duty: DutyRange) -> Iterator[Floats]:
+    """Yield single load cases that are spread evenly through the duty, and lie closer towards its highest speed."""
+    low, high = np.array(list(duty.low)), np.array(list(duty.high))
+    count = _INSIDE * int((low < high).sum())
+    # Multiples of the roots of primes fill a box evenly (a Kronecker sequence).
+    shares = np.mod(np.arange(1, count + 1)[:, None] * np.sqrt([2, 3, 5, 7, 11]), 1)
+    shares[:, _SPEED] = 1 - shares[:, _SPEED] ** 2
+    yield from (low + shares * (high - low))[:, None]
+
+
+def _through(duty: DutyRange, row: Floats, reach: float) -> Floats:
+    """Return load cases along each axis through one, as far as a share of the axis's range."""
+    low, high = np.array(list(duty.low)), np.array(list(duty.high))
+    steps = reach * _REFINEMENT[:, None, None] * np.diag(high - low)
+    steps[:, _SPEED] /= 4
+    return np.asarray(np.clip(row + steps, low, high).reshape(-1, len(row)))
+
+
 def _reversing(duty: DutyRange, screen: Callable[[LoadCase], Forces]) -> Iterator[Floats]:
     """Yield rows of load cases along the load's axis, over the range in which the rigid effort changes sign."""
     low, high = duty.low, duty.high
@@ -132,7 +156,8 @@ class DutySearch:
     """The function `screen` gives the forces at `angles`, whose quadrature weights are `weights`.
 
     The steps resolve the resonances of all `trains`. The forces change their slope at each axis's `kinks`, and
-    anywhere if something `rubs`. `floquet_multiplier` is the largest that the search has met.
+    anywhere if something `rubs`. Those of a simulation are `nonlinear`.
+    `floquet_multiplier` is the largest that the search has met.
     """
 
     def __init__(
@@ -145,6 +170,7 @@ class DutySearch:
         of_reversal: bool = False,
         kinks: Sequence[Sequence[float]] = ((),) * 5,
         rubs: bool = False,
+        nonlinear: bool = False,
     ) -> None:
         self.screen, self.angles, self.weights, nodes = screen, angles, weights, _nodes(duty, kinks)
         if of_reversal:
@@ -152,6 +178,9 @@ class DutySearch:
         else:
             edges = [edge for train in trains for edge in _edges(nodes, train)] or list(_edges(nodes, None))
         edges += _across(nodes) if rubs else ()
+        if nonlinear:
+            edges += [*_reversing(duty, screen), *_inside(duty)]
+        self.duty, self.nonlinear = duty, nonlinear
         self.rows, index = np.concatenate(edges), np.arange(sum(map(len, edges)))
         edge = np.repeat(np.arange(len(edges)), [len(each) for each in edges])
         self.before = np.where(np.diff(edge, prepend=-1) == 0, index - 1, index)
@@ -167,12 +196,14 @@ class DutySearch:
             forces = self.screen(LoadCase.batch(batch))
             if forces.vibration:
                 self.floquet_multiplier = max(self.floquet_multiplier, forces.vibration.floquet_multiplier())
-            worst = (m.badness(m.read(forces), self.angles, self.weights).max(axis=-1) for m in measures)
+            worst = (m.over(forces, self.angles, self.weights).max(axis=-1) for m in measures)
             found.append([np.broadcast_to(each, len(batch)) for each in worst])
         return np.asarray(np.clip(np.hstack(found), -1e300, 1e300)[:, back])
 
     def critical_cases(self, measures: Sequence[Measure]) -> list[CriticalCases]:
         screened = self._badness(measures, self.rows)
+        if self.nonlinear:
+            return self._climbed(measures, screened)
         candidates = [self._candidates(values) for values in screened]
         # Many measures have the same local maxima, and the forces near one serve all of them.
         sharing: dict[int, list[int]] = {}
@@ -192,6 +223,25 @@ class DutySearch:
             _ranked([lines[number, peak] for peak in index], lower, _CLOSE * abs(screened[number].max()))
             for number, (index, lower) in enumerate(candidates)
         ]
+
+    def _climbed(self, measures: Sequence[Measure], values: Floats) -> list[CriticalCases]:
+        """Climb from each measure's worst load case along every axis, in ever smaller steps.
+
+        Where a member rattles, the values scatter, so the few highest are all candidates.
+        """
+        rows = self.rows
+        for reach in _REACHES:
+            tops = np.unique(values.argmax(axis=1))
+            more, _ = _distinct(np.concatenate([_through(self.duty, row, reach) for row in rows[tops]]))
+            rows, values = np.concatenate((rows, more)), np.hstack((values, self._badness(measures, more)))
+        found = []
+        for own in values:
+            # Load cases that differ only in what the measure ignores count as one.
+            heights, index = (each[::-1][:_MOST_CASES] for each in np.unique(own, return_index=True))
+            cases = [LoadCase(*row) for row in rows[index].tolist()]
+            count = min(int((heights >= heights[0] - _SCATTER * abs(heights[0])).sum()), _SCATTERED_CASES)
+            found.append(CriticalCases(cases[:count], cases[count:]))
+        return found
 
     def _candidates(self, values: Floats) -> tuple[list[int], list[LoadCase]]:
         """Return the rows of the local maxima that could be the highest, and the load cases of a few others."""

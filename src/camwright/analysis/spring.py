@@ -3,10 +3,12 @@
 What is sized is one number, its "rate": a spring's stiffness, or the force that a cylinder needs without its reserve.
 """
 
+from collections.abc import Callable
 from functools import cache
 
 import numpy as np
 
+from camwright.analysis.turn import Turn
 from camwright.kinetostatics.condition import DutyRange
 from camwright.kinetostatics.forces import Efforts, Forces
 from camwright.measures.measure import Measure, row
@@ -18,6 +20,7 @@ from camwright.units import RPM, Floats
 
 __all__ = [
     "closing_spring",
+    "holding_rate",
     "least_rate",
     "needed_rates",
     "rate_lacking",
@@ -26,6 +29,8 @@ __all__ = [
     "static_pulls",
     "with_least_rate",
 ]
+
+_SEARCHES, _STEPS, _SETTLED, _GAP_STEP = 5, 30, 1e-4, 0.1
 
 
 def needed_rates(efforts: Efforts, duty: DutyRange) -> Floats:
@@ -62,10 +67,27 @@ def rate_lacking(reserve: float) -> Measure:
     def read(forces: Forces) -> Floats:
         travel, air = forces.kinematics.spring_travel, forces.mechanism.closure.kind.pneumatic
         half = reserve * (1.0 if air else forces.mechanism.closure.stroke) / 2
-        spare = forces.effort / (forces.condition.spring * travel.d1) - half * forces.spring.sized
+        spare = forces.held.effort / (forces.condition.spring * travel.d1) - half * forces.spring.sized
         return row(-spare / ((1.0 if air else travel.value + forces.mechanism.closure.head_start) + half))
 
     return Measure("spring_rate", "", read)
+
+
+def holding_rate(turn: Turn, reserve: float, rate: float, fit: Callable[[float], None], gaps: bool) -> None:
+    """Stiffen a sized spring until it holds the vibration too, which it changes a little in turn.
+
+    `fit` gives the turn a spring of another rate. Across `gaps`, what is lacking overstates what is needed.
+    """
+    lacking = rate_lacking(reserve)
+    for _ in range(_SEARCHES):
+        worst = turn.worst_over([lacking])[0]
+        if not _SETTLED * rate < worst.value < 1e3 * rate:
+            return
+        for _ in range(_STEPS):  # in that load case alone, which is far quicker
+            fit(rate := rate + (min(worst.value + 1e-3 * rate, _GAP_STEP * rate) if gaps else worst.value))
+            worst = turn.worst_of([lacking], worst.condition)[0]
+            if not _SETTLED * rate < worst.value < 1e3 * rate:
+                break
 
 
 def sized_spring(closure: InstalledClosure, rate: float, pull: float) -> Spring:

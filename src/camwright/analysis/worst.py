@@ -26,7 +26,7 @@ def _of_block(measures: Sequence[Measure], forces: Forces, grid: Grid, starts: F
     count, found = len(grid.points), {}
     badness, sampled = np.empty((len(measures), count)), list[int]()
     for number, measure in enumerate(measures):
-        values = measure.badness(measure.read(forces), grid.points, grid.weights)
+        values = measure.over(forces, grid.points, grid.weights)
         if len(values) == 1:
             found[number] = Worst(measure.show(measure.sign * values[0]), None, forces.condition, ())
         else:
@@ -42,6 +42,12 @@ def _of_block(measures: Sequence[Measure], forces: Forces, grid: Grid, starts: F
         badness[np.isinf(badness)] = 0.0
     index, places, heights = grid.local_maxima(badness)
     owner, sample = np.divmod(index, count)
+    if (
+        len(forces.extremes) > 1
+    ):  # Envelopes have their peaks already, and a parabola would overshoot an impact.
+        smooth = np.array([measures[number].geometric for number in sampled])[owner]
+        places = np.where(smooth, places, grid.points[sample])
+        heights = np.where(smooth, heights, badness[owner, sample])
     np.maximum.at(by_segment, (owner, firsts.searchsorted(sample, side="right") - 1), heights)
     highest = np.lexsort((-heights, owner))[owner.searchsorted(np.arange(len(sampled)))]
     for row, (number, angle, peaks) in enumerate(

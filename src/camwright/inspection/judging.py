@@ -15,7 +15,6 @@ __all__ = ["judged_analysis"]
 
 # Angles and forces come from the curvature, which points and fitted curves give only to about this share.
 _DERIVED_ERROR = 0.01
-_UNMEASURABLE = ("jerk", "residual_vibration")
 # No machine cuts a difference in shape that is smaller than this, in mm.
 _FINEST_CUT = 0.002
 
@@ -25,16 +24,9 @@ def judged_analysis(planned: Analysis, following: Following) -> Analysis:
 
     A surface that exists is not undercut, but the one that a lift table asks for may be.
     """
-    for limit in _UNMEASURABLE:
-        if getattr(planned.spec.limits, limit):
-            remark(
-                f"A profile cannot tell {limit.replace('_', ' ')} well enough, so its limit is not checked."
-            )
-    dropped = (
-        *(f"limits.{limit}" for limit in _UNMEASURABLE),
-        "export.machining.cutter_diameter",
-        "export.grinding",
-    )
+    if planned.spec.limits.jerk:
+        remark("A profile cannot tell jerk well enough, so its limit is not checked.")
+    dropped = "limits.jerk", "export.machining.cutter_diameter", "export.grinding"
     spec = replace_values(planned.plain_spec, dict.fromkeys(dropped))
     actual = analyse(spec, SAMPLES, following.motion, *following.others)
     length = spec.export.tolerance + following.noise * 2
@@ -45,12 +37,7 @@ def judged_analysis(planned: Analysis, following: Following) -> Analysis:
     if following.off_plan <= min(1.5 * spec.export.tolerance, _FINEST_CUT):
         sound = {check.name for check in planned.checks if check.passed}
         checks = [_as_fitted(check, following.off_plan) if check.name in sound else check for check in checks]
-    figures = actual.figures
-    if elastic := figures.dynamics:  # no dwell of a measured cam is exact, so it would read 0
-        figures = figures.model_copy(
-            update={"dynamics": elastic.model_copy(update={"residual_vibration": None})}
-        )
-    return replace(actual, figures=figures, checks=tuple(checks))
+    return replace(actual, checks=tuple(checks))
 
 
 def _judged(check: Check, length: float) -> Check:

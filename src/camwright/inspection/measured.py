@@ -31,7 +31,10 @@ class _Measured(Motion):
 
     def sample(self, angles: Floats, rows: Floats, heading: Floats) -> Sample:
         rising = np.where(np.abs(rows[1]) > _CLEARLY_MOVING * self.stroke, rows[1] > 0, heading)
-        return replace(super().sample(angles, rows, heading), rising=rising)
+        dwells = np.array([float(move.law is None) for move in self.planned.moves])[
+            self.planned.index_at(angles)
+        ]
+        return replace(super().sample(angles, rows, heading), rising=rising, dwells=dwells)
 
 
 def _within(rows: Callable[[Floats], Floats], move: Move, k: Floats) -> Floats:

@@ -3,10 +3,11 @@
 With the member's error e, the shaft's twist θ, and Q the effort that a rigid train would carry:
 
     F = k·(s′θ − e) + c·d(s′θ − e)/dt        the effort in the train
-    d(M·ė)/dt + k_spring·e + Q = F           the member
+    d(M·ė)/dt + Q + ∂Q/∂x·e = F              the member
     J·θ̈ + c_shaft·θ̇ + k_shaft·θ = −s′·F      the cam
 
-These are the equations of motion, linearised about the rigid motion. With constant coefficients they are solved by
+These are the equations of motion, linearised about the rigid motion. The slope ∂Q/∂x is the spring's rate, the slope
+of the load, and that of the links' weight and inertia. With constant coefficients they are solved by
 one FFT, otherwise by fourth-order collocation over one turn. Either takes many conditions and forcings at once.
 """
 
@@ -32,6 +33,8 @@ MAX_SAMPLES = 2**16
 _LEAST_PER_PERIOD = 4.5
 # A spring whose rate at the member varies by less than this share of the train's stiffness counts at its mean.
 _STEADY_STRUT = 5e-3
+# A load is steep if its slope is above this share of the train's stiffness. A gentler one is taken to first order.
+_STEEP = 1e-2
 
 
 def even_angles(periods: float, least: float = 4096, per_period: int = 48) -> Floats:
@@ -101,7 +104,40 @@ class Train:
         varying = (
             np.ptp(self.mass) / self.mass.max() > 1e-9 or np.ptp(self.spring_rate) / self.stiffness > steady
         )
-        self.constant = not varying and not self.shaft_stiffness
+        self._steepest = kinematics.mechanism.loading.steepest(kinematics.mechanism.stroke)
+        self.constant = not (varying or self.shaft_stiffness or self.steep)
+
+    @cached_property
+    def steep(self) -> bool:
+        """Whether the member's lag changes its load notably, somewhere in the duty."""
+        if not self._steepest:
+            return False
+        duty = DutyRange.of(self.efforts.mechanism.spec)
+        return bool(
+            self._steepest * max(duty.high.load, 1) > _STEEP * self.stiffness * min(duty.low.stiffness, 1)
+        )
+
+    def load_slope(self, efforts: Efforts, condition: LoadCase) -> Number:
+        """A load that falls faster than the train is stiff makes it snap through, which only a simulation can follow."""
+        if not self._steepest:
+            return 0.0
+        return np.maximum(condition.load * efforts.load_slope, -condition.stiffness * self.stiffness / 2)
+
+    @cached_property
+    def _slopes(self) -> tuple[Number, Number, Number, Number]:
+        """The efforts of the links' moments, their weight, the spring and the inertia at 1 rad/s have these slopes."""
+        kinematics, (inertia, weight, moments) = self.efforts.kinematics, self.efforts.link_slopes
+        travel, inertia = kinematics.spring_travel, inertia + np.zeros(len(self.mass))
+        change = (np.roll(inertia, -1) - np.roll(inertia, 1)) * (len(inertia) / (2 * TURN))
+        inertial = inertia * kinematics.displacement[0] * kinematics.sample.acceleration
+        spring = self.spring.rate(travel.value) * travel.d1**2 + self.spring.effort(travel.value) * travel.d2
+        return moments, weight, spring, inertial + change * kinematics.velocity / 2
+
+    def slope(self, condition: LoadCase) -> Floats:
+        """Return ∂Q/∂x at evenly spaced angles."""
+        moments, weight, spring, inertial = self._slopes
+        own = condition.mass * (weight + condition.speed**2 * inertial) + condition.spring * spring
+        return np.asarray(own + condition.load * moments + self.load_slope(self.efforts, condition))
 
     @cached_property
     def spectra(self) -> Floats:
@@ -167,11 +203,21 @@ class Response:
         """The spectrum of the forcing, which is linear in the load case's factors."""
         condition = self.condition
         factors = condition.load, condition.mass, condition.spring, condition.mass * condition.speed**2
-        return np.asarray(np.hstack(np.broadcast_arrays(*factors)) @ self.train.spectra).view(complex)
+        return self._felt(
+            np.asarray(np.hstack(np.broadcast_arrays(*factors)) @ self.train.spectra).view(complex)
+        )
 
     @cached_property
     def _rows(self) -> dict[int, Floats]:
         return {} if self.train.constant else dict(enumerate(self.to(self.forcing)))
+
+    def _felt(self, spectrum: Points) -> Points:
+        """Add to a forcing's spectrum what the member's error changes of a gentle load."""
+        if not np.any(slope := self.train.load_slope(self.train.efforts, self.condition)):
+            return spectrum
+        return spectrum + np.fft.rfft(
+            slope * np.fft.irfft(self._transfer(1) * spectrum, len(self.train.mass))
+        )
 
     def row(self, index: int) -> Floats:
         """Return one row of a `Vibration`, at evenly spaced angles."""
@@ -191,7 +237,7 @@ class Response:
             for index in np.ndindex(
                 forcing.shape[:-2]
             ):  # one forcing at a time, to keep the temporaries small
-                spectrum = np.fft.rfft(forcing[index])
+                spectrum = self._felt(np.fft.rfft(forcing[index]))
                 for row, transfer in zip(rows, transfers, strict=True):
                     np.fft.irfft(transfer * spectrum, forcing.shape[-1], out=row[index])
             return rows
@@ -208,14 +254,18 @@ class Response:
         """
         if np.any(slow := self.condition.speed < self._slowest):
             for index, row in enumerate(rows):
-                np.multiply(forcing, self._static_transfer(index), out=row, where=slow)
+                transfer = np.atleast_1d(self._static_transfer(index, self.train.efforts))
+                stride = max(transfer.shape[-1] // row.shape[-1], 1)
+                np.multiply(forcing, transfer[..., ::stride], out=row, where=slow)
         return rows
 
-    def _static_transfer(self, index: int) -> Floats:
+    def _static_transfer(self, index: int, efforts: Efforts) -> Floats:
         """Return the factor from the forcing to a row of a `Vibration`, for a train that only deflects."""
         stiffness = self.condition.stiffness * self.train.stiffness
         whole = np.where(self.condition.speed > 0, self.train.total_stiffness(self.condition), stiffness)
-        return np.asarray((stiffness, -1.0, 0.0)[index] / whole)
+        return np.asarray(
+            (stiffness, -1.0, 0.0)[index] / (whole + self.train.load_slope(efforts, self.condition))
+        )
 
     def at(self, rigid: Forces) -> Forces:
         """Add this vibration to the forces of a rigid train."""
@@ -223,14 +273,16 @@ class Response:
         slow = np.asarray(self.condition.speed < self._slowest)
 
         def row(index: int) -> Floats:
-            if slow.all():
-                return rigid.rigid_effort * self._static_transfer(index)
+            static = rigid.rigid_effort * self._static_transfer(index, rigid.efforts) if slow.any() else None
+            if static is not None and slow.all():
+                return static
             own = self.row(index) if same else interpolated(self.row(index), rigid.sample.angle)
-            return (
-                np.where(slow, rigid.rigid_effort * self._static_transfer(index), own) if slow.any() else own
-            )
+            return own if static is None else np.where(slow, static, own)
 
-        vibration = Vibration(row, self.train.total_stiffness(self.condition), self.floquet_multiplier)
+        stiffness = self.train.total_stiffness(self.condition) + self.train.load_slope(
+            rigid.efforts, self.condition
+        )
+        vibration = Vibration(row, stiffness, self.floquet_multiplier)
         return Forces(rigid.efforts, rigid.spring, rigid.condition, vibration)
 
     @cached_property
@@ -273,5 +325,5 @@ class Response:
             matrix[3, 2] -= own**2
             matrix[3, 3] -= 2 * train.dynamics.shaft_damping * own
         matrix[0, 1], matrix[1] = 1 / mass, effort
-        matrix[1, 0] -= condition.spring * train.spring_rate
+        matrix[1, 0] -= train.slope(condition)
         return PeriodicSystem(matrix, TURN / speed, driven=1), effort

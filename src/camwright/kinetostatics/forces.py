@@ -8,6 +8,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, reduce
 from operator import add
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,7 +22,7 @@ from camwright.parts.contact import Patch
 from camwright.spec import Spec
 from camwright.units import Floats, Points
 
-__all__ = ["Efforts", "Forces", "Vibration"]
+__all__ = ["Efforts", "Forces", "Impacts", "Vibration"]
 
 
 @dataclass(frozen=True)
@@ -79,6 +80,23 @@ class Efforts:
     def statics(self) -> Statics:
         return Statics(self.kinematics)
 
+    @cached_property
+    def load_slope(self) -> Floats:
+        """The load on the cam's own member grows this fast with the displacement."""
+        return self.mechanism.loading.slope(self.kinematics.sample)
+
+    @property
+    def link_slopes(self) -> tuple[Number, Number, Number]:
+        """The reduced inertia, the weight and the effort of the links' moments grow this fast with the displacement."""
+        linkage, inertia, weight, moments = self.mechanism.linkage, 0.0, 0.0, 0.0
+        for link, (centre, _) in zip(linkage.links, self.kinematics.centres, strict=True):
+            inertia = inertia + 2 * link.mass * dot(centre.d1, centre.d2)
+            weight = weight - link.mass * dot(linkage.gravity, centre.d2)
+            if (angle := self.kinematics.pose.placements[link.name].angle) is not None:
+                inertia = inertia + 2 * link.inertia * angle.d1 * angle.d2
+                moments = moments - link.moment * angle.d2
+        return inertia, weight, moments
+
 
 @dataclass(frozen=True)
 class Vibration:
@@ -110,7 +128,16 @@ class Vibration:
         return replace(self, row=lambda i: rows[names[i]] if names[i] in rows else getattr(self, names[i]))
 
 
+class Impacts(NamedTuple):
+    """At each sample, a simulated member strikes a flank at `landing`, and its seat or its lash closes at `seating`."""
+
+    landing: Floats
+    seating: Floats
+
+
 class Forces:
+    impacts: Impacts | None = None
+
     def __init__(
         self, efforts: Efforts, spring: Spring, condition: LoadCase, vibration: Vibration | None = None
     ) -> None:
@@ -121,6 +148,16 @@ class Forces:
         self.spec: Spec = self.mechanism.spec
         self.sample: Sample = efforts.kinematics.sample
         self.speed: Number = condition.speed
+
+    @property
+    def extremes(self) -> Sequence["Forces"]:
+        """A motion that has impacts or never repeats lies between an upper and a lower envelope."""
+        return (self,)
+
+    @property
+    def held(self) -> "Forces":
+        """These forces would keep the follower on the cam, which pulls where they are negative."""
+        return self
 
     @property
     def inertia(self) -> Floats:

@@ -80,10 +80,33 @@ def _off_the_edge(worst: Worst, forces: Forces) -> str | None:
 
 
 def _pull(forces: Forces) -> Floats:
-    return forces.closing - forces.effort
+    return forces.closing - forces.held.effort
+
+
+def _flight(cycle: CycleView) -> Fault | None:
+    """Say how far a simulated follower leaves the cam. The check's value is the pull that would close that gap."""
+    (worst,) = cycle.worst_over([LOST_CONTACT])
+    if worst.value >= 0 or worst.angle is None:
+        return None
+    forces, travel = cycle.forces_at(None, worst.condition), cycle.mechanism.travel
+    assert forces.impacts is not None
+    gap, landing = (
+        max(float(each.max()), 0.0) / travel.position
+        for each in (forces.extremes[0].error, forces.impacts.landing)
+    )
+    cause = Message(
+        f"at {worst.condition}. It flies up to ",
+        quantity(gap, travel.position_unit, ".3g"),
+        " above its motion, and lands at ",
+        quantity(landing, f"{travel.position_unit}/s", ".3g"),
+        f". {_SPRING_CURE}.",
+    )
+    return Fault(worst.angle, LOST_CONTACT.failure, cause, worst.value)
 
 
 def _thrown(cycle: CycleView) -> Fault | None:
+    if cycle.simulated:
+        return _flight(cycle)
     for joint in cycle.motion.joints:
         if joint.velocity * cycle.mechanism.follower.orientation < 0:
             forces = cycle.forces_at(np.array([joint.angle]), cycle.duty.corners)
@@ -91,6 +114,13 @@ def _thrown(cycle: CycleView) -> Fault | None:
             if (energy * abs(forces.kinematics.flanks[0].leverage) > _HOP * forces.closing).any():
                 return Fault(joint.angle, "the follower jumps", f"where the velocity drops. {SMOOTHER}")
     return None
+
+
+def _least_carried(forces: Forces) -> Floats:
+    """A follower that has left the cam carries nothing. One that waits within its lash does not count."""
+    if forces.mechanism.closure.kind.by_force:
+        return row(np.maximum(forces.held.normal, 0.0))
+    return row(forces.extremes[-1].normal)
 
 
 def _overstressed(worst: Worst, forces: Forces) -> str | None:
@@ -104,7 +134,7 @@ def _overstressed(worst: Worst, forces: Forces) -> str | None:
 
 
 def _barely_held(worst: Worst, forces: Forces) -> str | None:
-    if not 0 <= worst.value <= 0.02 * forces.normal.max():
+    if not 0 <= worst.value <= 0.02 * forces.normal.max() or (forces.impacts and not worst.value):
         return None
     return Message(
         "The normal force falls to ",
@@ -125,7 +155,7 @@ _HERTZ = Measure(
 _LEAST_FORCE = Measure(
     "min_normal_force",
     "N",
-    lambda forces: row(forces.normal),
+    lambda forces: row(forces.held.normal),
     upper=False,
     need=needs.FORCE_CLOSURE,
     cure=_SPRING_CURE,
@@ -168,12 +198,13 @@ MEASURES = (
     Measure(
         "max_normal_force",
         "N",
-        _LEAST_FORCE.read,
+        lambda forces: row(forces.normal),
         figure=_by_segment("max_normal_force_n", "Greatest normal force", 5),
     ),
     replace(
         _LEAST_FORCE,
         figure=_by_segment("min_normal_force_n", "Least normal force", 6),
+        simulated=_least_carried,
         limit_key="min_normal_force",
         advice=_barely_held,
     ),

@@ -2,23 +2,29 @@
 
 import numpy as np
 
+from camwright.kinetostatics.condition import DutyRange
 from camwright.kinetostatics.forces import Forces
 from camwright.measures.measure import Figure, Measure, Worst, row
 from camwright.measures.shape import SIZE
-from camwright.spec import needs
+from camwright.spec import Spec, needs
 from camwright.units import DEGREE, RPM, Floats
 
-__all__ = ["MEASURES", "film", "film_ratio"]
+__all__ = ["MEASURES", "film", "film_ratio", "running_speed"]
+
+
+def running_speed(spec: Spec) -> float:
+    """Return the lowest speed at which the machine runs for long. A duty from rest only passes through low speeds."""
+    return float(min(DutyRange.of(spec).low.speed or np.inf, spec.speed * RPM))
 
 
 def film(forces: Forces) -> Floats:
     """Return the film's thickness in µm on the loaded flank. It is negative where the oil is drawn in backwards.
 
-    No film forms at rest, so a slower load case counts at the spec's own speed.
+    No film forms at rest, so no load case counts as slower than the `running_speed`.
     """
     spec, drawn = forces.spec, forces.kinematics.entrainment
     assert spec.lubricant is not None
-    speed = np.maximum(np.asarray(forces.speed)[..., None], spec.speed * RPM)
+    speed = np.maximum(np.asarray(forces.speed)[..., None], running_speed(spec))
     return row(
         forces.loaded(1e3 * np.sign(drawn) * spec.lubricant.oil.film(forces.patch, speed * np.abs(drawn)))
     )

@@ -1,7 +1,8 @@
 """The impact where a roller crosses its clearance from one flank to the other.
 
 From the moment that the rigid effort changes sign, the member flies free, with that effort over its mass as its
-acceleration against the cam. It lands when it has crossed the gap, or has fallen back.
+acceleration against the cam. It lands when it has crossed the gap, or has fallen back. That is the estimate
+for a rigid train; an elastic one is simulated.
 """
 
 import math
@@ -9,7 +10,7 @@ import math
 import numpy as np
 
 from camwright.kinetostatics.forces import Forces
-from camwright.measures.measure import Figure, Measure
+from camwright.measures.measure import Figure, Measure, row
 from camwright.spec import needs
 from camwright.units import TURN, Floats, Indices
 
@@ -79,12 +80,18 @@ def _hardest(rows: Floats, angles: Floats, weights: Floats) -> Floats:
     return np.reshape(found, (*rows.shape[:-2], 1, 1))
 
 
+def _landings(forces: Forces) -> Floats:
+    assert forces.impacts is not None
+    return row(forces.impacts.landing * np.abs(forces.kinematics.flanks[0].leverage))
+
+
 MEASURES = (
     Measure(
         "crossover_impact",
         "mm/s",
         _flight_rows,
         gather=_hardest,
+        simulated=_landings,
         of_reversal=True,
         need=needs.BACKLASH,
         figure=Figure("crossover_impact_mm_s", "Speed of impact at a crossover"),

@@ -3,7 +3,7 @@
 import numpy as np
 
 from camwright.kinetostatics.forces import Forces
-from camwright.measures.measure import Figure, Measure
+from camwright.measures.measure import Figure, Measure, row
 from camwright.spec import needs
 from camwright.units import Floats
 
@@ -29,12 +29,18 @@ def _hardest(rows: Floats, *_: Floats) -> Floats:
     return np.asarray(np.abs(velocity * crossed).max(axis=-1, keepdims=True))
 
 
+def _seatings(forces: Forces) -> Floats:
+    assert forces.impacts is not None
+    return row(forces.impacts.seating / forces.mechanism.travel.position)
+
+
 MEASURES = (
     Measure(
         "lash_speed",
         "{}/s",
         _rows,
         gather=_hardest,
+        simulated=_seatings,
         need=needs.LASH,
         figure=Figure("lash_speed", "Speed at which the lash closes"),
         limit_key="lash_speed",

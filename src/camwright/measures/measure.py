@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import Protocol
 
 import numpy as np
@@ -39,11 +39,12 @@ class CycleView(Protocol):
     motion: Motion
     mechanism: Mechanism
     duty: DutyRange
+    simulated: str
 
     @property
     def undercut_corner(self) -> float | None: ...
 
-    def forces_at(self, angles: Floats, at: LoadCase, /) -> Forces: ...
+    def forces_at(self, angles: Floats | None, at: LoadCase, /) -> Forces: ...
 
     def worst_over(self, measures: Iterable["Measure"], /) -> list[Worst]: ...
 
@@ -104,7 +105,8 @@ class Measure:
     if `either_way`. `show` converts it to `unit`, in which {} stands for the unit of position. `margins` gives rows
     that are positive where a limit holds, for a measure whose plain difference from the limit has a pole. A
     `geometric` measure is the same in every load case. One that is `of_reversal` arises where the rigid effort
-    changes sign, so it may be worst at any load, not only at the least or the greatest.
+    changes sign, so it may be worst at any load, not only at the least or the greatest. Where the
+    train is simulated, `simulated` gives rows in place of `read` and `gather`.
 
     Checks: `limit_key` is its key under `limits`, and `objective` its name under `optimize`. It is checked where it
     has a limit, a `must` or a `rating` (a limit that a bought part brings), its `need` is met, and `checked` agrees.
@@ -126,6 +128,7 @@ class Measure:
     show: Callable[[float], float] = float
     gather: Callable[[Floats, Floats, Floats], Floats] | None = None
     margins: Callable[[Forces, float], Floats] | None = None
+    simulated: Callable[[Forces], Floats] | None = None
     need: Need | None = None
     figure: Figure | None = None
     limit_key: str = ""
@@ -147,7 +150,7 @@ class Measure:
     @cached_property
     def formula(self) -> object:
         """Measures with equal formulas have the same values."""
-        return self.read, self.gather
+        return self.read, self.gather, self.simulated
 
     @cached_property
     def ranking(self) -> object:
@@ -167,7 +170,16 @@ class Measure:
 
     def badness(self, rows: Floats, angles: Floats, weights: Floats) -> Floats:
         """Reduce the rows that `read` gave to the worst entry at each sample, times `sign`."""
-        rows = self.gather(rows, angles, weights) if self.gather else rows
+        return self._worst_row(self.gather(rows, angles, weights) if self.gather else rows)
+
+    def over(self, forces: Forces, angles: Floats, weights: Floats) -> Floats:
+        """Return the badness of some forces. Only a quantity of the whole turn does not count their envelopes."""
+        if self.simulated and forces.impacts:
+            return self._worst_row(self.simulated(forces))
+        cases = (forces,) if self.gather or self.geometric else forces.extremes
+        return reduce(np.maximum, (self.badness(self.read(each), angles, weights) for each in cases))
+
+    def _worst_row(self, rows: Floats) -> Floats:
         rows = np.abs(rows) if self.either_way else rows if self.upper else -rows
         return rows[..., 0, :] if rows.shape[-2] == 1 else np.asarray(rows.max(axis=-2))
 

@@ -77,12 +77,12 @@ def _room(coil: WoundCoil, forces: Forces) -> float:
 def _reserve(forces: Forces) -> Floats:
     """Return the spring's spare force, over its rate times its stroke. A load that presses is not counted on.
 
-    Over a duty, vibration must leave half of the reserve.
+    Vibration must leave half of the reserve.
     """
     mechanism, spec = forces.mechanism, forces.spec
     whole = forces.condition.spring * forces.spring.stiffness * mechanism.closure.stroke
     spare = [forces.rigid_effort - np.maximum(forces.static, 0)]
-    spare += [2 * forces.effort] if spec.dynamics and spec.duty else []
+    spare += [2 * forces.held.effort] if spec.dynamics else []
     return np.stack([each / (whole * forces.kinematics.spring_travel.d1) for each in spare], axis=-2)
 
 

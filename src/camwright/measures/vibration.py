@@ -1,5 +1,7 @@
 """Measures of an elastic train's motion."""
 
+from functools import partial
+
 import numpy as np
 
 from camwright.kinetostatics.forces import Forces
@@ -8,7 +10,7 @@ from camwright.messages import Message, quantity
 from camwright.spec import needs
 from camwright.units import Floats, Points
 
-__all__ = ["MEASURES"]
+__all__ = ["MEASURES", "STRAYS"]
 
 _CURE = "Stiffen the train, lower the mass, or optimise the law with dynamics"
 _KEYS = ("dynamics.stiffness", "dynamics.natural_frequency", "follower.mass", "follower.inertia", "speed")
@@ -43,6 +45,13 @@ def _astray(worst: Worst, forces: Forces) -> str | None:
     )
 
 
+def _stray(way: int, forces: Forces) -> Floats:
+    mechanism = forces.mechanism
+    return row(forces.error * (way * mechanism.follower.orientation / mechanism.travel.position))
+
+
+# The member is this far below its motion, and above it.
+STRAYS = Measure("lag", "{}", partial(_stray, -1)), Measure("lead", "{}", partial(_stray, 1))
 MEASURES = (
     Measure(
         "position_error",

@@ -1,6 +1,8 @@
 """The load on the working member and the closing spring both resist a rise."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -82,14 +84,27 @@ class PiecewiseLinear:
             self.x[0] + np.mod(at - self.x[0] + 1e-13, self.period) if self.period else at, self.x, self.y
         )
 
+    @cached_property
+    def slopes(self) -> Floats:
+        """These hold before each row, and after the last. That of a step is infinite."""
+        runs, rises = np.diff(self.x), np.diff(self.y)
+        return np.pad(np.divide(rises, runs, out=np.where(rises, np.inf, 0.0), where=runs > 0), 1)
+
+    def slope(self, at: Floats) -> Floats:
+        """Return the slope just before some places of a function that is not periodic."""
+        return self.slopes[self.x.searchsorted(at - 1e-9)]
+
 
 class Loading:
-    """The loading gives the effort that resists a rise at each sample of the cycle."""
+    """The loading gives the effort that resists a rise at each sample of the cycle.
+
+    Positions are those that the cam calls for. A table is read at the member's own, which is less by the lash.
+    """
 
     def __init__(self, spec: Spec) -> None:
         load, self.travel, self.lobes = spec.load, spec.travel, spec.lobes
         self.constant = load.constant * self.travel.effort
-        self.by_angle = load.over == "cam_angle"
+        self.by_angle, self.lash = load.over == "cam_angle", spec.follower.lash * self.travel.position
         unit = DEGREE if self.by_angle else self.travel.position
         self.curves = {
             key: PiecewiseLinear.of(rows, unit, self.travel.effort, self.by_angle, spec.lobes)
@@ -98,19 +113,46 @@ class Loading:
         }
 
     def __call__(self, sample: Sample) -> Floats:
-        effort = np.full(len(sample.angle), self.constant)
+        return self.at(sample.angle if self.by_angle else sample.position, sample.heading)
+
+    def _shares(self, heading: Number) -> Iterator[tuple[Number, PiecewiseLinear]]:
         for key, curve in self.curves.items():
-            share = 1.0 if key == "table" else sample.heading if key == "rise" else 1.0 - sample.heading
-            effort += share * curve(sample.angle if self.by_angle else sample.position)
+            yield 1.0 if key == "table" else heading if key == "rise" else 1.0 - heading, curve
+
+    def at(self, places: Floats, heading: Number) -> Floats:
+        """Return the load at some angles or positions, whichever its tables are over."""
+        effort = np.full(len(places), self.constant)
+        if self.lash and not self.by_angle:
+            places = np.maximum(places - self.lash, 0.0)
+        for share, curve in self._shares(heading):
+            effort += share * curve(places)
         return effort
+
+    def slope(self, sample: Sample) -> Floats:
+        """Return how fast the load grows with the member's position."""
+        slope = np.zeros(len(sample.angle))
+        for share, curve in () if self.by_angle else self._shares(sample.heading):
+            slope += share * curve.slope(sample.position - self.lash)
+        return slope
+
+    def steepest(self, stroke: float) -> float:
+        """Return the greatest slope within the stroke, either way. It is infinite if the load steps."""
+        found = dict.fromkeys(("table", "rise", "return"), 0.0)
+        for key, curve in () if self.by_angle else self.curves.items():
+            within = (curve.x[1:] > 0) & (curve.x[:-1] < stroke - self.lash)
+            found[key] = float(np.abs(curve.slopes[1:-1][within]).max(initial=0.0))
+        return found["table"] + max(found["rise"], found["return"])
 
     @property
     def corners(self) -> Floats:
         """The tables have their rows at these angles or positions."""
         rows = np.concatenate([np.empty(0), *(curve.x for curve in self.curves.values())])
-        return np.unique(rows[:, None] + np.arange(self.lobes if self.by_angle else 1) * (TURN / self.lobes))
+        return np.unique(
+            rows[:, None] + (np.arange(self.lobes) * (TURN / self.lobes) if self.by_angle else self.lash)
+        )
 
     def require_cover(self, stroke: float) -> None:
+        stroke -= self.lash
         for key, curve in self.curves.items():
             if curve.period and np.ptp(curve.x) > curve.period + 1e-6 and np.ptp(curve.y):
                 raise SpecError(

@@ -187,24 +187,19 @@ class Mechanism(Drive):
             yield f"Weight acts at {math.degrees(cmath.phase(across)) % 360:.6g}° from +X."
         else:
             yield "Weight acts along the shaft, towards −Z." if spec.gravity else "Weight is left out."
-        if self.lash:
-            yield "Within the lash, the forces are those of a follower that stays on the cam. That is on the safe side."
         if self.closure.kind.second:
-            play = (
-                "The force of the impact at a crossover is left out."
-                if self.surface.clearance
-                else "There is no play."
+            yield "One flank carries the load at a time." + " There is no play." * (
+                not self.surface.clearance
             )
-            yield f"One flank carries the load at a time. {play}"
 
     def output(self, position: Floats) -> Floats:
         """Return where the member is when the cam calls for a position. It waits on its seat within the lash."""
         return np.asarray(np.maximum(position - self.lash, 0.0))
 
     def require_cover(self) -> None:
-        self.loading.require_cover(self.stroke)
         if self.lash >= self.stroke:
             raise SpecError("the lash is as large as the stroke, so nothing would move", "follower.lash")
+        self.loading.require_cover(self.stroke)
         if self.lash and self.follower.orientation < 0:
             raise SpecError(
                 "lash is not supported where a rise takes the contact towards the cam's axis. Draw the linkage on its "

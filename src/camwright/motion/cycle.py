@@ -35,6 +35,7 @@ class Sample:
 
     `rising` is 1 while the member moves up and while it rests after that, else 0. `heading` is 1 all through a rise
     and the dwell after it and 0 likewise for a return, whichever way the member moves; elsewhere it is `rising`.
+    `dwells` marks the dwells of a motion that errs a little, and so never stands quite still.
     """
 
     angle: Floats
@@ -44,10 +45,13 @@ class Sample:
     jerk: Floats
     rising: Floats
     heading: Floats | float = 1.0
+    dwells: Floats | None = None
 
     @cached_property
     def dwelling(self) -> Floats:
         """This is 1 at the samples in a dwell, and 0 at the others."""
+        if self.dwells is not None:
+            return self.dwells
         return np.asarray(((self.velocity == 0) & (self.acceleration == 0) & (self.jerk == 0)).astype(float))
 
 

@@ -1,7 +1,7 @@
 """The stages that map a spec to a better spec: law synthesis, optimisation and phase minimisation.
 
 Each stage treats the cams one at a time first. They are searched together only for what couples them: the highest
-speed, angles within ranges, a linkage that they share, or rules and limits on the drive that the cams break as they
+speed, angles within ranges, a linkage or a twisting shaft that they share, or rules and limits on the drive that the cams break as they
 are.
 """
 

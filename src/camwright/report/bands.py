@@ -38,12 +38,12 @@ def duty_bands(cycle: Cycle, degrees: Floats, nominal: dict[str, Floats]) -> dic
         name: nominal[name] * ends**order
         for order, name in enumerate(("velocity", "acceleration", "jerk"), 1)
     }
-    rows |= {"normal_force_n": forces.normal, "torque_nm": forces.torque / NEWTON_METRE}
+    rows["normal_force_n"] = np.vstack([each.normal for each in forces.extremes])
+    rows["torque_nm"] = np.vstack([each.torque for each in forces.extremes]) / NEWTON_METRE
     if "contact_stress_mpa" in nominal:
         stress = MEASURES["contact_stress"]
-        rows["contact_stress_mpa"] = stress.badness(
-            stress.read(forces), forces.sample.angle, np.ones(len(degrees))
-        )
+        rows["contact_stress_mpa"] = stress.over(forces, forces.sample.angle, np.ones(len(degrees)))
     if "position_error" in nominal:
-        rows["position_error"] = forces.error / cycle.spec.travel.position
+        errors = np.vstack([each.error for each in forces.extremes])
+        rows["position_error"] = errors * cycle.mechanism.follower.orientation / cycle.spec.travel.position
     return {name: (each.min(axis=0), each.max(axis=0)) for name, each in rows.items() if each.ndim == 2}

@@ -6,7 +6,9 @@ import numpy as np
 
 from camwright.analysis.columns import cycle_columns, table_angles
 from camwright.analysis.cycle import Cycle
+from camwright.analysis.method import ASKED
 from camwright.kinetostatics.condition import LoadCase
+from camwright.kinetostatics.forces import Forces
 from camwright.measures import MEASURES
 from camwright.messages import Units
 from camwright.pipeline import Design
@@ -29,6 +31,8 @@ class CamPlots:
         self.columns = cycle_columns(cycle, _DEGREES)
         self.before = cycle_columns(initial, _DEGREES) if initial else {}
         self.bands = duty_bands(cycle, _DEGREES, self.columns)
+        simulated = cycle.by_method(cycle.simulated or ASKED) if cycle.train else None
+        self.stepped = simulated.forces_at(_DEGREES * DEGREE) if simulated else None
         dwells = (move for move in cycle.motion.moves if move.law is None)
         self.dwells = [(move.start / DEGREE, (move.start + move.span) / DEGREE) for move in dwells]
 
@@ -51,6 +55,13 @@ class CamPlots:
         chart = self._chart("position", "Position", self.unit)
         if "output_position" in self.columns:
             chart.add("beyond the lash", self.columns["output_position"] / self.units.size(self.unit))
+        if self.stepped:
+            mechanism = self.cycle.mechanism
+            actual = (
+                mechanism.output(self.stepped.sample.position)
+                + mechanism.follower.orientation * self.stepped.error
+            )
+            chart.add("simulated", actual / mechanism.travel.position / self.units.size(self.unit))
         return chart
 
     def _rate(self, name: str, per: str) -> Chart:
@@ -69,6 +80,14 @@ class CamPlots:
             "normal_force_n", "Normal force", "N", self.limits.normal_force, self.limits.min_normal_force
         )
         chart.from_zero = True
+        if stepped := self.stepped:
+            size = self.units.size("N")
+            chart.title += ", simulated" if self.cycle.simulated else ", linear solution"
+            chart.add(
+                "intended, if rigid", Forces(stepped.efforts, stepped.spring, stepped.condition).normal / size
+            )
+            if not self.cycle.simulated:
+                chart.add("simulated", stepped.normal / size)
         return chart
 
     def _stress(self) -> Chart:
@@ -114,7 +133,7 @@ class CamPlots:
         speeds = np.linspace(low, high, 121) if low < high else cycle.speed * np.linspace(0.8, 1.2, 121)
         forces = cycle.screened(LoadCase.batch(LoadCase(speed) for speed in speeds.tolist()))
         angles, size = forces.sample.angle, self.units.size(self.unit)
-        worst = measure.badness(measure.read(forces), angles, np.ones(len(angles))).max(axis=-1)
+        worst = measure.over(forces, angles, np.ones(len(angles))).max(axis=-1)
         return Chart(
             "Residual vibration in the dwells",
             self.units.name(self.unit),

@@ -1,5 +1,7 @@
 """The figures of one cam, and of the parts to order for it."""
 
+from typing import Literal
+
 from pydantic.dataclasses import dataclass
 
 from camwright.results.base import CONFIG, Measured, Omitted, ResultModel, Text
@@ -114,6 +116,7 @@ class DynamicFigures(Measured):
 
     natural_frequency_hz: float
     speeds_rpm: list[float]
+    method: Literal["linear", "simulation"] = "linear"
 
 
 class LashFigures(ResultModel):

@@ -85,6 +85,9 @@ class Dynamics(SpecModel):
         0.02, description="Share of critical"
     )
     speeds: tuple[Speed, Speed] | None = Field(None, description="As duty.speeds, for a spec without a duty")
+    simulate: bool = Field(
+        False, description="Take every figure from the simulation, even where no gap opens"
+    )
 
     def idle_keys(self) -> Iterator[tuple[str, str]]:
         if (

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 from camwright.errors import SpecError
 from camwright.spec.duty import FACTORS, USUAL, USUAL_OVERSPEED, Duty
-from camwright.spec.partners import Sharing, sharings
+from camwright.spec.partners import Sharing, sharings, with_mates
 from camwright.spec.paths import replace_values
 from camwright.spec.shaft import ShaftSettings
 
@@ -92,9 +92,8 @@ class Machine:
         ]
         duty = _shaft_duty(spec, written)
         shared = len(written) > 1 or (spec.shaft and spec.shaft.torque)
-        return cls(
-            spec, tuple(replace(c, spec=_mounted(c.spec, spec, duty, bool(shared))) for c in written), duty
-        )
+        mounted = [replace(cam, spec=_mounted(cam.spec, spec, duty, bool(shared))) for cam in written]
+        return cls(spec, tuple(with_mates(mounted)), duty)
 
     @property
     def speed(self) -> float:
@@ -133,8 +132,15 @@ class Machine:
         return [each for each in others if each.spec.name in names or each.spec.redrawn]
 
     @property
+    def twists(self) -> bool:
+        """Whether several cams twist the shaft, so that each feels the others."""
+        return any(cam.spec.sharing.mates for cam in self.cams)
+
+    @property
     def linked(self) -> list[MountedCam]:
-        """These cams can only be searched together, because of the linkage that they share."""
+        """These cams can only be searched together, because of the linkage or the twisting shaft that they share."""
+        if self.twists:
+            return list(self.cams)
         stems = {each.stem for cam in self.cams for lender in self.lenders(cam) for each in (cam, lender)}
         return [cam for cam in self.cams if cam.stem in stems]
 

@@ -1,8 +1,9 @@
-"""Several cams may drive one linkage. Each cam's spec then carries the others, on whose motions it depends."""
+"""Several cams may drive one linkage, or twist one shaft. Each cam's spec then carries the others, on whose motions it depends."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from itertools import combinations
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -12,24 +13,29 @@ from camwright.spec.linkage import FRAME
 from camwright.spec.paths import plain_path, value_at
 
 if TYPE_CHECKING:
+    from camwright.spec.forces import Dynamics
     from camwright.spec.machine import MountedCam
     from camwright.spec.model import Spec
 
-__all__ = ["Partner", "Sharing", "partner_mistakes", "sharings"]
+__all__ = ["Partner", "Sharing", "partner_mistakes", "sharings", "softest_shaft", "with_mates"]
 
 
 class Partner(NamedTuple):
-    """Another cam that drives the same links. Its own angle is `lead` degrees ahead of this cam's."""
+    """Another cam on the same links or the same shaft. Its own angle is `lead` degrees ahead of this cam's."""
 
     spec: Spec
     lead: float
 
 
 class Sharing(NamedTuple):
-    """A cam shares its machine's linkage with its `partners`. Further cams alone move the links that are `apart`."""
+    """A cam shares its machine's linkage with its `partners`. Further cams alone move the links that are `apart`.
+
+    An elastic cam on a shaft that twists has all other cams as its `mates`.
+    """
 
     partners: tuple[Partner, ...] = ()
     apart: frozenset[str] = frozenset()
+    mates: tuple[Partner, ...] = ()
 
 
 def _ends(spec: Spec) -> set[str]:
@@ -60,6 +66,24 @@ def sharings(cams: Sequence[MountedCam]) -> list[Sharing]:
         return Sharing(tuple(Partner(c.spec, cam.phase - c.phase) for c in others), every - moved[cam.stem])
 
     return [sharing(cam) if cam.stem in moved else Sharing() for cam in cams]
+
+
+def softest_shaft(specs: Iterable[Spec]) -> Dynamics | None:
+    """Return the section whose camshaft is the softest. The cams of a machine all twist that one."""
+    stated = (spec.dynamics for spec in specs if spec.dynamics and spec.dynamics.shaft_stiffness)
+    return min(
+        stated, key=lambda each: (each.shaft_stiffness, -each.shaft_inertia, each.shaft_damping), default=None
+    )
+
+
+def with_mates(cams: Sequence[MountedCam]) -> Iterator[MountedCam]:
+    twists = len(cams) > 1 and softest_shaft(cam.spec for cam in cams)
+    for cam in cams:
+        if twists and cam.spec.dynamics:
+            mates = tuple(Partner(each.spec, cam.phase - each.phase) for each in cams if each is not cam)
+            yield replace(cam, spec=cam.spec.with_sharing(cam.spec.sharing._replace(mates=mates)))
+        else:
+            yield cam
 
 
 def _unsupported(spec: Spec) -> Iterator[tuple[str, str, str]]:

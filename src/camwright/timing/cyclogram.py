@@ -94,6 +94,11 @@ class Cyclogram:
         for member in ruled:
             sizes = {"either way, its greatest position error over the duty": member.error}
             sizes |= {"upwards, its play": member.play[1], "downwards, its play": member.play[0]}
+            if member.simulated:
+                sizes = {
+                    "downwards": -member.stray[0],
+                    "upwards, as simulated over the duty": member.stray[1],
+                }
             if ways := [
                 quantity(size, member.unit, ".3g") + f" {way}" for way, size in sizes.items() if size
             ]:

@@ -7,6 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from camwright.analysis.cycle import Cycle
+from camwright.kinetostatics.condition import DutyRange
+from camwright.measures import MEASURES
+from camwright.measures.vibration import STRAYS
 from camwright.motion.cycle import Motion
 from camwright.spec import Spec
 from camwright.units import DEGREE, TURN, Floats
@@ -31,10 +34,17 @@ class Member:
     phase: float
     error: float = 0.0
     play: Play = (0.0, 0.0)
+    simulated: bool = False
 
     @classmethod
-    def of(cls, cycle: Cycle, phase: float) -> "Member":
-        error = cycle.worst_in_duty("position_error").value if cycle.train else 0.0
+    def of(cls, cycle: Cycle, phase: float, duty: DutyRange | None = None) -> "Member":
+        """A simulation's errors include the play. What they are greater one way than the other counts as that."""
+        if cycle.simulated:
+            down, up = (max(each.value, 0.0) for each in cycle.worst_over(STRAYS, duty))
+            return cls(
+                cycle.spec, cycle.motion, phase, error := min(down, up), (down - error, up - error), True
+            )
+        error = cycle.worst_over([MEASURES["position_error"]], duty)[0].value if cycle.train else 0.0
         return cls(cycle.spec, cycle.motion, phase, error, play_of(cycle))
 
     @property

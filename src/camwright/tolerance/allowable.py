@@ -7,6 +7,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from camwright.analysis.correction import corrections
 from camwright.analysis.cycle import Cycle
 from camwright.analysis.requirements import Requirement, requirements
 from camwright.measures.shape import UNDERCUT
@@ -121,6 +122,7 @@ def _derived(cycle: Cycle) -> AllowableError:
     conditions = conditions_of(
         cycle, list(dict.fromkeys(each.condition for each in worst)) or [cycle.nominal]
     )
+    corrected = corrections(cycle, wanted)
     # From this order on, it is the change per degree that bounds a wave.
     knee = min(max(round(demands.change_per_degree / demands.profile_tolerance / DEGREE), 1), SHORTEST)
     orders = sorted({*range(LONG + 2), knee, SHORTEST})
@@ -129,7 +131,7 @@ def _derived(cycle: Cycle) -> AllowableError:
     for index, flank in enumerate(cycle.mechanism.follower.contacts):
         if flank == "outer":  # which guides the same roller as the inner one
             continue
-        waves = Waves(cycle, index, conditions, orders)
+        waves = Waves(cycle, index, conditions, orders, corrected)
         for order, found in bridged.items():
             if wave := waves.bridged(order):
                 found.append(CriticalWave(_BRIDGING, wave, flank))

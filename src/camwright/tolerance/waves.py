@@ -5,13 +5,15 @@ the member by that error over the flank's leverage. So each margin changes by Re
 i·n, and four small steps give its coefficients for all orders. An elastic train adds its response at n times the speed.
 """
 
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import product
 from math import ceil, comb
 
 import numpy as np
 
+from camwright.analysis.correction import Correction
 from camwright.analysis.cycle import Cycle
 from camwright.analysis.requirements import Requirement
 from camwright.kinetostatics.condition import LoadCase
@@ -82,12 +84,21 @@ def conditions_of(cycle: Cycle, worst: Sequence[LoadCase]) -> list[LoadCase]:
 
 
 class Waves:
-    """The waves on one flank of a cam. The `orders` are tried, and also those that resonate."""
+    """The waves on one flank of a cam. The `orders` are tried, and also those that resonate.
+
+    They act on the linear solution. The `corrections` turn its values into a simulation's, by the requirements' names.
+    """
 
     def __init__(
-        self, cycle: Cycle, flank: int, conditions: Sequence[LoadCase], orders: Sequence[int]
+        self,
+        cycle: Cycle,
+        flank: int,
+        conditions: Sequence[LoadCase],
+        orders: Sequence[int],
+        corrections: Mapping[str, Correction] | None = None,
     ) -> None:
-        self.cycle, self.conditions = cycle, conditions
+        self.cycle = cycle = cycle.by_method("")
+        self.conditions, self._corrections = conditions, defaultdict(Correction, corrections or {})
         self.forces = forces = cycle.screened(LoadCase.batch(conditions))
         self.angles = angles = forces.sample.angle
         self.weights = (
@@ -107,8 +118,7 @@ class Waves:
         names, samples = ("position", "velocity", "acceleration", "jerk"), []
         for member, sample in enumerate(self.forces.kinematics.samples):
             values = {name: getattr(sample, name) + row[member] for name, row in zip(names, by, strict=True)}
-            samples.append(replace(sample, **values))
-            vars(samples[-1])["dwelling"] = sample.dwelling
+            samples.append(replace(sample, **values, dwells=sample.dwelling))
         return replace(Kinematics.of(self.cycle.mechanism, samples), intended=self.forces.kinematics.moving)
 
     def _steps(self, flank: int) -> tuple[Floats, Floats]:
@@ -175,14 +185,19 @@ class Waves:
         flat = np.stack(changes, axis=1).reshape(shape[0], 4, -1)
         return np.asarray((powers @ flat).reshape(*orders.shape, *shape[1:]))
 
+    def _limit(self, requirement: Requirement) -> float:
+        return self._corrections[requirement.name].linear(requirement.limit)
+
     def _rows(self, requirement: Requirement, forces: Forces) -> Floats:
         measure = requirement.measure
-        return measure.read(forces) if measure.gather else measure.margins_at(forces, requirement.limit)
+        return (
+            measure.read(forces) if measure.gather else measure.margins_at(forces, self._limit(requirement))
+        )
 
     def _margins(self, requirement: Requirement, rows: Floats) -> Floats:
         measure = requirement.measure
         return (
-            measure.gathered_margins(rows, self.angles, self.weights, requirement.limit)
+            measure.gathered_margins(rows, self.angles, self.weights, self._limit(requirement))
             if measure.gather
             else rows
         )
@@ -226,7 +241,7 @@ class Waves:
     def value(self, requirement: Requirement, wave: Wave) -> float:
         measure = requirement.measure
         worst = measure.badness(measure.read(self.on(wave)), self.angles, self.weights).max()
-        return measure.show(measure.sign * float(worst))
+        return self._corrections[requirement.name].simulated(measure.show(measure.sign * float(worst)))
 
     def _trials(self, requirement: Requirement, wave: Wave, factors: Sequence[complex]) -> Iterator[Floats]:
         for factor in factors:

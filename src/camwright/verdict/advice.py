@@ -12,6 +12,7 @@ from camwright.motion.build import assemble
 from camwright.motion.cycle import Discontinuity, Motion
 from camwright.spec import Spec
 from camwright.units import DEGREE, TURN
+from camwright.verdict.train_notes import train_warnings
 
 __all__ = ["advice"]
 
@@ -21,6 +22,7 @@ _MOST_STEPS = 12
 def advice(cycle: Cycle) -> Iterator[str]:
     yield from _about_motion(cycle)
     yield from _about_measures(cycle)
+    yield from train_warnings(cycle)
     yield from _about_parts(cycle)
     yield from _about_links(cycle.spec)
 
@@ -110,7 +112,8 @@ def _about_motion(cycle: Cycle) -> Iterator[str]:
         name, order, size = (
             ("velocity", 1, joint.velocity) if joint.velocity else ("acceleration", 2, joint.acceleration)
         )
-        effect = "an impact that the forces leave out" if joint.velocity else "the jerk is unbounded there"
+        impact = "an impact" if cycle.simulated else "an impact that the forces leave out"
+        effect = impact if joint.velocity else "the jerk is unbounded there"
         unit = f"{travel.position_unit}/s{'²' * (order - 1)}"
         yield Message(
             f"The {name} steps by ",

@@ -7,41 +7,14 @@ from collections.abc import Iterator
 from camwright.analysis.cycle import Cycle
 from camwright.measures import MEASURES
 from camwright.measures.fatigue import outlasts_the_data
+from camwright.measures.film import running_speed
 from camwright.mechanism.mechanism import Mechanism
 from camwright.messages import Message, quantity
 from camwright.results import Rigidity
 from camwright.units import RPM
-from camwright.verdict.rigidity import DAMPING, ERROR
+from camwright.verdict.train_notes import train_assumptions
 
 __all__ = ["assumptions"]
-
-
-def _about_train(cycle: Cycle, needed: Rigidity | None) -> Iterator[str]:
-    if dynamics := cycle.spec.dynamics:
-        twists = (
-            "The camshaft twists too. The torque is that at the cam, without what accelerates shaft_inertia."
-        )
-        shaft = twists if dynamics.shaft_stiffness else "The camshaft is rigid."
-        yield (
-            f"The follower train is one linear spring with {dynamics.damping:.1%} of critical damping, in its "
-            f"periodic steady state, and stays in contact. {shaft}"
-        )
-    elif cycle.spec.partners:
-        yield "All links are rigid. Elasticity is not modelled where several cams drive one linkage."
-    elif needed and needed.natural_frequency_hz and needed.stiffness:
-        yield Message(
-            f"All links are rigid. The forces hold within {ERROR:.0%} if the train's natural frequency is above "
-            f"{needed.natural_frequency_hz:,.0f} Hz, a stiffness of ",
-            quantity(needed.stiffness, needed.stiffness_unit, ",.0f"),
-            f", with {DAMPING:.0%} damping. For a softer train, add a dynamics section.",
-        )
-    elif needed:
-        why = (
-            "the motion sets it ringing. Add a dynamics section, or use laws without steps"
-            if cycle.motion.joints
-            else "the least vibration uses up the margin. Add a dynamics section"
-        )
-        yield f"All links are rigid, but no train is stiff enough for the forces to hold within {ERROR:.0%}: {why}."
 
 
 def _about_linkage(mechanism: Mechanism) -> Iterator[str]:
@@ -125,7 +98,7 @@ def _about_contact(cycle: Cycle) -> Iterator[str]:
                 quantity(oil.cam_roughness, "µm"),
                 " on the cam and ",
                 quantity(oil.follower_roughness, "µm"),
-                f" on the follower. The film is that of a steady state, at {spec.speed:g} rpm or faster: there is "
+                f" on the follower. The film is that of a steady state, at {running_speed(spec) / RPM:.6g} rpm or faster: there is "
                 "none at rest.",
             )
         )
@@ -185,7 +158,7 @@ def assumptions(cycle: Cycle, needed: Rigidity | None) -> Iterator[str]:
     else:
         yield f"There is no duty, so the checks hold at {cycle.duty} with the spec's own load and parts only."
     yield "The drive's speed is constant within a turn, and joints have no play."
-    yield from _about_train(cycle, needed)
+    yield from train_assumptions(cycle, needed)
     if spec.linkage:
         yield from _about_linkage(cycle.mechanism)
     yield from cycle.mechanism.assumptions()

@@ -1,6 +1,6 @@
 """The analysis of one cam: its figures, checks and warnings."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from camwright.analysis.cycle import SAMPLES, Cycle
@@ -10,10 +10,11 @@ from camwright.results import Check, Rigidity, WhatIf
 from camwright.results.figures import Figures
 from camwright.spec import Spec, replace_values
 from camwright.verdict.advice import advice
+from camwright.verdict.agreement import simulation_check
 from camwright.verdict.assumptions import assumptions
-from camwright.verdict.checks import run_checks
+from camwright.verdict.checks import STABLE, run_checks
 from camwright.verdict.cures import with_cures
-from camwright.verdict.figures import figures
+from camwright.verdict.figures import figures, searched
 from camwright.verdict.rigidity import rigidity
 from camwright.verdict.what_if import what_if
 
@@ -48,6 +49,14 @@ class Analysis:
             else rigidity(self.cycle)
         )
 
+    def proved(self) -> "Analysis":
+        """Add the check that a simulation agrees with a linear solution."""
+        if not self.cycle.train or self.cycle.simulated or self.cycle.floquet_multiplier() > STABLE:
+            return self
+        if isinstance(found := simulation_check(self.cycle), str):
+            return replace(self, warnings=(*self.warnings, found))
+        return replace(self, checks=(*self.checks, found))
+
     @property
     def assumptions(self) -> list[str]:
         return list(assumptions(self.cycle, self.rigidity))
@@ -71,7 +80,7 @@ class Analysis:
 
 def analyse(spec: Spec, samples: int = SAMPLES, actual: Motion | None = None, *others: Motion) -> Analysis:
     """`actual` and `others` are as for a `Cycle`."""
-    cycle = Cycle(spec, samples, actual, *others)
+    cycle = searched(Cycle(spec, samples, actual, *others)).confirmed()
     found, checks = figures(cycle), run_checks(cycle)
     return Analysis(
         cycle, found, tuple(checks if actual else with_cures(cycle, checks)), tuple(advice(cycle))

@@ -76,7 +76,7 @@ def _requirement_check(cycle: Cycle, requirement: Requirement, worst: Worst) -> 
     # Samples cannot show what a step in velocity or acceleration does.
     if (
         measure.fault
-        and (check.passed or measure.geometric or measure.limit_key)
+        and (check.passed or measure.geometric or measure.limit_key or cycle.simulated)
         and (fault := measure.fault(cycle))
     ):
         return _failed_at(check, fault.angle, fault.message, fault.value)

@@ -25,6 +25,8 @@ __all__ = ["WIDEST_FACTOR", "boundary", "rounded", "with_cures"]
 
 _MOST_CHECKS, _MOST_CURES = 4, 3
 WIDEST_FACTOR = 40.0
+# The cure of a simulated figure keeps this share of its limit in hand, since rough trials scatter.
+_SCATTER = 0.03
 _FACTORS = (1.05, 1.15, 1.35, 1.7, 2.5, 5.0, 12.0, WIDEST_FACTOR)
 
 
@@ -98,6 +100,7 @@ def _cure(cycle: Cycle, requirement: Requirement, path: str, failed: set[str]) -
     spec, measure, top = cycle.stated, requirement.measure, cycle.duty.high.speed
     worst = cycle.worst_over([measure])[0]
     conditions = [worst.condition]
+    spare = _SCATTER * abs(requirement.limit) * bool(cycle.simulated and not measure.geometric)
     sought = cycle.spec if measure.geometric and not path.startswith("closure.") else spec
 
     def excess(value: float) -> float:
@@ -106,7 +109,7 @@ def _cure(cycle: Cycle, requirement: Requirement, path: str, failed: set[str]) -
         moved: Iterator[LoadCase] = (
             replace(c, speed=c.speed * trial.duty.high.speed / top) for c in conditions
         )
-        return max(requirement.excess(trial.worst_of([measure], each)[0].value) for each in moved)
+        return spare + max(requirement.excess(trial.worst_of([measure], each)[0].value) for each in moved)
 
     start = number_at(spec, path) or abs(worst.value) / 2
     up = excess(start * 1.03) < excess(start / 1.03)

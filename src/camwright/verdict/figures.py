@@ -24,7 +24,7 @@ from camwright.verdict.linkage_figures import linkage_figures, rod_forces, rod_m
 from camwright.verdict.part_figures import material_figures, roller_figures, spring_figures
 from camwright.verdict.speed import jump_speed
 
-__all__ = ["figures"]
+__all__ = ["figures", "searched"]
 
 # Figures by their keys in a summary. None stands for a value that is undefined or unbounded.
 Values = Mapping[str, float | None]
@@ -46,16 +46,26 @@ def _unknown(spec: Spec) -> Values:
     }
 
 
+def _joints(cycle: Cycle) -> dict[str, Measure]:
+    return {name: measure_named(f"joint_reaction.{name}") for name in cycle.mechanism.joint_names}
+
+
+def searched(cycle: Cycle) -> Cycle:
+    """Search the duty once for all figures and checks, which is much quicker than for each in turn."""
+    spec, wanted = cycle.spec, [each.measure for each in cycle.requirements]
+    if spec.duty:
+        wanted += [*_shown(spec, dynamics=False).values(), *_joints(cycle).values(), *rod_measures(cycle)]
+    if spec.dynamics:
+        wanted += [MEASURES["contact_stress"], *_shown(spec, dynamics=True).values()]
+    cycle.critical_cases(wanted)
+    return cycle
+
+
 def figures(cycle: Cycle) -> Figures:
     spec, travel, shown = cycle.spec, cycle.spec.travel, _shown(cycle.spec, dynamics=False)
-    joints = {name: measure_named(f"joint_reaction.{name}") for name in cycle.mechanism.joint_names}
+    joints = _joints(searched(cycle))
     every = shown | joints
-    if spec.duty:  # one search of the duty serves the figures and the checks
-        wanted = (each.measure for each in cycle.requirements)
-        cycle.critical_cases(
-            [*every.values(), *_shown(spec, dynamics=True).values(), *wanted, *rod_measures(cycle)]
-        )
-    # So does one batch of peaks.
+    # One batch of peaks serves the figures and the checks.
     worst = dict(zip(every, cycle.worst_of([*every.values(), *checked_measures(cycle)]), strict=False))
     own = {
         "stroke": cycle.motion.stroke / travel.position,
@@ -144,6 +154,7 @@ def _dynamics(cycle: Cycle, frequency: float) -> DynamicFigures:
     shown = {"max_contact_stress_mpa": MEASURES["contact_stress"], **_shown(cycle.spec, dynamics=True)}
     worst = zip(shown.items(), cycle.worst_over(shown.values()), strict=True)
     return DynamicFigures(
+        method="simulation" if cycle.simulated else "linear",
         natural_frequency_hz=frequency / TURN,
         speeds_rpm=[
             min(cycle.speed, cycle.duty.low.speed) / RPM,

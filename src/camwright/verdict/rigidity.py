@@ -1,5 +1,7 @@
 """How stiff a follower train must be for the rigid result to hold."""
 
+import math
+
 import numpy as np
 
 from camwright.analysis.cycle import Cycle
@@ -16,7 +18,10 @@ _PERIODS = np.geomspace(1, 2048, 320)
 
 
 def rigidity(cycle: Cycle) -> Rigidity:
-    """Finds the softest train whose vibration adds at most `ERROR` of the peak effort and lifts no follower off."""
+    """Finds the softest train whose vibration adds at most `ERROR` of the peak effort and lifts no follower off.
+
+    Nor may its lag change a load that depends on the position by more than that.
+    """
     found = _rigidity(cycle, 128)
     # Where inertia is the only effort, even a smooth motion may need a quicker train than so few samples show.
     return found if found.natural_frequency_hz or cycle.motion.joints else _rigidity(cycle, 1024)
@@ -42,5 +47,13 @@ def _rigidity(cycle: Cycle, per_move: int) -> Rigidity:
             break
     if least is None or any(joint.velocity for joint in cycle.motion.joints):
         return Rigidity(None, None, unit)
-    frequency = float(least * top.speed)
-    return Rigidity(frequency / TURN, float(forces.inertia.mean()) * frequency**2 / travel.stiffness, unit)
+    mass = float(forces.inertia.mean())
+    stiffness = max(mass * float(least * top.speed) ** 2, _against_load(cycle))
+    return Rigidity(math.sqrt(stiffness / mass) / TURN, stiffness / travel.stiffness, unit)
+
+
+def _against_load(cycle: Cycle) -> float:
+    """An effort Q on a load of slope s makes a train of stiffness k lag by Q/(k + s), which changes the load."""
+    forces = Forces(cycle.efforts, cycle.spring, cycle.duty.high)
+    slope, effort = cycle.duty.high.load * cycle.efforts.load_slope, np.abs(forces.rigid_effort)
+    return float((np.abs(slope) * effort / (ERROR * effort.max() + 1e-300) - slope).max())

@@ -12,9 +12,9 @@ from camwright.analysis.cycle import Cycle
 from camwright.analysis.turn import Turn
 from camwright.kinetostatics.condition import DutyRange, LoadCase
 from camwright.kinetostatics.forces import Forces
-from camwright.measures import MEASURES
 from camwright.spec import Machine
 from camwright.timing.cyclogram import Cyclogram
+from camwright.timing.member import Member
 from camwright.units import RPM
 from camwright.verdict.checks import STABLE
 
@@ -37,9 +37,12 @@ class SpeedLimit:
 
 
 def _first_failure(
-    fails: Callable[[float], object], slowest: float, fastest: float, frequency: float = 0.0
+    fails: Callable[[float], object], slowest: float, fastest: float, frequency: float, stepped: bool
 ) -> tuple[float, float] | None:
-    """Brackets the lowest speed that fails. A train of this frequency can fail at a resonance and pass above it."""
+    """Brackets the lowest speed that fails. A train of this frequency can fail at a resonance and pass above it.
+
+    The speed is found to a millionth, or to a thousandth if each trial is `stepped` in time.
+    """
     low, high = 0.0, slowest
     while not fails(high):
         if high > fastest:
@@ -49,7 +52,7 @@ def _first_failure(
             # Step from one resonance to the next in quarters, or in coarser steps where they crowd and are faint.
             stride = 0.25 if periods < 40 else math.floor(periods / 40)
             high = min(high, frequency / max((math.ceil(periods / stride - 1e-6) - 1) * stride, 0.25))
-    while high > low * (1 + 1e-6) and high > 1e-3 * slowest:
+    while high > low * (1 + (1e-3 if stepped else 1e-6)) and high > 1e-3 * slowest:
         middle = (low + high) / 2
         low, high = (low, middle) if fails(middle) else (middle, high)
     return low, high
@@ -68,9 +71,9 @@ def jump_speed(cycle: Cycle, duty: DutyRange | None = None) -> float | None:
     steepest = cycle.grid.peak(np.arctan2(pull, forces.closing))
     if forces.closing.min() < 0 or steepest >= math.pi / 2:
         return 0.0
-    if steepest <= 0:
+    if steepest <= 0 and not cycle.simulated:
         return None
-    rigid = cycle.speed / math.sqrt(math.tan(steepest))
+    rigid = cycle.speed / math.sqrt(math.tan(max(steepest, 1e-9)))
     if cycle.train is None:
         return rigid / RPM
 
@@ -78,12 +81,18 @@ def jump_speed(cycle: Cycle, duty: DutyRange | None = None) -> float | None:
         if duty:  # the least spring and the most mass are the worst of theirs
             hardest = replace(duty.hardest, speed=speed)
             ends = DutyRange(hardest, replace(hardest, load=duty.high.load, stiffness=duty.high.stiffness))
-            return bool(cycle.screened(ends.corners).effort.min() < 0)
+            return bool(cycle.screened(ends.corners).held.effort.min() < 0)
+        if cycle.simulated:
+            return bool(cycle.screened(LoadCase(speed)).held.effort.min() < 0)
         return bool(cycle.response(LoadCase(speed)).row(0).min() < 0)
 
     frequency = cycle.train.frequency_under(duty.hardest if duty else cycle.nominal)
     found = _first_failure(
-        jumps, min(rigid, cycle.speed) / (2 if duty else 4), _FASTEST * cycle.speed, frequency
+        jumps,
+        min(rigid, cycle.speed) / (2 if duty else 4),
+        _FASTEST * cycle.speed,
+        frequency,
+        bool(cycle.simulated),
     )
     return None if found is None else found[0] / RPM
 
@@ -97,12 +106,10 @@ def _unmet(turn: Turn, duty: DutyRange) -> list[str]:
 def _broken_rules(written: Cyclogram, cycles: list[Cycle], duties: list[DutyRange]) -> list[str]:
     """Names the rules that fail with each cam under its duty. An elastic member strays further at a higher speed."""
     members = tuple(
-        replace(member, error=cycle.worst_over([MEASURES["position_error"]], duty)[0].value)
-        if cycle.train
-        else member
+        Member.of(cycle, member.phase, duty) if cycle.train else member
         for member, cycle, duty in zip(written.members, cycles, duties, strict=True)
     )
-    moved = replace(written, members=members) if any(each.error for each in members) else written
+    moved = replace(written, members=members) if any(cycle.train for cycle in cycles) else written
     return [check.name for check in moved.checks if not check.passed]
 
 
@@ -154,8 +161,9 @@ def shaft_speed(machine: Machine) -> SpeedLimit:
         always = tuple(name for name in tried[0] if all(name in names for names in tried))
         return SpeedLimit(0.0, always or tried[0], 0.0)
     low = high = math.inf
+    stepped = any(cycle.simulated for _, cycle in cams)
     for test, frequency in tests:
-        found = _first_failure(test, passing, min(_FASTEST * shaft.speed, high), frequency)
+        found = _first_failure(test, passing, min(_FASTEST * shaft.speed, high), frequency, stepped)
         low, high = min((low, high), found or (low, high))
     if low == math.inf:
         return SpeedLimit(None, ())

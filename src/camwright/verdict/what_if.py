@@ -38,9 +38,7 @@ def _cases(turn: Turn, shown: list[Measure], unit_of: Callable[[Measure], str]) 
     wanted = [each for each in wanted if each.is_met_by(turn.worst_over([each.measure])[0].value)]
     forces, grid, values = turn.forces_at(None, LoadCase.batch(cases.values())), turn.grid, {}
     for measure in {*shown, *(each.measure for each in wanted)}:
-        worst = np.broadcast_to(
-            measure.badness(measure.read(forces), grid.points, grid.weights).max(axis=-1), len(cases)
-        )
+        worst = np.broadcast_to(measure.over(forces, grid.points, grid.weights).max(axis=-1), len(cases))
         values[measure] = [measure.show(measure.sign * value) + 0.0 for value in worst.tolist()]
     for index, (name, condition) in enumerate(cases.items()):
         failed = [each for each in wanted if not each.is_met_by(values[each.measure][index])]

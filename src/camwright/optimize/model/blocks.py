@@ -4,12 +4,13 @@ The worst value of the objective is a variable, with one constraint for each poi
 So is the rate of a spring that is sized from a reserve. No `max` over the cycle or the duty stands inside the model.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
 import numpy as np
 
+from camwright.analysis.correction import Correction
 from camwright.analysis.requirements import Requirement, requirements
 from camwright.analysis.spring import (
     least_rate,
@@ -197,19 +198,25 @@ class CamModel:
             blocks += [Block("one_turn", _angle_left), Block("closed_motion", _steps)]
         return blocks
 
-    def blocks(self, mechanism: Mechanism, more: Sequence[Requirement] = ()) -> list[Block]:
-        """Returns all blocks but the objective's."""
+    def blocks(
+        self,
+        mechanism: Mechanism,
+        more: Sequence[Requirement] = (),
+        corrections: Mapping[str, Correction] | None = None,
+    ) -> list[Block]:
+        """Returns all blocks but the objective's. The `corrections` move their limits, by the blocks' names."""
         spec, blocks = self.variables.spec, self.geometry_blocks()
         if spec.closure.sized and (reserve := spec.closure.reserve):
             blocks.append(Block("spring_rate", _rate_margins))
-            if spec.dynamics and spec.duty:
+            if spec.dynamics:
                 blocks.append(Block.of("spring_rate", rate_lacking(reserve), 0.0, "existence"))
         for each in (*requirements(spec, mechanism.joint_names), *more):
             must = None if each.stated else each.measure.must
-            limit = must.with_margin if must else each.limit
+            correction = (corrections or {}).get(each.name, Correction())
+            limit = correction.linear(must.with_margin if must else each.limit)
             block = Block.of(each.name, each.measure, limit, "must" if must else "limit")
             if self.variables.is_bound(each.name):
-                block = replace(block, local=partial(_within_error_bound, block))
+                block = replace(block, local=partial(_within_error_bound, block, correction))
             blocks.append(block)
         relations = spec.limits.relations
         return blocks + [Block(text, partial(_relation_margin, text), standing="limit") for text in relations]
@@ -225,8 +232,8 @@ def _branch_margins(signs: Floats, state: State, least: float) -> Floats:
     return np.asarray(signs * state.shape.mechanism.branches - least)[:, None]
 
 
-def _within_error_bound(block: Block, state: State, _: float) -> Floats:
-    return block.local(state, state.shape.spec.limits.position_error or 0.0)
+def _within_error_bound(block: Block, correction: Correction, state: State, _: float) -> Floats:
+    return block.local(state, correction.linear(state.shape.spec.limits.position_error or 0.0))
 
 
 def _rate_margins(state: State, _: float) -> Floats:

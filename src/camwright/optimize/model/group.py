@@ -17,6 +17,7 @@ from camwright.optimize.model.borrowed import Borrowed
 from camwright.optimize.model.goal import ANY, FASTEST, Aim, Goal
 from camwright.optimize.model.variables import ERROR, DesignVariable, Variables, speed_ranges
 from camwright.spec import Machine, Spec, replace_values
+from camwright.spec.partners import Partner, with_mates
 from camwright.timing.events import stretches
 from camwright.timing.member import Member, play_of
 from camwright.timing.rules import rules_of
@@ -71,7 +72,7 @@ class Group:
         if edges := [edge for rule, side in sides for edge in rule.edges(side)]:
             try:
                 cycle = Cycle(spec, 720)
-                self.plays[index] = play_of(cycle)
+                self.plays[index] = (0.0, 0.0) if cycle.simulated else play_of(cycle)
             except GeometryError:
                 cycle = None
             if spec.dynamics:
@@ -101,6 +102,17 @@ class Group:
         for columns, variables, vector in zip(self.columns, self.variables, vectors, strict=True):
             x[columns[: variables.own]] = vector[: variables.own]
         return x
+
+    def mates_at(self, x: Floats) -> list[tuple[Partner, ...]]:
+        """Returns for each cam the others that twist its shaft, as a vector designs them."""
+        if not self.machine.twists:
+            return [()] * len(self.cams)
+        specs = (own.spec_at(x[columns]) for own, columns in zip(self.variables, self.columns, strict=True))
+        cams = (
+            replace(cam, spec=spec.with_sharing(spec.sharing._replace(mates=())), phase=phase)
+            for cam, spec, phase in zip(self.cams, specs, x[self.phases].tolist(), strict=True)
+        )
+        return [cam.spec.sharing.mates for cam in with_mates(list(cams))]
 
     def scales(self, x: Floats) -> Floats:
         pairs = zip(self.variables, self.columns, strict=True)

@@ -6,7 +6,7 @@ of them are ever active. So the solver sees a relaxation with a few constraint p
 1. Solve the relaxation, with the members' events in the order in which they are at the start of the round.
 2. Judge its optimum by the full analysis, which looks between the points and over the whole duty.
 3. Refine. Add the local maxima of each violation, and drop load cases that are far from active. What remains of the
-   model's error, such as that of an integral, is set off against the limit.
+   model's error, such as that of an integral, is set off against the limit. So is what a simulation finds beyond it.
 
 The descent has converged when the solver has, and the analysis finds nothing that the relaxation missed. It also ends
 if the relaxation is infeasible in as many limits as the design, or leaves a failing design where it was, or after
@@ -142,8 +142,11 @@ class Descent:
 
     def judge(self, aim: Aim, x: Floats, rates: list[float], run: GroupRun | None = None) -> Candidate | None:
         """Analyses the design at a vector in full. Returns None if one of its mechanisms does not exist."""
+        mates = self.group.mates_at(x)
         cams = [
-            cam.judge(aim.goals[i], x[self.group.columns[i]], rates[i], run.cams[i] if run else None)
+            cam.judge(
+                aim.goals[i], x[self.group.columns[i]], rates[i], run.cams[i] if run else None, mates[i]
+            )
             for i, cam in enumerate(self.cams)
         ]
         return self.candidate(cams, x, rates, run)
@@ -177,7 +180,7 @@ class Descent:
             missed.append(self.drive is None or self.drive.refine(found.shaft, run))
             self.drive = self.drive or DriveRelaxation(found.shaft, self.cams)
         if found.cyclogram:
-            self.plays = [member.play for member in found.cyclogram.members]
+            self.plays = [(0.0, 0.0) if each.simulated else each.play for each in found.cyclogram.members]
             for index, checks in enumerate(found.cyclogram.verdicts):
                 # An obstacle is seen by points of its outline, between which a path can cut in a little.
                 if not checks[0].passed and (margin := checks[0].margin or 0.0) > -0.5:

@@ -1,12 +1,13 @@
 """One cam's finite model in the exchange method: its constraint points and load cases, and their refinement."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from copy import copy
 from dataclasses import replace
 
 import numpy as np
 
+from camwright.analysis.correction import Correction
 from camwright.analysis.cycle import Cycle
 from camwright.analysis.requirements import Requirement
 from camwright.analysis.spring import needed_rates, sizing_duty, with_least_rate
@@ -21,7 +22,9 @@ from camwright.optimize.model.programme import Box, CamProgramme
 from camwright.optimize.model.stacked import CamRun
 from camwright.optimize.model.variables import Variables
 from camwright.optimize.search.candidate import CamCandidate, Candidate, cycle_or_none
+from camwright.optimize.search.corrections import corrected
 from camwright.optimize.solver import sqp
+from camwright.spec.partners import Partner
 from camwright.units import RPM, Floats
 
 __all__ = ["TIGHTENING", "CamRelaxation"]
@@ -46,6 +49,7 @@ class CamRelaxation:
         self.duty, self.conditions = DutyRange.of(variables.spec), [LoadCase(variables.spec.speed * RPM)]
         self.more: tuple[Requirement, ...] = ()
         self.woken: frozenset[str] = frozenset()
+        self.corrections: Mapping[str, Correction] = {}
         self.points, self.periods = ConstraintPoints.even(self.variables, 0.0), 0.0
         self._prepared = False
 
@@ -63,7 +67,7 @@ class CamRelaxation:
     def begin(self, x: Floats, box: Box) -> Floats | None:
         """Returns a start near `x` at which the mechanism exists, if there is one. No limit is tightened yet."""
         self.tightening: dict[str, float] = {}
-        self.failures: Counter[str] = Counter()
+        self.failures, self.simulated_failures = Counter[str](), Counter[str]()
         model = CamModel(self.variables, self.points, self.conditions, 0.0)
         for _ in range(4):
             state = model.state(model.shape(x), 0.0)
@@ -92,11 +96,16 @@ class CamRelaxation:
 
     def programme(self, goal: Goal, x: Floats, box: Box, scales: Floats, rate: float) -> CamProgramme:
         model = self.model()
-        blocks = model.geometry_blocks() if self.fixed else model.blocks(model.shape(x).mechanism, self.more)
+        blocks = (
+            model.geometry_blocks()
+            if self.fixed
+            else model.blocks(model.shape(x).mechanism, self.more, self.corrections)
+        )
         blocks = [b for b in blocks if b.name in self.woken or not (b.measure and b.measure.seldom)]
         if goal.measure:
             standing = "objective" if goal.held_at is None else "limit"
-            blocks.append(Block.of(OBJECTIVE, goal.measure, goal.held_at or 0.0, standing))
+            held = self._modelled(OBJECTIVE, goal.held_at) if goal.held_at else 0.0
+            blocks.append(Block.of(OBJECTIVE, goal.measure, held, standing))
         for block in blocks:
             tight = block.measure and block.standing in ("limit", "must") and block.measure.name not in _EXACT
             share = 10 * TIGHTENING if block.name == OBJECTIVE else TIGHTENING
@@ -108,11 +117,22 @@ class CamRelaxation:
         programme.tighten(self.tightening)
         return programme
 
-    def judge(self, goal: Goal, x: Floats, rate: float, run: CamRun | None) -> CamCandidate | None:
-        """A sized spring is as weak as its reserve allows, unless the design needs the stiffer one that was found."""
-        if self.fixed:
+    def _modelled(self, name: str, limit: float) -> float:
+        return self.corrections.get(name, Correction()).linear(limit)
+
+    def judge(
+        self, goal: Goal, x: Floats, rate: float, run: CamRun | None, mates: tuple[Partner, ...] = ()
+    ) -> CamCandidate | None:
+        """A sized spring is as weak as its reserve allows, unless the design needs the stiffer one that was found.
+
+        `mates` are the other cams on a twisting shaft, as they are designed now.
+        """
+        if self.fixed and not mates:
             return CamCandidate(self.fixed, [], ANY, 0.0)
         spec = self.variables.spec_at(x)
+        spec = spec.with_sharing(spec.sharing._replace(mates=mates)) if mates else spec
+        if self.fixed:
+            return CamCandidate(Cycle(spec), [], ANY, 0.0)
         cycles = [cycle := cycle_or_none(spec)]
         if (
             cycle
@@ -122,7 +142,8 @@ class CamRelaxation:
             return None
         if cycle and spec.closure.sized and rate > (cycle.spring.sized or cycle.spring.stiffness) * 1.0001:
             cycles.append(cycle_or_none(with_least_rate(spec, rate)))
-        asked = {b.name: b.limit for b in (run.programme.blocks if run else ()) if b.standing == "must"}
+        musts = (block for block in (run.programme.blocks if run else ()) if block.standing == "must")
+        asked = {block.name: block.limit for block in musts if block.name not in self.corrections}
         options = [CamCandidate.of(each, goal, self.variables, asked) for each in cycles if each]
         return min(options, key=lambda each: Candidate((each,), x, [rate]).rank, default=None)
 
@@ -131,6 +152,33 @@ class CamRelaxation:
 
         If the shaft `overloads` its drive, then it matters too that the spring is stiffer than the model's.
         """
+        if not found.cycle.simulated or self.fixed:
+            return self._refine(found, run, rate, overloads)
+        cycle, goal, linear = found.cycle, found.goal, found.cycle.by_method("")
+        wanted = {each.name: each for each in cycle.requirements if not each.measure.geometric}
+        if goal.measure and goal.held_at is not None:
+            wanted[OBJECTIVE] = Requirement(goal.measure, goal.held_at)
+        # First the model is brought up to the linear analysis, and then its limits move to meet the simulation.
+        worst = dict(zip(wanted, linear.worst_over(each.measure for each in wanted.values()), strict=True))
+        moved = {name: replace(each, limit=self._modelled(name, each.limit)) for name, each in wanted.items()}
+        checks = [
+            replace(c, passed=moved[c.name].is_met_by(worst[c.name].value)) if c.name in moved else c
+            for c in found.checks
+        ]
+        value = self.corrections.get(OBJECTIVE, Correction()).simulated(goal.value(linear, self.variables))
+        value = goal.value(linear, self.variables) if goal.held_at is None else value
+        missed = self._refine(replace(found, cycle=linear, checks=checks, value=value), run, rate, overloads)
+        failures = self.simulated_failures.total()
+        self.corrections, loosened = corrected(
+            cycle, linear, wanted, self.simulated_failures, self.corrections
+        )
+        self.woken |= {check.name for check in found.checks if not check.passed}
+        active = {
+            b.name for b, prices in zip(run.programme.blocks, run.multipliers, strict=True) if prices.any()
+        }
+        return missed or self.simulated_failures.total() > failures or bool(loosened & active)
+
+    def _refine(self, found: CamCandidate, run: CamRun, rate: float, overloads: bool) -> bool:
         cycle, programme = found.cycle, run.programme
         bound = programme.bound_at(run.z)
         failed = {check.name for check in found.checks if not check.passed} | found.flaws
@@ -150,6 +198,7 @@ class CamRelaxation:
         for index, block in enumerate(programme.blocks):
             if block.measure and (block.name in failed or block.gathered):
                 varied = self.variables.is_bound(block.name) and cycle.spec.limits.position_error
+                varied = varied and self._modelled(block.name, varied)
                 under, at, least = _violations(cycle, block, varied or programme.limit_of(block, bound))
                 conditions, angles = conditions + under * (block.name in failed), [*angles, at]
                 slack |= self._offset(run, index, least / programme.sizes[index], block.name in failed, under)

@@ -1,0 +1,189 @@
+"""A cam, and all that twist one shaft with it, run in a load case until their motion repeats or has shown its worst."""
+
+import math
+from collections import OrderedDict
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from camwright.kinetostatics.condition import DutyRange, LoadCase
+from camwright.kinetostatics.forces import Efforts, Forces
+from camwright.simulation import layout as at
+from camwright.simulation.body import Body
+from camwright.simulation.forces import SimulatedForces, resampled
+from camwright.spec.forces import Dynamics
+from camwright.units import ANGULAR, KILOGRAM_SQUARE_METRE, TURN, Floats
+
+__all__ = ["FINE", "ROUGH", "Accuracy", "Mate", "Simulation"]
+
+# A standstill is run as a crawl with so many natural periods in a turn, and no speed with more than the second number.
+_CRAWL, _MOST_PERIODS = 200, 20000
+# Fewer turns are recorded where they would take more than so many steps each, times their usual number.
+_USUAL_STEPS = 20000
+_RIGID_SAMPLES = 1440
+_MOST_BYTES = 2**27
+
+
+class Accuracy(NamedTuple):
+    """`steps` are in the shortest natural period. A motion repeats if a turn changes it by less than `tolerance`.
+
+    The start is given up to `settling` turns to die away. A motion that still does not repeat runs `recorded` more.
+    """
+
+    steps: int
+    tolerance: float
+    settling: int
+    recorded: int
+
+
+FINE, ROUGH = Accuracy(64, 1e-6, 400, 48), Accuracy(14, 1e-3, 30, 5)
+
+
+class Mate(NamedTuple):
+    """Another cam on the shaft, whose angle is `lead` radians ahead. It follows a load case as far as its `duty` goes.
+
+    An elastic one has a `body`. A rigid one gives its `forces` at any cam angles, in a batch of load cases.
+    """
+
+    lead: float
+    duty: DutyRange
+    body: Body | None
+    forces: Callable[[Floats, LoadCase], Forces]
+
+
+class _Run(NamedTuple):
+    record: Floats
+    repeats: bool
+
+
+class _RecentRuns:
+    """The searches of a duty come back to the same load cases, so the latest runs of all simulations are kept."""
+
+    def __init__(self) -> None:
+        self._runs, self._bytes = OrderedDict[object, _Run](), 0
+
+    def get(self, key: object) -> _Run | None:
+        return self._runs.get(key)
+
+    def keep(self, key: object, run: _Run) -> None:
+        self._runs[key] = run
+        self._bytes += run.record.nbytes
+        while self._bytes > _MOST_BYTES and self._runs:
+            self._bytes -= self._runs.popitem(last=False)[1].record.nbytes
+
+
+_RECENT = _RecentRuns()
+
+
+class Simulation:
+    """The record is that of `body`, at its samples. The shaft twists if `twist` gives it a stiffness.
+
+    No crawl is quicker than a quarter of `speed`, the spec's own.
+    """
+
+    def __init__(
+        self, body: Body, speed: float, twist: Dynamics, mates: Sequence[Mate] = (), accuracy: Accuracy = FINE
+    ) -> None:
+        self.body, self.twist, self.mates, self.accuracy = body, twist, mates, accuracy
+        self.angles = body.efforts.kinematics.sample.angle
+        self._crawl, self._key = min(body.train.frequency / _CRAWL, speed / 4), object()
+        self._bodies = [body, *(mate.body for mate in mates if mate.body)]
+
+    def forces(self, efforts: Efforts, condition: LoadCase) -> Forces:
+        """Return the forces at the samples of some efforts, in a load case or a batch of them."""
+        records = [run.record for run in self._runs(condition)]
+        record = np.stack(records, axis=1) if np.ndim(condition.speed) else records[0]
+        if efforts is not self.body.efforts:
+            record = resampled(record, self.angles, efforts.kinematics.sample.angle)
+        return SimulatedForces(efforts, self.body.train.spring, condition, record)
+
+    def repeats(self, condition: LoadCase) -> bool:
+        """Tell whether the motion is the same in every turn."""
+        return all(run.repeats for run in self._runs(condition))
+
+    def _runs(self, condition: LoadCase) -> list[_Run]:
+        rows = list(map(tuple, np.column_stack(np.broadcast_arrays(*condition)).tolist()))
+        runs = {row: run for row in rows if (run := _RECENT.get((self._key, row)))}
+        if missing := [row for row in dict.fromkeys(rows) if row not in runs]:
+            for row, run in zip(missing, self._stepped(LoadCase.batch(missing)), strict=True):
+                runs[row] = run
+                _RECENT.keep((self._key, row), run)
+        return [runs[row] for row in rows]
+
+    @cached_property
+    def _tables(self) -> tuple[Floats, Floats, np.ndarray]:
+        """These are the pieces and the knots of all bodies, and where each body's are."""
+        pieces, knots = [each.pieces for each in self._bodies], [each.knots for each in self._bodies]
+        index = np.zeros((len(pieces), at.INDEX_COLUMNS), np.intp)
+        for tables, first, end, last in (
+            (pieces, at.FIRST_PIECE, at.END_PIECE, at.PIECE),
+            (knots, at.FIRST_KNOT, at.END_KNOT, at.KNOT),
+        ):
+            index[:, end] = np.cumsum([len(table) for table in tables])
+            index[1:, first] = index[1:, last] = index[:-1, end]
+        return np.concatenate(pieces), np.concatenate(knots), index
+
+    def _rigid(self, cases: LoadCase) -> Floats:
+        """Return for each load case the torque and the inertia that the rigid cams put on the shaft."""
+        rigid = [mate for mate in self.mates if not mate.body]
+        angles = np.linspace(0, TURN, _RIGID_SAMPLES + 1 if rigid else 2)
+        found = np.zeros((len(cases.speed), 2, len(angles)))
+        for mate in rigid:
+            forces = mate.forces(np.mod(angles + mate.lead, TURN), mate.duty.nearest(cases))
+            found[:, 0] += forces.torque
+            found[:, 1] += forces.inertia * forces.kinematics.velocity**2
+        return found
+
+    def _shaft(self, cases: Sequence[LoadCase], cams: Floats) -> Floats:
+        """Return a row of the shaft's values for each load case, given each body's load cases and values."""
+        twist, accuracy, pairs = self.twist, self.accuracy, list(zip(self._bodies, cases, strict=True))
+        torsion = (twist.shaft_stiffness or 0.0) * ANGULAR.stiffness
+        inertia = twist.shaft_inertia * KILOGRAM_SQUARE_METRE
+        quickest = np.max([body.quickest(own) for body, own in pairs], axis=0)
+        dampings = [body.train.dynamics.damping for body in self._bodies]
+        decay = (cams[..., at.FREQUENCY] * dampings).min(axis=1, keepdims=True)
+        if torsion:
+            quickest = quickest + (torsion + sum(body.torsion(own) for body, own in pairs)) / inertia
+            decay = np.minimum(decay, twist.shaft_damping * math.sqrt(torsion / inertia))
+        quickest = np.sqrt(quickest)
+        speed = np.maximum(cases[0].speed, np.maximum(self._crawl, quickest / _MOST_PERIODS))
+        step = TURN * speed / (quickest * accuracy.steps)
+        fewer = np.minimum(_USUAL_STEPS * step / TURN, 1.0)
+        settling = 2 - 1.5 * math.log(accuracy.tolerance) * speed / (TURN * decay + 1e-12)
+        columns = {
+            at.SPEED: speed,
+            at.TORSION: torsion,
+            at.SHAFT_DAMPING: 2 * twist.shaft_damping * math.sqrt(torsion * inertia),
+            at.INERTIA: inertia,
+            at.STEP: step,
+            at.TOLERANCE: accuracy.tolerance,
+            at.SETTLING: np.minimum(settling, np.maximum(fewer * accuracy.settling, 2)),
+            at.RECORDED: np.maximum(fewer * accuracy.recorded, 3),
+        }
+        return np.hstack(np.broadcast_arrays(*(columns[key] for key in range(at.SHAFT_COLUMNS))))
+
+    def _stepped(self, batch: LoadCase) -> list[_Run]:
+        from camwright.simulation.stepping import run  # Numba takes half a second to import.
+
+        elastic = [mate for mate in self.mates if mate.body]
+        cases = [batch, *(mate.duty.nearest(batch) for mate in elastic)]
+        leads = [0.0, *(mate.lead for mate in elastic)]
+        cams = np.stack([b.values(c, lead) for b, c, lead in zip(self._bodies, cases, leads, strict=True)], 1)
+        shaft = self._shaft(cases, cams)
+        cases = [replace(each, speed=shaft[:, at.SPEED, None]) for each in cases]
+        friction = np.hstack([body.friction(own) for body, own in zip(self._bodies, cases, strict=True)])
+        starts = np.hstack(
+            [body.start(cams[:, n], shaft[:, at.SPEED]) for n, body in enumerate(self._bodies)]
+        )
+        scratch, runs = np.empty((at.ROWS, len(self.angles))), []
+        pieces, knots, index = self._tables
+        for start, *own in zip(starts, cams, shaft, friction, self._rigid(cases[0]), strict=True):
+            work, record = np.zeros((9, len(start) + 6)), np.empty_like(scratch)
+            work[0, : len(start)] = start
+            values = map(np.ascontiguousarray, own)
+            repeats = run(self.angles, work, record, scratch, pieces, knots, index.copy(), *values)
+            runs.append(_Run(record, bool(repeats)))
+        return runs
