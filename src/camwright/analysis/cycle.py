@@ -84,7 +84,7 @@ class Cycle(Turn):
         self._close(closing_spring(self.efforts, self.grid, self.spec, rate))
 
     def by_method(self, simulated: str) -> "Cycle":
-        """Return the same design with the same spring, simulated for a reason, or without one by the linear solution."""
+        """Return the same design and spring, simulated for a reason, or without one by the linear solution."""
         if simulated == self.simulated:
             return self
         other = copy(self)
@@ -109,7 +109,7 @@ class Cycle(Turn):
             vars(self).pop(name, None)
         if dynamics := self.spec.dynamics:
             slowest = min(self.speed, max(self.duty.low.speed, self.duty.high.speed / 3))
-            self._periods = Train(self.efforts, spring, dynamics).highest_frequency / slowest
+            self._periods = Train(self.efforts, spring, dynamics).periods(slowest)
             even = self.train.efforts if self.train else None
             if even is None or len(even.applied) != len(even_angles(self._periods)):
                 even = self.efforts_at(even_angles(self._periods))
@@ -163,6 +163,10 @@ class Cycle(Turn):
         forces = Forces(efforts, self.spring, condition)
         return self.response(condition).at(forces) if self.train else forces
 
+    def _expect(self, conditions: list[LoadCase]) -> None:
+        if self.simulated and conditions:
+            self.simulation.prepare(conditions)
+
     def simulation_at(self, efforts: Efforts, accuracy: Accuracy) -> Simulation:
         """Return a simulation of an elastic cam, which records at the samples of these efforts."""
         assert self.train is not None
@@ -212,21 +216,26 @@ class Cycle(Turn):
             return Screen(self.efforts_at(grid.points), None, grid.weights)
         shortest = min(move.span for move in self.motion.moves if move.law and move.span)
         least = min(max(1024, 32 * TURN / shortest), len(self.train.mass))
-        angles = even_angles(self.train.highest_frequency / self.duty.high.speed, least, 32)
+        angles = even_angles(self.train.periods(self.duty.high.speed), least, 32)
         train = Train(self.efforts_at(angles), self.spring, self.train.dynamics)
         return Screen(train.efforts, train, np.full(len(angles), TURN / len(angles)))
 
     def _search(self, duty: DutyRange, of_reversal: bool) -> DutySearch:
         _, train, weights = self.screen
         trains = [train] if train else []
-        # Stepping a twisting shaft through a wide duty is far quicker than solving for it, and gives the same.
-        if self.simulated or (train and train.shaft_stiffness and len(duty.corners.speed) > 4):
+        if self.simulated or self.steps_quicker:
             angles = self._rough.angles
             weights = np.gradient(angles)
-            return DutySearch(duty, trains, self._stepped, angles, weights, nonlinear=bool(self.simulated))
+            return DutySearch(duty, trains, self.stepped, angles, weights, nonlinear=bool(self.simulated))
         return DutySearch(duty, trains, self.screened, self.screen.angles, weights, of_reversal)
 
-    def _stepped(self, conditions: LoadCase) -> Forces:
+    @property
+    def steps_quicker(self) -> bool:
+        """Whether load cases are better screened in time. A twisting shaft takes long to solve for over a wide duty."""
+        return bool(self.train and self.train.shaft_stiffness and len(self.duty.corners.speed) > 4)
+
+    def stepped(self, conditions: LoadCase) -> Forces:
+        """Return the forces of a rough simulation, whichever method gives the figures."""
         return self._rough.forces(self._rough.body.efforts, conditions)
 
     @property
@@ -236,7 +245,7 @@ class Cycle(Turn):
 
     def screened(self, conditions: LoadCase) -> Forces:
         if self.simulated:
-            return self._stepped(conditions)
+            return self.stepped(conditions)
         efforts, train, _ = self.screen
         forces = Forces(efforts, self.spring, conditions)
         return Response(train, conditions).at(forces) if train else forces

@@ -30,7 +30,7 @@ __all__ = [
     "with_least_rate",
 ]
 
-_SEARCHES, _STEPS, _SETTLED, _GAP_STEP = 5, 30, 1e-4, 0.1
+_SEARCHES, _STEPS, _SETTLED, _GAP_STEP = 6, 30, 1e-4, 0.1
 
 
 def needed_rates(efforts: Efforts, duty: DutyRange) -> Floats:
@@ -79,10 +79,12 @@ def holding_rate(turn: Turn, reserve: float, rate: float, fit: Callable[[float],
     `fit` gives the turn a spring of another rate. Across `gaps`, what is lacking overstates what is needed.
     """
     lacking = rate_lacking(reserve)
-    for _ in range(_SEARCHES):
-        worst = turn.worst_over([lacking])[0]
+    for search in range(_SEARCHES):
+        worst = turn.worst_over([lacking])[0] if search else turn.worst_of([lacking], turn.duty.hardest)[0]
         if not _SETTLED * rate < worst.value < 1e3 * rate:
-            return
+            if search:
+                return
+            continue
         for _ in range(_STEPS):  # in that load case alone, which is far quicker
             fit(rate := rate + (min(worst.value + 1e-3 * rate, _GAP_STEP * rate) if gaps else worst.value))
             worst = turn.worst_of([lacking], worst.condition)[0]

@@ -51,6 +51,9 @@ class Turn(ABC):
     @abstractmethod
     def _search(self, duty: DutyRange, of_reversal: bool) -> DutySearch: ...
 
+    def _expect(self, conditions: list[LoadCase]) -> None:  # noqa: B027 - most turns have nothing to prepare
+        """The forces in these load cases are about to be asked for."""
+
     def _condition(self, at: LoadCase | float | None) -> LoadCase:
         return self.nominal if at is None else at if isinstance(at, LoadCase) else LoadCase(at)
 
@@ -79,7 +82,9 @@ class Turn(ABC):
             return self.worst_of(measures)
         own = [] if duty else [self.nominal]
         cases = [[*own, *each.highest] or [self.nominal] for each in self.critical_cases(measures, duty)]
-        for condition in dict.fromkeys(condition for each in cases for condition in each):
+        conditions = list(dict.fromkeys(condition for each in cases for condition in each))
+        self._expect([each for each in conditions if each not in self._worst])
+        for condition in conditions:
             self.worst_of(
                 (m for m, each in zip(measures, cases, strict=True) if condition in each), condition
             )

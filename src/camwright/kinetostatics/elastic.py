@@ -35,6 +35,8 @@ _LEAST_PER_PERIOD = 4.5
 _STEADY_STRUT = 5e-3
 # A load is steep if its slope is above this share of the train's stiffness. A gentler one is taken to first order.
 _STEEP = 1e-2
+# A motion hardly excites a mode that has more periods than this in a turn.
+_EXCITED_PERIODS = 100
 
 
 def even_angles(periods: float, least: float = 4096, per_period: int = 48) -> Floats:
@@ -118,7 +120,7 @@ class Train:
         )
 
     def load_slope(self, efforts: Efforts, condition: LoadCase) -> Number:
-        """A load that falls faster than the train is stiff makes it snap through, which only a simulation can follow."""
+        """A load that falls faster than the train is stiff snaps through, which only a simulation can follow."""
         if not self._steepest:
             return 0.0
         return np.maximum(condition.load * efforts.load_slope, -condition.stiffness * self.stiffness / 2)
@@ -158,6 +160,11 @@ class Train:
             return self.frequency
         coupled = self.stiffness * float((self.efforts.kinematics.sample.velocity**2).max())
         return math.sqrt(self.frequency**2 + (self.shaft_stiffness + coupled) / self.shaft_inertia)
+
+    def periods(self, speed: float) -> float:
+        """Return how many periods a turn's samples must resolve. A far quicker twist needs only a few in each."""
+        highest = self.highest_frequency / speed
+        return max(self.frequency / speed, min(highest, _EXCITED_PERIODS), highest / 6)
 
     def total_stiffness(self, condition: LoadCase) -> Number:
         return condition.stiffness * self.stiffness + condition.spring * self.mean_rate

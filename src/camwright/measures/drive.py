@@ -57,7 +57,7 @@ JAMMING = Measure(
     "jamming",
     "",
     lambda forces: row(forces.reactions.jamming),
-    of_reversal=True,  # it depends on the way of the force across the guide, and not on its size
+    of_reversal=True,  # it depends on which flank is loaded, and not on how hard
     need=Need(lambda spec: any(guide.friction for guide in spec.guides)),
     must=Must(1.0, with_margin=0.9),
     quantity="friction fed back",

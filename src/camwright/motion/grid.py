@@ -75,6 +75,10 @@ class Grid:
         third = sampled - 3 * centre + 3 * values[beyond] - values[beyond + inward]
         inside &= between - sampled > 0.065 * np.abs(third)
         near = own + inward
+        # Beside a step the function bends the other way, and a parabola would overshoot by an eighth of the step.
+        for side in (-1, 1):
+            far = values.take(middle + 2 * side, mode="clip") - 2 * values[middle + side] + centre
+            inside &= (far < -bend / 2) | (self._inward[near + side] != 0)
         place = self.points[near] + shift * (self.points[near + 1] - self.points[near])
         return index, np.where(inside, place, self.points[own]), np.where(inside, between, sampled)
 

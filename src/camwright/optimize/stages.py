@@ -1,8 +1,8 @@
 """The stages that map a spec to a better spec: law synthesis, optimisation and phase minimisation.
 
 Each stage treats the cams one at a time first. They are searched together only for what couples them: the highest
-speed, angles within ranges, a linkage or a twisting shaft that they share, or rules and limits on the drive that the cams break as they
-are.
+speed, angles within ranges, a linkage or a twisting shaft that they share, or rules and limits on the drive that the
+cams break as they are.
 """
 
 from collections.abc import Callable

@@ -11,6 +11,7 @@ import numpy as np
 from camwright.kinetostatics.condition import LoadCase
 from camwright.kinetostatics.elastic import Train
 from camwright.kinetostatics.forces import Efforts, Forces, Vibration
+from camwright.mechanism.jet import Number
 from camwright.mechanism.loads import Spring
 from camwright.motion.cycle import Sample
 from camwright.motion.grid import NUDGE
@@ -71,26 +72,29 @@ class Body:
         ends = np.array([-1e3 * stroke, 1e3 * stroke])
         positions = np.unique(np.concatenate((within, corners - hair, corners + hair, ends)))
 
-        def column(values: Floats, extended: bool = False) -> Floats:
-            values = values + none
+        def column(given: Number, extended: bool = False) -> Floats:
+            values: Floats = given + none
             if not extended:
-                return np.interp(positions, within, values)
+                return np.asarray(np.interp(positions, within, values))
             slopes = np.diff(values)[[0, -1]] / (within[1] - within[0])
             far = values[[0, -1]] + slopes * (ends - within[[0, -1]])
-            return np.interp(positions, [ends[0], *within, ends[1]], [far[0], *values, far[1]])
+            return np.asarray(
+                np.interp(positions, np.r_[ends[0], within, ends[1]], np.r_[far[0], values, far[1]])
+            )
 
         table = np.zeros((len(positions), at.KNOT_COLUMNS))
         table[:, at.POSITION] = self.way * positions
-        table[:, at.MASS], table[:, at.HALF_MASS_SLOPE] = (
-            column(placed.reduced_inertia),
+        table[:, at.PER_MASS], table[:, at.HALF_MASS_SLOPE] = (
+            1 / column(placed.reduced_inertia),
             column(placed.inertial),
         )
-        table[:, at.WEIGHT] = column(placed.weight + none)
+        table[:, at.WEIGHT] = column(placed.weight)
         table[:, at.SPRING] = column(self.train.spring.effort(travel.value) * travel.d1, extended=True)
         for name, heading in ((at.ON_RISE, 1.0), (at.ON_RETURN, 0.0)):
             load = 0.0 if loading.by_angle else loading.at(positions, heading)
             table[:, name] = column(placed.applied) + self.way * load
         table = table[:: self.way].copy()
+        table[:-1, at.PER_SPAN] = 1 / np.diff(table[:, at.POSITION])
         steps = self._load_slopes(table) > _STEP_LIKE * self.train.stiffness
         table[:, at.EDGE] = np.cumsum(np.diff(steps, prepend=False, append=False))
         return table
@@ -106,7 +110,7 @@ class Body:
         slopes = self._load_slopes(self.knots)
         return (
             float(slopes[slopes < _STEP_LIKE * self.train.stiffness].max()),
-            float(self.knots[:, at.MASS].min()),
+            1 / float(self.knots[:, at.PER_MASS].max()),
             float(np.abs(self.pieces[:, at.LIFT + 1]).max()),
         )
 
@@ -136,17 +140,22 @@ class Body:
         """Return the most that the train adds to the shaft's stiffness."""
         return np.asarray(cases.stiffness * self.train.stiffness * self._extremes[2] ** 2)
 
-    def start(self, values: Floats, speeds: Floats) -> Floats:
-        """Estimate the member's position and velocity at the shaft's angle 0, for each row of `values`."""
-        piece = self.pieces[self.pieces[:, at.START].searchsorted(values[0, at.LEAD] + NUDGE) - 1]
-        knots, past = self.knots, values[0, at.LEAD] - piece[at.START]
-        lift = piece[at.LIFT] + past * piece[at.LIFT + 1]
-        load, weight, spring = (
-            np.interp(lift, knots[:, at.POSITION], knots[:, column])
-            for column in (at.ON_RISE if piece[at.HEADING] else at.ON_RETURN, at.WEIGHT, at.SPRING)
-        )
-        effort = values[:, at.LOAD_FACTOR : at.SPRING_FACTOR + 1] @ [load + piece[at.LOAD], weight, spring]
-        position = lift - effort / values[:, at.STIFFNESS] + piece[at.PLAY] * (effort < 0)
+    def start(self, values: Floats, angles: Floats, speeds: Floats) -> Floats:
+        """Estimate the member's position and velocity for each row of `values`, at the shaft's angles and speeds."""
+        own, knots = np.mod(angles + values[:, at.LEAD], TURN), self.knots
+        piece = self.pieces[self.pieces[:, at.START].searchsorted(own + NUDGE) - 1].T
+        position = lift = piece[at.LIFT] + (own - piece[at.START]) * piece[at.LIFT + 1]
+        for _ in range(
+            12 if self.train.steep else 2
+        ):  # in small steps, so that it settles on a steep load too
+            rise, fall, weight, spring = (
+                np.interp(position, knots[:, at.POSITION], knots[:, column])
+                for column in (at.ON_RISE, at.ON_RETURN, at.WEIGHT, at.SPRING)
+            )
+            load = piece[at.LOAD] + np.where(piece[at.HEADING], rise, fall)
+            effort = (values[:, at.LOAD_FACTOR : at.SPRING_FACTOR + 1].T * [load, weight, spring]).sum(axis=0)
+            resting = lift - effort / values[:, at.STIFFNESS] + piece[at.PLAY] * (effort < 0)
+            position = position + (resting - position) / (1 + self._extremes[0] / values[:, at.STIFFNESS])
         seat = values[:, at.SEAT]
         return np.column_stack((np.maximum(position, seat), piece[at.LIFT + 1] * speeds * (position > seat)))
 

@@ -1,10 +1,13 @@
 """A cam, and all that twist one shaft with it, run in a load case until their motion repeats or has shown its worst."""
 
 import math
+import os
 from collections import OrderedDict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import cached_property
+from threading import Lock
 from typing import NamedTuple
 
 import numpy as np
@@ -19,27 +22,29 @@ from camwright.units import ANGULAR, KILOGRAM_SQUARE_METRE, TURN, Floats
 
 __all__ = ["FINE", "ROUGH", "Accuracy", "Mate", "Simulation"]
 
-# A standstill is run as a crawl with so many natural periods in a turn, and no speed with more than the second number.
-_CRAWL, _MOST_PERIODS = 200, 20000
+# No speed is run with more natural periods than this in a turn.
+_MOST_PERIODS = 20000
 # Fewer turns are recorded where they would take more than so many steps each, times their usual number.
 _USUAL_STEPS = 20000
-_RIGID_SAMPLES = 1440
-_MOST_BYTES = 2**27
+_RIGID_SAMPLES, _EXCITED_PERIODS = 1440, 60
+_MOST_BYTES, _MOST_THREADS = 2**27, 8
 
 
 class Accuracy(NamedTuple):
     """`steps` are in the shortest natural period. A motion repeats if a turn changes it by less than `tolerance`.
 
     The start is given up to `settling` turns to die away. A motion that still does not repeat runs `recorded` more.
+    A standstill is run as a crawl, at least so many times `slower` than the spec, or than 25 periods in a turn.
     """
 
     steps: int
     tolerance: float
     settling: int
     recorded: int
+    slower: int
 
 
-FINE, ROUGH = Accuracy(64, 1e-6, 400, 48), Accuracy(14, 1e-3, 30, 5)
+FINE, ROUGH = Accuracy(64, 1e-6, 400, 32, 16), Accuracy(14, 1e-3, 30, 4, 4)
 
 
 class Mate(NamedTuple):
@@ -63,16 +68,17 @@ class _RecentRuns:
     """The searches of a duty come back to the same load cases, so the latest runs of all simulations are kept."""
 
     def __init__(self) -> None:
-        self._runs, self._bytes = OrderedDict[object, _Run](), 0
+        self._runs, self._bytes, self._lock = OrderedDict[object, _Run](), 0, Lock()
 
     def get(self, key: object) -> _Run | None:
         return self._runs.get(key)
 
     def keep(self, key: object, run: _Run) -> None:
-        self._runs[key] = run
-        self._bytes += run.record.nbytes
-        while self._bytes > _MOST_BYTES and self._runs:
-            self._bytes -= self._runs.popitem(last=False)[1].record.nbytes
+        with self._lock:
+            self._bytes += run.record.nbytes * (key not in self._runs)
+            self._runs[key] = run
+            while self._bytes > _MOST_BYTES:
+                self._bytes -= self._runs.popitem(last=False)[1].record.nbytes
 
 
 _RECENT = _RecentRuns()
@@ -81,7 +87,7 @@ _RECENT = _RecentRuns()
 class Simulation:
     """The record is that of `body`, at its samples. The shaft twists if `twist` gives it a stiffness.
 
-    No crawl is quicker than a quarter of `speed`, the spec's own.
+    `speed` is the spec's own.
     """
 
     def __init__(
@@ -89,7 +95,7 @@ class Simulation:
     ) -> None:
         self.body, self.twist, self.mates, self.accuracy = body, twist, mates, accuracy
         self.angles = body.efforts.kinematics.sample.angle
-        self._crawl, self._key = min(body.train.frequency / _CRAWL, speed / 4), object()
+        self._crawl, self._key = min(body.train.frequency / 25, speed) / accuracy.slower, object()
         self._bodies = [body, *(mate.body for mate in mates if mate.body)]
 
     def forces(self, efforts: Efforts, condition: LoadCase) -> Forces:
@@ -99,6 +105,10 @@ class Simulation:
         if efforts is not self.body.efforts:
             record = resampled(record, self.angles, efforts.kinematics.sample.angle)
         return SimulatedForces(efforts, self.body.train.spring, condition, record)
+
+    def prepare(self, conditions: Iterable[LoadCase]) -> None:
+        """Run some load cases side by side, which are about to be asked for one by one."""
+        self._runs(LoadCase.batch(conditions))
 
     def repeats(self, condition: LoadCase) -> bool:
         """Tell whether the motion is the same in every turn."""
@@ -143,6 +153,7 @@ class Simulation:
         torsion = (twist.shaft_stiffness or 0.0) * ANGULAR.stiffness
         inertia = twist.shaft_inertia * KILOGRAM_SQUARE_METRE
         quickest = np.max([body.quickest(own) for body, own in pairs], axis=0)
+        of_trains = np.sqrt(quickest)
         dampings = [body.train.dynamics.damping for body in self._bodies]
         decay = (cams[..., at.FREQUENCY] * dampings).min(axis=1, keepdims=True)
         if torsion:
@@ -150,9 +161,14 @@ class Simulation:
             decay = np.minimum(decay, twist.shaft_damping * math.sqrt(torsion / inertia))
         quickest = np.sqrt(quickest)
         speed = np.maximum(cases[0].speed, np.maximum(self._crawl, quickest / _MOST_PERIODS))
-        step = TURN * speed / (quickest * accuracy.steps)
+        # A twist that is far quicker than the motion is hardly excited, and needs only a few steps in a period.
+        periods = np.maximum(np.minimum(quickest / speed, _EXCITED_PERIODS), of_trains / speed)
+        step = TURN / np.maximum(accuracy.steps * periods, 0.4 * accuracy.steps * quickest / speed)
         fewer = np.minimum(_USUAL_STEPS * step / TURN, 1.0)
-        settling = 2 - 1.5 * math.log(accuracy.tolerance) * speed / (TURN * decay + 1e-12)
+        fading = (
+            -1.2 * math.log(accuracy.tolerance) * speed / (decay + 1e-12)
+        )  # the angle in which a start dies away
+        settling = 1 + fading / TURN
         columns = {
             at.SPEED: speed,
             at.TORSION: torsion,
@@ -160,7 +176,8 @@ class Simulation:
             at.INERTIA: inertia,
             at.STEP: step,
             at.TOLERANCE: accuracy.tolerance,
-            at.SETTLING: np.minimum(settling, np.maximum(fewer * accuracy.settling, 2)),
+            at.FIRST: np.minimum(self.angles.searchsorted(TURN - fading), len(self.angles) - 1),
+            at.SETTLING: np.minimum(settling, np.maximum(fewer * accuracy.settling, 1)),
             at.RECORDED: np.maximum(fewer * accuracy.recorded, 3),
         }
         return np.hstack(np.broadcast_arrays(*(columns[key] for key in range(at.SHAFT_COLUMNS))))
@@ -175,15 +192,19 @@ class Simulation:
         shaft = self._shaft(cases, cams)
         cases = [replace(each, speed=shaft[:, at.SPEED, None]) for each in cases]
         friction = np.hstack([body.friction(own) for body, own in zip(self._bodies, cases, strict=True)])
-        starts = np.hstack(
-            [body.start(cams[:, n], shaft[:, at.SPEED]) for n, body in enumerate(self._bodies)]
-        )
-        scratch, runs = np.empty((at.ROWS, len(self.angles))), []
+        first = self.angles[shaft[:, at.FIRST].astype(np.intp)], shaft[:, at.SPEED]
+        starts = np.hstack([body.start(cams[:, n], *first) for n, body in enumerate(self._bodies)])
         pieces, knots, index = self._tables
-        for start, *own in zip(starts, cams, shaft, friction, self._rigid(cases[0]), strict=True):
-            work, record = np.zeros((9, len(start) + 6)), np.empty_like(scratch)
-            work[0, : len(start)] = start
+
+        def one(start: Floats, *own: Floats) -> _Run:
+            work, shape = np.zeros((9, len(start) + 6)), (at.ROWS, len(self.angles))
+            work[0, : len(start)], record = start, np.empty(shape)
             values = map(np.ascontiguousarray, own)
-            repeats = run(self.angles, work, record, scratch, pieces, knots, index.copy(), *values)
-            runs.append(_Run(record, bool(repeats)))
-        return runs
+            repeats = run(self.angles, work, record, np.empty(shape), pieces, knots, index.copy(), *values)
+            return _Run(record, bool(repeats))
+
+        rows = starts, cams, shaft, friction, self._rigid(cases[0])
+        if len(starts) == 1:
+            return list(map(one, *rows))
+        with ThreadPoolExecutor(min(os.cpu_count() or 1, len(starts), _MOST_THREADS)) as pool:
+            return list(pool.map(one, *rows))

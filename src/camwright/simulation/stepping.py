@@ -8,14 +8,14 @@ A member at q, with the reduced mass M, follows a cam that calls for y at the an
 
 Friction acts on the link that carries the contact. The cam overcomes it while they touch, and it brakes a member that
 flies free. A seat stops the member without rebound. Steps end on the samples, which include both sides of each step
-in the motion. A step in which a contact opens or closes is taken again in small parts.
+in the motion. A step in which a contact opens or closes is taken again in parts, down to a sixteenth.
 
 Numba compiles this once and keeps the result on disk. Nothing imports it before a simulation runs.
 """
 
 import math
 from collections.abc import Callable
-from typing import ParamSpec, TypeVar, cast
+from typing import Any, ParamSpec, TypeVar, cast
 
 import numba
 
@@ -33,7 +33,7 @@ _EFFORT, _ERROR, _HOLDING, _AMPLITUDE, _APPROACH, _FLANK = range(6)
 
 def _compiled(function: Callable[P, T]) -> Callable[P, T]:
     """Compile a function that allocates nothing, and so needs no reference counts."""
-    options = {"error_model": "numpy", "nogil": True, "_nrt": False}
+    options: dict[str, Any] = {"error_model": "numpy", "nogil": True, "_nrt": False, "forceinline": True}
     try:
         return cast(Callable[P, T], numba.njit(function, cache=True, **options))
     except RuntimeError:  # no folder can be written, so it is compiled in each process
@@ -53,6 +53,7 @@ def _row(table: Floats, value: float, row: int, first: int, end: int) -> int:
 @_compiled
 def _evaluate(
     angle: float,
+    looking: bool,
     state: Floats,
     rates: Floats,
     seen: Floats,
@@ -64,12 +65,13 @@ def _evaluate(
     friction: Floats,
     rigid: Floats,
 ) -> int:
-    """Write the state's rates, and what is `seen` of the first cam. Return a number for which contacts touch."""
+    """Write the state's rates, and if `looking`, what is `seen` of the first cam. Return a code of the contacts."""
     count, touching, torque = len(cams), 0, 0.0
     twist, spin = state[2 * count], shaft[at.SPEED] + state[2 * count + 1]
     for cam in range(count):
         own = angle + twist + cams[cam, at.LEAD]
-        own -= TURN * math.floor(own / TURN)
+        if not 0 <= own < TURN:
+            own -= TURN * math.floor(own / TURN)
         piece = _row(pieces, own, index[cam, at.PIECE], index[cam, at.FIRST_PIECE], index[cam, at.END_PIECE])
         index[cam, at.PIECE], t = piece, own - pieces[piece, at.START]
         square, cube = pieces[piece, at.LIFT + 2], pieces[piece, at.LIFT + 3]
@@ -81,9 +83,9 @@ def _evaluate(
             knots, position, index[cam, at.KNOT], index[cam, at.FIRST_KNOT], index[cam, at.END_KNOT] - 1
         )
         index[cam, at.KNOT], low, high = knot, knots[knot], knots[knot + 1]
-        upper = (position - low[at.POSITION]) / (high[at.POSITION] - low[at.POSITION])
+        upper = (position - low[at.POSITION]) * low[at.PER_SPAN]
         lower, heading = 1 - upper, pieces[piece, at.HEADING]
-        mass = cams[cam, at.MASS_FACTOR] * (lower * low[at.MASS] + upper * high[at.MASS])
+        per_mass = (lower * low[at.PER_MASS] + upper * high[at.PER_MASS]) * (1 / cams[cam, at.MASS_FACTOR])
         load = pieces[piece, at.LOAD] + t * pieces[piece, at.LOAD + 1]
         load += heading * (lower * low[at.ON_RISE] + upper * high[at.ON_RISE])
         load += (1 - heading) * (lower * low[at.ON_RETURN] + upper * high[at.ON_RETURN])
@@ -103,8 +105,9 @@ def _evaluate(
         squeeze, approach, flank = lift - position, slope * spin - velocity, 1
         holding = effort = stiffness * squeeze + damping * approach
         if cams[cam, at.FLANKS] != at.HOLDS_BOTH_WAYS:
-            # Coulomb friction, which falls to 0 below a creeping speed.
-            braking = min(max(4 * frequency * mass * velocity, -friction[piece]), friction[piece])
+            braking = friction[piece]
+            if braking:  # Coulomb friction, which falls to 0 below a creeping speed
+                braking = min(max(4 * frequency * velocity / per_mass, -braking), braking)
             beyond = squeeze + pieces[piece, at.PLAY] + t * pieces[piece, at.PLAY + 1]
             if squeeze > 0:
                 effort = max(effort, -braking)
@@ -116,13 +119,13 @@ def _evaluate(
         seated = position <= cams[cam, at.SEAT]
         resting = seated and velocity == 0 and effort <= resistance
         rates[2 * cam] = velocity
-        rates[2 * cam + 1] = 0.0 if resting else (effort - resistance - centripetal) / mass
+        rates[2 * cam + 1] = 0.0 if resting else (effort - resistance - centripetal) * per_mass
         if flank:
             loss = pieces[piece, at.MAIN_LOSS if effort > 0 else at.SECOND_LOSS]
             torque += effort * (slope + loss) + friction[piece] * abs(slope)
-        touching = (touching * 6 + flank + 1 + 3 * seated) * 7 % 1000003 + int(low[at.EDGE])
+        touching = 31 * touching + flank + 1 + 3 * seated + 6 * int(low[at.EDGE])
 
-        if cam == 0:
+        if cam == 0 and looking:
             if twist:
                 piece = _row(pieces, angle, index[0, at.INTENDED_PIECE], 0, index[0, at.END_PIECE])
                 index[0, at.INTENDED_PIECE], t = piece, angle - pieces[piece, at.START]
@@ -130,8 +133,8 @@ def _evaluate(
                 lift = pieces[piece, at.LIFT] + t * (pieces[piece, at.LIFT + 1] + t * (square + t * cube))
             seen[_EFFORT], seen[_ERROR] = effort, position - max(lift, cams[0, at.SEAT])
             seen[_HOLDING], seen[_APPROACH], seen[_FLANK] = resistance if seated else holding, approach, flank
-            unbalanced = 0.0 if resting else (resistance - stiffness * squeeze) / (mass * frequency**2)
-            seen[_AMPLITUDE] = unbalanced**2 + (velocity / frequency) ** 2
+            unbalanced = 0.0 if resting else (resistance - stiffness * squeeze) * per_mass / frequency
+            seen[_AMPLITUDE] = unbalanced**2 + velocity**2
 
     rates[2 * count] = state[2 * count + 1]
     rates[2 * count + 1] = 0.0
@@ -178,37 +181,44 @@ def _turn(
         for row in range(at.ROWS):
             record[row, sample] = math.inf if row >= at.LEAST_EFFORT else -math.inf
         record[at.LANDING, sample] = record[at.SEATING, sample] = 0.0
-    touching = _evaluate(angles[0], state, slope, last, pieces, knots, index, cams, shaft, friction, rigid)
+    touching = _evaluate(
+        angles[0], True, state, slope, last, pieces, knots, index, cams, shaft, friction, rigid
+    )
     for channel in range(3):
         earlier[channel] = last[channel]
     nearest = 0
     for sample in range(len(angles)):
         record[at.EFFORT, sample], record[at.ERROR, sample] = last[_EFFORT], last[_ERROR]
-        record[at.AMPLITUDE, sample] = math.sqrt(last[_AMPLITUDE])
+        record[at.AMPLITUDE, sample] = math.sqrt(last[_AMPLITUDE]) / cams[0, at.FREQUENCY]
         for channel in range(3):
             _note(record, sample, last, channel)
         if sample + 1 == len(angles):
             break
         span = angles[sample + 1] - angles[sample]
-        ticks, tick, careful = _PARTS * math.ceil(span / shaft[at.STEP]), 0, 0
+        ticks, tick, longest = _PARTS * math.ceil(span / shaft[at.STEP]), 0, _PARTS
+        part, duration = span / ticks, span / ticks / shaft[at.SPEED]
         while tick < ticks:
-            length = 1 if tick < careful else _PARTS
-            start, step = angles[sample] + span * tick / ticks, span * length / ticks
-            time, now = step / shaft[at.SPEED], 0
+            length = min(longest, _PARTS - tick % _PARTS)
+            start, step = angles[sample] + part * tick, part * length
+            time, now = duration * length, 0
             for i in range(size):
-                rates[i], mean[i] = slope[i], slope[i] / 6
+                rates[i], mean[i] = slope[i], slope[i] * (1 / 6)
             for stage in range(4):  # three trials, and the end of the step
                 share = 0.5 if stage < 2 else 1.0
                 for i in range(size):
                     trial[i] = state[i] + share * time * (rates[i] if stage < 3 else mean[i])
                 angle = start + share * step
-                now = _evaluate(angle, trial, rates, seen, pieces, knots, index, cams, shaft, friction, rigid)
+                now = _evaluate(
+                    angle, stage == 3, trial, rates, seen, pieces, knots, index, cams, shaft, friction, rigid
+                )
                 for i in range(size):
-                    mean[i] += rates[i] / (3 if stage < 2 else 6)
+                    mean[i] += rates[i] * (1 / 3 if stage < 2 else 1 / 6)
             if now != touching and length > 1:
-                careful = tick + _PARTS
+                longest = max(length // 4, 1)
                 continue
             tick += length
+            if now != touching or tick % _PARTS == 0:
+                longest = _PARTS
             previous, nearest = nearest, sample + (2 * tick > ticks)
             if seen[_FLANK] and seen[_FLANK] != last[_FLANK]:
                 row = at.SEATING if state[0] <= cams[0, at.SEAT] else at.LANDING
@@ -221,7 +231,9 @@ def _turn(
                     trial[2 * cam], trial[2 * cam + 1], stopped = cams[cam, at.SEAT], 0.0, True
             if stopped:
                 angle = start + step
-                now = _evaluate(angle, trial, rates, seen, pieces, knots, index, cams, shaft, friction, rigid)
+                now = _evaluate(
+                    angle, True, trial, rates, seen, pieces, knots, index, cams, shaft, friction, rigid
+                )
             for channel in range(3):  # a peak between two samples belongs to the nearer one
                 if (last[channel] - earlier[channel]) * (seen[channel] - last[channel]) < 0:
                     _note(record, previous, last, channel)
@@ -255,6 +267,7 @@ def run(
     """
     state, start, hardest, count = work[0], work[8], -1.0, len(cams)
     settling = int(shaft[at.SETTLING])
+    _turn(angles[int(shaft[at.FIRST]) :], work, scratch, pieces, knots, index, cams, shaft, friction, rigid)
     for turn in range(settling + int(shaft[at.RECORDED])):
         for i in range(2 * count + 2):
             start[i] = state[i]
@@ -269,18 +282,21 @@ def run(
             change += own if cam < count else own * 10  # the twist counts as if it acted on a lever of 10 mm
         for sample in range(len(angles)):
             scale = max(scale, abs(scratch[at.ERROR, sample]))
-            damage += scratch[at.EFFORT, sample] ** 4
+            square = scratch[at.EFFORT, sample] * scratch[at.EFFORT, sample]
+            damage += square * square
         if not scale < 1e9 and turn:  # the vibration has run away, and the turn before tells enough
             return False
         repeats = change <= shaft[at.TOLERANCE] * scale
         fresh = repeats or turn <= settling
         for row in range(at.ROWS):
-            for sample in range(len(angles)):
-                new, old = scratch[row, sample], record[row, sample]
-                if fresh or (row <= at.ERROR and damage > hardest):
-                    record[row, sample] = new
-                elif row > at.ERROR:
-                    record[row, sample] = min(new, old) if row >= at.LEAST_EFFORT else max(new, old)
+            new, kept = scratch[row], record[row]
+            if fresh or (row <= at.ERROR and damage > hardest):
+                for sample in range(len(angles)):
+                    kept[sample] = new[sample]
+            elif row > at.ERROR:
+                sign = -1.0 if row >= at.LEAST_EFFORT else 1.0
+                for sample in range(len(angles)):
+                    kept[sample] = sign * max(sign * new[sample], sign * kept[sample])
         hardest = damage if fresh else max(hardest, damage)
         if repeats:
             return True

@@ -1,4 +1,4 @@
-"""Several cams may drive one linkage, or twist one shaft. Each cam's spec then carries the others, on whose motions it depends."""
+"""Several cams may drive one linkage, or twist one shaft. Each cam's spec then carries the others."""
 
 from __future__ import annotations
 

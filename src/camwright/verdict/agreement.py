@@ -59,7 +59,7 @@ def simulation_check(cycle: Cycle) -> Check | str:
     if (worst := disagreement(cycle)) is None:
         return (
             "The train has so little damping that the vibration from its start does not die away, so no simulation "
-            "confirms its steady state. Give the real dynamics.damping, or set dynamics.simulate to count that vibration."
+            "confirms its steady state. Give the real dynamics.damping, or count it with dynamics.simulate."
         )
     unit, passed = MEASURES[worst.name].unit_in(cycle.spec.travel), worst.share <= _AGREEMENT
     message = Message(

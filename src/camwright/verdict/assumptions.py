@@ -98,8 +98,8 @@ def _about_contact(cycle: Cycle) -> Iterator[str]:
                 quantity(oil.cam_roughness, "µm"),
                 " on the cam and ",
                 quantity(oil.follower_roughness, "µm"),
-                f" on the follower. The film is that of a steady state, at {running_speed(spec) / RPM:.6g} rpm or faster: there is "
-                "none at rest.",
+                f" on the follower. The film is that of a steady state, at {running_speed(spec) / RPM:.6g} "
+                "rpm or faster: there is none at rest.",
             )
         )
 

@@ -1,7 +1,7 @@
 """The speed at which a follower jumps, and the highest speed that a given shaft allows."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -22,6 +22,7 @@ __all__ = ["SpeedLimit", "jump_speed", "shaft_speed"]
 
 # The search goes down from the spec's speed in steps of a tenth, and up to this multiple of it.
 _STEPS_DOWN, _FASTEST = 66, 100.0
+_SIDE_BY_SIDE = 24
 
 
 @dataclass(frozen=True)
@@ -36,22 +37,34 @@ class SpeedLimit:
     rated_rpm: float | None = None
 
 
-def _first_failure(
-    fails: Callable[[float], object], slowest: float, fastest: float, frequency: float, stepped: bool
-) -> tuple[float, float] | None:
-    """Brackets the lowest speed that fails. A train of this frequency can fail at a resonance and pass above it.
-
-    The speed is found to a millionth, or to a thousandth if each trial is `stepped` in time.
-    """
-    low, high = 0.0, slowest
-    while not fails(high):
-        if high > fastest:
-            return None
-        low, high = high, high * 1.25
+def _trial_speeds(slowest: float, fastest: float, frequency: float) -> list[float]:
+    """Lists rising speeds that miss no resonance of a train with this frequency."""
+    speeds = [slowest]
+    while (low := speeds[-1]) <= fastest:
+        high = low * 1.25
         if (periods := frequency / low) > 0.5:
             # Step from one resonance to the next in quarters, or in coarser steps where they crowd and are faint.
             stride = 0.25 if periods < 40 else math.floor(periods / 40)
             high = min(high, frequency / max((math.ceil(periods / stride - 1e-6) - 1) * stride, 0.25))
+        speeds.append(high)
+    return speeds
+
+
+def _first_failure(
+    fails: Callable[[float], object], speeds: Iterable[float], stepped: bool
+) -> tuple[float, float] | None:
+    """Brackets the lowest failure among rising speeds. An elastic train can fail at a resonance and pass above it.
+
+    The speed is found to a millionth, or to a thousandth if each trial is `stepped` in time.
+    """
+    low = 0.0
+    for high in speeds:
+        if fails(high):
+            break
+        low = high
+    else:
+        return None
+    slowest = high
     while high > low * (1 + (1e-3 if stepped else 1e-6)) and high > 1e-3 * slowest:
         middle = (low + high) / 2
         low, high = (low, middle) if fails(middle) else (middle, high)
@@ -77,23 +90,30 @@ def jump_speed(cycle: Cycle, duty: DutyRange | None = None) -> float | None:
     if cycle.train is None:
         return rigid / RPM
 
+    ends = DutyRange(cycle.nominal, cycle.nominal)
+    if duty:  # the least spring and the most mass are the worst of theirs
+        ends = DutyRange(
+            duty.hardest, replace(duty.hardest, load=duty.high.load, stiffness=duty.high.stiffness)
+        )
+
     def jumps(speed: float) -> bool:
-        if duty:  # the least spring and the most mass are the worst of theirs
-            hardest = replace(duty.hardest, speed=speed)
-            ends = DutyRange(hardest, replace(hardest, load=duty.high.load, stiffness=duty.high.stiffness))
-            return bool(cycle.screened(ends.corners).held.effort.min() < 0)
-        if cycle.simulated:
-            return bool(cycle.screened(LoadCase(speed)).held.effort.min() < 0)
-        return bool(cycle.response(LoadCase(speed)).row(0).min() < 0)
+        cases = ends.at_speeds(speed, speed).corners if duty else LoadCase(speed)
+        linear = not (duty or cycle.simulated)
+        return bool((cycle.response(cases).row(0) if linear else cycle.screened(cases).held.effort).min() < 0)
+
+    def suspects(speeds: list[float]) -> Iterator[float]:
+        """Steps many speeds side by side, and yields those that come near to a jump, each after the one before it."""
+        for first in range(0, len(speeds), _SIDE_BY_SIDE):
+            own = speeds[first : first + _SIDE_BY_SIDE]
+            rows = np.vstack([np.hstack(list(ends.at_speeds(speed, speed).corners)) for speed in own])
+            efforts = cycle.stepped(LoadCase.batch(rows)).held.effort.reshape(len(own), -1)
+            for index in (first + np.flatnonzero(efforts.min(axis=1) < 0.01 * efforts.max(axis=1))).tolist():
+                yield from speeds[max(index - 1, 0) : index + 1]
 
     frequency = cycle.train.frequency_under(duty.hardest if duty else cycle.nominal)
-    found = _first_failure(
-        jumps,
-        min(rigid, cycle.speed) / (2 if duty else 4),
-        _FASTEST * cycle.speed,
-        frequency,
-        bool(cycle.simulated),
-    )
+    speeds = _trial_speeds(min(rigid, cycle.speed) / (2 if duty else 4), _FASTEST * cycle.speed, frequency)
+    stepped = bool(cycle.simulated)
+    found = _first_failure(jumps, suspects(speeds) if stepped or cycle.steps_quicker else speeds, stepped)
     return None if found is None else found[0] / RPM
 
 
@@ -163,7 +183,9 @@ def shaft_speed(machine: Machine) -> SpeedLimit:
     low = high = math.inf
     stepped = any(cycle.simulated for _, cycle in cams)
     for test, frequency in tests:
-        found = _first_failure(test, passing, min(_FASTEST * shaft.speed, high), frequency, stepped)
+        found = _first_failure(
+            test, _trial_speeds(passing, min(_FASTEST * shaft.speed, high), frequency), stepped
+        )
         low, high = min((low, high), found or (low, high))
     if low == math.inf:
         return SpeedLimit(None, ())

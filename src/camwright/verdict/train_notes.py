@@ -45,7 +45,7 @@ def _about_method(cycle: Cycle, damping: float) -> Iterator[str]:
     if cycle.mechanism.lash:
         yield "The member lands on a rigid seat, without rebound. Within the lash there is no force, and no jump."
     if cycle.mechanism.friction.acts:
-        yield "Friction acts between the cam and the train's spring, so it adds to the contact force and not to the lag."
+        yield "Friction acts between the cam and the train's spring, so it adds to the contact force, not to the lag."
 
 
 def _about_shaft(cycle: Cycle) -> str:
@@ -115,7 +115,7 @@ def _about_rigid_gaps(cycle: Cycle) -> Iterator[str]:
                 f"so grows with a stiffer train. They leave out any bounce after it too.{more}",
             )
         elif MEASURES[name].applies(cycle.spec):
-            yield f"The rigid force never changes flank, but vibration could take the roller across its clearance.{more}"
+            yield f"The rigid force never changes flank, but vibration could take the roller across its play.{more}"
     if cycle.mechanism.lash:
         yield "Within the lash, the rigid forces are those of a follower that stays on the cam."
 

@@ -88,7 +88,7 @@ class CamRelaxation:
         if spec.dynamics:
             train = Train(self.model().shape(x).efforts, given_spring(spec), spec.dynamics)
             slowest = min(spec.speed * RPM, max(duty.low.speed, duty.high.speed / 1.5))
-            self.periods = train.highest_frequency / slowest
+            self.periods = train.periods(slowest)
             self.points = ConstraintPoints.even(self.variables, train.frequency / duty.high.speed)
         strongest = replace(duty.high, stiffness=duty.low.stiffness)
         corners = [duty.hardest, strongest, duty.high, replace(duty.high, speed=duty.low.speed)]
@@ -220,7 +220,7 @@ class CamRelaxation:
         """Refines the vibration for slow load cases, which the model would take as static, or jump between the two."""
         if cycle.train and (speeds := [each.speed for each in conditions if each.speed]):
             slowest = min(speeds) * cycle.duty.high.speed / self.duty.high.speed
-            needed = min(cycle.train.highest_frequency / slowest, len(cycle.train.mass) / 20)
+            needed = min(cycle.train.periods(slowest), len(cycle.train.mass) / 20)
             self.periods = max(self.periods, needed)
 
     def _offset(self, run: CamRun, index: int, least: float, failed: bool, under: list[LoadCase]) -> bool:
