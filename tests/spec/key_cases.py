@@ -211,6 +211,7 @@ CHECKED = {
     "Dynamics.shaft_stiffness": (TWISTING, "dynamics.shaft_stiffness", 100),
     "Dynamics.shaft_inertia": (TWISTING, "dynamics.shaft_inertia", 0.004),
     "Dynamics.shaft_damping": (TWISTING, "dynamics.shaft_damping", 0.1),
+    "Dynamics.simulate": (ELASTIC, "dynamics.simulate", True),
     "Dynamics.speeds": (ELASTIC, "dynamics.speeds", [600, 650]),
     **{
         f"Limits.{key}": (SLIDER, f"limits.{key}", 7)
