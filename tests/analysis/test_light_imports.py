@@ -1,8 +1,8 @@
 """What spares a check the loading of SciPy and pint gives what they would."""
 
+import json
 import subprocess
 import sys
-from pathlib import Path
 
 import numpy as np
 import pint
@@ -13,6 +13,7 @@ from scipy.interpolate import BSpline
 from camwright.inputs.unit_names import _DECIMAL, unit_factor
 from camwright.motion.splines import Basis
 from support.properties import holds, numbers
+from support.specs import example
 
 
 @pytest.mark.parametrize("degree", [1, 2, 5, 11, 25])
@@ -31,8 +32,9 @@ def test_decimal_multiples_are_those_of_pint():
         assert unit_factor(given, wanted) == pytest.approx(registry(given).to(wanted).magnitude, rel=1e-14)
 
 
-def test_a_check_with_polynomials_and_kilonewtons_loads_neither():
+def test_a_check_with_polynomials_and_kilonewtons_loads_neither(tmp_path):
     code = "import sys, camwright; camwright.check(sys.argv[1]); print({'scipy', 'pint'} & set(sys.modules))"
-    spec = Path(__file__).parents[2] / "configs" / "flying-shear.yaml"
+    spec = tmp_path / "shear.json"  # without the clearance, since the simulation's compiler loads SciPy
+    spec.write_text(json.dumps(example("flying-shear", {"closure.clearance": None})))
     found = subprocess.run([sys.executable, "-c", code, spec], capture_output=True, text=True, check=True)
     assert found.stdout.strip() == "set()"

@@ -104,7 +104,7 @@ def test_a_measured_cam_may_spend_its_coil_s_reserve(tmp_path):
     closure = {"type": "spring", "reserve": 0.5, "coil": {"material": "chrome_silicon"}}
     data = changed(SLIDER, {"closure": closure, "dynamics": {"natural_frequency": 400}})
     found = camwright.inspect(made(tmp_path, data, 0.01 * np.cos(8 * ANGLES)), data)
-    assert found.failures == [] and found.final["dynamics"]["residual_vibration"] is None
+    assert found.failures == [] and found.final["dynamics"]["residual_vibration"] > 0
 
 
 def test_a_barrel_is_refused_by_name(tmp_path):

@@ -165,7 +165,9 @@ def test_a_measured_cam_vibrates_as_the_planned_one(changes):
     found = camwright.inspect(FAULTS / "inspect-zero-vibration/cmm.csv", spec, probe_radius=1.5).summary
     measured, planned = found["final"]["dynamics"], camwright.check(spec).summary["final"]["dynamics"]
     assert measured["method"] == planned["method"] == ("simulation" if changes else "linear")
-    assert measured["residual_vibration"] == pytest.approx(planned["residual_vibration"], rel=0.1)
+    assert measured["position_error"] == pytest.approx(planned["position_error"], rel=0.02)
+    # The fit rounds the harmonic law's steps in acceleration, which are what rings.
+    assert measured["residual_vibration"] == pytest.approx(planned["residual_vibration"], rel=0.15)
     assert changes or measured["residual_vibration"] == pytest.approx(0.19, rel=0.1)
 
 

@@ -64,8 +64,8 @@ def test_an_optimum_is_corrected_until_it_passes_the_simulation():
 def test_the_least_phase_angle_keeps_a_simulated_limit():
     spec = changed(LASH, {"speed": 400, "limits.normal_force": 800, "minimize_phase": {"segments": [1]}})
     result = camwright.solve(spec)
-    assert result.passed and result.summary["final"]["segments"][0]["span_deg"] < 110
-    assert checks_of(result)["normal_force"]["value"] > 0.95 * 800
+    assert result.passed and result.summary["final"]["segments"][0]["span_deg"] < 100
+    assert checks_of(result)["normal_force"]["value"] > 0.99 * 800
 
 
 def test_cams_on_a_twisting_shaft_are_optimised_with_each_other():
@@ -74,7 +74,10 @@ def test_cams_on_a_twisting_shaft_are_optimised_with_each_other():
     machine = named({"first": cam, "second": cam | {"phase": 10}}, speed=600)
     result = camwright.solve(machine)
     assert result.passed and not camwright.check(machine).passed
-    assert 0 < min(checks_of(result)[f"{name}.lost_contact"]["value"] for name in machine["cams"]) < 5
+    checks = checks_of(result)
+    for name in machine["cams"]:  # each preload is lowered until little is left of the least force
+        peak = result.summary["cams"][name]["final"]["max_normal_force_n"]
+        assert 0 < checks[f"{name}.lost_contact"]["value"] < 0.02 * peak
 
 
 def test_the_highest_speed_is_where_the_simulation_first_fails():
@@ -93,7 +96,7 @@ def test_an_interlock_counts_the_simulated_motion():
         slide(15, 120, 2, 0, 0), {"closure": {"type": "groove", "clearance": 0.1}, "dynamics.stiffness": 2e4}
     )
     machine = named({"pin": pin, "gate": slide(5, 20, 0.01, 400, 15, phase=110)}, speed=600)
-    machine["shaft"] = {"interlocks": ["pin > 14.9 while gate > 4.99"]}
+    machine["shaft"] = {"interlocks": [{"keep": "pin", "above": 14.9, "while": "gate", "between": [4.99, 5]}]}
     member = camwright.check(machine).summary["timing"]["members"][0]
     upper, lower = cycle_of(pin | {"name": "pin", "speed": 600}).forces.extremes
     assert member["position_error"] == pytest.approx(-lower.error.min())

@@ -89,8 +89,8 @@ def test_with_gaps_it_gives_what_scipy_finds_from_event_to_event(name):
     assert cycle.simulated and cycle.simulation.repeats(cycle.nominal)
     angles, efforts, errors, landing, seating = events.run(GAPS[name], GAPS[name][0]["speed"], turns=5)
     forces, (upper, lower) = cycle.forces_at(angles), cycle.forces.extremes
-    assert forces.error == pytest.approx(errors, abs=2e-3 * np.abs(errors).max())
-    # The damper's force steps where a contact closes, so single samples may lie on either side of that.
+    # The force steps where a contact closes, and the error has a corner at the seat. A sample may straddle either.
+    assert np.sort(np.abs(forces.error - errors))[-3] < 2e-3 * np.abs(errors).max()
     assert np.quantile(np.abs(forces.effort - efforts), 0.99) < 2e-3 * efforts.max()
     assert [upper.effort.max(), lower.effort.min()] == pytest.approx(
         [efforts.max(), efforts.min()], abs=1e-3 * efforts.max()
@@ -128,7 +128,7 @@ def test_a_step_in_velocity_adds_the_textbook_impact():
 
 def test_a_rigid_cam_twists_the_shaft_as_a_very_stiff_one_does():
     other = slide(10, 100, 4, 900, 20, phase=40, load=300)
-    first = changed(SLIDE, {**TWIST, "dynamics.shaft_stiffness": 40})
+    first = changed(SLIDE, {**TWIST, "dynamics.shaft_stiffness": 80})
     alone, rigid, stiff = (
         first_of([first, *more]).forces.error
         for more in ([], [other], [other | {"dynamics": {"stiffness": 2e6}}])
@@ -138,17 +138,14 @@ def test_a_rigid_cam_twists_the_shaft_as_a_very_stiff_one_does():
 
 
 def test_friction_twists_the_shaft_by_the_torque_that_it_takes():
-    """At a crawl the member lags by F/k, and by its velocity times the twist T/k_shaft."""
+    """At a crawl the cam trails the drive by T/k_shaft, and the member the cam by F/k, as rigid links give them."""
     guide = {"friction": 0.2, "length": 40, "overhang": 60}
-    cycle = cycle_of(
-        changed(SLIDE, {**TWIST, "dynamics.shaft_stiffness": 20, "follower.guide": guide, "speed": 12})
-    )
-    forces = cycle.forces
-    lag = forces.effort / 2000 + forces.kinematics.velocity * forces.torque / (20e3 * 180 / np.pi)
-    assert -forces.error == pytest.approx(lag, abs=3e-3 * lag.max())
-    assert (
-        np.abs(forces.torque - forces.effort * forces.kinematics.velocity).max() > 0.1 * forces.torque.max()
-    )
+    slow = changed(SLIDE, {**TWIST, "dynamics.shaft_stiffness": 20, "follower.guide": guide, "speed": 12})
+    cycle, rigid = cycle_of(slow), cycle_of(changed(slow, {"dynamics": None})).forces
+    drive = rigid.sample.angle + rigid.torque / (20e3 * 180 / np.pi)
+    error = rigid.sample.position - rigid.effort / 2000 - cycle.motion(drive).position
+    assert cycle.forces_at(drive).error == pytest.approx(error, abs=1e-3 * np.abs(error).max())
+    assert np.abs(rigid.torque - rigid.effort * rigid.kinematics.velocity).max() > 0.1 * rigid.torque.max()
 
 
 def test_friction_brakes_a_member_in_its_play():

@@ -3,13 +3,14 @@
 What is sized is one number, its "rate": a spring's stiffness, or the force that a cylinder needs without its reserve.
 """
 
+import math
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 
 from camwright.analysis.turn import Turn
-from camwright.kinetostatics.condition import DutyRange
+from camwright.kinetostatics.condition import DutyRange, LoadCase
 from camwright.kinetostatics.forces import Efforts, Forces
 from camwright.measures.measure import Measure, row
 from camwright.mechanism.closure import InstalledClosure
@@ -30,7 +31,7 @@ __all__ = [
     "with_least_rate",
 ]
 
-_SEARCHES, _STEPS, _SETTLED, _GAP_STEP = 6, 30, 1e-4, 0.1
+_SEARCHES, _STEPS, _SETTLED, _GAP_STEP, _MOST_GROWTH = 6, 30, 1e-4, 0.1, 1e3
 
 
 def needed_rates(efforts: Efforts, duty: DutyRange) -> Floats:
@@ -76,20 +77,47 @@ def rate_lacking(reserve: float) -> Measure:
 def holding_rate(turn: Turn, reserve: float, rate: float, fit: Callable[[float], None], gaps: bool) -> None:
     """Stiffen a sized spring until it holds the vibration too, which it changes a little in turn.
 
-    `fit` gives the turn a spring of another rate. Across `gaps`, what is lacking overstates what is needed.
+    `fit` gives the turn a spring of another rate. If no spring holds, the turn keeps the last that was of use.
     """
-    lacking = rate_lacking(reserve)
+    lacking, most = rate_lacking(reserve), _MOST_GROWTH * rate
+
+    def lack(tried: float, condition: LoadCase) -> float:
+        fit(tried)
+        return turn.worst_of([lacking], condition)[0].value
+
     for search in range(_SEARCHES):
         worst = turn.worst_over([lacking])[0] if search else turn.worst_of([lacking], turn.duty.hardest)[0]
-        if not _SETTLED * rate < worst.value < 1e3 * rate:
-            if search:
+        if worst.value > _SETTLED * rate:  # It is mended in that load case alone, which is far quicker.
+            held = _rate_that_holds(partial(lack, condition=worst.condition), rate, worst.value, most, gaps)
+            if held is None:
+                fit(rate)
                 return
-            continue
-        for _ in range(_STEPS):  # in that load case alone, which is far quicker
-            fit(rate := rate + (min(worst.value + 1e-3 * rate, _GAP_STEP * rate) if gaps else worst.value))
-            worst = turn.worst_of([lacking], worst.condition)[0]
-            if not _SETTLED * rate < worst.value < 1e3 * rate:
-                break
+            rate = held
+        elif search:
+            return
+
+
+def _rate_that_holds(
+    lack: Callable[[float], float], rate: float, lacking: float, most: float, gaps: bool
+) -> float | None:
+    """Raise a rate by what it lacks until it holds, which is then the last that `lack` was given.
+
+    Across `gaps`, what is lacking overstates what is needed. So the steps start small, and a large one is bisected.
+    """
+    for step in range(_STEPS):
+        low = rate
+        rate += min(lacking + 1e-3 * rate, min(_GAP_STEP * 2**step, 1.0) * rate) if gaps else lacking
+        if not rate < most:
+            return None
+        if not (lacking := lack(rate)) > _SETTLED * rate:
+            break
+    last = rate
+    while gaps and rate > (1 + _GAP_STEP) * low * (1 + _SETTLED):
+        last = math.sqrt(low * rate)
+        low, rate = (last, rate) if lack(last) > _SETTLED * last else (low, last)
+    if last != rate:
+        lack(rate)
+    return rate
 
 
 def sized_spring(closure: InstalledClosure, rate: float, pull: float) -> Spring:

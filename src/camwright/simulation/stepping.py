@@ -133,8 +133,13 @@ def _evaluate(
                 lift = pieces[piece, at.LIFT] + t * (pieces[piece, at.LIFT + 1] + t * (square + t * cube))
             seen[_EFFORT], seen[_ERROR] = effort, position - max(lift, cams[0, at.SEAT])
             seen[_HOLDING], seen[_APPROACH], seen[_FLANK] = resistance if seated else holding, approach, flank
-            unbalanced = 0.0 if resting else (resistance - stiffness * squeeze) * per_mass / frequency
-            seen[_AMPLITUDE] = unbalanced**2 + velocity**2
+            rate = cams[0, at.SPRING_FACTOR] * (high[at.SPRING] - low[at.SPRING])
+            rate += cams[0, at.MASS_FACTOR] * (high[at.WEIGHT] - low[at.WEIGHT])
+            column = at.ON_RISE if heading > 0.5 else at.ON_RETURN
+            rate += cams[0, at.LOAD_FACTOR] * (high[column] - low[column])
+            rate = max(stiffness + rate * low[at.PER_SPAN], stiffness / 2)  # all that holds the member here
+            offset = 0.0 if resting else (resistance - stiffness * squeeze) / rate
+            seen[_AMPLITUDE] = offset**2 + velocity**2 / (rate * per_mass)
 
     rates[2 * count] = state[2 * count + 1]
     rates[2 * count + 1] = 0.0
@@ -189,7 +194,7 @@ def _turn(
     nearest = 0
     for sample in range(len(angles)):
         record[at.EFFORT, sample], record[at.ERROR, sample] = last[_EFFORT], last[_ERROR]
-        record[at.AMPLITUDE, sample] = math.sqrt(last[_AMPLITUDE]) / cams[0, at.FREQUENCY]
+        record[at.AMPLITUDE, sample] = math.sqrt(last[_AMPLITUDE])
         for channel in range(3):
             _note(record, sample, last, channel)
         if sample + 1 == len(angles):

@@ -12,6 +12,9 @@ The descent has converged when the solver has, and the analysis finds nothing th
 if the relaxation is infeasible in as many limits as the design, or leaves a failing design where it was, or after
 three setbacks since the last gain of 0.05%. A solve that does not converge is a setback, and so is one that promises
 no such gain over a design that passes. The best design of any round is the result.
+
+The linear model may hardly feel what governs an impact, and then no correction leads it to the limit. So where a
+simulated design fails but has a better objective than the result, the line between the two is bisected.
 """
 
 from collections.abc import Sequence
@@ -43,6 +46,8 @@ __all__ = ["Descent"]
 _ROUNDS, _GAIN, _PATIENCE = 24, 5e-4, 3
 # The solver takes at most so many steps in a round. A timing moves further, so its scales are renewed sooner.
 _STEPS, _TIMED_STEPS = 150, 40
+# A bisection ends when the objectives on its two sides are within this share.
+_BISECTED = 5e-3
 
 
 class Descent:
@@ -79,6 +84,7 @@ class Descent:
     def _exchange(self, aim: Aim, x: Floats, rates: list[float], box: Box, rounds: int) -> Candidate | None:
         best: Candidate | None = None
         hessian, scales, setbacks = None, self.group.scales(x), 0
+        start, overshot = (x, rates), list[Candidate]()
         for number in range(1, rounds + 1):
             programme = self._programme(aim, x, rates, box, scales)
             hessian = hessian if hessian and hessian.size == len(programme.low) else programme.hessian()
@@ -93,6 +99,8 @@ class Descent:
             else:
                 if found.beats(best, -1e-4 * converged) or (found.sound and aim.smooths):
                     best = found
+                if found.failures and any(cam.cycle.simulated for cam in found.cams):
+                    overshot.append(found)
                 missed = self._refine(found, run)
                 infeasible = run.stop is sqp.Stop.INFEASIBLE and bool(found.failures)
                 agreed = number > 2 and len(found.failures) <= run.violated
@@ -104,7 +112,23 @@ class Descent:
                     hessian, scales = None, self.group.scales(x)
             if setbacks >= _PATIENCE:
                 break
+        if overshot and aim.sought and not aim.smooths:
+            inside = best if best and best.sound else self.judge(aim, *start)
+            if inside and inside.sound:
+                return self._bisected(aim, inside, overshot)
         return best
+
+    def _bisected(self, aim: Aim, inside: Candidate, overshot: list[Candidate]) -> Candidate:
+        """Moves a sound design towards the nearest of some better ones that fail, for as long as it stays sound."""
+        better = [each for each in overshot if each.score < inside.score - _BISECTED]
+        outside = max(better, key=lambda each: each.score, default=None)
+        while outside and outside.score < inside.score - _BISECTED:
+            rates = np.mean([inside.rates, outside.rates], axis=0).tolist()
+            found = self.judge(aim, (inside.x + outside.x) / 2, rates, outside.run)
+            if not found or not outside.score < found.score < inside.score:
+                break
+            inside, outside = (found, outside) if found.sound else (inside, found)
+        return inside
 
     def members(self, x: Floats) -> list[Member]:
         given = zip(self.cams, self.group.columns, x[self.group.phases] * DEGREE, self.plays, strict=True)
