@@ -69,14 +69,14 @@ def test_the_least_phase_angle_keeps_a_simulated_limit():
 
 
 def test_cams_on_a_twisting_shaft_are_optimised_with_each_other():
-    cam = slide(15, 120, 2, 900, 15, dynamics=TWIST, limits={"position_error": 0.12})
+    cam = slide(15, 120, 2, 900, 5, dynamics=TWIST, limits={"position_error": 0.12})
     cam["optimize"] = {"minimize": "contact_stress", "vary": {"closure.preload": [20, 900]}}
     machine = named({"first": cam, "second": cam | {"phase": 10}}, speed=600)
     result = camwright.solve(machine)
     assert result.passed and not camwright.check(machine).passed
     checks = checks_of(result)
     for name in machine["cams"]:  # each preload is lowered until little is left of the least force
-        peak = result.summary["cams"][name]["final"]["max_normal_force_n"]
+        peak = result.summary["cams"][name]["max_normal_force_n"]
         assert 0 < checks[f"{name}.lost_contact"]["value"] < 0.02 * peak
 
 

@@ -59,6 +59,7 @@ def drawn(seed):
         "damping": draw.uniform(0.03, 0.1),
     }
     translating = data["follower"].get("type") == "translating"
+    second = changed(SECOND, {"speed": data["speed"], "cam.rotation": spec.cam.rotation})
     options = {
         "crowned": {"follower.crown_radius": 500} if rolls else {},
         "catalogue roller": {"follower.roller_radius": None, "follower.roller": "KR 32"}
@@ -89,9 +90,7 @@ def drawn(seed):
         "two lobes": {"lobes": 2, "motion.1.over": 75, "motion.2.dwell": 10, "motion.3.over": 75},
         "material": {"cam.material": {"name": "42CrMo4", "treatment": "nitrided"}},
         "oil": {"lubricant": "ISO VG 220"},
-        "second cam": {
-            "shaft": {"cams": [{"spec": SECOND | {"speed": data["speed"]}, "phase": 360 * share}]}
-        },
+        "second cam": {"shaft": {"cams": [{"spec": second, "phase": 360 * share}]}},
         "balancer": {"balancer": {"loader": "spring"}},
         "optimised": {"optimize": {"minimize": "contact_stress", "vary": {"cam.width": [10, 20]}}},
     }
@@ -102,7 +101,8 @@ def drawn(seed):
     return data, has, draw
 
 
-@pytest.mark.parametrize("seed", range(8 * FACTOR))
+# The last three have a load that steps at a dwell's end, or their worst at a standstill.
+@pytest.mark.parametrize("seed", sorted({*range(8 * FACTOR), 42, 188, 191}))
 def test_features_work_together(seed):
     data, has, draw = drawn(seed)
     design = run_stages(source_of(camwright.load_spec(data)))  # nothing sensible is refused

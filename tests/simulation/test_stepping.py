@@ -142,8 +142,9 @@ def test_friction_twists_the_shaft_by_the_torque_that_it_takes():
     guide = {"friction": 0.2, "length": 40, "overhang": 60}
     slow = changed(SLIDE, {**TWIST, "dynamics.shaft_stiffness": 20, "follower.guide": guide, "speed": 12})
     cycle, rigid = cycle_of(slow), cycle_of(changed(slow, {"dynamics": None})).forces
-    drive = rigid.sample.angle + rigid.torque / (20e3 * 180 / np.pi)
-    error = rigid.sample.position - rigid.effort / 2000 - cycle.motion(drive).position
+    relief = 2000 / (2000 + 15)  # the train's deflection relieves the spring
+    drive = rigid.sample.angle + relief * rigid.torque / (20e3 * 180 / np.pi)
+    error = rigid.sample.position - relief * rigid.effort / 2000 - cycle.motion(drive).position
     assert cycle.forces_at(drive).error == pytest.approx(error, abs=1e-3 * np.abs(error).max())
     assert np.abs(rigid.torque - rigid.effort * rigid.kinematics.velocity).max() > 0.1 * rigid.torque.max()
 

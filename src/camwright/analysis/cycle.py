@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from camwright.analysis.duty import DutySearch
+from camwright.analysis.duty import CriticalCases, DutySearch
 from camwright.analysis.method import LOSES_CONTACT, reason_to_simulate
 from camwright.analysis.requirements import Requirement, requirements
 from camwright.analysis.spring import closing_spring, holding_rate
@@ -17,7 +17,7 @@ from camwright.kinetostatics.condition import DutyRange, LoadCase
 from camwright.kinetostatics.elastic import Response, Train, even_angles
 from camwright.kinetostatics.forces import Efforts, Forces
 from camwright.kinetostatics.sampling import cycle_grid
-from camwright.measures import measure_named
+from camwright.measures import Measure, measure_named
 from camwright.mechanism.jet import cross
 from camwright.mechanism.loads import Spring
 from camwright.mechanism.mechanism import Mechanism
@@ -228,6 +228,16 @@ class Cycle(Turn):
             weights = np.gradient(angles)
             return DutySearch(duty, trains, self.stepped, angles, weights, nonlinear=bool(self.simulated))
         return DutySearch(duty, trains, self.screened, self.screen.angles, weights, of_reversal)
+
+    def critical_cases(self, measures: list[Measure], duty: DutyRange | None = None) -> list[CriticalCases]:
+        """A simulation takes a standstill for a crawl, whose forces are a little less. So that is searched apart."""
+        found, duty = super().critical_cases(measures, duty), duty or self.duty
+        if self.simulated or not self.steps_quicker or not 0 == duty.low.speed < duty.high.speed:
+            return found
+        at_rest = super().critical_cases(measures, duty.at_speeds(0.0, 0.0))
+        return [
+            CriticalCases(a.highest + b.highest[:1], a.lower) for a, b in zip(found, at_rest, strict=True)
+        ]
 
     @property
     def steps_quicker(self) -> bool:

@@ -153,6 +153,19 @@ class Train:
         )
         return np.fft.rfft(np.broadcast_arrays(*parts)).view(float)
 
+    def clear_of_load_steps(self, angles: Floats) -> Number:
+        """Return 0 just before the load steps with the member's heading, and else 1.
+
+        Even samples spread such a step, so the member would seem to start moving before its dwell has ended.
+        """
+        load = self.efforts.load
+        steps = np.diff(self.efforts.kinematics.sample.heading + 0 * load, append=np.nan) != 0
+        steps &= np.abs(np.roll(load, -1) - load) > 0.01 * np.abs(load).max()
+        if not steps.any():
+            return 1.0
+        near = (steps | np.roll(steps, -1)) & (self.efforts.kinematics.sample.dwelling > 0)
+        return ~near[np.floor(angles * (len(load) / TURN) + 1e-9).astype(np.intp) % len(load)]
+
     @property
     def highest_frequency(self) -> float:
         """An estimate of the highest natural frequency, in rad/s."""
@@ -284,6 +297,7 @@ class Response:
             if static is not None and slow.all():
                 return static
             own = self.row(index) if same else interpolated(self.row(index), rigid.sample.angle)
+            own = own * self.train.clear_of_load_steps(rigid.sample.angle) if index == 2 else own
             return own if static is None else np.where(slow, static, own)
 
         stiffness = self.train.total_stiffness(self.condition) + self.train.load_slope(

@@ -131,6 +131,10 @@ def _evaluate(
                 index[0, at.INTENDED_PIECE], t = piece, angle - pieces[piece, at.START]
                 square, cube = pieces[piece, at.LIFT + 2], pieces[piece, at.LIFT + 3]
                 lift = pieces[piece, at.LIFT] + t * (pieces[piece, at.LIFT + 1] + t * (square + t * cube))
+                # A dwell's vibration is about the load of that dwell, though a twisted cam may have left it.
+                turned = lower * (low[at.ON_RISE] - low[at.ON_RETURN])
+                turned += upper * (high[at.ON_RISE] - high[at.ON_RETURN])
+                resistance += cams[0, at.LOAD_FACTOR] * (pieces[piece, at.HEADING] - heading) * turned
             seen[_EFFORT], seen[_ERROR] = effort, position - max(lift, cams[0, at.SEAT])
             seen[_HOLDING], seen[_APPROACH], seen[_FLANK] = resistance if seated else holding, approach, flank
             rate = cams[0, at.SPRING_FACTOR] * (high[at.SPRING] - low[at.SPRING])
