@@ -16,7 +16,8 @@ from camwright.pipeline import Design
 from camwright.record.identity import sha256
 from camwright.report.digest import Digest
 from camwright.report.notation import TextTable
-from camwright.report.plots import CamPlots, shaft_charts
+from camwright.report.plots import CamPlots
+from camwright.report.shaft_plots import shaft_charts
 from camwright.report.svg import sheet
 from camwright.results import Result
 

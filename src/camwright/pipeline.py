@@ -16,10 +16,12 @@ from camwright.results import Check, Result, Summary
 from camwright.results.figures import Figures
 from camwright.results.stages import BeforeAfter, StageReport
 from camwright.spec import AnySpec, Machine, Source, Spec, read_source, replace_values
+from camwright.spec.model import Shaft
 from camwright.spec.shaft import ShaftLimits
 from camwright.summary import summarise
 from camwright.timing.cyclogram import Cyclogram
 from camwright.verdict.cam import Analysis, analyse
+from camwright.verdict.drive import pinned_drive
 from camwright.verdict.figures import figures
 
 __all__ = ["STEPS", "Design", "Step", "run_pipeline", "run_stages"]
@@ -47,13 +49,15 @@ class Design:
     def as_written(cls, source: Source, balancing: dict[str, Spec] | None = None) -> "Design":
         """Analyses a spec, and the specs of any balancing cams, without searching for anything."""
         stage, balanced = StageResult(source.spec), Balance(source.spec, cams=balancing or {})
-        return cls(source, stage, stage, stage, source.machine.map_cams(analyse), balanced)
+        return cls(
+            source, stage, stage, stage, Machine.of(source.spec, balancing).map_cams(analyse), balanced
+        )
 
     @cached_property
     def machine(self) -> Machine:
         """The final design, in the phases that were chosen."""
         stated = self.source.spec
-        machine = Machine.of(_with_sections(self.balance.spec, stated, _AFTERWARDS))
+        machine = Machine.of(_with_sections(self.balance.spec, stated, _AFTERWARDS), self.balance.cams)
         return (
             machine.changed({"shaft.limits": stated.shaft.limits})
             if stated.balancer and stated.shaft
@@ -73,8 +77,10 @@ class Design:
     def cams(self) -> dict[str, Analysis]:
         """Every cam, balancing cams included, by the stem of its files."""
         balancing = {
-            stem: analyse(_with_sections(spec, self.source.spec, ("drawing", "export")))
-            for stem, spec in self.balance.cams.items()
+            stem: analyse(
+                _with_sections(spec, self.source.spec, ("drawing", "export")).with_sharing(spec.sharing)
+            )
+            for stem, spec in self.machine.loaders.items()
         }
         return {**self.working, **balancing}
 
@@ -105,7 +111,13 @@ class Design:
         machine = self.machine.with_specs(cam.plain_spec for cam in self.working.values())
         sought = [*["balancer"] * (not machine.drive_limits), *["shaft.maximize"] * bool(machine.spec.shaft)]
         sought += [f"{cam.mount}.phase_range" for cam in machine.cams if cam.mount]
-        return replace_values(machine.spec, dict.fromkeys(sought))
+        values: dict[str, object] = dict.fromkeys(sought)
+        if drive := self.shaft.drive:
+            values["drive"] = pinned_drive(drive)
+            if limit := machine.fluctuation_limit:
+                shaft = machine.spec.shaft or (Shaft() if machine.top_level_cam else machine.shaft)
+                values = {"shaft": shaft.model_copy(update={"fluctuation": limit})} | values
+        return replace_values(machine.spec, values)
 
     @cached_property
     def _searches(self) -> dict[str, Any]:
@@ -190,8 +202,10 @@ def _load(spec: Source | str) -> Source:
     return source
 
 
-def _check(shaped: StageResult, source: Source) -> dict[str, Analysis]:
-    machine = Machine.of(_with_sections(shaped.spec, source.spec, _AFTERWARDS))
+def _check(
+    shaped: StageResult, source: Source, loaders: Mapping[str, Spec] | None = None
+) -> dict[str, Analysis]:
+    machine = Machine.of(_with_sections(shaped.spec, source.spec, _AFTERWARDS), loaders)
     return machine.map_cams(lambda spec: analyse(spec).proved())
 
 
@@ -226,10 +240,10 @@ def run_stages(source: Source, run: Runner = _directly) -> Design:
     shortened = run(_SHORTEN, optimized.spec)
     working = run(_CHECK, shortened, source)
     balanced = run(_BALANCE, _with_sections(shortened.spec, source.spec, ("balancer",)))
-    if source.machine.twists and any(cam.phase_range for cam in source.machine.cams):
-        working = _check(
-            StageResult(balanced.spec), source
-        )  # the phases that were chosen change the shaft's twist
+    # The phases that were chosen change the shaft's twist and its speed, and a balancer changes the speed too.
+    phased = any(cam.phase_range for cam in source.machine.cams)
+    if (source.machine.twists and phased) or (source.spec.drive and (phased or balanced.cams)):
+        working = _check(StageResult(balanced.spec), source, balanced.cams)
     return Design(source, synthesized, optimized, shortened, working, balanced)
 
 

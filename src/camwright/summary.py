@@ -11,11 +11,19 @@ from camwright.spec import Source
 from camwright.timing.cyclogram import Cyclogram
 from camwright.tolerance.allowable import tolerance_of
 from camwright.verdict.cam import Analysis
+from camwright.verdict.drive import (
+    drive_assumptions,
+    drive_checks,
+    drive_figures,
+    drive_parts,
+    drive_warnings,
+)
 from camwright.verdict.interference import interference_warnings
 from camwright.verdict.machine_cures import of_balancer, on_machine
 from camwright.verdict.parts_list import parts_list
 from camwright.verdict.shaft import shaft_assumptions, shaft_checks, shaft_figures, twist_warnings
 from camwright.verdict.table_notes import table_notes
+from camwright.verdict.torsion import stressed_parts, torsion_assumptions
 from camwright.verdict.what_if import shaft_warnings
 
 __all__ = ["FORMAT", "summarise"]
@@ -45,9 +53,12 @@ def summarise(
     whose = {stem: "" if stem == top else f"{stem}: " for stem in cams}
     tolerances = {stem: tolerance_of(cam.cycle) for stem, cam in cams.items() if cam.passed and not made}
     of_shaft = {check.name: check for check in shaft_checks(driven, cured=not made)}
+    drive, stressed = driven.drive, list(stressed_parts(driven))
     every = [
         *(of_shaft.pop(check.name, check) for check in _cam_checks(shaft, cams, top)),
         *of_shaft.values(),
+        *(drive_checks(drive, cured=not made) if drive else ()),
+        *(each.check for each in stressed),
         *(cyclogram.checks if cyclogram else ()),
         *checks,
     ]
@@ -69,6 +80,8 @@ def summarise(
             *interference_warnings(driven, whose),
             *shaft_warnings(driven),
             *twist_warnings(driven),
+            *(drive_warnings(drive) if drive else ()),
+            *filter(None, (each.warning for each in stressed)),
             *(whose[stem] + text for stem, each in tolerances.items() for text in each.warnings),
         ],
         assumptions=[
@@ -76,6 +89,8 @@ def summarise(
             *(text for text, is_warning in notes if not is_warning),
             *(cyclogram.assumptions if cyclogram else ()),
             *shaft_assumptions(driven),
+            *(drive_assumptions(drive) if drive else ()),
+            *torsion_assumptions(driven),
         ],
         top_level=top,
         cams={
@@ -89,9 +104,10 @@ def summarise(
             for stem, cam in cams.items()
         },
         inputs=list(source.inputs),
-        parts=None if made else parts_list(cams),
+        parts=None if made else [*parts_list(cams), *(drive_parts(drive) if drive else ())],
         timing=cyclogram.figures if cyclogram else None,
         shaft=shaft_figures(shaft) if machine.reports_shaft else None,
+        drive=drive_figures(drive) if drive else None,
     )
 
 

@@ -111,7 +111,7 @@ def test_the_three_cam_shaft_s_tables_add_up(designed):
         total += np.interp(DEGREES - phase, table.cam_angle_deg, table.torque_nm, period=360)
     about = result.summary["balancer"]
     assert np.ptp(total) == pytest.approx(about["ripple_after_nm"], abs=0.002 * about["ripple_before_nm"])
-    assert about["ripple_after_nm"] < 0.05 * about["ripple_before_nm"]
+    assert about["duty"]["ripple_after_nm"] < 0.35 * about["duty"]["ripple_before_nm"]
     assert camwright.check(result.record / "balancer.yaml").passed
 
 

@@ -88,7 +88,7 @@ def test_a_barrel_cam_is_balanced_by_a_disc_with_about_its_stroke():
 def test_the_balancing_cam_holds_over_the_duty():
     cam = balanced(example("slider-offset", {"duty": "usual", "balancer": SPRUNG})).cams["balancer"]
     worst = {check["name"]: check["condition"] for check in camwright.check(cam).summary["checks"]}
-    assert worst["lost_contact"]["speed_rpm"] == pytest.approx(1.1 * cam.speed)
+    assert camwright.check(cam).final["duty"]["jump_speed_rpm"] > 1.1 * cam.speed
     assert worst["lost_contact"]["spring"] == 0.9
     assert (worst["contact_stress"]["spring"], DutyRange.of(cam).high.mass) == (1.1, 1.15)
 

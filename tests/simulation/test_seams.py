@@ -1,4 +1,4 @@
-"""Specs with four to eight features at once. FUZZ_FACTOR=40 draws forty times as many."""
+"""Specs with four to eight features at once, and one in four with a drive too. FUZZ_FACTOR=40 draws forty times as many."""
 
 import numpy as np
 import pytest
@@ -49,6 +49,7 @@ def drawn(seed):
     draw = np.random.default_rng(seed)
     kinds = draw.choice(list(KINDS), draw.integers(4, 9), replace=False, p=WEIGHTS / WEIGHTS.sum())
     has = {str(draw.choice(KINDS[kind])) for kind in kinds}
+    has |= {"drive"} if seed % 4 == 1 else set()
     data = _mechanism(has, seed)
     spec, stroke = camwright.load_spec(data), data["motion"][0]["rise"]
     sprung, rolls, slides = spec.closure.kind.sprung, spec.follower.touch.rolls, bool(spec.guides)
@@ -91,6 +92,7 @@ def drawn(seed):
         "material": {"cam.material": {"name": "42CrMo4", "treatment": "nitrided"}},
         "oil": {"lubricant": "ISO VG 220"},
         "second cam": {"shaft": {"cams": [{"spec": second, "phase": 360 * share}]}},
+        "drive": {"drive": {"motor": "induction", "efficiency": 0.95}},
         "balancer": {"balancer": {"loader": "spring"}},
         "optimised": {"optimize": {"minimize": "contact_stress", "vary": {"cam.width": [10, 20]}}},
     }

@@ -52,6 +52,7 @@ COOLED = changed(SLIDER, {"export.machining.coolant": {"start": "M88", "stop": "
 FANUC = changed(SLIDER, {"export.machining.controller": "fanuc"})
 GROUND = changed(SLIDER, {"export.grinding.wheel_diameter": 40})
 DRIVEN = changed(SLIDER, {"export.servo.tolerance": 0.05})
+MOTORED = example("driven-slide")
 BALANCED = changed(example("shuttle-balanced"), {"balancer.cam": {"base_radius": 70}})
 SWUNG = changed(BALANCED, {"balancer.follower.type": "oscillating", "balancer.stroke": 15})
 
@@ -283,6 +284,23 @@ DESIGNED = {
     "ShaftCam.spec": (SHAFT, "shaft.cams.1.spec.load", 80),
     "ShaftCam.phase": (SHAFT, "shaft.cams.1.phase", 90),
     "ShaftCam.phase_range": (SHAFT, "shaft.cams.1.phase_range", [60, 120]),
+    "Drive.ratio": (MOTORED, "drive.ratio", 11),
+    "Drive.efficiency": (MOTORED, "drive.efficiency", 0.9),
+    "Drive.flywheel": (MOTORED, "drive.flywheel", 3),
+    "DriveLimits.reverse_torque": (MOTORED, "drive.limits.reverse_torque", 30),
+    "DriveLimits.key_pressure": (MOTORED, "drive.limits.key_pressure", 90),
+    "DriveLimits.shaft_stress": (MOTORED, "drive.limits.shaft_stress", 30),
+    "MotorSpec.name": (MOTORED, "drive.motor.name", "M 80"),
+    "MotorSpec.power": (MOTORED, "drive.motor.power", 750),
+    "MotorSpec.speed": (MOTORED, "drive.motor.speed", 1420),
+    "MotorSpec.synchronous_speed": (MOTORED, "drive.motor.synchronous_speed", 1480),
+    "MotorSpec.inertia": (MOTORED, "drive.motor.inertia", 0.003),
+    "MotorSpec.breakdown": (MOTORED, "drive.motor.breakdown", 2.6),
+    "Balancer.at": (
+        changed(SLIDER, {"balancer.loader": "spring", "duty.load": [0, 1]}),
+        "balancer.at",
+        "nominal",
+    ),
     "Balancer.loader": (BALANCED, "balancer.loader", "spring"),
     "Balancer.stroke": (BALANCED, "balancer.stroke", 35),
     "Balancer.spring_stroke": (BALANCED, "balancer.spring_stroke", 20),

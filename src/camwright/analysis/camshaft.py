@@ -9,11 +9,13 @@ from typing import cast
 import numpy as np
 
 from camwright.analysis.cycle import Cycle
+from camwright.analysis.driven_shaft import DrivenShaft
 from camwright.analysis.duty import DutySearch
 from camwright.analysis.requirements import Requirement
 from camwright.analysis.turn import Turn
 from camwright.kinetostatics.condition import DutyRange, LoadCase
 from camwright.kinetostatics.forces import Efforts, Forces
+from camwright.kinetostatics.pace import Pace
 from camwright.kinetostatics.sampling import kinks
 from camwright.measures import Measure, Worst
 from camwright.measures.shaft import SHAFT_MEASURES
@@ -38,12 +40,13 @@ class _ShaftLoad:
 
     torque: Floats
     condition: LoadCase
+    pace: Pace
     envelopes: tuple[Floats, ...] = ()
     vibration = impacts = None
 
     @property
     def extremes(self) -> "Sequence[_ShaftLoad]":
-        return [_ShaftLoad(torque, self.condition) for torque in self.envelopes] or [self]
+        return [_ShaftLoad(torque, self.condition, self.pace) for torque in self.envelopes] or [self]
 
     @property
     def speed(self) -> Number:
@@ -65,7 +68,7 @@ class Camshaft(Turn):
         self.phases = dict.fromkeys(self.cycles, 0.0) | {cam.stem: cam.phase * DEGREE for cam in machine.cams}
         self.speed = machine.speed * RPM
         self.nominal = LoadCase(self.speed)
-        self.duty = DutyRange.hull(self.cycles[cam.stem].duty for cam in machine.cams)
+        self.duty = DutyRange.hull(cycle.duty for cycle in self.cycles.values())
         rows = machine.shaft.torque
         self.table = PiecewiseLinear.of(rows, DEGREE, NEWTON_METRE, periodic=True) if rows else None
         # A cam that is alone, at phase 0, has sampled the shaft's turn already.
@@ -105,13 +108,25 @@ class Camshaft(Turn):
         return distinct(np.mod(np.concatenate([c.motion.edges + phase for c, phase in self.placed()]), TURN))
 
     @cached_property
+    def corners(self) -> Floats:
+        """The torque is smooth between these angles, from 0 to 2π."""
+        loads = [kinks(cycle.motion, cycle.mechanism.loading) + phase for cycle, phase in self.placed()]
+        return distinct(
+            np.mod(np.concatenate((self.edges, *loads, self.table.x if self.table else [])), TURN)
+        )
+
+    @cached_property
     def grid(self) -> Grid:  # type: ignore[override]
         if self._lone:
             return self._lone.grid
-        loads = [kinks(cycle.motion, cycle.mechanism.loading) + phase for cycle, phase in self.placed()]
-        corners = np.concatenate((self.edges, *loads, self.table.x if self.table else []))
-        samples = max(len(cycle.grid.points) for cycle in self.cycles.values())
-        return Grid.over(distinct(np.mod(corners, TURN)), TURN / samples)
+        return Grid.over(self.corners, TURN / max(len(cycle.grid.points) for cycle in self.cycles.values()))
+
+    @property
+    def drive(self) -> DrivenShaft | None:
+        return next(iter(self.cycles.values())).drive
+
+    def pace(self, angles: Floats, condition: LoadCase) -> Pace:
+        return self.drive.pace(angles, condition) if self.drive else Pace(condition.speed)
 
     @cached_property
     def requirements(self) -> list[Requirement]:
@@ -132,7 +147,7 @@ class Camshaft(Turn):
     @staticmethod
     def load(torque: Floats, condition: LoadCase) -> Forces:
         """Wraps a torque so that the measures of a shaft can read it."""
-        return cast(Forces, _ShaftLoad(torque, condition))
+        return cast(Forces, _ShaftLoad(torque, condition, Pace(condition.speed)))
 
     def case_of(self, cycle: Cycle, condition: LoadCase) -> LoadCase:
         """The load case of one cam, when the shaft is in this one."""
@@ -144,21 +159,21 @@ class Camshaft(Turn):
     def measured_factor(self, speed: Number) -> Number:
         return (speed / self.speed) ** 2 if self.machine.shaft.torque_grows_with_speed else 1.0
 
-    def _efforts_at(self, angles: Floats) -> list[Efforts]:
+    def efforts_at(self, angles: Floats) -> list[Efforts]:
         return [cycle.efforts_at(np.mod(angles - phase, TURN)) for cycle, phase in self.placed()]
 
     @cached_property
     def _efforts(self) -> list[Efforts]:
-        return [self._lone.efforts] if self._lone else self._efforts_at(self.grid.points)
+        return [self._lone.efforts] if self._lone else self.efforts_at(self.grid.points)
 
     def torques(self, angles: Floats | None = None, at: LoadCase | float | None = None) -> dict[str, Floats]:
         """Each cam's own torque, by its stem."""
-        return {stem: forces.torque for stem, forces in self._forces_of_cams(angles, at).items()}
+        return {stem: forces.torque for stem, forces in self.forces_of_cams(angles, at).items()}
 
-    def _forces_of_cams(self, angles: Floats | None, at: LoadCase | float | None) -> dict[str, Forces]:
+    def forces_of_cams(self, angles: Floats | None, at: LoadCase | float | None) -> dict[str, Forces]:
         condition, efforts = (
             self._condition(at),
-            self._efforts if angles is None else self._efforts_at(angles),
+            self._efforts if angles is None else self.efforts_at(angles),
         )
         return {
             stem: cycle.forces_of(own, self.case_of(cycle, condition))
@@ -171,27 +186,30 @@ class Camshaft(Turn):
     def inertial_torque(self, angles: Floats) -> Floats:
         """The part of the torque that grows with the square of the speed, at the spec's speed."""
         torque = self.measured(angles, self.speed) - self.measured(angles, 0.0)
-        for efforts in self._efforts_at(angles):
+        for efforts in self.efforts_at(angles):
             torque += self.speed**2 * efforts.inertial * efforts.kinematics.velocity
         return torque
 
     def forces_at(self, angles: Floats | None = None, at: LoadCase | float | None = None) -> Forces:
         """The impacts of simulated cams count as if their worst turns all fell together."""
-        condition, cams = self._condition(at), self._forces_of_cams(angles, at).values()
-        measured = self.measured(self.grid.points if angles is None else angles, condition.speed)
+        condition, cams = self._condition(at), self.forces_of_cams(angles, at).values()
+        angles = self.grid.points if angles is None else angles
+        measured, pace = self.measured(angles, condition.speed), self.pace(angles, condition)
         envelopes = tuple(
             sum((reduce(pick, (each.torque for each in cam.extremes)) for cam in cams), measured)
             for pick in (np.maximum, np.minimum)
             if any(cam.impacts for cam in cams)
         )
-        return cast(Forces, _ShaftLoad(sum((cam.torque for cam in cams), measured), condition, envelopes))
+        return cast(
+            Forces, _ShaftLoad(sum((cam.torque for cam in cams), measured), condition, pace, envelopes)
+        )
 
     @cached_property
     def forces(self) -> Forces:
         return self.forces_at()
 
     @cached_property
-    def _screen(self) -> "_Screen":
+    def screened(self) -> "_Screen":
         return _Screen(self)
 
     def _search(
@@ -199,12 +217,12 @@ class Camshaft(Turn):
     ) -> DutySearch:
         trains = (cycle.screen.train for cycle in self.cycles.values())
         resonant = [train for train in trains if train and train.frequency < highest_order * duty.high.speed]
-        angles, cycles = self._screen.angles, self.cycles.values()
+        angles, cycles = self.screened.angles, self.cycles.values()
         weights, rubs = (
             np.full(len(angles), TURN / len(angles)),
-            any(c.mechanism.friction.acts for c in cycles),
+            any(c.mechanism.friction.acts or c.drive for c in cycles),
         )
-        return DutySearch(duty, resonant, self._screen, angles, weights, kinks=self._kinks(duty), rubs=rubs)
+        return DutySearch(duty, resonant, self.screened, angles, weights, kinks=self._kinks(duty), rubs=rubs)
 
     def _kinks(self, duty: DutyRange) -> list[list[float]]:
         """Lists for each axis of a duty the values at which some cam starts or stops following it."""
@@ -233,8 +251,8 @@ class _Screen:
         elastic = [(len(cycle.screen.angles), phase) for cycle, phase in placed if cycle.train]
         count, start = max((*elastic, (_LEAST_SAMPLES, 0.0)))
         self.angles = start + np.arange(count) * (TURN / count)
-        # Without friction or vibration, a cam's torque is linear in the factors of a load case, which is much quicker.
-        self.linear = [cycle for cycle, _ in placed if not (cycle.train or cycle.mechanism.friction.acts)]
+        # Without friction, vibration or a drive, a cam's torque is linear in the factors, which is much quicker.
+        self.linear = [c for c, _ in placed if not (c.train or c.drive or c.mechanism.friction.acts)]
         resamplers = {cycle: _resampler(cycle.screen_angles, self.angles - phase) for cycle, phase in placed}
         parts = [resamplers.pop(cycle)(_torque_parts(cycle)) for cycle in self.linear]
         self.parts, self.others = np.vstack([shaft.measured(self.angles, shaft.speed), *parts]), resamplers
@@ -247,7 +265,7 @@ class _Screen:
         torque = np.hstack(np.broadcast_arrays(*factors, conditions.speed)[:-1]) @ self.parts
         for cycle, resampled in self.others.items():
             torque += resampled(cycle.screened(shaft.case_of(cycle, conditions)).torque)
-        return shaft.load(torque, conditions)
+        return cast(Forces, _ShaftLoad(torque, conditions, shaft.pace(self.angles, conditions)))
 
 
 def _torque_parts(cycle: Cycle) -> Floats:

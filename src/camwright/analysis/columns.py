@@ -16,20 +16,20 @@ def table_angles(step: float) -> Floats:
 
 def cycle_columns(cycle: Cycle, degrees: Floats) -> dict[str, Floats]:
     """Stress and wear are left out for a knife edge, and are NaN on an undercut."""
-    spec, travel, speed = cycle.spec, cycle.spec.travel, cycle.speed
+    spec, travel = cycle.spec, cycle.spec.travel
     forces = cycle.forces_at(degrees * DEGREE)
     kinematics = forces.kinematics
     sample, main = kinematics.sample, kinematics.flanks[0]
     columns = {
         "cam_angle_deg": degrees,
         "position": sample.position / travel.position,
-        "velocity": sample.velocity * speed / travel.position,
-        "acceleration": sample.acceleration * speed**2 / travel.position,
-        "jerk": sample.jerk * speed**3 / travel.position,
+        "velocity": forces.derivative(1) / travel.position,
+        "acceleration": forces.derivative(2) / travel.position,
+        "jerk": forces.derivative(3) / travel.position,
         "pressure_angle_deg": main.pressure_angle / DEGREE,
         "normal_force_n": forces.normal,
         "torque_nm": forces.torque / NEWTON_METRE,
-        "power_w": forces.torque * speed / WATT,
+        "power_w": forces.torque * forces.pace.speed / WATT,
     }
     if spec.follower.touch.has_area:
         coefficient = np.sqrt(forces.loaded(forces.stress_squared))

@@ -1,4 +1,4 @@
-"""What the simulation finds beyond the linear solution, for the searches that need the smoothness of that."""
+"""What a simulation or a drive adds to the linear solution at a constant speed, which the searches work on."""
 
 import math
 from collections.abc import Iterable
@@ -33,9 +33,9 @@ class Correction(NamedTuple):
 
 
 def corrections(cycle: Cycle, wanted: Iterable[Requirement]) -> dict[str, Correction]:
-    """Compare the two methods in each requirement's worst load case. A cam that is not simulated needs none."""
-    wanted = [each for each in wanted if cycle.simulated and not each.measure.geometric]
-    linear = cycle.by_method("")
+    """Compare the two methods in each requirement's worst load case. A cam within the model needs none."""
+    wanted = [each for each in wanted if cycle.beyond_model and not each.measure.geometric]
+    linear = cycle.modelled
     return {
         each.name: Correction.between(
             linear.worst_of([each.measure], worst.condition)[0].value, worst.value, each.limit

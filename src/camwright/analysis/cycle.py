@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from camwright.analysis.driven_shaft import DrivenShaft
 from camwright.analysis.duty import CriticalCases, DutySearch
 from camwright.analysis.method import LOSES_CONTACT, reason_to_simulate
 from camwright.analysis.requirements import Requirement, requirements
@@ -16,6 +17,7 @@ from camwright.analysis.workspace import reserve_workspace
 from camwright.kinetostatics.condition import DutyRange, LoadCase
 from camwright.kinetostatics.elastic import Response, Train, even_angles
 from camwright.kinetostatics.forces import Efforts, Forces
+from camwright.kinetostatics.pace import Pace
 from camwright.kinetostatics.sampling import cycle_grid
 from camwright.measures import Measure, measure_named
 from camwright.mechanism.jet import cross
@@ -55,17 +57,24 @@ class Cycle(Turn):
     those of its partners.
     A coil that is left to be designed stands in `spec` with its sizes, and in `stated` without.
     The forces of an elastic train are those of the linear solution, unless `simulated` says why they cannot be.
+    The cam feels its machine's drive, or else the one in `drive`, at that phase in degrees.
     """
 
     def __init__(
-        self, spec: Spec, samples: int = SAMPLES, actual: Motion | None = None, *others: Motion
+        self,
+        spec: Spec,
+        samples: int = SAMPLES,
+        actual: Motion | None = None,
+        *others: Motion,
+        drive: tuple[DrivenShaft, float] | None = None,
     ) -> None:
         reserve_workspace()
         self.stated, self._variants = spec, list[Cycle]()
+        self.drive, self._phase = drive or _drive_of(spec)
         if spec.closure.to_wind:
-            spec = with_coil_wound(spec, lambda ideal: Cycle(ideal, 1440))
+            spec = with_coil_wound(spec, lambda ideal: Cycle(ideal, 1440, drive=drive))
         self.spec, self.speed = spec, spec.speed * RPM
-        self.nominal, self.duty = LoadCase(self.speed), DutyRange.of(spec)
+        self.nominal, self.duty = LoadCase(self.speed), drive[0].shaft.duty if drive else DutyRange.of(spec)
         planned = build_motion(spec)
         self.motion = actual or planned
         self.mechanism = Mechanism(spec, planned.stroke, planned, *others)
@@ -76,8 +85,8 @@ class Cycle(Turn):
         self._close(closing_spring(self.efforts, self.grid, spec))
         if self.train and 16 * self._periods > samples:
             self._sample(min(int(16 * self._periods), 10 * samples))
-        self.simulated = reason_to_simulate(self.motion, self.train) if self.train else ""
-        if self.train and spec.closure.reserve and spec.closure.sized:
+        self.simulated = reason_to_simulate(self.motion, self.train, bool(self.drive)) if self.train else ""
+        if (self.train or self.drive) and spec.closure.reserve and spec.closure.sized:
             holding_rate(self, spec.closure.reserve, self.spring.sized, self._with_rate, bool(self.simulated))
 
     def _with_rate(self, rate: float) -> None:
@@ -85,10 +94,24 @@ class Cycle(Turn):
 
     def by_method(self, simulated: str) -> "Cycle":
         """Return the same design and spring, simulated for a reason, or without one by the linear solution."""
-        if simulated == self.simulated:
+        return self._analysed(simulated, self.drive)
+
+    @property
+    def modelled(self) -> "Cycle":
+        """The same design as the searches model it: by the linear solution, and at a constant speed."""
+        return self._analysed("", None)
+
+    @property
+    def beyond_model(self) -> bool:
+        return bool(self.simulated or self.drive)
+
+    def _analysed(self, simulated: str, drive: DrivenShaft | None) -> "Cycle":
+        if (simulated, drive) == (self.simulated, self.drive):
             return self
         other = copy(self)
-        other.simulated, other._variants = simulated, []
+        other.simulated, other._variants, other.drive = simulated, [], drive
+        for name in ("simulation", "_rough") if drive is not self.drive else ():
+            vars(other).pop(name, None)
         other._forget()
         vars(other).pop("forces", None)
         return other
@@ -157,10 +180,16 @@ class Cycle(Turn):
             self.efforts if angles is None else self.efforts_at(angles), self._condition(at)
         )
 
+    def pace(self, angles: Floats, condition: LoadCase) -> Pace | None:
+        """Return how the shaft turns at some cam angles. It is None at a constant speed."""
+        return self.drive.pace(angles + self._phase * DEGREE, condition) if self.drive else None
+
     def forces_of(self, efforts: Efforts, condition: LoadCase) -> Forces:
         if self.simulated:
             return self.simulation.forces(efforts, condition)
-        forces = Forces(efforts, self.spring, condition)
+        forces = Forces(
+            efforts, self.spring, condition, pace=self.pace(efforts.kinematics.sample.angle, condition)
+        )
         return self.response(condition).at(forces) if self.train else forces
 
     def _expect(self, conditions: list[LoadCase]) -> None:
@@ -173,7 +202,7 @@ class Cycle(Turn):
         mates = [(_mate(_Same(each.spec)), each.lead * DEGREE) for each in self.spec.sharing.mates]
         twist = softest_shaft([self.spec, *(cycle.spec for cycle, _ in mates)]) or self.train.dynamics
         others = [Mate(lead, c.duty, c._rough.body if c.train else None, c.forces_at) for c, lead in mates]
-        return Simulation(Body(efforts, self.train), self.speed, twist, others, accuracy)
+        return Simulation(Body(efforts, self.train), self.speed, twist, others, accuracy, self.pace)
 
     @cached_property
     def simulation(self) -> Simulation:
@@ -227,7 +256,9 @@ class Cycle(Turn):
             angles = self._rough.angles
             weights = np.gradient(angles)
             return DutySearch(duty, trains, self.stepped, angles, weights, nonlinear=bool(self.simulated))
-        return DutySearch(duty, trains, self.screened, self.screen.angles, weights, of_reversal)
+        return DutySearch(
+            duty, trains, self.screened, self.screen.angles, weights, of_reversal, rubs=bool(self.drive)
+        )
 
     def critical_cases(self, measures: list[Measure], duty: DutyRange | None = None) -> list[CriticalCases]:
         """A simulation takes a standstill for a crawl, whose forces are a little less. So that is searched apart."""
@@ -257,7 +288,7 @@ class Cycle(Turn):
         if self.simulated:
             return self.stepped(conditions)
         efforts, train, _ = self.screen
-        forces = Forces(efforts, self.spring, conditions)
+        forces = Forces(efforts, self.spring, conditions, pace=self.pace(self.screen.angles, conditions))
         return Response(train, conditions).at(forces) if train else forces
 
     @cached_property
@@ -269,6 +300,16 @@ class Cycle(Turn):
                 if flank.hand * cross(outward, flank.point[1] - flank.point[0]) > 1e-6:
                     return angle
         return None
+
+
+def _drive_of(spec: Spec) -> tuple[DrivenShaft | None, float]:
+    if not (driven := spec.sharing.driven):
+        return None, 0.0
+    from camwright.analysis.drive_sizing import (
+        driven_shaft,
+    )  # It analyses all cams at a constant speed first.
+
+    return driven_shaft(driven.machine), driven.phase
 
 
 class _Same:

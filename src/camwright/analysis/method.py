@@ -9,7 +9,7 @@ LOSES_CONTACT = "the follower leaves the cam"
 ASKED = "dynamics.simulate asks for it"
 
 
-def reason_to_simulate(motion: Motion, train: Train) -> str:
+def reason_to_simulate(motion: Motion, train: Train, driven: bool) -> str:
     """Say what the linear solution would leave out, as far as that is known before solving. It is empty if nothing."""
     mechanism = train.efforts.mechanism
     reasons = {
@@ -17,6 +17,7 @@ def reason_to_simulate(motion: Motion, train: Train) -> str:
         "the flanks have clearance": mechanism.surface.clearance,
         "the load changes steeply with the member's position": train.steep,
         "the velocity steps": any(joint.velocity for joint in motion.joints),
+        "the drive's speed varies": driven,
         "several cams twist the shaft": mechanism.spec.sharing.mates,
         "friction twists the shaft": train.shaft_stiffness and mechanism.friction.acts,
     }

@@ -7,14 +7,16 @@ periodic quintic spline, fitted by least squares from the closed form that is ne
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations
+from typing import Literal
 
 import numpy as np
 from scipy.linalg import null_space
 
+from camwright.mechanism.loads import Spring
 from camwright.motion.splines import Basis, Spline
 from camwright.units import TURN, Floats
 
-__all__ = ["Fitter", "LoaderMotion"]
+__all__ = ["Fitter", "Loader", "LoaderMotion"]
 
 _SAMPLES = 2160
 _SPANS = 90
@@ -28,6 +30,20 @@ class LoaderMotion:
 
     spline: Spline
     rows: Floats
+
+
+@dataclass(frozen=True)
+class Loader:
+    """`mass` is a moment of inertia, and `stroke` an angle, for a loader that turns."""
+
+    kind: Literal["inertia", "spring"]
+    motion: LoaderMotion
+    stroke: float
+    mass: float
+    spring: Spring | None = None
+
+    def kinetic_torque(self, speed: float) -> Floats:
+        return np.asarray(self.mass * (speed * self.stroke) ** 2 * self.motion.rows[1] * self.motion.rows[2])
 
 
 class Fitter:
@@ -109,7 +125,7 @@ class Fitter:
                 break
         return x, cost
 
-    def _normalised(self, x: Floats) -> tuple[LoaderMotion, float, float]:
+    def normalised(self, x: Floats) -> tuple[LoaderMotion, float, float]:
         """The motion, its stroke and its lowest position."""
         coefficients = self.periodic @ x
         start = coefficients[0]
@@ -144,7 +160,7 @@ class Fitter:
             if best and best[1] < 1e-6 * _SAMPLES:
                 break
         assert best is not None
-        motion, stroke, _ = self._normalised(best[0])
+        motion, stroke, _ = self.normalised(best[0])
         return motion, stroke**2
 
     def massless_position(self, torque: Floats, force: float, rate: float) -> Floats:
@@ -157,7 +173,7 @@ class Fitter:
     ) -> tuple[LoaderMotion, float, float]:
         """The motion, its stroke, and the force at its lowest position."""
         x, _ = self._refined(self.massless_position(torque, force, rate), torque, force, rate, mass)
-        motion, stroke, lowest = self._normalised(x)
+        motion, stroke, lowest = self.normalised(x)
         return motion, stroke, force + rate * lowest
 
 

@@ -2,23 +2,23 @@
 
 import cmath
 import math
-from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 
 from camwright.analysis.camshaft import Camshaft
-from camwright.balance.fit import Fitter, LoaderMotion
+from camwright.balance.fit import Fitter, Loader
+from camwright.balance.minimax import Freedom, RippleFit
+from camwright.balance.torques import duty_cases, loader_duty, smooth_torque
 from camwright.errors import InfeasibleError
+from camwright.kinetostatics.condition import LoadCase
 from camwright.mechanism.loads import Spring
 from camwright.messages import Message, quantity
 from camwright.spec import Spec
 from camwright.spec.balancer import Balancer, LoaderFollower
-from camwright.spec.duty import USUAL
 from camwright.spec.gravity import weight_of
 from camwright.units import ANGULAR, DEGREE, GRAVITY, KILOGRAM, KILOGRAM_SQUARE_METRE, LINEAR, Floats
 
-__all__ = ["SPEED_SHARES", "BalancingTask", "Loader"]
+__all__ = ["SPEED_SHARES", "BalancingTask"]
 
 SPEED_SHARES = (0.5, 0.6, 0.7, 0.8, 0.9, 1.0, 1.1, 1.2)
 # A spring loader's force grows over its stroke by this share of the preload. A steeper spring is tried
@@ -30,20 +30,6 @@ _INERTIA_SHARE = 0.3
 _OWN_RIPPLE = 0.02
 _ASSUMED_MASS = 0.5 * KILOGRAM
 _USUAL_SWING = 20 * DEGREE
-
-
-@dataclass(frozen=True)
-class Loader:
-    """`mass` is a moment of inertia, and `stroke` an angle, for a loader that turns."""
-
-    kind: Literal["inertia", "spring"]
-    motion: LoaderMotion
-    stroke: float
-    mass: float
-    spring: Spring | None = None
-
-    def kinetic_torque(self, speed: float) -> Floats:
-        return np.asarray(self.mass * (speed * self.stroke) ** 2 * self.motion.rows[1] * self.motion.rows[2])
 
 
 def _share_to_take(static: Floats, inertial: Floats, left: Floats) -> float:
@@ -73,12 +59,18 @@ def _model_cam(shaft: Camshaft) -> Spec:
 
 
 class BalancingTask:
-    """What one balancer has to cancel, and what its spec fixes. What that leaves open follows the `working` cam."""
+    """What one balancer has to cancel, and what its spec fixes. What that leaves open follows the `working` cam.
 
-    def __init__(self, shaft: Camshaft, balancer: Balancer) -> None:
+    The `shaft` is at a constant speed. A drive lets that vary by up to `fluctuation`.
+    """
+
+    def __init__(self, shaft: Camshaft, balancer: Balancer, fluctuation: float = 0.0) -> None:
         self.shaft, self.balancer, follower = shaft, balancer, balancer.follower
         self.turns, self.working = follower.turns, _model_cam(shaft)
         self.duty = shaft.machine.duty if shaft.has_duty else None
+        self.over_duty = shaft.has_duty and balancer.at == "duty"
+        self.ranges = loader_duty(shaft, balancer.loader != "inertia")
+        self.mass_name = ("inertia", "kg·m²") if self.turns else ("mass", "kg")
         self.travel = ANGULAR if self.turns else LINEAR
         self.mass_unit = KILOGRAM_SQUARE_METRE if self.turns else KILOGRAM
         self.gravity = (
@@ -96,10 +88,9 @@ class BalancingTask:
         self.usual_stroke = _USUAL_SWING if self.turns else float(f"{lift:.2g}")
         self.arm = follower.arm_length or float(f"{max(lift / _USUAL_SWING, 100.0):.2g}")
         # How much more of the spring's force inertia takes at the worst of the duty.
-        duty, speed = self.duty, shaft.speed
-        weakest = (duty.spring or (USUAL["spring"] if duty.usual else (1.0,)))[0] if duty else 1.0
-        hardest = shaft.duty.hardest
-        self.harder = max(hardest.speed / speed, 1.0) ** 2 * hardest.mass / weakest if duty else 1.0
+        hardest = self.ranges.hardest if self.duty else shaft.nominal
+        self.harder = max(hardest.speed / shaft.speed, 1.0) ** 2 * hardest.mass / hardest.spring
+        self.harder *= 1 + 2 * min(fluctuation, 0.5)
         given = follower.inertia if self.turns else follower.mass
         self.given_mass = None if given is None else given * self.mass_unit
         self.own_mass = (
@@ -108,9 +99,41 @@ class BalancingTask:
 
     def loaders(self, smoothing: float) -> list[Loader]:
         """The inertia loader first. One that would have nothing to cancel is left out."""
-        shaft, kind = self.shaft, self.balancer.loader
-        fitter = Fitter(shaft.edges, smoothing, shaft.lobes)
-        whole, inertial = shaft.torque(fitter.angles, shaft.speed), shaft.inertial_torque(fitter.angles)
+        shaft, fitter = self.shaft, Fitter(self.shaft.edges, smoothing, self.shaft.lobes)
+        cases = [shaft.nominal]
+        if self.over_duty:
+            cases = duty_cases(shaft, self.ranges)
+        elif self.balancer.loader == "both":
+            cases += [LoadCase(share * shaft.speed) for share in SPEED_SHARES if share != 1]
+        torques = smooth_torque(shaft, fitter.angles, batch := LoadCase.batch(cases))
+        torques -= torques.mean(axis=1, keepdims=True)
+        between = self.over_duty and self.balancer.loader == "spring"
+        first = self._first(
+            fitter, (torques.max(axis=0) + torques.min(axis=0)) / 2 if between else torques[0]
+        )
+        if len(cases) == 1:
+            return first
+        # Over a duty the ripple itself counts. Over the speeds of a design for one load, its share of each one's does.
+        ripples = np.ptp(torques, axis=1, keepdims=True)
+        scales = np.maximum(ripples, ripples.max() * (1.0 if self.over_duty else 0.1))
+        fit = RippleFit(fitter, batch, torques, scales, self.weight_per_mass, shaft.speed * self.harder**0.5)
+        return fit(first, [self._freedom(loader) for loader in first])
+
+    def _freedom(self, loader: Loader) -> Freedom:
+        balancer = self.balancer
+        if loader.spring:
+            given, heavier = bool(balancer.given_spring), self.given_mass is None
+            asked = balancer.spring_stroke if balancer.loader == "both" else balancer.stroke
+            stretch = 1.0 if given or asked else max(self.usual_stroke / loader.stroke, 1.0)
+            least = self.own_mass if self.own_mass and (heavier or stretch > 1) else None
+            return Freedom(given, not given, least, stretch, heavier, self.travel.position)
+        if self.given_mass and balancer.stroke is None and balancer.loader == "inertia":
+            return Freedom(True, False, None)
+        return Freedom(False, False, self.given_mass or 1e-3 * loader.mass)
+
+    def _first(self, fitter: Fitter, whole: Floats) -> list[Loader]:
+        """Fit each loader alone, at the spec's speed."""
+        kind, shaft, inertial = self.balancer.loader, self.shaft, self.shaft.inertial_torque(fitter.angles)
         negligible = 1e-6 * max(float(np.ptp(whole)), float(np.ptp(inertial)), 1e-3)
         if kind != "both":
             torque = inertial if kind == "inertia" else whole
@@ -127,7 +150,7 @@ class BalancingTask:
         # Each loader adds to the other's task: one by its weight, the other by its mass.
         inertia = spring = None
         static, left = whole - inertial, np.zeros(len(whole))
-        for _ in range(4):
+        for _ in range(2):
             weight = (
                 inertia.mass * self.weight_per_mass * inertia.stroke * inertia.motion.rows[1]
                 if inertia
@@ -189,7 +212,7 @@ class BalancingTask:
             # A steeper spring has to earn its higher force.
             jumps = bool(force < weight or (self.harder * pull > 0.98 * closing).any())
             fits.append((jumps, left * growth**0.1, motion, force, rate))
-            if fits[-1][:2] < (False, _WELL_BALANCED):
+            if fits[-1][:2] < (False, math.inf if self.over_duty else _WELL_BALANCED):
                 break
         _, _, motion, force, rate = min(fits, key=lambda fit: fit[:2])
         if force < weight:

@@ -7,7 +7,8 @@ from typing import Any
 from pydantic import BaseModel
 
 from camwright.analysis.cycle import Cycle
-from camwright.balance.loaders import BalancingTask, Loader
+from camwright.balance.fit import Loader
+from camwright.balance.loaders import BalancingTask
 from camwright.errors import keys_under
 from camwright.mechanism.blank import Blank
 from camwright.mechanism.mechanism import GeometryError
@@ -22,13 +23,16 @@ from camwright.spec.roller import Roller
 from camwright.units import KILOGRAM
 from camwright.verdict.checks import run_checks
 
-__all__ = ["sized_spec"]
+__all__ = ["riding_mass", "sized_spec"]
 
 _USUAL_LIMITS = {"pressure_angle": 30.0, "contact_stress": 1000.0}
 _WALL = 4.0
 _GROWTHS = (1.0, 1.25, 1.5, 2.0, 3.0)
 _MODEST = 1.2
 _RADIUS_STEP = 0.5
+_SPARE = {"contact_stress": 0.97, "cam_life": 2.0}
+# An oscillating loader's coil is anchored so many arms away, so that it acts nearly square to the arm throughout.
+_ANCHOR = 2.0
 
 
 def _given(section: BaseModel) -> dict[str, Any]:
@@ -37,7 +41,8 @@ def _given(section: BaseModel) -> dict[str, Any]:
 
 def _roller(task: BalancingTask, growth: float) -> dict[str, Any]:
     """The roller is as the spec gives it, or else like the working one, from its series if it has one."""
-    working, own = task.working.follower, task.balancer.follower
+    followers = [spec.follower for spec in (task.working, *task.shaft.machine.specs)]
+    working, own = next((each for each in followers if each.roller), followers[0]), task.balancer.follower
     drag = {"friction": {"roller": working.friction.roller}} if working.friction.roller else {}
     if own.roller:
         return {"roller": own.roller, **drag}
@@ -58,13 +63,16 @@ def _roller(task: BalancingTask, growth: float) -> dict[str, Any]:
 
 def _coil(task: BalancingTask) -> dict[str, Any]:
     """The coil is of the working coil's kind, unless the balancer has a closure of its own."""
-    own, working = task.balancer.closure, task.working.closure.coil
-    if own and own.kind.sprung:
-        return {"coil": own.coil} if own.coil else {}
-    kind = (
-        working.model_dump(include={"material", "peened", "seating"}, exclude_none=True) if working else None
+    own, coils = (
+        task.balancer.closure,
+        (spec.closure.coil for spec in (task.working, *task.shaft.machine.specs)),
     )
-    return {"coil": kind} if kind and not task.turns else {}
+    if own and own.coil:
+        return {"coil": own.coil}
+    working = next(filter(None, coils), None)
+    if working is None or (task.turns and not CONTACTS[task.balancer.follower.contact].rolls):
+        return {}
+    return {"coil": working.model_dump(include={"material", "peened", "seating"}, exclude_none=True)}
 
 
 def _lives(task: BalancingTask, cam: dict[str, Any], follower: dict[str, Any]) -> dict[str, float]:
@@ -77,18 +85,30 @@ def _lives(task: BalancingTask, cam: dict[str, Any], follower: dict[str, Any]) -
     return {key: hours for key, rated in known.items() if rated and (hours := getattr(limits, key))}
 
 
+def riding_mass(task: BalancingTask, spec: Spec) -> float:
+    """Return what a catalogue roller and a wound coil add to a loader's mass, or to its inertia."""
+    coil, roller = spec.closure.wound, spec.follower.roller
+    rollers = spec.closure.kind.pieces * roller.mass * KILOGRAM if roller else 0.0
+    return (rollers + (coil.moving_mass if coil else 0.0)) * (task.arm**2 if task.turns else 1.0)
+
+
 def _with_parts(task: BalancingTask, loader: Loader, draft: Spec) -> Spec:
     """Winds the coil. The loader's mass includes that and a catalogue roller."""
     if draft.closure.to_wind:
         roomy = replace_values(draft, {"cam.max_radius": None, "cam.base_radius": 10 * task.largest_radius})
+        if task.turns:
+            roomy = _at_radius(
+                task,
+                loader,
+                roomy,
+                None
+                if task.balancer.follower.pivot_distance is None
+                else max(task.balancer.follower.pivot_distance - task.arm / 2, task.arm / 2),
+            )
         draft = replace_values(draft, {"closure": Cycle(roomy, 360).spec.closure})
-    coil, roller = draft.closure.wound, draft.follower.roller
-    rollers = draft.closure.kind.pieces
-    riding = (rollers * roller.mass * KILOGRAM if roller else 0.0) + (coil.moving_mass if coil else 0.0)
-    own = max(loader.mass - riding * (task.arm**2 if task.turns else 1.0), 0.0) / task.mass_unit
-    return (
-        replace_values(draft, {f"follower.{'inertia' if task.turns else 'mass'}": own}) if riding else draft
-    )
+    riding = riding_mass(task, draft)
+    own = max(loader.mass - riding, 0.0) / task.mass_unit
+    return replace_values(draft, {f"follower.{task.mass_name[0]}": own}) if riding else draft
 
 
 def _draft(task: BalancingTask, loader: Loader, name: str, growth: float, usual_limits: bool) -> Spec:
@@ -116,7 +136,7 @@ def _draft(task: BalancingTask, loader: Loader, name: str, growth: float, usual_
         follower["direction"] = task.direction
     follower |= {
         **{k: v for k, v in _given(balancer.follower).items() if v and k not in ("direction", "roller")},
-        "inertia" if task.turns else "mass": loader.mass / task.mass_unit,
+        task.mass_name[0]: loader.mass / task.mass_unit,
     }
     closure: dict[str, Any] = {"type": "groove" if roller else "conjugate"}
     if loader.spring:
@@ -126,6 +146,14 @@ def _draft(task: BalancingTask, loader: Loader, name: str, growth: float, usual_
             "stiffness": loader.spring.stiffness / travel.stiffness,
             **_coil(task),
         }
+        if (
+            task.turns and "coil" in closure
+        ):  # It presses on the arm at the roller. `_at_radius` places its anchor.
+            closure |= {
+                "preload": loader.spring.preload / task.arm,
+                "stiffness": loader.spring.stiffness / task.arm**2,
+                "anchors": {"fixed": (0.0, _ANCHOR * task.arm), "moving": (task.arm, 0.0)},
+            }
     elif balancer.closure and not balancer.closure.kind.sprung:
         closure = _given(balancer.closure)
     limits = {key: getattr(working.limits, key) or usual for key, usual in _USUAL_LIMITS.items()}
@@ -144,7 +172,7 @@ def _draft(task: BalancingTask, loader: Loader, name: str, growth: float, usual_
         "closure": closure,
         "motion": [
             {
-                "excursion": loader.stroke / travel.position,
+                "excursion": float(f"{loader.stroke / travel.position:.12g}"),
                 "over": 360 / task.shaft.lobes,
                 "law": loader.motion.spline.pinned(),
             }
@@ -162,7 +190,8 @@ def _at_radius(task: BalancingTask, loader: Loader, draft: Spec, radius: float |
     """Sets the base radius, unless it is None, and a pivot to suit."""
     values: dict[str, object] = {} if radius is None else {"cam.base_radius": radius}
     distance = task.balancer.follower.pivot_distance
-    if task.turns and distance is None:
+    middle = arm = 0.0
+    if task.turns:
         size, rising = (
             radius or draft.cam.base_radius or draft.cam.max_radius or 0.0,
             draft.cam.max_radius is None,
@@ -171,8 +200,15 @@ def _at_radius(task: BalancingTask, loader: Loader, draft: Spec, radius: float |
         middle = (
             size + (draft.follower.roller_radius or 0.0) + arm * loader.stroke * (0.5 if rising else -0.5)
         )
-        values["follower.pivot_distance"] = distance = round(math.hypot(arm, middle), 1)
-    if distance and (bearing := (task.direction - (90 if task.rises == "cw" else -90)) % 360):
+        values["follower.pivot_distance"] = distance = distance or round(math.hypot(arm, middle), 1)
+    way = 1 if task.rises == "cw" else -1
+    bearing = (task.direction - 90 * way) % 360
+    if distance and draft.closure.anchors:
+        opening = math.acos(min(max((distance**2 + arm**2 - middle**2) / (2 * distance * arm), -1), 1))
+        anchor = distance - cmath.rect(arm, -way * opening) * (1 - 1j * way * _ANCHOR)
+        anchor *= cmath.rect(1, math.radians(bearing))
+        values["closure.anchors.fixed"] = round(anchor.real, 1), round(anchor.imag, 1)
+    if distance and bearing:
         pivot = cmath.rect(distance, math.radians(bearing))
         values |= {
             "follower.pivot_distance": None,
@@ -181,7 +217,12 @@ def _at_radius(task: BalancingTask, loader: Loader, draft: Spec, radius: float |
     return replace_values(draft, values)
 
 
-def _failures(spec: Spec) -> set[str]:
+def _failures(spec: Spec, spare: bool = False) -> set[str]:
+    """With some to `spare`, the stress and the life leave room for the profile's tolerance."""
+    for key, factor in _SPARE.items() if spare else ():
+        spec = replace_values(
+            spec, {f"limits.{key}": (limit := getattr(spec.limits, key)) and factor * limit}
+        )
     try:
         cycle = Cycle(spec, 1440)
     except GeometryError:
@@ -197,8 +238,8 @@ def _smallest(task: BalancingTask, loader: Loader, draft: Spec) -> tuple[Spec, b
         spec = _at_radius(task, loader, draft, None)
         return spec, not _failures(spec)
 
-    def failures(steps: int) -> set[str]:
-        return _failures(_at_radius(task, loader, draft, steps * _RADIUS_STEP))
+    def failures(steps: int, spare: bool = True) -> set[str]:
+        return _failures(_at_radius(task, loader, draft, steps * _RADIUS_STEP), spare)
 
     # Limits that a larger cam breaks cannot guide the search upwards, so they only judge its result.
     of_size = {"max_radius", "outer_radius", "roller_speed", "bearing_life"}
@@ -210,14 +251,16 @@ def _smallest(task: BalancingTask, loader: Loader, draft: Spec) -> tuple[Spec, b
             task.arm if task.turns else 1
         ):
             # Size does not cure it, so show the smallest cam that fails no more checks than a large one.
-            return _at_radius(task, loader, draft, min(tried)[1] * _RADIUS_STEP), False
+            return _at_radius(task, loader, draft, min(tried)[1] * _RADIUS_STEP), not failures(
+                min(tried)[1], False
+            )
         low, high = high, math.ceil(high * 1.3)
     while high - low > 1:
         middle = (low + high) // 2
         low, high = (middle, high) if failures(middle) - of_size else (low, middle)
     # One step more than the least, since the search samples less finely than the final check.
     for steps in (high + 1, high):
-        if not failures(steps):
+        if not failures(steps, False):
             return _at_radius(task, loader, draft, steps * _RADIUS_STEP), True
     return _at_radius(task, loader, draft, high * _RADIUS_STEP), False
 

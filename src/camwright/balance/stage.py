@@ -1,39 +1,37 @@
 """The balancing stage: choose the phases, design the loaders' cams, and measure what is left."""
 
-import math
-from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
 from threadpoolctl import threadpool_limits
 
 from camwright.analysis.camshaft import Camshaft
 from camwright.analysis.cycle import Cycle
+from camwright.balance.fit import Loader
 from camwright.balance.loader_law import knocks
-from camwright.balance.loaders import SPEED_SHARES, BalancingTask, Loader
-from camwright.balance.sizing import sized_spec
+from camwright.balance.loaders import BalancingTask
+from camwright.balance.sizing import riding_mass, sized_spec
+from camwright.balance.verdict import balancer_assumptions, balancer_figures, balancer_warnings
 from camwright.errors import InfeasibleError
-from camwright.messages import Message, message_of, quantities, quantity
-from camwright.results.shaft import BalancedTorque, BalancerFigures, LoaderFigures, SpringLoaderFigures
+from camwright.messages import message_of
+from camwright.optimize.stages import searched_again
+from camwright.results.shaft import BalancerFigures
 from camwright.results.stages import Status
 from camwright.spec import AnySpec, Machine, Spec
 from camwright.spec.balancer import BALANCER_STEMS, Balancer
 from camwright.timing.phasing import is_free, least_ripple_phases
-from camwright.units import DEGREE, KILOGRAM, RPM
+from camwright.units import DEGREE
+from camwright.verdict.checks import run_checks
 from camwright.verdict.shaft import torque_figures
 
 __all__ = ["Balance", "balance"]
 
 # Weights of the loader's jerk in the fit, tried in turn until its cam can be made.
 _SMOOTHINGS = (1e-10, 1e-7, 1e-5, 1e-3)
-# More than this share of the ripple left gets a warning.
-_NOTABLE = 0.05
-_WHY = {
-    "inertia": "An inertia loader cancels only what grows with speed, and all of that only where rise and return "
-    "hold the same kinetic energy. Try loader: spring or both.",
-    "spring": "Try a shorter stroke or a lighter loader.",
-    "both": "An inertia loader cancels all only where rise and return hold the same kinetic energy. For one speed, "
-    "loader: spring does better.",
-}
+# A spring loader whose roller and coil outweigh it is designed again, with this many times their mass.
+_WEIGHINGS, _WITH_CARRIER = 3, 1.5
+_NONE_PASSES = (
+    "No balancing cam passes its checks. Shorten the stroke, lighten the loader, or relax its limits."
+)
 _GOOD_LAWS = "Use harmonic (without dwells), poly345, cycloidal or modified_sine"
 
 
@@ -62,6 +60,7 @@ def balance(spec: AnySpec) -> Balance:
     with threadpool_limits(1):  # the same digits whatever the number of cores
         given = Camshaft(machine)
         shaft = least_ripple_phases(given) if movable else given
+        shaft = Camshaft(shaft.machine) if movable and spec.drive else shaft
         phased = Balance(
             shaft.machine.spec, "completed", torque_figures(given).ripple_nm if movable else None
         )
@@ -93,86 +92,50 @@ def _refuse_knocks(shaft: Camshaft) -> None:
                 )
 
 
-def _balanced(shaft: Camshaft, balancer: Balancer, phased: Balance) -> Balance:
+def _designed(task: BalancingTask) -> tuple[list[Loader], dict[str, Spec], bool]:
+    """Return the loaders, their cams by stem, and whether those pass."""
+    attempts, name = [], task.shaft.machine.spec.name[:80]
+    for smoothing in _SMOOTHINGS:
+        for _ in range(_WEIGHINGS):
+            loaders = task.loaders(smoothing)
+            pairs = list(zip(BALANCER_STEMS, loaders, strict=False))
+            sized = {stem: sized_spec(task, loader, f"{name}-{stem}") for stem, loader in pairs}
+            riding = riding_mass(task, list(sized.values())[-1][0]) * bool(loaders[-1].spring)
+            if riding <= loaders[-1].mass:
+                break
+            task.own_mass = float(f"{_WITH_CARRIER * riding:.2g}")
+        attempts.append((loaders, {stem: spec for stem, (spec, _) in sized.items()}))
+        if all(passed for _, passed in sized.values()):
+            return *attempts[-1], True
+    return *attempts[0], False
+
+
+def _shafts(machine: Machine, known: Camshaft) -> tuple[Camshaft, Camshaft]:
+    """Return a machine's shaft without its balancing cams and with them. With a drive, the working cams feel those."""
+    before = Camshaft(machine) if machine.spec.drive else known
+    return before, before.carrying({stem: Cycle(spec) for stem, spec in machine.loaders.items()})
+
+
+def _fails(shaft: Camshaft) -> bool:
+    return not all(check.passed for cycle in shaft.cycles.values() for check in run_checks(cycle))
+
+
+def _balanced(shaft: Camshaft, balancer: Balancer, phased: Balance, may_search: bool = True) -> Balance:
     if balancer.loader != "spring":
         _refuse_knocks(shaft)
-    task, attempts = BalancingTask(shaft, balancer), []
-    for smoothing in _SMOOTHINGS:
-        loaders = dict(zip(BALANCER_STEMS, task.loaders(smoothing), strict=False))
-        sized = {
-            stem: sized_spec(task, loader, f"{shaft.machine.spec.name[:80]}-{stem}")
-            for stem, loader in loaders.items()
-        }
-        attempts.append((loaders, sized))
-        if all(passed for _, passed in sized.values()):
-            break
-    else:
-        loaders, sized = attempts[0]
-    cams = {stem: spec for stem, (spec, _) in sized.items()}
-    # What is left comes from the finished balancing cams' own kinetostatics.
-    after = shaft.carrying({stem: Cycle(spec) for stem, spec in cams.items()})
-    speeds = [
-        BalancedTorque.of(
-            share,
-            round(share * shaft.speed / RPM, 9),
-            torque_figures(shaft, share),
-            torque_figures(after, share),
-        )
-        for share in SPEED_SHARES
-    ]
-    each = [_figures(task, loader) for loader in loaders.values()]
-    figures = BalancerFigures(
-        **{key: getattr(each[0], key) for key in LoaderFigures.model_fields},
-        **speeds[SPEED_SHARES.index(1)].values,
-        loader=balancer.loader,
-        fluctuation=shaft.machine.shaft.fluctuation,
-        speeds=speeds,
-        spring=each[-1] if isinstance(each[-1], SpringLoaderFigures) else None,
-    )
-    warnings = list(_warnings(task, figures))
-    if not all(passed for _, passed in sized.values()):
-        warnings.append(
-            "No balancing cam passes its checks. Shorten the stroke, lighten the loader, or relax its limits."
-        )
-    model = f"Where balancer leaves them open, its cam and loader are like those of {task.working.name}."
-    assumptions = (model,) * (len(shaft.cycles) > 1)
+    fluctuation = shaft.drive.worst(shaft.drive.running_cases())["fluctuation"].value if shaft.drive else 0.0
+    task = BalancingTask(Camshaft(shaft.machine.steady) if shaft.drive else shaft, balancer, fluctuation)
+    loaders, cams, passed = _designed(task)
+    machine = Machine.of(shaft.machine.spec, cams)
+    before, after = _shafts(machine, shaft)
+    if shaft.drive and may_search and _fails(before) and not _fails(shaft):
+        # The searches left the cams on their limits, and the balancer has changed the speed that they feel.
+        machine = searched_again(machine)
+        phased = replace(phased, spec=machine.spec)
+        if machine.speed != shaft.machine.speed:
+            return _balanced(Camshaft(Machine.of(machine.spec)), balancer, phased, may_search=False)
+        before, after = _shafts(machine, shaft)
+    figures = balancer_figures(task, loaders, before, after)
+    warnings = [*balancer_warnings(task, figures, before, after), *[_NONE_PASSES] * (not passed)]
+    assumptions = tuple(balancer_assumptions(task, loaders, after))
     return replace(phased, cams=cams, figures=figures, warnings=tuple(warnings), assumptions=assumptions)
-
-
-def _warnings(task: BalancingTask, figures: BalancerFigures) -> Iterator[str]:
-    kind = task.balancer.loader
-    if task.given_mass is None and figures.spring:
-        key, unit = ("inertia", "kg·m²") if task.turns else ("mass", "kg")
-        assumed = quantity(task.own_mass / task.mass_unit, unit)
-        yield Message(
-            f"The spring loader's {key} is assumed to be ", assumed, f". Give balancer.follower.{key}."
-        )
-    rows = [row for row in figures.speeds if row.speed_share == 1 or (kind == "both" and row.speed_share < 1)]
-    worst = max(rows, key=lambda row: row.ripples[1] / (row.ripples[0] + 1e-12))
-    before, after = worst.ripples
-    if after > _NOTABLE * before:
-        outcome = "makes the ripple WORSE, from" if after > before else "lowers the ripple only from"
-        weight = " Its own weight adds to the torque, unless balancer.gravity is false." * bool(
-            task.weight_per_mass and kind == "inertia"
-        )
-        change = quantities((before, after), "N·m", " to ", ".3g")
-        yield Message(
-            f"At {worst.speed_rpm:g} rpm the balancer {outcome} ", change, f". {_WHY[kind]}{weight}"
-        )
-
-
-def _figures(task: BalancingTask, loader: Loader) -> LoaderFigures:
-    travel, own = task.travel, loader.mass / task.mass_unit
-    plain = LoaderFigures(
-        stroke=loader.stroke / travel.position,
-        stroke_unit=travel.position_unit,
-        loader_inertia_kg_m2=own if task.turns else None,
-        loader_mass_kg=None if task.turns else own,
-    )
-    if spring := loader.spring:
-        preload, stiffness = spring.preload / travel.effort, spring.stiffness / travel.stiffness
-        return SpringLoaderFigures(**dict(plain), preload=preload, stiffness=stiffness)
-    mass = loader.mass / task.arm**2 / KILOGRAM if task.turns else own  # as a point mass at the arm's end
-    working = sum(c.mean(c.efforts.reduced_inertia) * c.motion.stroke**2 for c in task.shaft.cycles.values())
-    parameter = math.sqrt(working / (loader.mass * loader.stroke**2))
-    return plain.model_copy(update={"loader_mass_kg": mass, "energy_parameter": parameter})

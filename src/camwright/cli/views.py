@@ -62,6 +62,7 @@ def show_analysis(output: Output, result: Result, everything: bool = False) -> N
         *digest.linkages,
         *digest.each_figures(everything),
         digest.shaft(),
+        digest.drive,
         checks,
         digest.interlocks,
         digest.what_if,
@@ -101,7 +102,8 @@ def show_design(output: Output, result: Result, spec: AnySpec) -> None:
         output,
         *figures,
         digest.variables,
-        digest.shaft(1 if digest.summary.balancer else None),
+        digest.shaft(),
+        digest.drive,
         checks,
         digest.interlocks,
         digest.what_if,
@@ -109,6 +111,8 @@ def show_design(output: Output, result: Result, spec: AnySpec) -> None:
     )
     for search in digest.searches:
         output.paragraph(digest.gain(search))
+    if digest.worst_ripples:
+        output.paragraph(digest.worst_ripples)
     _verdict(output, digest, result)
     if result.summary.get("unchanged"):
         output.note("The spec is unchanged, so there is no new version. --force makes one.")

@@ -56,7 +56,18 @@ class DutyRange:
 
     @classmethod
     def of(cls, spec: Spec) -> "DutyRange":
-        """Without a `duty` section it is the nominal condition, or the speeds of `dynamics`."""
+        """Without a `duty` section it is the nominal condition, or the speeds of `dynamics`.
+
+        A cam on a drive feels the others through the shaft's speed, so its factors cover theirs.
+        """
+        own = cls._stated(spec)
+        if not (driven := spec.sharing.driven):
+            return own
+        others = map(cls._stated, (*driven.machine.specs, *driven.machine.loaders.values()))
+        return cls.hull([own, *others]).at_speeds(own.low.speed, own.high.speed)
+
+    @classmethod
+    def _stated(cls, spec: Spec) -> "DutyRange":
         duty, closure = spec.duty, spec.closure.kind
         usual = {**USUAL, "speeds": (0.0, USUAL_OVERSPEED * spec.speed)} if duty and duty.usual else {}
         if usual and closure.by_force and not closure.sprung:
@@ -96,6 +107,15 @@ class DutyRange:
     def at_speeds(self, low: float, high: float) -> "DutyRange":
         return DutyRange(replace(self.low, speed=low), replace(self.high, speed=high))
 
+    def running_speeds(self, rated: float) -> tuple[float, float]:
+        """No flywheel steadies a shaft that barely turns. So a duty from rest counts from the `rated` speed."""
+        return self.low.speed or min(rated, self.high.speed), self.high.speed
+
+    @property
+    def corner_cases(self) -> list[LoadCase]:
+        ends = (sorted({*pair}) for pair in zip(self.low, self.high, strict=True))
+        return [LoadCase(*row) for row in product(*ends)]
+
     @property
     def corners(self) -> LoadCase:
-        return LoadCase.batch(product(*(sorted({*pair}) for pair in zip(self.low, self.high, strict=True))))
+        return LoadCase.batch(self.corner_cases)

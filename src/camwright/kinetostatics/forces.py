@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from camwright.kinetostatics.condition import LoadCase
+from camwright.kinetostatics.pace import Pace
 from camwright.kinetostatics.reactions import Reactions, Statics
 from camwright.mechanism.jet import Jet, Number, dot, stacked, times
 from camwright.mechanism.loads import Spring, given_spring
@@ -81,6 +82,16 @@ class Efforts:
         return Statics(self.kinematics)
 
     @cached_property
+    def of_acceleration(self) -> Floats:
+        """The links' inertia needs this effort for each rad/s² by which the camshaft speeds up."""
+        kinematics, effort = self.kinematics, np.zeros(len(self.applied))
+        for link, (virtual, actual) in zip(self.mechanism.linkage.links, kinematics.centres, strict=True):
+            effort = effort + link.mass * dot(virtual.d1, actual.d1)
+            if (angle := kinematics.moving.placements[link.name].angle) is not None:
+                effort = effort + link.inertia * kinematics.pose.placements[link.name].spin * angle.d1
+        return effort
+
+    @cached_property
     def load_slope(self) -> Floats:
         """The load on the cam's own member grows this fast with the displacement."""
         return self.mechanism.loading.slope(self.kinematics.sample)
@@ -136,10 +147,17 @@ class Impacts(NamedTuple):
 
 
 class Forces:
+    """`speed` is the camshaft's mean. Its `pace` at each sample is that speed too, unless a drive lets it vary."""
+
     impacts: Impacts | None = None
 
     def __init__(
-        self, efforts: Efforts, spring: Spring, condition: LoadCase, vibration: Vibration | None = None
+        self,
+        efforts: Efforts,
+        spring: Spring,
+        condition: LoadCase,
+        vibration: Vibration | None = None,
+        pace: Pace | None = None,
     ) -> None:
         self.efforts: Efforts = efforts
         self.spring, self.condition, self.vibration = spring, condition, vibration
@@ -148,6 +166,7 @@ class Forces:
         self.spec: Spec = self.mechanism.spec
         self.sample: Sample = efforts.kinematics.sample
         self.speed: Number = condition.speed
+        self.pace, self.steady = pace or Pace(condition.speed), pace is None
 
     @property
     def extremes(self) -> Sequence["Forces"]:
@@ -184,7 +203,20 @@ class Forces:
 
     @cached_property
     def rigid_effort(self) -> Floats:
-        return np.asarray(self.closing + (self.condition.mass * self.speed**2) * self.efforts.inertial)
+        effort = self.closing + (self.condition.mass * self.pace.speed**2) * self.efforts.inertial
+        if not self.steady:
+            effort = effort + self.condition.mass * self.pace.acceleration * self.efforts.of_acceleration
+        return np.asarray(effort)
+
+    def derivative(self, order: int) -> Floats:
+        """Return the velocity, the acceleration or the jerk in time of the motion that the cam calls for."""
+        sample, (speed, acceleration, jerk) = self.sample, self.pace
+        own = (sample.velocity, sample.acceleration, sample.jerk)[order - 1] * speed**order
+        if self.steady or order == 1:
+            return np.asarray(own)
+        if order == 2:
+            return np.asarray(own + sample.velocity * acceleration)
+        return np.asarray(own + 3 * sample.acceleration * speed * acceleration + sample.velocity * jerk)
 
     @property
     def effort(self) -> Floats:
@@ -210,7 +242,7 @@ class Forces:
         pairs = zip(efforts.loads, self.kinematics.unit_resistances, strict=True)
         resistances = [times(condition.load, load) + times(unit, vibrating) for load, unit in pairs]
         springs = [self.spring_effort, *(condition.spring * force for _, force in efforts.other_springs)]
-        return efforts.statics.solve(condition, resistances, springs)
+        return efforts.statics.solve(condition, resistances, springs, self.pace)
 
     @cached_property
     def normals(self) -> Floats:
@@ -265,9 +297,8 @@ class Forces:
         return np.where(self.kinematics.reduced_radii > 0, self.patch.pressure, np.inf)
 
     @cached_property
-    def roller_spins(self) -> Floats:
-        """Each flank's roller turns on its pin at this speed in rad/s, if it rolls without slip."""
+    def roller_turns(self) -> Floats:
+        """Each flank's roller turns on its pin so many times faster than the cam, if it rolls without slip."""
         pairs = zip(self.kinematics.flanks, self.kinematics.contact_velocities, strict=True)
         spins = stacked([flank.rolling(velocity) / flank.contact.radius for flank, velocity in pairs])
-        relative = np.abs(spins - self.kinematics.carrier_spin)
-        return np.asarray(np.asarray(self.speed)[..., None] * relative)
+        return np.asarray(np.abs(spins - self.kinematics.carrier_spin))

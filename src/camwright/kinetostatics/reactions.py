@@ -11,6 +11,7 @@ import numpy as np
 
 from camwright.kinetostatics.condition import LoadCase
 from camwright.kinetostatics.elimination import Elimination, Sparse, add_to
+from camwright.kinetostatics.pace import Pace
 from camwright.mechanism.jet import Number, cross, dot, stacked, times
 from camwright.mechanism.linkage import FRAME, ForceElement, Joint, Strut
 from camwright.mechanism.mechanism import Kinematics
@@ -247,18 +248,22 @@ class Statics:
         )
         return np.asarray(share + self._pin_feedback * np.maximum(1 - share, 0))
 
-    def _body_forces(self, condition: LoadCase) -> Wrenches:
+    def _body_forces(self, condition: LoadCase, pace: Pace) -> Wrenches:
         """Return each link's weight, inertia and constant moment."""
-        square, gravity, loads = condition.speed**2, self.linkage.gravity, Wrenches()
+        square, gravity, loads = pace.speed**2, self.linkage.gravity, Wrenches()
         for link, (_, centre) in zip(self.linkage.links, self.kinematics.centres, strict=True):
             if link.mass:
                 x, y = (
-                    condition.mass * link.mass * (part(gravity) - square * part(centre.d2))
+                    condition.mass
+                    * link.mass
+                    * (part(gravity) - square * part(centre.d2) - times(pace.acceleration, part(centre.d1)))
                     for part in (np.real, np.imag)
                 )
                 loads.append((link.name, (x, y, times(y, centre.value.real) - times(x, centre.value.imag))))
             if (angle := self.kinematics.moving.placements[link.name].angle) is not None:
-                inertial = condition.mass * link.inertia * square * angle.d2
+                inertial = (
+                    condition.mass * link.inertia * (square * angle.d2 + times(pace.acceleration, angle.d1))
+                )
                 loads.append((link.name, (0.0, 0.0, condition.load * link.moment - inertial)))
         return loads
 
@@ -331,14 +336,18 @@ class Statics:
         return found, sum(frictions, np.zeros(shape)), jamming, *efforts
 
     def solve(
-        self, condition: LoadCase, resistances: Sequence[Floats], efforts: Sequence[Floats]
+        self,
+        condition: LoadCase,
+        resistances: Sequence[Floats],
+        efforts: Sequence[Floats],
+        pace: Pace | None = None,
     ) -> Reactions:
         """Solve for one of the `resistances` at each member, and one of the `efforts` in each force element."""
         resisting = zip(
             (*self.linkage.members, *self.linkage.elements), (*resistances, *efforts), strict=True
         )
         applied = [wrench for each in resisting for wrench in self._resisting(*each)]
-        loads = self._summed(applied + self._body_forces(condition))
+        loads = self._summed(applied + self._body_forces(condition, pace or Pace(condition.speed)))
         cases = [self._with_friction(system, loads, resistances[0].shape) for system in self.systems]
         lifting = cases[0][0][-1] >= 0
         unknowns, friction, jamming, in_guides, in_pins = (

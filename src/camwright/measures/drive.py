@@ -23,6 +23,11 @@ def _torque(forces: Forces) -> Floats:
 
 
 def _power(forces: Forces) -> Floats:
+    return row(forces.torque * (forces.pace.speed / WATT))
+
+
+def _work_rate(forces: Forces) -> Floats:
+    """The mean of this over the cam angle is the mean power in time."""
     return row(forces.torque * (forces.speed / WATT))
 
 
@@ -43,7 +48,7 @@ def _derivative(name: str, order: int, label: str) -> Measure:
     return Measure(
         name,
         "{}/s" + ("", "²", "³")[order - 1],
-        lambda f: row(getattr(f.sample, name) * (f.speed**order / f.mechanism.travel.position)),
+        lambda f: row(f.derivative(order) / f.mechanism.travel.position),
         either_way=True,
         figure=Figure(f"peak_{name}", label),
         limit_key=name,
@@ -134,7 +139,12 @@ MEASURES = (
         figure=Figure("rms_power_w", "RMS drive power"),
     ),
     Measure(
-        "mean_power", "W", _power, gather=_mean, need=_RUBS, figure=Figure("mean_power_w", "Mean drive power")
+        "mean_power",
+        "W",
+        _work_rate,
+        gather=_mean,
+        need=_RUBS,
+        figure=Figure("mean_power_w", "Mean drive power"),
     ),
     Measure(
         "friction_power",

@@ -24,7 +24,8 @@ def film(forces: Forces) -> Floats:
     """
     spec, drawn = forces.spec, forces.kinematics.entrainment
     assert spec.lubricant is not None
-    speed = np.maximum(np.asarray(forces.speed)[..., None], running_speed(spec))
+    slowest = running_speed(spec)
+    speed = row(np.atleast_1d(np.where(forces.speed >= slowest, forces.pace.speed, slowest)))
     return row(
         forces.loaded(1e3 * np.sign(drawn) * spec.lubricant.oil.film(forces.patch, speed * np.abs(drawn)))
     )

@@ -32,7 +32,7 @@ def _flight_rows(forces: Forces) -> Floats:
     leverage = np.abs(forces.kinematics.flanks[0].leverage)
     acceleration = leverage * forces.rigid_effort / np.maximum(forces.inertia, 1e-12)
     return np.stack(
-        np.broadcast_arrays(acceleration, forces.mechanism.surface.clearance, forces.speed), axis=-2
+        np.broadcast_arrays(acceleration, forces.mechanism.surface.clearance, forces.pace.speed), axis=-2
     )
 
 
@@ -72,7 +72,7 @@ def _hardest(rows: Floats, angles: Floats, weights: Floats) -> Floats:
                 twice,
                 start % period,
                 gap[0],
-                max(speed[0], 1e-3),
+                max(speed[after], 1e-3),
             )
             for after, start in zip(*sign_changes(acceleration, angles), strict=True)
         )

@@ -20,7 +20,7 @@ def at_crossings(level: Floats, values: Floats) -> tuple[Floats, Floats]:
 
 def _rows(forces: Forces) -> Floats:
     mechanism, sample = forces.mechanism, forces.sample
-    velocity = sample.velocity * (forces.speed / mechanism.travel.position)
+    velocity = forces.derivative(1) / mechanism.travel.position
     return np.stack(np.broadcast_arrays(sample.position - mechanism.lash, velocity), axis=-2)
 
 

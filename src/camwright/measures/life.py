@@ -7,7 +7,7 @@ import numpy as np
 from camwright.kinetostatics.forces import Forces
 from camwright.measures.contact import FORCE_KEYS, NORMAL_FORCE
 from camwright.measures.fatigue import USUAL_LIFE
-from camwright.measures.measure import Figure, Measure, Worst, mean
+from camwright.measures.measure import Figure, Measure, Worst, mean, row
 from camwright.measures.shape import SIZE
 from camwright.spec import Spec, needs
 from camwright.units import RPM, Floats
@@ -19,7 +19,12 @@ def _bearing_damage(forces: Forces) -> Floats:
     """Return the share of each roller's L10 life (ISO 281) that an hour at each sample would use."""
     mechanism, follower = forces.mechanism, forces.spec.follower
     load = np.maximum(forces.normals, 0) / (follower.roller_rating or np.inf)
-    damage = forces.roller_spins * (60 / 1e6 / RPM) * load**follower.life_exponent
+    damage = (
+        np.asarray(forces.speed)[..., None]
+        * forces.roller_turns
+        * (60 / 1e6 / RPM)
+        * load**follower.life_exponent
+    )
     return np.asarray(damage.sum(axis=-2, keepdims=True) if mechanism.closure.kind.enclosed else damage)
 
 
@@ -57,7 +62,7 @@ MEASURES = (
     Measure(
         "roller_speed",
         "rpm",
-        lambda forces: forces.roller_spins / RPM,
+        lambda forces: row(np.atleast_1d(forces.pace.speed)) * forces.roller_turns / RPM,
         need=needs.ROLLER,
         figure=Figure("max_roller_speed_rpm", "Peak roller speed"),
         limit_key="roller_speed",

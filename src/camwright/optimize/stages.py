@@ -19,7 +19,7 @@ from camwright.timing.cyclogram import Cyclogram
 from camwright.verdict.checks import run_checks
 from camwright.verdict.machine_cures import at_its_path
 
-__all__ = ["SOLVER_SETTINGS", "StageResult", "minimize_phase", "optimize", "synthesize"]
+__all__ = ["SOLVER_SETTINGS", "StageResult", "minimize_phase", "optimize", "searched_again", "synthesize"]
 
 # The timing may give this share of the speed for smooth laws and a round number.
 _GIVEN_UP = 3e-3
@@ -96,6 +96,17 @@ def minimize_phase(spec: AnySpec) -> StageResult:
     lost = found.status == "infeasible" or found.spec.speed < (1 - _GIVEN_UP) * spec.speed
     kept = timed and lost and _admits_itself(machine)
     return each.noting(status="completed", message=_KEPT) if kept else found
+
+
+def searched_again(machine: Machine) -> Machine:
+    """Repeats the last search for all cams together, with the machine's balancing cams on the drive."""
+    from camwright.optimize.improve import improve
+    from camwright.optimize.model.group import Scope
+
+    timed = bool(machine.shaft.maximize) or any(map(_is_ranged, machine.specs))
+    if not (timed or any(_has_choices(cam) or cam.minimize_phase for cam in machine.specs)):
+        return machine
+    return improve(machine, Scope(with_phase=True, coupled=True, timed=timed))[0]
 
 
 def _one_at_a_time(stage: Callable[[Spec], StageResult], machine: Machine) -> StageResult:

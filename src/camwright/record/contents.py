@@ -53,7 +53,7 @@ def flat(data: object, path: str = "") -> Iterator[tuple[str, object]]:
 
 def results(summary: Mapping[str, object]) -> Values:
     """The verdict and the figures of a summary."""
-    keys = "status", "final", "cams", "shaft", "balancer"
+    keys = "status", "final", "cams", "shaft", "drive", "balancer"
     every = flat({key: summary[key] for key in keys if key in summary})
     return {key: value for key, value in every if not _BESIDE_FIGURES.match(key)}
 

@@ -13,6 +13,7 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
+from camwright.balance.verdict import balanced_duty
 from camwright.cad.readback import SETUP_CHECK
 from camwright.cad.shop import read_back_cad
 from camwright.errors import InfeasibleError, SpecError
@@ -171,6 +172,9 @@ def _balancer_figures(record: Record, design: Design) -> Values:
         )
         for place in (f"balancer.speeds.{number}", *["balancer"] * (share == 1)):
             found |= {f"{place}.{key}": value for key, value in figures.values.items()}
+    if "duty" in record.summary.get("balancer", {}):
+        worst = balanced_duty(design.shaft, design.balanced_shaft)
+        found |= {f"balancer.duty.{key}": value for key, value in worst.values.items()}
     return found
 
 

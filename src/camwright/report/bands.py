@@ -17,7 +17,7 @@ def _conditions(cycle: Cycle) -> LoadCase:
     """Returns the duty's corners, the checks' critical load cases, and for an elastic train some speeds between."""
     duty = cycle.duty
     measures = [MEASURES[name] for name in _PLOTTED if MEASURES[name].applies(cycle.spec)]
-    rows = [tuple(row) for row in np.hstack(list(duty.corners)).tolist()]
+    rows = list(map(tuple, duty.corner_cases))
     rows += [
         tuple(each) for cases in cycle.critical_cases(measures) for each in (*cases.highest, *cases.lower)
     ]
@@ -32,10 +32,9 @@ def duty_bands(cycle: Cycle, degrees: Floats, nominal: dict[str, Floats]) -> dic
     if cycle.duty.low == cycle.duty.high:
         return {}
     conditions = _conditions(cycle)
-    forces, ratio = cycle.forces_at(degrees * DEGREE, conditions), conditions.speed / cycle.speed
-    ends = np.array([[ratio.min()], [ratio.max()]])
+    forces = cycle.forces_at(degrees * DEGREE, conditions)
     rows = {
-        name: nominal[name] * ends**order
+        name: forces.derivative(order) / cycle.spec.travel.position
         for order, name in enumerate(("velocity", "acceleration", "jerk"), 1)
     }
     rows["normal_force_n"] = np.vstack([each.normal for each in forces.extremes])

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from camwright.measures import MEASURES, OBJECTIVES
-from camwright.report.labels import SHAFT_ROWS, figure_rows, number, variable_rows
+from camwright.report.labels import DRIVE_ROWS, SHAFT_ROWS, figure_rows, number, variable_rows
 from camwright.report.linkage import linkage_tables
 from camwright.report.notation import Notation, TextTable
 from camwright.results import Check, Condition, Summary
@@ -262,23 +262,54 @@ class Digest(Notation):
         )
         return TextTable.of(("Rule", "Demands", "Room in timing (deg)", ""), "llrl", rows)
 
-    def shaft(self, count: int | None = None) -> TextTable:
-        """The shaft's torque at the spec's own condition, without the balancer and with it, and at its worst."""
+    def shaft(self) -> TextTable:
+        """The shaft's torque at the spec's own condition and at its worst, each without the balancer and with it.
+
+        A drive has a flywheel of its own, so the one by the usual formula is then left out.
+        """
         shaft, balancer = self.summary.shaft, self.summary.balancer
+        nominal, worst = (each.values if each else {} for each in (balancer, balancer and balancer.duty))
         rows = (
             (
                 label,
                 self.shown(getattr(shaft, key), unit),
-                self.shown(balancer.values[key.replace("_", "_after_", 1)] if balancer else None, unit),
+                self.shown(nominal.get(key.replace("_", "_after_", 1)), unit),
                 self.shown(getattr(shaft.duty, key, None), unit),
+                self.shown(worst.get(key.replace("_", "_after_", 1)), unit),
                 self.units.name(unit),
             )
-            for label, key, unit in SHAFT_ROWS[:count]
-            if shaft
+            for label, key, unit in SHAFT_ROWS
+            if shaft and not (self.summary.drive and key.startswith("flywheel"))
         )
-        nominal = "Without balancer" if balancer else "Nominal"
-        worst = "Worst in duty, without" if balancer else "Worst in duty"
-        return TextTable.of(("Shaft", nominal, "With balancer", worst, "Unit"), "lrrrl", rows)
+        return TextTable.of(
+            ("Shaft", "Nominal", "balanced", "Worst in duty", "balanced", "Unit"), "lrrrrl", rows
+        )
+
+    @property
+    def drive(self) -> TextTable:
+        drive = self.summary.drive
+        rows = (
+            (
+                label,
+                *(self.shown(getattr(each, key, None), unit) for each in (drive, drive.duty)),
+                self.units.name(unit),
+            )
+            for label, key, unit in DRIVE_ROWS
+            if drive
+        )
+        return TextTable.of(("Drive", "Nominal", "Worst in duty", "Unit"), "lrrl", rows)
+
+    @property
+    def worst_ripples(self) -> str:
+        """Says under which conditions a balanced shaft's ripple and flywheel are worst."""
+        if not (duty := self.summary.balancer and self.summary.balancer.duty):
+            return ""
+        keys = {"ripple": "ripple_{}_nm"} | ({} if self.summary.drive else {"flywheel": "flywheel_{}_kg_m2"})
+        return " ".join(
+            f"The {name} is worst at {duty.conditions[key.format('before')]} without the balancer, and at "
+            f"{duty.conditions[key.format('after')]} with it."
+            for name, key in keys.items()
+        )
 
     @property
     def searches(self) -> list[Search]:

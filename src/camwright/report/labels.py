@@ -7,7 +7,16 @@ from camwright.results import Summary
 from camwright.results.figures import DutyFigures, Figures
 from camwright.spec import Machine
 
-__all__ = ["HEADLINE", "MEASURED", "NAMED", "SHAFT_ROWS", "figure_rows", "number", "variable_rows"]
+__all__ = [
+    "DRIVE_ROWS",
+    "HEADLINE",
+    "MEASURED",
+    "NAMED",
+    "SHAFT_ROWS",
+    "figure_rows",
+    "number",
+    "variable_rows",
+]
 
 _SHOWN = sorted(
     ((m.figure, m.unit) for m in MEASURES.values() if m.figure and m.figure.label),
@@ -32,6 +41,16 @@ SHAFT_ROWS = (
     ("Peak shaft torque", "peak_nm", "N·m"),
     ("RMS shaft torque", "rms_nm", "N·m"),
     ("Flywheel needed", "flywheel_kg_m2", "kg·m²"),
+)
+
+DRIVE_ROWS = (
+    ("Speed fluctuation", "fluctuation", ""),
+    ("Least shaft speed", "min_speed_rpm", "rpm"),
+    ("Greatest shaft speed", "max_speed_rpm", "rpm"),
+    ("RMS motor torque", "rms_torque_nm", "N·m"),
+    ("Peak motor torque", "peak_torque_nm", "N·m"),
+    ("Least gearbox torque", "min_gear_torque_nm", "N·m"),
+    ("Greatest gearbox torque", "max_gear_torque_nm", "N·m"),
 )
 
 # What a check's value is, where its name does not say.

@@ -11,8 +11,9 @@ from camwright.analysis.cycle import Cycle
 from camwright.pipeline import Design
 from camwright.report.digest import Digest
 from camwright.report.labels import MEASURED, number
-from camwright.report.plots import CamPlots, inspected_charts, shaft_charts
+from camwright.report.plots import CamPlots, inspected_charts
 from camwright.report.scene import scene_of
+from camwright.report.shaft_plots import shaft_charts
 from camwright.spec import AnySpec, Spec
 from camwright.units import Floats
 

@@ -11,15 +11,13 @@ from camwright.kinetostatics.condition import LoadCase
 from camwright.kinetostatics.forces import Forces
 from camwright.measures import MEASURES
 from camwright.messages import Units
-from camwright.pipeline import Design
 from camwright.report.bands import duty_bands
 from camwright.report.svg import BEFORE, Chart, coloured_outline
-from camwright.units import DEGREE, NEWTON_METRE, RPM, Floats, Points, Travel
+from camwright.units import DEGREE, RPM, Floats, Points, Travel
 
-__all__ = ["CamPlots", "inspected_charts", "shaft_charts"]
+__all__ = ["CamPlots", "inspected_charts"]
 
 _DEGREES = np.append(table_angles(0.25), 360 - 1e-7)
-_OF_SHAFT = "Shaft angle (deg)"
 
 
 class CamPlots:
@@ -84,7 +82,8 @@ class CamPlots:
             size = self.units.size("N")
             chart.title += ", simulated" if self.cycle.simulated else ", linear solution"
             chart.add(
-                "intended, if rigid", Forces(stepped.efforts, stepped.spring, stepped.condition).normal / size
+                "intended, if rigid",
+                Forces(stepped.efforts, stepped.spring, stepped.condition, pace=stepped.pace).normal / size,
             )
             if not self.cycle.simulated:
                 chart.add("simulated", stepped.normal / size)
@@ -181,29 +180,3 @@ def inspected_charts(columns: Mapping[str, Floats], travel: Travel, units: Units
         for name, (title, unit) in shown.items()
         if name in columns
     ]
-
-
-def shaft_charts(design: Design, units: Units) -> list[Chart]:
-    """Each cam's motion and torque, and the torque with and without the balancer."""
-    shaft, angles, unit = design.balanced_shaft, _DEGREES * DEGREE, units.name("N·m")
-    size, balancing = units.size("N·m"), design.balance.figures
-    strokes, each = (
-        Chart("Share of each stroke", "", _DEGREES, _OF_SHAFT),
-        Chart("Torques", unit, _DEGREES, _OF_SHAFT),
-    )
-    for stem, torque in shaft.torques(angles).items():
-        motion = shaft.cycles[stem].motion
-        strokes.add(stem, motion(angles - shaft.phases[stem]).position / motion.stroke)
-        each.add(stem, torque / NEWTON_METRE / size)
-    before = design.shaft.torque(angles) / NEWTON_METRE / size
-    if shaft.table:
-        each.add("measured", shaft.measured(angles, shaft.speed) / NEWTON_METRE / size)
-    if not balancing:
-        each.add("sum", before, "black")
-        return [strokes, each]
-    total = Chart("Shaft torque", unit, _DEGREES, _OF_SHAFT, shaft.torque(angles) / NEWTON_METRE / size)
-    total.add("without balancer", before, BEFORE)
-    speeds, old, new = np.array([(at.speed_rpm, *at.ripples) for at in balancing.speeds]).T
-    ripple = Chart("Ripple, peak to peak", unit, speeds, "Shaft speed (rpm)", new / size, from_zero=True)
-    ripple.add("without balancer", old / size, BEFORE)
-    return [strokes, each, total, ripple]

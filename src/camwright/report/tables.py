@@ -23,7 +23,7 @@ from camwright.report.labels import figure_rows
 from camwright.results import Check, WhatIf
 from camwright.results.summary import CamResult
 from camwright.spec import Machine
-from camwright.units import DEGREE, NEWTON_METRE, Floats
+from camwright.units import DEGREE, NEWTON_METRE, RPM, Floats
 
 __all__ = ["design_tables", "table_name", "write_tables"]
 
@@ -113,6 +113,14 @@ def _shaft_table(design: Design, degrees: Floats) -> pd.DataFrame:
     columns = {
         f"torque_{name.replace('-', '_')}_nm": each / NEWTON_METRE + 0.0 for name, each in torques.items()
     }
+    if drive := shaft.drive:
+        running = drive.running(shaft.nominal)
+        rows = {
+            "speed_rpm": running.speed / RPM,
+            "motor_torque_nm": running.motor_torque / NEWTON_METRE,
+            "gear_torque_nm": running.gear_torque / NEWTON_METRE,
+        }
+        columns |= {name: drive.at(row[0], angles) for name, row in rows.items()}
     return pd.DataFrame({"cam_angle_deg": degrees, **columns})
 
 

@@ -28,7 +28,7 @@ __all__ = [
 
 @dataclass(frozen=True, config=CONFIG)
 class Part:
-    """A line of the parts list. `cam` is the stem of that cam's files."""
+    """A line of the parts list. `cam` is the stem of that cam's files, or else `drive`."""
 
     cam: str
     part: str

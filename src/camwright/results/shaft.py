@@ -1,11 +1,15 @@
 """The results that belong to the whole shaft: its torque, the timing of its members, and its balancer."""
 
+from collections.abc import Iterable
+from typing import TypeVar
+
 from pydantic.dataclasses import dataclass
 
 from camwright.results.base import CONFIG, Measured, Omitted, ResultModel, Text
 from camwright.results.checks import Condition
 
 __all__ = [
+    "BalancedDuty",
     "BalancedTorque",
     "BalancerFigures",
     "CamPhase",
@@ -18,6 +22,8 @@ __all__ = [
     "Torque",
     "WorstTorque",
 ]
+
+T = TypeVar("T")
 
 
 class Torque(ResultModel):
@@ -76,22 +82,46 @@ class TimingFigures(ResultModel):
     rules: list[Interlock]
 
 
-class BalancedTorque(Measured):
-    """A `Torque` at one speed, without the balancer and with it, as `ripple_before_nm` and `ripple_after_nm`."""
+def _paired(before: Iterable[tuple[str, T]], after: Iterable[tuple[str, T]]) -> dict[str, T]:
+    both = (("before", before), ("after", after))
+    return {
+        key.replace("_", f"_{when}_", 1): value
+        for when, own in both
+        for key, value in own
+        if key in Torque.model_fields
+    }
+
+
+class _Balanced(Measured):
+    """A `Torque` without the balancer and with it, as `ripple_before_nm` and `ripple_after_nm`."""
+
+    @property
+    def ripples(self) -> tuple[float, float]:
+        """The ripple without the balancer and with it."""
+        return self.values["ripple_before_nm"] or 0.0, self.values["ripple_after_nm"] or 0.0
+
+
+class BalancedDuty(_Balanced):
+    """Each figure is at its worst over the duty, under its entry in `conditions`."""
+
+    conditions: dict[str, Condition]
+
+    @classmethod
+    def of(cls, before: WorstTorque, after: WorstTorque) -> "BalancedDuty":
+        return cls(
+            **_paired(before, after), conditions=_paired(before.conditions.items(), after.conditions.items())
+        )
+
+
+class BalancedTorque(_Balanced):
+    """The figures are at one speed, with the spec's own load and parts."""
 
     speed_share: float
     speed_rpm: float
 
     @classmethod
     def of(cls, share: float, rpm: float, before: Torque, after: Torque) -> "BalancedTorque":
-        both = (("before", before), ("after", after))
-        values = {key.replace("_", f"_{when}_", 1): value for when, own in both for key, value in own}
-        return cls(speed_share=share, speed_rpm=rpm, **values)
-
-    @property
-    def ripples(self) -> tuple[float, float]:
-        """The ripple without the balancer and with it."""
-        return self.values["ripple_before_nm"] or 0.0, self.values["ripple_after_nm"] or 0.0
+        return cls(speed_share=share, speed_rpm=rpm, **_paired(before, after))
 
 
 class LoaderFigures(ResultModel):
@@ -116,6 +146,7 @@ class BalancerFigures(Measured, LoaderFigures):
     fluctuation: float
     speeds: list[BalancedTorque]
     spring: Omitted[SpringLoaderFigures] = None
+    duty: Omitted[BalancedDuty] = None
 
     @property
     def nominal(self) -> BalancedTorque:

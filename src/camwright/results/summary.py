@@ -8,6 +8,7 @@ from pydantic import SerializerFunctionWrapHandler, model_serializer, model_vali
 from camwright.inputs.readings import TableReading
 from camwright.results.base import Omitted, ResultModel, Text
 from camwright.results.checks import Check, Cure, Rigidity, WhatIf
+from camwright.results.drive import DriveFigures
 from camwright.results.figures import Figures, Part
 from camwright.results.inspection import InspectionFigures
 from camwright.results.shaft import BalancerFigures, ShaftFigures, TimingFigures
@@ -51,6 +52,7 @@ class Summary(ResultModel):
     parts: Omitted[list[Part]] = None
     timing: Omitted[TimingFigures] = None
     shaft: Omitted[ShaftFigures] = None
+    drive: Omitted[DriveFigures] = None
     balancer: Omitted[BalancerFigures] = None
     inputs: list[TableReading] = []  # noqa: RUF012
     stages: dict[str, StageReport] = {}  # noqa: RUF012

@@ -7,6 +7,7 @@ import numpy as np
 
 from camwright.kinetostatics.condition import LoadCase
 from camwright.kinetostatics.forces import Efforts, Forces, Impacts, Vibration
+from camwright.kinetostatics.pace import Pace
 from camwright.mechanism.loads import Spring
 from camwright.simulation import layout as at
 from camwright.units import TURN, Floats, Points
@@ -22,16 +23,18 @@ class SimulatedForces(Forces):
         efforts: Efforts,
         spring: Spring,
         condition: LoadCase,
+        pace: Pace | None,
         record: Floats,
         effort: int = at.EFFORT,
         error: int = at.ERROR,
     ) -> None:
         rows = record[effort], record[error], 0 * record[0, ..., :1]
-        super().__init__(efforts, spring, condition, Vibration(rows.__getitem__, np.inf, float))
+        super().__init__(efforts, spring, condition, Vibration(rows.__getitem__, np.inf, float), pace)
         self.record, self.impacts = record, Impacts(record[at.LANDING], record[at.SEATING])
 
     def _with(self, effort: int, error: int) -> "SimulatedForces":
-        return SimulatedForces(self.efforts, self.spring, self.condition, self.record, effort, error)
+        pace = None if self.steady else self.pace
+        return SimulatedForces(self.efforts, self.spring, self.condition, pace, self.record, effort, error)
 
     @cached_property
     def extremes(self) -> Sequence[Forces]:

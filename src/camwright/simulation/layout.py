@@ -29,6 +29,10 @@ FIRST_PIECE, END_PIECE, FIRST_KNOT, END_KNOT, PIECE, KNOT, INTENDED_PIECE, INDEX
 # SETTLING more to forget that start, and then RECORDED more.
 SPEED, TORSION, SHAFT_DAMPING, INERTIA, STEP, TOLERANCE, FIRST, SETTLING, RECORDED, SHAFT_COLUMNS = range(10)
 
+# The cams without elasticity have the first two rows, at even angles from 0 to 2π. A drive whose speed varies adds its
+# speed over the mean, and its acceleration.
+TORQUE, RIGID_INERTIA, SPEED_SHARE, ACCELERATION, RIGID_ROWS = range(5)
+
 # The record of the first cam has these rows. EFFORT and ERROR are those of one turn, and the others are the extremes
 # of all that are recorded, between the samples too. HOLDING is the effort that the train would carry if it could
 # pull. LANDING is the speed at which a flank is struck, and SEATING that at which the lash closes or the seat is.

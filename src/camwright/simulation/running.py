@@ -14,6 +14,7 @@ import numpy as np
 
 from camwright.kinetostatics.condition import DutyRange, LoadCase
 from camwright.kinetostatics.forces import Efforts, Forces
+from camwright.kinetostatics.pace import Pace
 from camwright.simulation import layout as at
 from camwright.simulation.body import Body
 from camwright.simulation.forces import SimulatedForces, resampled
@@ -27,6 +28,8 @@ _MOST_PERIODS = 20000
 # Fewer turns are recorded where they would take more than so many steps each, times their usual number.
 _USUAL_STEPS = 20000
 _RIGID_SAMPLES, _EXCITED_PERIODS = 1440, 60
+# A drive that lurches is run at no less than this share of its mean speed.
+_SLOWEST_SHARE = 0.25
 _MOST_BYTES, _MOST_THREADS = 2**27, 8
 
 
@@ -87,14 +90,20 @@ _RECENT = _RecentRuns()
 class Simulation:
     """The record is that of `body`, at its samples. The shaft twists if `twist` gives it a stiffness.
 
-    `speed` is the spec's own.
+    `speed` is the spec's own. `pace` gives the drive's motion at cam angles, or None if its speed is constant.
     """
 
     def __init__(
-        self, body: Body, speed: float, twist: Dynamics, mates: Sequence[Mate] = (), accuracy: Accuracy = FINE
+        self,
+        body: Body,
+        speed: float,
+        twist: Dynamics,
+        mates: Sequence[Mate],
+        accuracy: Accuracy,
+        pace: Callable[[Floats, LoadCase], Pace | None],
     ) -> None:
         self.body, self.twist, self.mates, self.accuracy = body, twist, mates, accuracy
-        self.angles = body.efforts.kinematics.sample.angle
+        self.pace, self.angles = pace, body.efforts.kinematics.sample.angle
         self._crawl, self._key = min(body.train.frequency / 25, speed) / accuracy.slower, object()
         self._bodies = [body, *(mate.body for mate in mates if mate.body)]
 
@@ -104,7 +113,8 @@ class Simulation:
         record = np.stack(records, axis=1) if np.ndim(condition.speed) else records[0]
         if efforts is not self.body.efforts:
             record = resampled(record, self.angles, efforts.kinematics.sample.angle)
-        return SimulatedForces(efforts, self.body.train.spring, condition, record)
+        pace = self.pace(efforts.kinematics.sample.angle, condition)
+        return SimulatedForces(efforts, self.body.train.spring, condition, pace, record)
 
     def prepare(self, conditions: Iterable[LoadCase]) -> None:
         """Run some load cases side by side, which are about to be asked for one by one."""
@@ -136,15 +146,25 @@ class Simulation:
             index[1:, first] = index[1:, last] = index[:-1, end]
         return np.concatenate(pieces), np.concatenate(knots), index
 
-    def _rigid(self, cases: LoadCase) -> Floats:
-        """Return for each load case the torque and the inertia that the rigid cams put on the shaft."""
-        rigid = [mate for mate in self.mates if not mate.body]
-        angles = np.linspace(0, TURN, _RIGID_SAMPLES + 1 if rigid else 2)
-        found = np.zeros((len(cases.speed), 2, len(angles)))
+    def _rigid(self, cases: LoadCase, speeds: Floats) -> Floats:
+        """Return for each load case the rows of the rigid cams and of any drive, when it is run at one of `speeds`."""
+        rigid, angles = (
+            [mate for mate in self.mates if not mate.body],
+            np.linspace(0, TURN, _RIGID_SAMPLES + 1),
+        )
+        pace = self.pace(angles, cases)
+        angles = angles if rigid or pace else angles[[0, -1]]
+        found = np.zeros((len(speeds), at.RIGID_ROWS if pace else at.SPEED_SHARE, len(angles)))
+        if pace:
+            crawls = cases.speed < speeds
+            found[:, at.SPEED_SHARE] = np.where(crawls, 1.0, np.maximum(pace.speed / speeds, _SLOWEST_SHARE))
+            found[:, at.ACCELERATION] = np.where(crawls, 0.0, pace.acceleration)
         for mate in rigid:
-            forces = mate.forces(np.mod(angles + mate.lead, TURN), mate.duty.nearest(cases))
-            found[:, 0] += forces.torque
-            found[:, 1] += forces.inertia * forces.kinematics.velocity**2
+            forces = mate.forces(
+                np.mod(angles + mate.lead, TURN), mate.duty.nearest(replace(cases, speed=speeds))
+            )
+            found[:, at.TORQUE] += forces.torque
+            found[:, at.RIGID_INERTIA] += forces.inertia * forces.kinematics.velocity**2
         return found
 
     def _shaft(self, cases: Sequence[LoadCase], cams: Floats) -> Floats:
@@ -203,7 +223,10 @@ class Simulation:
             repeats = run(self.angles, work, record, np.empty(shape), pieces, knots, index.copy(), *values)
             return _Run(record, bool(repeats))
 
-        rows = starts, cams, shaft, friction, self._rigid(cases[0])
+        rigid = self._rigid(batch, cases[0].speed)
+        if rigid.shape[1] == at.RIGID_ROWS:
+            shaft[:, at.STEP] *= rigid[:, at.SPEED_SHARE].min(axis=1)
+        rows = starts, cams, shaft, friction, rigid
         if len(starts) == 1:
             return list(map(one, *rows))
         with ThreadPoolExecutor(min(os.cpu_count() or 1, len(starts), _MOST_THREADS)) as pool:

@@ -4,7 +4,7 @@ A member at q, with the reduced mass M, follows a cam that calls for y at the an
 
     F = k·δ + c·δ̇ while δ > 0, and it never pulls; likewise on a second flank, beyond its play
     M(q)·q̈ + ½·M′(q)·q̇² = F − spring(q) − weight(q) − load(q)
-    J·θ̈ + c_shaft·θ̇ + k_shaft·θ = −Σ torque
+    J·(θ̈ + φ̈) + c_shaft·θ̇ + k_shaft·θ = −Σ torque
 
 Friction acts on the link that carries the contact. The cam overcomes it while they touch, and it brakes a member that
 flies free. A seat stops the member without rebound. Steps end on the samples, which include both sides of each step
@@ -51,6 +51,15 @@ def _row(table: Floats, value: float, row: int, first: int, end: int) -> int:
 
 
 @_compiled
+def _even(rows: Floats, row: int, angle: float) -> float:
+    """Interpolate a row that is at even angles from 0 to 2π."""
+    place = (angle / TURN - math.floor(angle / TURN)) * (rows.shape[1] - 1)
+    before = min(max(int(place), 0), rows.shape[1] - 2)
+    value: float = rows[row, before] + (place - before) * (rows[row, before + 1] - rows[row, before])
+    return value
+
+
+@_compiled
 def _evaluate(
     angle: float,
     looking: bool,
@@ -67,7 +76,10 @@ def _evaluate(
 ) -> int:
     """Write the state's rates, and if `looking`, what is `seen` of the first cam. Return a code of the contacts."""
     count, touching, torque = len(cams), 0, 0.0
-    twist, spin = state[2 * count], shaft[at.SPEED] + state[2 * count + 1]
+    share, quickening, driven = 1.0, 0.0, len(rigid) == at.RIGID_ROWS
+    if driven:
+        share, quickening = _even(rigid, at.SPEED_SHARE, angle), _even(rigid, at.ACCELERATION, angle)
+    twist, spin = state[2 * count], share * shaft[at.SPEED] + state[2 * count + 1]
     for cam in range(count):
         own = angle + twist + cams[cam, at.LEAD]
         if not 0 <= own < TURN:
@@ -148,12 +160,14 @@ def _evaluate(
     rates[2 * count] = state[2 * count + 1]
     rates[2 * count + 1] = 0.0
     if shaft[at.TORSION]:
-        place = (angle + twist) / TURN
-        place = (place - math.floor(place)) * (rigid.shape[1] - 1)
-        before = min(max(int(place), 0), rigid.shape[1] - 2)
-        torque += rigid[0, before] + (place - before) * (rigid[0, before + 1] - rigid[0, before])
+        torque += _even(rigid, at.TORQUE, angle + twist)
         torque += shaft[at.TORSION] * twist + shaft[at.SHAFT_DAMPING] * state[2 * count + 1]
-        rates[2 * count + 1] = -torque / (shaft[at.INERTIA] + rigid[1, before])
+        rates[2 * count + 1] = (
+            -torque / (shaft[at.INERTIA] + _even(rigid, at.RIGID_INERTIA, angle + twist)) - quickening
+        )
+    if driven:  # The steps are timed for the mean speed.
+        for i in range(2 * count + 2):
+            rates[i] /= share
     return touching
 
 
@@ -271,8 +285,8 @@ def run(
     """Run one load case from the state in the first row of `work`, and return whether its motion repeats.
 
     If it does, `record` is that turn. If not, it has the extremes of many turns, and the turn that loads the cam most.
-    `friction` has the effort of each piece's friction where the contact carries nothing. `rigid` has the torque and
-    the inertia of the cams without elasticity, at even angles from 0 to 2π.
+    `friction` has the effort of each piece's friction where the contact carries nothing. `rigid` has the rows of the
+    cams without elasticity, and of the drive.
     """
     state, start, hardest, count = work[0], work[8], -1.0, len(cams)
     settling = int(shaft[at.SETTLING])

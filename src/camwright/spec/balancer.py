@@ -62,7 +62,7 @@ class LoaderFollower(SpecModel):
     )
     offset: Offset | None = Field(None, description="Translating: as for the working follower")
     mass: Mass | None = Field(
-        None, description="Translating: the loader's own moving mass, with its roller and spring"
+        None, description="Translating: its moving mass, with roller and spring; default chosen"
     )
     pivot_distance: Length | None = Field(
         None, description="Oscillating: default square to the arm at mid-swing"
@@ -90,6 +90,9 @@ class LoaderFollower(SpecModel):
 class Balancer(SpecModel):
     loader: Annotated[Literal["inertia", "spring", "both"], Keyword] = Field(
         description="What stores the energy"
+    )
+    at: Annotated[Literal["duty", "nominal"], Keyword] = Field(
+        "duty", description="For the least worst ripple over the duty, or for the spec's own condition"
     )
     stroke: Stroke | None = Field(None, description="Of the loader; with both, of the inertia loader")
     spring_stroke: Stroke | None = Field(None, description="With both, of the spring loader")
@@ -121,8 +124,8 @@ class Balancer(SpecModel):
             raise ValueError(
                 "a loader with air, anchors, a spring's mass or a coil of given sizes is not supported"
             )
-        if own and own.coil and turns:
-            raise ValueError("a coil on an oscillating loader is not supported. Use a translating one")
+        if own and own.coil and turns and not CONTACTS[balancer.follower.contact].rolls:
+            raise ValueError("a coil on an oscillating flat face is not supported. Use a roller or a slide")
         if balancer.spring_stroke and balancer.loader != "both":
             raise ValueError("spring_stroke is for loader: both. Use stroke")
         if balancer.given_spring and (

@@ -18,6 +18,7 @@ from camwright.errors import Problem, SpecError, hint, keys_under
 from camwright.inputs.text import remark
 from camwright.spec.balancer import Balancer
 from camwright.spec.drawing import Drawing
+from camwright.spec.drive import Drive
 from camwright.spec.duty import Duty
 from camwright.spec.export import Export
 from camwright.spec.fields import is_inch, keyword, lookup, reading
@@ -35,7 +36,7 @@ from camwright.spec.shaft import Phase, ShaftSettings
 __all__ = ["STATED_ONCE", "AnySpec", "MachineSpec", "form_of"]
 
 # A cam under `cams` takes these from the machine.
-STATED_ONCE = ("format", "name", "speed", "shaft", "balancer", "export")
+STATED_ONCE = ("format", "name", "speed", "shaft", "drive", "balancer", "export")
 _NAME = re.compile(r"[A-Za-z][A-Za-z0-9_-]{0,23}")
 # Results have files, columns or checks of these names, and Windows has such devices.
 _TAKEN = re.compile(
@@ -149,6 +150,7 @@ class MachineSpec(Heading):
         description="By name: a cam's keys or its spec, with its phase"
     )
     shaft: ShaftSettings | None = None
+    drive: Drive | None = None
     balancer: Balancer | None = None
     drawing: Drawing = Field(default_factory=Drawing, description="A cam's own drawing adds to this")
     export: Export = Field(default_factory=Export)

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 from camwright.errors import SpecError
 from camwright.spec.duty import FACTORS, USUAL, USUAL_OVERSPEED, Duty
-from camwright.spec.partners import Sharing, sharings, with_mates
+from camwright.spec.partners import Driven, Sharing, sharings, with_mates
 from camwright.spec.paths import replace_values
 from camwright.spec.shaft import ShaftSettings
 
@@ -77,14 +77,18 @@ class DriveLimit(NamedTuple):
 
 @dataclass(frozen=True)
 class Machine:
-    """Each of `cams` has a spec that stands alone, under the shaft's duty. `spec` is the whole as it is written."""
+    """Each of `cams` has a spec that stands alone, under the shaft's duty. `spec` is the whole as it is written.
+
+    `loaders` are the specs of the balancing cams by their stems, once those are designed.
+    """
 
     spec: AnySpec
     cams: tuple[MountedCam, ...]
     duty: Duty
+    loaders: Mapping[str, Spec] = field(default_factory=dict)
 
     @classmethod
-    def of(cls, spec: AnySpec) -> Machine:
+    def of(cls, spec: AnySpec, loaders: Mapping[str, Spec] | None = None) -> Machine:
         written = spec.written_cams()
         written = [
             cam if each == Sharing() else replace(cam, spec=cam.spec.with_sharing(each))
@@ -93,7 +97,24 @@ class Machine:
         duty = _shaft_duty(spec, written)
         shared = len(written) > 1 or (spec.shaft and spec.shaft.torque)
         mounted = [replace(cam, spec=_mounted(cam.spec, spec, duty, bool(shared))) for cam in written]
-        return cls(spec, tuple(with_mates(mounted)), duty)
+        machine = cls(spec, tuple(with_mates(mounted)), duty, dict(loaders or {}))
+        if spec.drive is None:
+            return machine
+        cams = (replace(cam, spec=_driven(cam.spec, machine, cam.phase)) for cam in machine.cams)
+        driven = {stem: _driven(own, machine, 0.0) for stem, own in machine.loaders.items()}
+        return cls(spec, tuple(cams), duty, driven)
+
+    @property
+    def steady(self) -> Machine:
+        """The same machine at a constant speed."""
+        return driven.machine if (driven := self.cams[0].spec.sharing.driven) and self.spec.drive else self
+
+    @property
+    def fluctuation_limit(self) -> float | None:
+        """A drive keeps within `shaft.fluctuation` where that is stated, or where all of the drive is to be chosen."""
+        drive = self.spec.drive
+        chosen = drive and drive.motor.power is None and drive.flywheel is None
+        return self.shaft.fluctuation if chosen or "fluctuation" in self.shaft.model_fields_set else None
 
     @property
     def speed(self) -> float:
@@ -121,7 +142,7 @@ class Machine:
     @property
     def reports_shaft(self) -> bool:
         """A lone cam's own figures say all about its shaft, unless the spec asks for more."""
-        return bool(self.spec.shaft or self.spec.balancer or not self.top_level_cam)
+        return bool(self.spec.shaft or self.spec.drive or self.spec.balancer or not self.top_level_cam)
 
     def lenders(self, cam: MountedCam) -> list[MountedCam]:
         """Lists the other cams whose design changes this one's: its partners, and any that redraw its linkage."""
@@ -138,8 +159,8 @@ class Machine:
 
     @property
     def linked(self) -> list[MountedCam]:
-        """These cams can only be searched together, because of the linkage or the twisting shaft that they share."""
-        if self.twists:
+        """These cams can only be searched together, for the linkage, the twisting shaft or the drive they share."""
+        if self.twists or self.spec.drive:
             return list(self.cams)
         stems = {each.stem for cam in self.cams for lender in self.lenders(cam) for each in (cam, lender)}
         return [cam for cam in self.cams if cam.stem in stems]
@@ -192,7 +213,7 @@ class Machine:
                 stated = {key: value for key in _DRIVE_KEYS if (value := getattr(written.spec.limits, key))}
                 changed["limits"] = new.limits.model_copy(update=stated)
             spec = replace_values(spec, {cam.path(key): value for key, value in changed.items()})
-        return Machine.of(spec)
+        return Machine.of(spec, self.steady.loaders)
 
     def with_phases(self, phases: Iterable[float]) -> Machine:
         """`phases` are in degrees, one for each cam. A cam without a `phase_range` keeps its own."""
@@ -212,7 +233,11 @@ class Machine:
 
     def changed(self, values: dict[str, Any]) -> Machine:
         """Returns the machine with other values at some paths of its spec."""
-        return Machine.of(replace_values(self.spec, values))
+        return Machine.of(replace_values(self.spec, values), self.steady.loaders)
+
+
+def _driven(cam: Spec, machine: Machine, phase: float) -> Spec:
+    return cam.with_sharing(cam.sharing._replace(driven=Driven(machine, phase)))
 
 
 def _speed_values(spec: AnySpec, speed: float) -> Iterator[tuple[str, object]]:
@@ -273,7 +298,7 @@ def under_duty(spec: Spec, duty: Duty) -> Spec:
 
 
 def _mounted(cam: Spec, whole: AnySpec, duty: Duty, shares_shaft: bool) -> Spec:
-    values: dict[str, object] = {key: None for key in ("shaft", "balancer") if getattr(cam, key)}
+    values: dict[str, object] = {key: None for key in ("shaft", "drive", "balancer") if getattr(cam, key)}
     if "export" in whole.model_fields_set and cam.export != whole.export:
         values["export"] = whole.export
     if shares_shaft:

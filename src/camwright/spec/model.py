@@ -19,6 +19,7 @@ from camwright.spec.balancer import Balancer
 from camwright.spec.cam import Cam
 from camwright.spec.chain import Guide
 from camwright.spec.drawing import Demands, Drawing
+from camwright.spec.drive import Drive
 from camwright.spec.duty import Duty
 from camwright.spec.export import Export
 from camwright.spec.fields import (
@@ -75,8 +76,8 @@ class ShaftCam(Phase):
 
     @model_validator(mode="after")
     def _sound(self) -> Self:
-        if self.spec.shaft is not None:
-            raise ValueError("a cam on a shaft cannot have a shaft section of its own")
+        if key := next((key for key in ("shaft", "drive") if getattr(self.spec, key) is not None), None):
+            raise ValueError(f"a cam on a shaft cannot have a {key} section of its own")
         return self
 
 
@@ -154,6 +155,7 @@ class Spec(Heading):
     optimize: Optimize | None = None
     minimize_phase: MinimizePhase | None = None
     shaft: Shaft | None = None
+    drive: Drive | None = None
     balancer: Balancer | None = None
     drawing: Drawing = Field(default_factory=Drawing)
     export: Export = Field(default_factory=Export)

@@ -1,4 +1,4 @@
-"""Several cams may drive one linkage, or twist one shaft. Each cam's spec then carries the others."""
+"""Several cams may drive one linkage, twist one shaft or slow one motor. Each cam's spec then carries the others."""
 
 from __future__ import annotations
 
@@ -14,10 +14,10 @@ from camwright.spec.paths import plain_path, value_at
 
 if TYPE_CHECKING:
     from camwright.spec.forces import Dynamics
-    from camwright.spec.machine import MountedCam
+    from camwright.spec.machine import Machine, MountedCam
     from camwright.spec.model import Spec
 
-__all__ = ["Partner", "Sharing", "partner_mistakes", "sharings", "softest_shaft", "with_mates"]
+__all__ = ["Driven", "Partner", "Sharing", "partner_mistakes", "sharings", "softest_shaft", "with_mates"]
 
 
 class Partner(NamedTuple):
@@ -27,15 +27,24 @@ class Partner(NamedTuple):
     lead: float
 
 
+class Driven(NamedTuple):
+    """A cam is at this `phase` in a `machine` with a drive. The cams of that `machine` do not feel the drive."""
+
+    machine: Machine
+    phase: float
+
+
 class Sharing(NamedTuple):
     """A cam shares its machine's linkage with its `partners`. Further cams alone move the links that are `apart`.
 
-    An elastic cam on a shaft that twists has all other cams as its `mates`.
+    An elastic cam on a shaft that twists has all other cams as its `mates`. A `driven` one feels the speed that
+    they all give the shaft.
     """
 
     partners: tuple[Partner, ...] = ()
     apart: frozenset[str] = frozenset()
     mates: tuple[Partner, ...] = ()
+    driven: Driven | None = None
 
 
 def _ends(spec: Spec) -> set[str]:

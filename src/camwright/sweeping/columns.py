@@ -22,6 +22,11 @@ _OF_THE_SHAFT = {
     "peak_nm": "Peak shaft torque",
     "rms_nm": "RMS shaft torque",
 }
+_OF_THE_DRIVE = {
+    "fluctuation": ("Speed fluctuation", ""),
+    "flywheel_kg_m2": ("Flywheel", "kg·m²"),
+    "power_w": ("Motor's rated power", "W"),
+}
 _USUAL_GOALS = ("max_contact_stress_mpa", "max_radius_mm", "phase_angle_deg")
 
 
@@ -39,6 +44,7 @@ def column_labels(machine: Machine) -> dict[str, tuple[str, str]]:
                 label + f" of {cam.stem}" * bool(cam.key),
                 unit.format(cam.spec.travel.position_unit),
             )
+    labels |= {f"drive.{key}": each for key, each in _OF_THE_DRIVE.items()}
     return labels | {f"shaft.{key}": (label, "N·m") for key, label in _OF_THE_SHAFT.items()}
 
 
@@ -54,6 +60,9 @@ def figure_columns(summary: Summary, machine: Machine) -> dict[str, float | None
         columns["ripple_after_nm"] = summary.balancer.nominal.ripples[1]
     if summary.shaft and not summary.balancer:
         columns |= {f"shaft.{key}": getattr(summary.shaft, key) for key in _OF_THE_SHAFT}
+    if drive := summary.drive:
+        own = drive.fluctuation, drive.flywheel_kg_m2, drive.motor.power_w
+        columns |= {f"drive.{key}": value for key, value in zip(_OF_THE_DRIVE, own, strict=True)}
     return columns | ({"speed_rpm": summary.speed_rpm} if machine.shaft.maximize else {})
 
 

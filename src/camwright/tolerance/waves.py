@@ -97,7 +97,7 @@ class Waves:
         orders: Sequence[int],
         corrections: Mapping[str, Correction] | None = None,
     ) -> None:
-        self.cycle = cycle = cycle.by_method("")
+        self.cycle = cycle = cycle.modelled
         self.conditions, self._corrections = conditions, defaultdict(Correction, corrections or {})
         self.forces = forces = cycle.screened(LoadCase.batch(conditions))
         self.angles = angles = forces.sample.angle

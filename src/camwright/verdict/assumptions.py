@@ -157,7 +157,8 @@ def assumptions(cycle: Cycle, needed: Rigidity | None) -> Iterator[str]:
         yield f"The checks hold over {'the usual' if spec.duty.usual else 'the'} duty: {cycle.duty}."
     else:
         yield f"There is no duty, so the checks hold at {cycle.duty} with the spec's own load and parts only."
-    yield "The drive's speed is constant within a turn, and joints have no play."
+    steady = "The drive's speed is constant within a turn, and joints"
+    yield f"{'Joints' if cycle.drive else steady} have no play."
     yield from train_assumptions(cycle, needed)
     if spec.linkage:
         yield from _about_linkage(cycle.mechanism)

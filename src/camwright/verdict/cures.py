@@ -100,7 +100,7 @@ def _cure(cycle: Cycle, requirement: Requirement, path: str, failed: set[str]) -
     spec, measure, top = cycle.stated, requirement.measure, cycle.duty.high.speed
     worst = cycle.worst_over([measure])[0]
     conditions = [worst.condition]
-    spare = _SCATTER * abs(requirement.limit) * bool(cycle.simulated and not measure.geometric)
+    spare = _SCATTER * abs(requirement.limit) * bool(cycle.beyond_model and not measure.geometric)
     sought = cycle.spec if measure.geometric and not path.startswith("closure.") else spec
 
     def excess(value: float) -> float:

@@ -13,6 +13,7 @@ from camwright.spec import Machine, MountedCam, number_at, revalidated
 from camwright.timing.cyclogram import Cyclogram
 from camwright.verdict.checks import run_checks
 from camwright.verdict.cures import WIDEST_FACTOR, boundary
+from camwright.verdict.drive import drive_checks
 
 __all__ = ["at_its_path", "is_accepted", "of_balancer", "on_machine", "speed_cure"]
 
@@ -43,6 +44,7 @@ def _failing(shaft: Camshaft) -> list[str]:
     cyclogram = Cyclogram.if_asked(shaft)
     checks = [(cam.prefix, each) for cam in shaft.machine.cams for each in run_checks(shaft.cycles[cam.stem])]
     checks += [("", each) for each in (cyclogram.checks if cyclogram else ())]
+    checks += [("", each) for each in (drive_checks(shaft.drive) if shaft.drive else ())]
     failed = (prefix + check.name for prefix, check in checks if not check.passed)
     return [*failed, *(each.name for each, _ in shaft.violations())]
 

@@ -15,7 +15,14 @@ from camwright.units import NEWTON_METRE, RPM
 from camwright.verdict.checks import limit_check
 from camwright.verdict.machine_cures import speed_cure
 
-__all__ = ["shaft_assumptions", "shaft_checks", "shaft_figures", "torque_figures", "twist_warnings"]
+__all__ = [
+    "shaft_assumptions",
+    "shaft_checks",
+    "shaft_figures",
+    "torque_figures",
+    "twist_warnings",
+    "worst_torque",
+]
 
 _FIGURES = {
     key: SHAFT_MEASURES[name]
@@ -39,18 +46,12 @@ def torque_figures(shaft: Camshaft, share: float = 1.0) -> Torque:
     return Torque(**_values(shaft, shaft.worst_of(_FIGURES.values(), share * shaft.speed)))
 
 
-def _flywheel_speeds(shaft: Camshaft) -> tuple[float, float]:
-    """No flywheel steadies a shaft that barely turns. So a duty that starts from rest counts from the spec's speed."""
-    low, high = shaft.duty.low.speed, shaft.duty.high.speed
-    return low or min(shaft.speed, high), high
-
-
-def _worst_figures(shaft: Camshaft) -> WorstTorque:
+def worst_torque(shaft: Camshaft) -> WorstTorque:
     *others, flywheel = _FIGURES.values()
     worst = shaft.worst_over([*others, *(each.measure for each in shaft.requirements)])[: len(others)]
     found = (
         *shaft.worst_of([flywheel]),
-        shaft.worst_energy(flywheel, shaft.duty.at_speeds(*_flywheel_speeds(shaft))),
+        shaft.worst_energy(flywheel, shaft.duty.at_speeds(*shaft.duty.running_speeds(shaft.speed))),
     )
     worst.append(max(found, key=lambda each: each.value))
     conditions = {key: each.condition.reported for key, each in zip(_FIGURES, worst, strict=True)}
@@ -61,7 +62,7 @@ def shaft_figures(shaft: Camshaft) -> ShaftFigures:
     return ShaftFigures(
         **dict(torque_figures(shaft)),
         cams=[CamPhase(name=cam.spec.name, phase_deg=round(cam.phase, 9)) for cam in shaft.machine.cams],
-        duty=_worst_figures(shaft) if shaft.has_duty else None,
+        duty=worst_torque(shaft) if shaft.has_duty else None,
     )
 
 
@@ -79,7 +80,7 @@ def _about_balancer(shaft: Camshaft) -> str:
     if not shaft.machine.spec.balancer:
         return " A balancer may help too." * (not shaft.is_balanced)
     if shaft.is_balanced:
-        return " The value is with the balancer, which is designed for the spec's own speed and load."
+        return " The value is with the balancer."
     return " The value is without the balancer, which design adds and counts."
 
 
@@ -129,5 +130,7 @@ def shaft_assumptions(shaft: Camshaft) -> Iterator[str]:
             len(shaft.cycles) > 1
         )
         measured = "The duty's factors do not change the measured torque. " * bool(shaft.table)
-        low, high = (speed / RPM for speed in _flywheel_speeds(shaft))
-        yield f"{shared}{measured}The flywheel is for {f'{low:.5g} to ' * (low < high)}{high:.5g} rpm."
+        low, high = (speed / RPM for speed in shaft.duty.running_speeds(shaft.speed))
+        flywheel = f"The flywheel is for {f'{low:.5g} to ' * (low < high)}{high:.5g} rpm." * (not shaft.drive)
+        if text := f"{shared}{measured}{flywheel}".strip():
+            yield text

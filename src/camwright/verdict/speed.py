@@ -17,6 +17,7 @@ from camwright.timing.cyclogram import Cyclogram
 from camwright.timing.member import Member
 from camwright.units import RPM
 from camwright.verdict.checks import STABLE
+from camwright.verdict.drive import drive_checks
 
 __all__ = ["SpeedLimit", "jump_speed", "shaft_speed"]
 
@@ -87,7 +88,7 @@ def jump_speed(cycle: Cycle, duty: DutyRange | None = None) -> float | None:
     if steepest <= 0 and not cycle.simulated:
         return None
     rigid = cycle.speed / math.sqrt(math.tan(max(steepest, 1e-9)))
-    if cycle.train is None:
+    if not (cycle.train or cycle.drive):
         return rigid / RPM
 
     ends = DutyRange(cycle.nominal, cycle.nominal)
@@ -98,7 +99,7 @@ def jump_speed(cycle: Cycle, duty: DutyRange | None = None) -> float | None:
 
     def jumps(speed: float) -> bool:
         cases = ends.at_speeds(speed, speed).corners if duty else LoadCase(speed)
-        linear = not (duty or cycle.simulated)
+        linear = not (duty or cycle.beyond_model)
         return bool((cycle.response(cases).row(0) if linear else cycle.screened(cases).held.effort).min() < 0)
 
     def suspects(speeds: list[float]) -> Iterator[float]:
@@ -110,7 +111,7 @@ def jump_speed(cycle: Cycle, duty: DutyRange | None = None) -> float | None:
             for index in (first + np.flatnonzero(efforts.min(axis=1) < 0.01 * efforts.max(axis=1))).tolist():
                 yield from speeds[max(index - 1, 0) : index + 1]
 
-    frequency = cycle.train.frequency_under(duty.hardest if duty else cycle.nominal)
+    frequency = cycle.train.frequency_under(duty.hardest if duty else cycle.nominal) if cycle.train else 0.0
     speeds = _trial_speeds(min(rigid, cycle.speed) / (2 if duty else 4), _FASTEST * cycle.speed, frequency)
     stepped = bool(cycle.simulated)
     found = _first_failure(jumps, suspects(speeds) if stepped or cycle.steps_quicker else speeds, stepped)
@@ -134,7 +135,7 @@ def _broken_rules(written: Cyclogram, cycles: list[Cycle], duties: list[DutyRang
 
 
 def shaft_speed(machine: Machine) -> SpeedLimit:
-    """Finds the first failure above the spec's speed, or else above a slower one that passes. No spring changes.
+    """Finds the first failure above the spec's speed, or else above a slower one that passes. No part changes.
 
     A duty's other ranges all count, and so does every speed from its lowest up.
     """
@@ -163,6 +164,13 @@ def shaft_speed(machine: Machine) -> SpeedLimit:
     frequencies = {frequency for _, frequency in tests}
     if shaft.requirements:
         tests += [(lambda rated: _unmet(shaft, duty_at(shaft, rated)), each) for each in frequencies]
+    if drive := shaft.drive:
+
+        def overloaded(rated: float) -> list[str]:
+            checks = drive_checks(drive, drive.running_cases(duty_at(shaft, rated), rated))
+            return [check.name for check in checks if not check.passed]
+
+        tests.append((overloaded, 0.0))
     if cyclogram := Cyclogram.if_asked(shaft):
         broken = partial(_broken_rules, cyclogram, [cycle for _, cycle in cams])
         tests.append((lambda rated: broken([duty_at(cycle, rated) for _, cycle in cams]), max(frequencies)))

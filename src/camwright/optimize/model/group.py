@@ -11,13 +11,14 @@ from itertools import pairwise
 import numpy as np
 
 from camwright.analysis.cycle import Cycle
+from camwright.analysis.drive_sizing import driven_shaft
 from camwright.mechanism.mechanism import GeometryError
 from camwright.motion.build import build_motion
 from camwright.optimize.model.borrowed import Borrowed
 from camwright.optimize.model.goal import ANY, FASTEST, Aim, Goal
 from camwright.optimize.model.variables import ERROR, DesignVariable, Variables, speed_ranges
 from camwright.spec import Machine, Spec, replace_values
-from camwright.spec.partners import Partner, with_mates
+from camwright.spec.partners import Sharing, with_mates
 from camwright.timing.events import stretches
 from camwright.timing.member import Member, play_of
 from camwright.timing.rules import rules_of
@@ -103,16 +104,20 @@ class Group:
             x[columns[: variables.own]] = vector[: variables.own]
         return x
 
-    def mates_at(self, x: Floats) -> list[tuple[Partner, ...]]:
-        """Returns for each cam the others that twist its shaft, as a vector designs them."""
-        if not self.machine.twists:
-            return [()] * len(self.cams)
-        specs = (own.spec_at(x[columns]) for own, columns in zip(self.variables, self.columns, strict=True))
+    def sharings_at(self, x: Floats) -> Sequence[Sharing | None]:
+        """Returns for each cam the others that twist its shaft or slow its drive, as a vector designs them."""
+        if not (self.machine.twists or self.machine.spec.drive):
+            return [None] * len(self.cams)
+        specs = [own.spec_at(x[columns]) for own, columns in zip(self.variables, self.columns, strict=True)]
+        if self.machine.spec.drive:
+            driven_shaft((machine := self.machine_at(specs, x)).steady)
+            sharings = {cam.stem: cam.spec.sharing for cam in machine.cams}
+            return [sharings[cam.stem] for cam in self.cams]
         cams = (
             replace(cam, spec=spec.with_sharing(spec.sharing._replace(mates=())), phase=phase)
             for cam, spec, phase in zip(self.cams, specs, x[self.phases].tolist(), strict=True)
         )
-        return [cam.spec.sharing.mates for cam in with_mates(list(cams))]
+        return [cam.spec.sharing if cam.spec.sharing.mates else None for cam in with_mates(list(cams))]
 
     def scales(self, x: Floats) -> Floats:
         pairs = zip(self.variables, self.columns, strict=True)

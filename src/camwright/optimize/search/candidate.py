@@ -16,6 +16,7 @@ from camwright.spec import Spec
 from camwright.timing.cyclogram import Cyclogram
 from camwright.units import Floats
 from camwright.verdict.checks import run_checks
+from camwright.verdict.drive import drive_checks
 from camwright.verdict.shaft import shaft_checks
 
 __all__ = ["CamCandidate", "Candidate", "cycle_or_none"]
@@ -94,6 +95,7 @@ class Candidate:
         """These checks of the rules and of the drive fail. They have no cures, which would be sought in every round."""
         checks = self.cyclogram.checks if self.cyclogram else []
         checks += shaft_checks(self.shaft, cured=False) if self.shaft else []
+        checks += drive_checks(drive) if (drive := self.cams[0].cycle.drive) else []
         return [check for check in checks if not check.passed]
 
     @cached_property

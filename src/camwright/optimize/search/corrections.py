@@ -1,4 +1,7 @@
-"""The optimiser's model is linear. Where a design is simulated, the model's limits move by what the two differ."""
+"""The optimiser's model is linear, at a constant speed.
+
+Where a design is simulated or has a drive, the model's limits move by what the two differ.
+"""
 
 from collections import Counter
 from collections.abc import Mapping

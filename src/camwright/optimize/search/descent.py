@@ -25,6 +25,7 @@ from itertools import repeat
 import numpy as np
 
 from camwright.analysis.camshaft import Camshaft
+from camwright.errors import CamwrightError
 from camwright.messages import Message, quantity
 from camwright.optimize.model.couplings import Coupling, OrderCoupling, member_at
 from camwright.optimize.model.goal import Aim
@@ -99,7 +100,7 @@ class Descent:
             else:
                 if found.beats(best, -1e-4 * converged) or (found.sound and aim.smooths):
                     best = found
-                if found.failures and any(cam.cycle.simulated for cam in found.cams):
+                if found.failures and any(cam.cycle.beyond_model for cam in found.cams):
                     overshot.append(found)
                 missed = self._refine(found, run)
                 infeasible = run.stop is sqp.Stop.INFEASIBLE and bool(found.failures)
@@ -166,10 +167,13 @@ class Descent:
 
     def judge(self, aim: Aim, x: Floats, rates: list[float], run: GroupRun | None = None) -> Candidate | None:
         """Analyses the design at a vector in full. Returns None if one of its mechanisms does not exist."""
-        mates = self.group.mates_at(x)
+        try:
+            sharings = self.group.sharings_at(x)
+        except CamwrightError:  # a drive needs every mechanism
+            return None
         cams = [
             cam.judge(
-                aim.goals[i], x[self.group.columns[i]], rates[i], run.cams[i] if run else None, mates[i]
+                aim.goals[i], x[self.group.columns[i]], rates[i], run.cams[i] if run else None, sharings[i]
             )
             for i, cam in enumerate(self.cams)
         ]

@@ -24,7 +24,7 @@ from camwright.optimize.model.variables import Variables
 from camwright.optimize.search.candidate import CamCandidate, Candidate, cycle_or_none
 from camwright.optimize.search.corrections import corrected
 from camwright.optimize.solver import sqp
-from camwright.spec.partners import Partner
+from camwright.spec.partners import Sharing
 from camwright.units import RPM, Floats
 
 __all__ = ["TIGHTENING", "CamRelaxation"]
@@ -121,16 +121,20 @@ class CamRelaxation:
         return self.corrections.get(name, Correction()).linear(limit)
 
     def judge(
-        self, goal: Goal, x: Floats, rate: float, run: CamRun | None, mates: tuple[Partner, ...] = ()
+        self, goal: Goal, x: Floats, rate: float, run: CamRun | None, sharing: Sharing | None = None
     ) -> CamCandidate | None:
         """A sized spring is as weak as its reserve allows, unless the design needs the stiffer one that was found.
 
-        `mates` are the other cams on a twisting shaft, as they are designed now.
+        `sharing` has the other cams on a twisting shaft or a drive, as they are designed now.
         """
-        if self.fixed and not mates:
+        if self.fixed and not sharing:
             return CamCandidate(self.fixed, [], ANY, 0.0)
         spec = self.variables.spec_at(x)
-        spec = spec.with_sharing(spec.sharing._replace(mates=mates)) if mates else spec
+        spec = (
+            spec.with_sharing(spec.sharing._replace(mates=sharing.mates, driven=sharing.driven))
+            if sharing
+            else spec
+        )
         if self.fixed:
             return CamCandidate(Cycle(spec), [], ANY, 0.0)
         cycles = [cycle := cycle_or_none(spec)]
@@ -152,9 +156,9 @@ class CamRelaxation:
 
         If the shaft `overloads` its drive, then it matters too that the spring is stiffer than the model's.
         """
-        if not found.cycle.simulated or self.fixed:
+        if not found.cycle.beyond_model or self.fixed:
             return self._refine(found, run, rate, overloads)
-        cycle, goal, linear = found.cycle, found.goal, found.cycle.by_method("")
+        cycle, goal, linear = found.cycle, found.goal, found.cycle.modelled
         wanted = {each.name: each for each in cycle.requirements if not each.measure.geometric}
         if goal.measure and goal.held_at is not None:
             wanted[OBJECTIVE] = Requirement(goal.measure, goal.held_at)

@@ -1,0 +1,268 @@
+"""The figures, checks, warnings and parts of a motor, its gearbox and the flywheel."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from typing import Any
+
+from camwright.analysis.drive_sizing import least_motor, steadied, unreversed
+from camwright.analysis.driven_shaft import Demand, DrivenShaft
+from camwright.kinetostatics.condition import LoadCase
+from camwright.messages import Message, joined, quantities, quantity
+from camwright.parts.motors import TYPICAL
+from camwright.results import Check, Cure
+from camwright.results.base import finite
+from camwright.results.drive import DriveFigures, MotorFigures, RunningFigures, WorstRunning
+from camwright.results.figures import Part
+from camwright.spec.drive import Drive, MotorSpec
+from camwright.units import DEGREE, RPM
+
+__all__ = [
+    "drive_assumptions",
+    "drive_checks",
+    "drive_figures",
+    "drive_parts",
+    "drive_warnings",
+    "pinned_drive",
+]
+
+# Under this share of its rated frequency, a motor's own fan cools it only for this share of its rated torque.
+_SLOW, _COOLED = 0.5, 0.7
+_WEAKENED = 1.2
+# A flywheel is shown as a steel disc, in kg/m³, whose width is this share of its diameter.
+_STEEL, _WIDTH = 7850.0, 0.15
+
+
+def _stated(driven: DrivenShaft) -> Drive:
+    assert driven.shaft.machine.spec.drive is not None
+    return driven.shaft.machine.spec.drive
+
+
+def _torque(value: float) -> Message:
+    return quantity(value, "N·m", ".3g" if abs(value) < 100 else ".0f")
+
+
+def _values(worst: Mapping[str, Demand]) -> dict[str, Any]:
+    return {key: finite(worst[key].value) for key in RunningFigures.model_fields}
+
+
+def drive_figures(driven: DrivenShaft) -> DriveFigures:
+    train, motor, worst = driven.train, driven.train.motor, driven.worst(driven.running_cases())
+    conditions = {key: worst[key].condition.reported for key in RunningFigures.model_fields}
+    return DriveFigures(
+        **_values(driven.worst([driven.shaft.nominal])),
+        motor=MotorFigures(
+            name=motor.name,
+            power_w=motor.power,
+            speed_rpm=motor.speed,
+            synchronous_speed_rpm=motor.synchronous_speed,
+            inertia_kg_m2=motor.inertia,
+            rated_torque_nm=motor.rated_torque,
+            breakdown_torque_nm=motor.breakdown * motor.rated_torque,
+        ),
+        ratio=train.ratio,
+        efficiency=train.efficiency,
+        flywheel_kg_m2=train.flywheel,
+        start_torque_nm=driven.start_torque,
+        duty=WorstRunning(**_values(worst), conditions=conditions) if driven.shaft.has_duty else None,
+    )
+
+
+def pinned_drive(driven: DrivenShaft) -> Drive:
+    """Return the spec's section with all that was chosen or assumed written out."""
+    train = driven.train
+    motor = MotorSpec.model_construct(**vars(train.motor))
+    return _stated(driven).model_copy(
+        update={"motor": motor, "ratio": train.ratio, "flywheel": train.flywheel}
+    )
+
+
+def _torque_check(name: str, what: str, demand: Demand, limit: float, rating: str) -> Check:
+    value, condition = demand
+    message = Message(f"{what} at {condition} (", _torque(value), f", {rating} ", _torque(limit), ").")
+    passed = value <= limit
+    return Check.of(name, value, limit, passed, "N·m", "<=", None, message * (not passed), condition.reported)
+
+
+def _motor_checks(driven: DrivenShaft, worst: Mapping[str, Demand]) -> Iterator[Check]:
+    motor = driven.train.motor
+    rated, breakdown = motor.rated_torque, motor.breakdown * motor.rated_torque
+    for name, key, figure, what, rating in (
+        (
+            "rated_torque",
+            "rated_share",
+            "rms_torque_nm",
+            "the motor overheats: its rms torque is too high",
+            rated,
+        ),
+        (
+            "breakdown_torque",
+            "breakdown_share",
+            "peak_torque_nm",
+            "the motor's peak torque is too high",
+            breakdown,
+        ),
+    ):
+        share, condition = worst[key]
+        demand = driven.worst([condition])[figure]
+        limit = demand.value / share if share else rating
+        yield _torque_check(f"drive.{name}", what, demand, limit, "it gives")
+    (_, condition), angle = driven.static_torque
+    what = f"the motor cannot start from shaft angle {angle / DEGREE:.1f}°"
+    check = _torque_check(
+        "drive.start_torque", what, Demand(driven.start_torque, condition), breakdown, "it gives"
+    )
+    yield replace(check, cam_angle_deg=round(angle / DEGREE, 6))
+
+
+def _fluctuation_check(demand: Demand, limit: float) -> Check:
+    value, condition = demand
+    passed = value <= limit
+    message = f"the shaft stalls at {condition}. Give it a larger motor or flywheel."
+    if math.isfinite(value):
+        message = f"the shaft's speed fluctuates too much at {condition} ({value:.4g}, limit {limit:g})."
+    about = "", "<=", None, message * (not passed), condition.reported
+    return Check.of("drive.fluctuation", finite(value), limit, passed, *about)
+
+
+def drive_checks(
+    driven: DrivenShaft, cases: list[LoadCase] | None = None, cured: bool = False
+) -> list[Check]:
+    """Judge the drive in some load cases, by default its running ones. Without a limit it only must not stall."""
+    worst, limit = driven.worst(cases or driven.running_cases()), driven.shaft.machine.fluctuation_limit
+    checks = list(_motor_checks(driven, worst))
+    if cured and not all(check.passed for check in checks):
+        better, suffices = least_motor(driven)
+        cure = (
+            f" The least standard motor that would do is {better.train.motor.name}. Write motor: induction."
+        )
+        cure = cure if suffices else " No standard motor would do. Change the ratio, or lower the speed."
+        checks = [check if check.passed else replace(check, message=check.message + cure) for check in checks]
+    if (most := _stated(driven).limits.reverse_torque) is not None:
+        value, condition = worst["min_gear_torque_nm"]
+        what = "the torque through the gearbox reverses"
+        checks.append(
+            _torque_check("drive.reverse_torque", what, Demand(max(-value, 0.0), condition), most, "limit")
+        )
+    if limit or not math.isfinite(worst["fluctuation"].value):
+        checks.append(check := _fluctuation_check(worst["fluctuation"], limit or 1.0))
+        if cured and not check.passed and (flywheel := steadied(driven, check.limit)):
+            checks[-1] = check.with_cures((Cure("drive.flywheel", flywheel, "kg·m²"),))
+    return checks
+
+
+def _reversal(driven: DrivenShaft, least: Demand) -> Message:
+    flywheel = unreversed(driven)
+    cure = Message(
+        "A flywheel of ", quantity(flywheel or 0.0, "kg·m²"), " on the camshaft prevents that. Else use"
+    )
+    return Message(
+        "The torque through the gearbox reverses, to ",
+        _torque(least.value),
+        f" at {least.condition}, so its backlash opens and knocks. ",
+        cure if flywheel else "Use",
+        " a balancer or" * (not driven.shaft.is_balanced),
+        " a gearbox with little backlash, and state what that may take in drive.limits.reverse_torque.",
+    )
+
+
+def drive_warnings(driven: DrivenShaft) -> Iterator[str]:
+    shaft, cases = driven.shaft, driven.running_cases()
+    worst = driven.worst(cases)
+    if (least := worst["min_gear_torque_nm"]).value < -driven.drag and _stated(
+        driven
+    ).limits.reverse_torque is None:
+        yield _reversal(driven, least)
+    figures = driven.figures(cases)
+    if (hot := (figures["min_frequency_share"] < _SLOW) & (figures["rated_share"] > _COOLED)).any():
+        yield (
+            f"At {cases[int(hot.argmax())]} the motor runs under half of its rated speed, where its own fan does not "
+            "cool it enough. Give it forced cooling, or choose a greater ratio."
+        )
+    if (share := worst["max_frequency_share"].value) > _WEAKENED:
+        yield (
+            f"The motor runs at up to {share:.0%} of its rated frequency. Its weakened field lets the speed sag more "
+            "than is counted. Choose a smaller ratio."
+        )
+    if not shaft.has_duty:
+        pairs = zip(
+            drive_checks(driven), drive_checks(driven, [LoadCase(shaft.speed, load=0.0)]), strict=False
+        )
+        for empty in (empty for own, empty in pairs if own.passed and not empty.passed):
+            yield Message("Empty, ", empty.message, " Give the spec a duty to design for that.")
+
+
+def drive_assumptions(driven: DrivenShaft) -> Iterator[str]:
+    shaft, train, stated = driven.shaft, driven.train, _stated(driven)
+    low, high = (speed / RPM for speed in shaft.duty.running_speeds(shaft.speed))
+    yield (
+        "The shaft's speed varies within a turn, as rigid links load the motor. An inverter holds its mean, and the "
+        "motor's torque grows in proportion to its slip. The drive is judged at "
+        f"{f'{low:.5g} to ' * (low < high)}{high:.5g} rpm, and for a start from rest at any angle."
+    )
+    yield (
+        "Only the rotor, the flywheel and any dynamics.shaft_inertia turn with the shaft. Count the cams and the gears "
+        "in drive.flywheel. The shaft's bearings have no friction"
+        + ", and the gearbox loses nothing" * (train.efficiency == 1)
+        + "."
+    )
+    motor = train.motor
+    taken = {
+        "speed": f"a rated speed of {motor.speed:g} rpm",
+        "synchronous_speed": f"a synchronous speed of {motor.synchronous_speed:g} rpm",
+        "inertia": "a rotor of " + quantity(motor.inertia, "kg·m²", ".3g"),
+        "breakdown": f"a breakdown torque of {motor.breakdown:g} times the rated one",
+    }
+    if texts := [
+        text
+        for key, text in taken.items()
+        if getattr(stated.motor, key) is None or TYPICAL in (stated.motor.name or "")
+    ]:
+        yield Message(
+            "These are typical motor data, and no maker's: ",
+            joined(", ", texts),
+            ". Give those of the motor that you buy.",
+        )
+    if (limit := shaft.machine.fluctuation_limit) and stated.flywheel is None:
+        yield (
+            f"The flywheel is the least for a speed fluctuation of {limit:g}"
+            + ", loaded or empty" * (not shaft.has_duty)
+            + ". It is up to twice that, where the gearbox then does not reverse."
+        )
+    if shaft.machine.spec.balancer and not shaft.is_balanced:
+        yield "The drive is without the balancer, which design adds and counts."
+    if len(shaft.machine.cams) > 1 and any(cam.spec.duty for cam in shaft.machine.spec.written_cams()):
+        yield "The cams feel each other through the drive, so each is judged over the ranges of all their duties."
+
+
+def _flywheel(driven: DrivenShaft) -> Message:
+    train = driven.train
+    diameter = (32 * train.flywheel / (math.pi * _STEEL * _WIDTH)) ** 0.2
+    return Message(
+        "on the camshaft; as a steel disc about ",
+        quantities((1e3 * diameter, 1e3 * _WIDTH * diameter), "mm", " × ", ".3g" if diameter < 1 else ".0f"),
+        ", of ",
+        quantity(float(f"{8 * train.flywheel / diameter**2:.3g}"), "kg", ".4g"),
+        "; or ",
+        quantity(train.flywheel / train.ratio**2, "kg·m²", ".3g"),
+        " on the motor, whose peaks the gearbox would then carry",
+    )
+
+
+def drive_parts(driven: DrivenShaft) -> Iterator[Part]:
+    train, motor, worst = driven.train, driven.train.motor, driven.worst(driven.running_cases())
+    rating = Message(f"rated {motor.speed:g} rpm and ", _torque(motor.rated_torque), "; breakdown at least ")
+    needed = max(worst["peak_torque_nm"].value, driven.start_torque)
+    yield Part("drive", "motor", 1, motor.name, Message(rating, _torque(needed), "; on an inverter"))
+    most = max(
+        worst["max_gear_torque_nm"].value, -worst["min_gear_torque_nm"].value, driven.static_torque[0].value
+    )
+    yield Part(
+        "drive",
+        "gearbox",
+        1,
+        f"ratio {train.ratio:g} : 1",
+        Message("output torque up to ", _torque(most), ", before any service factor"),
+    )
+    if train.flywheel:
+        yield Part("drive", "flywheel", 1, quantity(train.flywheel, "kg·m²", ".4g"), _flywheel(driven))
