@@ -1,4 +1,7 @@
-"""Specs with four to eight features at once, and one in four with a drive too. FUZZ_FACTOR=40 draws forty times as many."""
+"""Specs with four to eight features at once, and one in four with a drive too.
+
+FUZZ_FACTOR=40 draws forty times as many.
+"""
 
 import numpy as np
 import pytest

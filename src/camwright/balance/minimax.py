@@ -179,7 +179,7 @@ def _settled(loader: Loader, freedom: Freedom, gravity: float) -> tuple[Loader, 
     else:
         longer = 1.0
     mass = max(float(f"{loader.mass / longer**2:.2g}"), freedom.least_mass)
-    mass = mass if freedom.heavier else freedom.least_mass
+    mass = mass if freedom.heavier and mass > 1.2 * freedom.least_mass else freedom.least_mass
     force = (loader.spring.preload + loader.mass * gravity) / longer - mass * gravity
     spring = Spring(max(force, 0.05 * loader.spring.preload), loader.spring.stiffness / longer**2)
     settled = replace(
