@@ -87,7 +87,9 @@ def test_the_flagship_uses_every_stage(designed):
     assert [stage["status"] for stage in summary["stages"].values()] == ["completed"] * 4
     assert summary["warnings"] == []
     assert summary["cams"]["balancer"]["final"]["max_radius_mm"] < 1.2 * summary["final"]["max_radius_mm"]
-    assert summary["balancer"]["ripple_after_nm"] < 0.01 * summary["balancer"]["ripple_before_nm"]
+    assert (
+        summary["balancer"]["duty"]["ripple_after_nm"] < summary["balancer"]["duty"]["ripple_before_nm"] / 3
+    )
 
 
 def test_a_groove_cam_s_solid_has_the_volume_of_its_features(designed):

@@ -165,3 +165,13 @@ def test_a_needless_or_an_oversized_balancer_is_told():
     warnings = " ".join(balance(camwright.load_spec(changed(data, large))).warnings)
     assert "A flywheel alone" in warnings and "larger than the cams" in warnings
     assert not balance(camwright.load_spec(example("shuttle-balanced"))).warnings
+
+
+def test_limits_that_are_given_up_are_named():
+    data = slide(15, 120, 2, 400, 15, name="slide", speed=200) | {
+        "balancer": {"loader": "spring", "stroke": 0.01}
+    }
+    assert any(
+        "given up" in text and "stroke of 0.01 mm" in text
+        for text in balance(camwright.load_spec(data)).warnings
+    )

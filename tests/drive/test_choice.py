@@ -7,6 +7,7 @@ import pytest
 
 import camwright
 from camwright.parts.motors import preferred_ratio, standard_motors
+from camwright.spec import revalidated
 from support.machines import named, slide
 from support.specs import changed, example
 
@@ -76,6 +77,10 @@ def test_inches_get_a_nema_motor():
     assert summary["drive"]["motor"]["synchronous_speed_rpm"] == 1800
     motor = next(part for part in summary["parts"] if part["part"] == "motor")
     assert motor["designation"].startswith("NEMA") and "lbf·in" in motor["details"]
+    assert (
+        revalidated(camwright.solve(data).spec).drive.motor.inertia
+        == summary["drive"]["motor"]["inertia_kg_m2"]
+    )
 
 
 def test_ratios_are_preferred_numbers():
@@ -107,7 +112,10 @@ def test_keys_and_shaft_by_their_formulas():
     assert not said(
         camwright.check(changed(thin, {"drive.limits": {"key_pressure": 200, "shaft_stress": 80}})), "usual p"
     )
-    assert failed(camwright.check(changed(keyed, {"cam.bore": 11}))) == ["key_pressure", "drive.shaft_stress"]
+    assert failed(camwright.check(changed(keyed, {"cam.bore": 11, "cam.hub": None}))) == [
+        "key_pressure",
+        "drive.shaft_stress",
+    ]
 
 
 def test_cams_that_cancel_still_load_the_shaft_between_them():
@@ -128,6 +136,8 @@ def test_cams_that_cancel_still_load_the_shaft_between_them():
         ({"motor": {"speed": 1390}}, "without a power"),
         ({"motor": {"power": 550, "speed": 1500, "synchronous_speed": 1500}}, "servo is not supported"),
         ({"motor": {"power": 550, "speed": 2000}}, "synchronous speed"),
+        ({"motor": {"power": 550, "speed": 1500}}, "on the motor's plate"),
+        ({"motor": 1.5}, "write 1.5 kW"),
         ({"efficiency": 90}, "at most 1"),
     ],
 )
@@ -136,9 +146,21 @@ def test_mistakes_are_named(drive, words):
         camwright.load_spec(SLIDE | {"drive": drive})
 
 
+def test_slips_that_are_valid_numbers_are_questioned():
+    assert said(camwright.check(changed(SLIDE, {"drive.motor.inertia": 14})), "Check its unit")
+    assert said(camwright.check(changed(SLIDE, {"drive.flywheel": 1000})), "up to speed")
+    inverted = camwright.check(changed(SLIDE, {"drive.ratio": 0.083}))
+    assert "A ratio of 11.2 would suit" in inverted.check("drive.start_torque").message
+    assert failed(camwright.check(changed(SLIDE, {"drive.ratio": "30 : 1", "drive.motor": "5.5 kW"}))) == [
+        "drive.motor_speed"
+    ]
+
+
 def test_an_optimum_holds_contact_at_the_changing_speed():
     asked = {"optimize": {"minimize": "contact_stress", "vary": {"closure.preload": [20, 900]}}}
-    data = changed(SPRUNG, {"drive.motor.speed": 1210, "load": {"rise": 800}})
+    data = changed(
+        SPRUNG, {"drive.motor.speed": 1210, "drive.motor.synchronous_speed": 1500, "load": {"rise": 800}}
+    )
     found, steady = (camwright.solve(each | asked) for each in (data, changed(data, {"drive": None})))
     preloads = [each.final["spring"]["preload"] for each in (found, steady)]
     assert found.passed and abs(preloads[0] / preloads[1] - 1) > 0.03

@@ -286,7 +286,7 @@ def test_a_record_goes_by_the_cams_names(tmp_path):
     assert not [name for name in files if re.search(r"/(cam[.-]|cycle\.)", name)]
     assert "A7-feed-conjugate" in (result.record / "cad" / "feed-conjugate-drawing.dxf").read_text("utf-8")
     assert set(pd.read_csv(result.record / "tables" / "segments.csv")["cam"]) == set(cams)
-    assert "like those of Clamp-2" in result.assumptions[-1]
+    assert any("like those of Clamp-2" in text for text in result.assumptions)
     assert camwright.reproduce(result.record)["problems"] == []
     assert camwright.runs(tmp_path)[0]["max_radius_mm"] >= 80
     turned = camwright.design(machine | {"cams": dict(reversed(cams.items()))}, tmp_path)

@@ -208,7 +208,14 @@ def test_the_drive_feels_the_balancer():
     assert "without the balancer" in unbalanced.assumptions[-1]
     assert (unbalanced.passed, camwright.solve(limited).passed) == (False, True)
     pressing = changed(
-        feed, {"load": 4000, "duty": {"load": [-1, 1]}, "closure": "groove", "limits.torque": 100}
+        feed,
+        {
+            "load": 4000,
+            "duty": {"load": [-1, 1]},
+            "closure": "groove",
+            "limits.torque": 100,
+            "balancer.at": "nominal",
+        },
     )
     assert camwright.check(pressing).check("torque").passed
     assert (

@@ -175,3 +175,12 @@ def test_a_check_without_a_gap_loads_no_compiler():
     code = "import sys, camwright; camwright.check(sys.argv[1]); print('numba' in sys.modules)"
     command = [sys.executable, "-c", code, EXAMPLES["duty-slider"]]
     assert subprocess.run(command, capture_output=True, text=True, check=True).stdout.strip() == "False"
+
+
+def test_a_jump_at_a_low_speed_is_found_and_a_segment_within_the_lash_has_no_force():
+    final = camwright.check(fault("lash-elastic/spec")).final
+    assert final["jump_speed_rpm"] == pytest.approx(139.3, abs=0.5)
+    assert (final["segments"][-1]["min_normal_force_n"], final["segments"][-1]["max_normal_force_n"]) == (
+        0,
+        0,
+    )

@@ -280,6 +280,11 @@ class Cycle(Turn):
         return self._rough.forces(self._rough.body.efforts, conditions)
 
     @property
+    def slowest_screened(self) -> float:
+        """`screened` takes any lower speed for this one."""
+        return self._rough.crawl if self.simulated else 0.0
+
+    @property
     def screen_angles(self) -> Floats:
         """`screened` gives the forces at these angles."""
         return self._rough.angles if self.simulated else self.screen.angles

@@ -9,16 +9,25 @@ from camwright.analysis.cycle import Cycle
 from camwright.analysis.driven_shaft import DrivenShaft
 from camwright.kinetostatics.condition import LoadCase
 from camwright.kinetostatics.pace import DriveTrain
-from camwright.parts.motors import TYPICAL, Motor, preferred_ratio, standard_motors, synchronous_above
+from camwright.parts.motors import (
+    TYPICAL,
+    Motor,
+    nearest_motor,
+    preferred_ratio,
+    standard_motors,
+    synchronous_above,
+)
 from camwright.spec import Machine
 from camwright.spec.drive import MotorSpec
 from camwright.units import RPM
 
-__all__ = ["driven_shaft", "least_motor", "steadied", "unreversed"]
+__all__ = ["LONGEST_RUN_UP", "driven_shaft", "least_motor", "steadied", "unreversed"]
 
-_SPRING_ROUNDS = 8
+_SPRING_ROUNDS, _HORSEPOWER = 8, 745.7
 # A flywheel is sought up to this multiple of the inertia that the drive has without it.
 _HEAVIEST = 1e7
+# A drive should reach its speed within so many seconds.
+LONGEST_RUN_UP = 30.0
 # Every cam of a machine asks for the same drive, and so does every stage.
 _RECENT = deque[tuple[Machine, DrivenShaft]](maxlen=8)
 
@@ -52,10 +61,12 @@ def _closed_alike(first: Cycle, second: Cycle) -> bool:
 def _stated_motor(stated: MotorSpec, inch: bool) -> Motor:
     """What the spec leaves open is as for the standard motor of the nearest power."""
     power = stated.power or 1.0
-    like = min(standard_motors(inch), key=lambda each: abs(math.log(each.power / power)))
+    like = nearest_motor(power, inch)
     synchronous = stated.synchronous_speed or (stated.speed and synchronous_above(stated.speed))
-    name = f"induction, {power / 1e3:.4g} kW" + f" (partly {TYPICAL})" * (
-        None in (stated.speed, stated.inertia)
+    name = (
+        "induction, "
+        + (f"{power / _HORSEPOWER:.3g} hp" if inch else f"{power / 1e3:.4g} kW")
+        + f" (partly {TYPICAL})" * (None in (stated.speed, stated.inertia))
     )
     return Motor(
         stated.name or name,
@@ -97,8 +108,9 @@ def _with_flywheel(driven: DrivenShaft) -> DrivenShaft:
     least = steadied(driven, machine.fluctuation_limit) or 0.0
     reverses = (
         driven.with_train(flywheel=2 * least).worst(_sizing_cases(driven))["min_gear_torque_nm"].value
-        < -driven.drag
+        < -driven.allowed_reversal
     )
+    reverses &= machine.spec.drive.limits.reverse_torque is None
     return driven.with_train(flywheel=least if reverses else max(least, unreversed(driven) or 0.0))
 
 
@@ -124,8 +136,12 @@ def steadied(driven: DrivenShaft, fluctuation: float) -> float | None:
 
 
 def unreversed(driven: DrivenShaft) -> float | None:
-    """Return the least flywheel with which the torque through the gearbox does not reverse."""
-    return _least_flywheel(driven, "min_gear_torque_nm", lambda torque: torque >= -driven.drag)
+    """Return the least flywheel with which the torque through the gearbox reverses no more than it may.
+
+    It is None where that flywheel would take too long to run up.
+    """
+    found = _least_flywheel(driven, "min_gear_torque_nm", lambda torque: torque >= -driven.allowed_reversal)
+    return None if found is None or driven.with_train(flywheel=found).run_up > LONGEST_RUN_UP else found
 
 
 def _least_flywheel(driven: DrivenShaft, figure: str, holds: Callable[[float], bool]) -> float | None:

@@ -155,9 +155,20 @@ class DrivenShaft:
         return Demand(max(float(torque.max()), 0.0), cases[case]), float(self.grid.points[sample])
 
     @property
-    def drag(self) -> float:
-        """Seals and bearings, whose drag is left out, keep the gearbox loaded against this torque in N·m."""
-        return _DRAG * self.train.motor.rated_torque * self.train.ratio
+    def allowed_reversal(self) -> float:
+        """The gearbox may take this torque in N·m backwards. By default it is what the drag of its seals would hide."""
+        assert self.shaft.machine.spec.drive is not None
+        stated = self.shaft.machine.spec.drive.limits.reverse_torque
+        return _DRAG * self.train.motor.rated_torque * self.train.ratio if stated is None else stated
+
+    @property
+    def run_up(self) -> float:
+        """The rated torque brings the empty machine's rotor and flywheel to its speed in so many seconds."""
+        train = self.train
+        inertia = (
+            train.flywheel + self.own_inertia
+        ) / train.efficiency + train.ratio**2 * train.motor.inertia
+        return inertia * self.shaft.speed / (train.motor.rated_torque * train.ratio)
 
     @property
     def start_torque(self) -> float:

@@ -229,11 +229,19 @@ class DutySearch:
 
         Where a member rattles, the values scatter, so the few highest are all candidates.
         """
-        rows = self.rows
+
+        def by_speed(found: Floats, rows: Floats) -> Floats:
+            """Rough runs take all low speeds for one crawl, of which the quickest then counts."""
+            return found + 1e-9 * np.abs(found) * (rows[:, _SPEED] / (self.duty.high.speed or 1.0))
+
+        rows, values = self.rows, by_speed(values, self.rows)
         for reach in _REACHES:
             tops = np.unique(values.argmax(axis=1))
             more, _ = _distinct(np.concatenate([_through(self.duty, row, reach) for row in rows[tops]]))
-            rows, values = np.concatenate((rows, more)), np.hstack((values, self._badness(measures, more)))
+            rows, values = (
+                np.concatenate((rows, more)),
+                np.hstack((values, by_speed(self._badness(measures, more), more))),
+            )
         found = []
         for own in values:
             # Load cases that differ only in what the measure ignores count as one.

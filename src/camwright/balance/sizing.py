@@ -23,10 +23,11 @@ from camwright.spec.roller import Roller
 from camwright.units import KILOGRAM
 from camwright.verdict.checks import run_checks
 
-__all__ = ["riding_mass", "sized_spec"]
+__all__ = ["plain_roller_mass", "riding_mass", "sized_spec"]
 
 _USUAL_LIMITS = {"pressure_angle": 30.0, "contact_stress": 1000.0}
 _WALL = 4.0
+_STEEL = 7.85e-6 * KILOGRAM
 _GROWTHS = (1.0, 1.25, 1.5, 2.0, 3.0)
 _MODEST = 1.2
 _RADIUS_STEP = 0.5
@@ -90,6 +91,14 @@ def riding_mass(task: BalancingTask, spec: Spec) -> float:
     coil, roller = spec.closure.wound, spec.follower.roller
     rollers = spec.closure.kind.pieces * roller.mass * KILOGRAM if roller else 0.0
     return (rollers + (coil.moving_mass if coil else 0.0)) * (task.arm**2 if task.turns else 1.0)
+
+
+def plain_roller_mass(task: BalancingTask, spec: Spec) -> float:
+    """Return what a roller that is from no catalogue would add likewise, as a cylinder of steel."""
+    follower = spec.follower
+    radius = 0.0 if follower.roller else follower.roller_radius or 0.0
+    mass = _STEEL * math.pi * radius**2 * (follower.roller_width or spec.cam.width)
+    return mass * (task.arm**2 if task.turns else 1.0)
 
 
 def _with_parts(task: BalancingTask, loader: Loader, draft: Spec) -> Spec:

@@ -9,7 +9,7 @@ from camwright.analysis.cycle import Cycle
 from camwright.balance.fit import Loader
 from camwright.balance.loader_law import knocks
 from camwright.balance.loaders import BalancingTask
-from camwright.balance.sizing import riding_mass, sized_spec
+from camwright.balance.sizing import plain_roller_mass, riding_mass, sized_spec
 from camwright.balance.verdict import balancer_assumptions, balancer_figures, balancer_warnings
 from camwright.errors import InfeasibleError
 from camwright.messages import message_of
@@ -101,7 +101,9 @@ def _designed(task: BalancingTask) -> tuple[list[Loader], dict[str, Spec], bool]
             pairs = list(zip(BALANCER_STEMS, loaders, strict=False))
             sized = {stem: sized_spec(task, loader, f"{name}-{stem}") for stem, loader in pairs}
             riding = riding_mass(task, list(sized.values())[-1][0]) * bool(loaders[-1].spring)
-            if riding <= loaders[-1].mass:
+            if task.given_mass is None and loaders[-1].spring:
+                riding += plain_roller_mass(task, list(sized.values())[-1][0])
+            if riding * (1 if task.given_mass else _WITH_CARRIER / 1.2) <= loaders[-1].mass:
                 break
             task.own_mass = float(f"{_WITH_CARRIER * riding:.2g}")
         attempts.append((loaders, {stem: spec for stem, (spec, _) in sized.items()}))

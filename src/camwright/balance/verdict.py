@@ -12,6 +12,7 @@ from camwright.balance.fit import Loader
 from camwright.balance.loaders import SPEED_SHARES, BalancingTask
 from camwright.balance.torques import smooth_torque
 from camwright.kinetostatics.condition import LoadCase
+from camwright.measures import MEASURES
 from camwright.messages import Message, quantities, quantity
 from camwright.results.shaft import (
     BalancedDuty,
@@ -166,6 +167,19 @@ def balancer_warnings(
         yield from _left(task, after)
     if figures.duty:
         yield from _made_worse(task, figures.duty, before, after)
+    for stem, cycle in after.cycles.items():
+        limits = cycle.spec.limits
+        usual = limits.pressure_angle and (limits.contact_stress or limits.cam_life)
+        if stem not in task.shaft.cycles and not usual:
+            angle, stress = cycle.worst_over(MEASURES[name] for name in ("pressure_angle", "contact_stress"))
+            yield Message(
+                f"No cam for {stem} keeps the usual limits, so they were given up. It has a pressure angle of "
+                f"{angle.value:.3g}° and a contact stress of ",
+                quantity(stress.value, "MPa", ".0f"),
+                ". Check the loader's stroke of ",
+                quantity(cycle.motion.stroke / task.travel.position, task.travel.position_unit, ".4g"),
+                ", or state the limits that it must keep in balancer.limits.",
+            )
     radius, width = _radii(task, after)
     if radius > _LARGER * task.largest_radius and not task.balancer.limits.max_radius:
         yield (
@@ -194,7 +208,9 @@ def balancer_assumptions(task: BalancingTask, loaders: Sequence[Loader], after: 
     for loader in loaders:
         mass = quantity(loader.mass / task.mass_unit, task.mass_name[1], ".4g")
         yield Message(
-            f"The {loader.kind} loader must be built with a moving {task.mass_name[0]} of ", mass,
+            f"The {loader.kind} loader has a stroke of ",
+            quantity(loader.stroke / task.travel.position, task.travel.position_unit, ".4g"),
+            f". It must be built with a moving {task.mass_name[0]} of ", mass,
             ", which includes its roller and a third of any coil.",
         )  # fmt: skip
     if not after.has_duty and any(cycle.spec.is_loaded for cycle in task.shaft.cycles.values()):

@@ -28,10 +28,10 @@ from camwright.spec import Spec
 from camwright.spec.gravity import weight_of
 from camwright.units import DEGREE, GRAVITY, KILOGRAM, TURN, Floats, Travel
 
-__all__ = ["Drive", "GeometryError", "Kinematics", "Mechanism"]
+__all__ = ["GeometryError", "Kinematics", "Mechanism", "MemberDrive"]
 
 
-class Drive:
+class MemberDrive:
     """A drive is one cam with its follower, its closure and the load on its member, which is the linkage's first.
 
     Its own angle is `lead` radians ahead of that of the cam which is analysed.
@@ -70,7 +70,7 @@ class Drive:
         return linkage.carrying(element.link, self.closure.moving_mass, element.point)
 
 
-class Mechanism(Drive):
+class Mechanism(MemberDrive):
     """A mechanism can be built for impossible dimensions too, so that an optimiser can see how far off they are.
 
     `motions` stand for those of its spec and of its `partners`, in that order, where they are known already or differ.
@@ -82,7 +82,7 @@ class Mechanism(Drive):
         known: list[Motion | None] = [*motions, *[None] * (1 + len(spec.partners) - len(motions))]
         super().__init__(spec, linkage, follower, known[0], self._extremes)
         self.partners = tuple(
-            Drive(
+            MemberDrive(
                 each.spec, *_seen_from(number, linkage, follower), motion, self._extremes, each.lead * DEGREE
             )
             for number, (each, motion) in enumerate(zip(spec.partners, known[1:], strict=True), 1)
@@ -97,7 +97,7 @@ class Mechanism(Drive):
         )
 
     @property
-    def drives(self) -> tuple[Drive, ...]:
+    def drives(self) -> tuple[MemberDrive, ...]:
         return self, *self.partners
 
     @property

@@ -7,7 +7,7 @@ from functools import cache
 from camwright.parts.tables import rows_of
 from camwright.units import RPM
 
-__all__ = ["TYPICAL", "Motor", "preferred_ratio", "standard_motors", "synchronous_above"]
+__all__ = ["TYPICAL", "Motor", "nearest_motor", "preferred_ratio", "standard_motors", "synchronous_above"]
 
 TYPICAL = "typical data"
 _R20 = (1, 1.12, 1.25, 1.4, 1.6, 1.8, 2, 2.24, 2.5, 2.8, 3.15, 3.55, 4, 4.5, 5, 5.6, 6.3, 7.1, 8, 9)
@@ -45,6 +45,11 @@ def standard_motors(inch: bool) -> tuple[Motor, ...]:
     )
 
 
+def nearest_motor(power: float, inch: bool) -> Motor:
+    """Return the standard motor whose power is nearest."""
+    return min(standard_motors(inch), key=lambda each: abs(math.log(each.power / power)))
+
+
 def preferred_ratio(most: float) -> float:
     """Return the greatest number of the series R20 that is not above a ratio."""
     decade = 10.0 ** math.floor(math.log10(most) + 1e-9)
@@ -53,4 +58,4 @@ def preferred_ratio(most: float) -> float:
 
 def synchronous_above(speed: float) -> float | None:
     """Return the next synchronous speed of a motor with up to 8 poles, at 50 or 60 Hz."""
-    return next((each for each in _SYNCHRONOUS if speed < each < 1.25 * speed), None)
+    return next((each for each in _SYNCHRONOUS if 0.85 * each < speed < each), None)

@@ -40,4 +40,5 @@ class DriveFigures(RunningFigures):
     efficiency: float
     flywheel_kg_m2: float
     start_torque_nm: float
+    run_up_s: float
     duty: Omitted[WorstRunning] = None

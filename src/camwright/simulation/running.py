@@ -104,7 +104,7 @@ class Simulation:
     ) -> None:
         self.body, self.twist, self.mates, self.accuracy = body, twist, mates, accuracy
         self.pace, self.angles = pace, body.efforts.kinematics.sample.angle
-        self._crawl, self._key = min(body.train.frequency / 25, speed) / accuracy.slower, object()
+        self.crawl, self._key = min(body.train.frequency / 25, speed) / accuracy.slower, object()
         self._bodies = [body, *(mate.body for mate in mates if mate.body)]
 
     def forces(self, efforts: Efforts, condition: LoadCase) -> Forces:
@@ -180,7 +180,7 @@ class Simulation:
             quickest = quickest + (torsion + sum(body.torsion(own) for body, own in pairs)) / inertia
             decay = np.minimum(decay, twist.shaft_damping * math.sqrt(torsion / inertia))
         quickest = np.sqrt(quickest)
-        speed = np.maximum(cases[0].speed, np.maximum(self._crawl, quickest / _MOST_PERIODS))
+        speed = np.maximum(cases[0].speed, np.maximum(self.crawl, quickest / _MOST_PERIODS))
         # A twist that is far quicker than the motion is hardly excited, and needs only a few steps in a period.
         periods = np.maximum(np.minimum(quickest / speed, _EXCITED_PERIODS), of_trains / speed)
         step = TURN / np.maximum(accuracy.steps * periods, 0.4 * accuracy.steps * quickest / speed)

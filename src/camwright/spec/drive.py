@@ -1,27 +1,28 @@
 """The `drive` section: a motor on an inverter, a gearbox, and a flywheel on the camshaft."""
 
+import re
 from collections.abc import Iterator
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from camwright.errors import SpecError
 from camwright.parts.motors import synchronous_above
-from camwright.spec.fields import Inertia, Keyword, Positive, SpecModel, Speed, Unit, as_text
+from camwright.spec.fields import Inertia, Positive, SpecModel, Speed, Unit, as_text, keyword
 
 __all__ = ["Drive", "MotorSpec"]
 
+_LEAST_POWER = 20.0
 _Stress = Annotated[Positive, Unit("MPa")]
 
 
 class MotorSpec(SpecModel):
     """`induction` has the least standard one chosen. What a stated motor leaves open is typical of its power."""
 
-    type: Annotated[Literal["induction"], Keyword] = Field("induction", description="Its kind")
     name: Annotated[str, BeforeValidator(as_text), Field(max_length=100)] | None = Field(
         None, description="For the parts list"
     )
-    power: Annotated[float, Field(ge=1, le=1e7), Unit("W")] | None = Field(None, description="Rated")
+    power: Annotated[float, Field(gt=0, le=1e7), Unit("W")] | None = Field(None, description="Rated")
     speed: Speed | None = Field(None, description="Rated")
     synchronous_speed: Speed | None = Field(None, description="Default: the next above the rated one")
     inertia: Annotated[float, Field(ge=1e-8, le=1e4), Unit("kg*m**2")] | None = Field(
@@ -33,21 +34,36 @@ class MotorSpec(SpecModel):
 
     @classmethod
     def expand(cls, data: Any) -> Any:
-        return {"type": data} if isinstance(data, str) else data
+        if not isinstance(data, str | int | float):
+            return data
+        if keyword(data) == "induction":
+            return {}
+        if not str(data).strip()[:1].isdigit():
+            raise ValueError(
+                "only an induction motor is supported. Write induction to have one chosen, or give its data"
+            )
+        return {"power": data}
 
     def idle_keys(self) -> Iterator[tuple[str, str]]:
         for key, value in self:
-            if value is not None and self.power is None and key != "type":
+            if value is not None and self.power is None:
                 yield key, "without a power, a standard motor is chosen"
 
     @model_validator(mode="after")
     def _slips(self) -> Self:
         speed, synchronous = self.speed, self.synchronous_speed
+        if self.power and self.power < _LEAST_POWER:
+            power = f"{self.power:g}"
+            raise SpecError(
+                f"{power} W is too little for a motor. A bare number is in W, so write {power} kW or {power} hp",
+                "power",
+            )
         if synchronous and not speed:
             raise SpecError("give the rated speed too, since the two give the motor's slip", "speed")
         if speed and not (synchronous or synchronous_above(speed)):
             raise SpecError(
-                f"no usual motor has a synchronous speed just above {speed:g} rpm. Give it",
+                f"no usual motor has a synchronous speed just above {speed:g} rpm. Give that, "
+                "or the rated speed on the motor's plate, such as 1420 for 1500",
                 "synchronous_speed",
             )
         if speed and synchronous and not 0.5 * synchronous < speed < 0.999 * synchronous:
@@ -85,3 +101,9 @@ class Drive(SpecModel):
     @classmethod
     def expand(cls, data: Any) -> Any:
         return {"motor": data} if isinstance(data, str) else data
+
+    @field_validator("ratio", mode="before")
+    @classmethod
+    def _to_one(cls, value: Any) -> Any:
+        """Catalogues write a ratio as 14.3 : 1."""
+        return re.sub(r"\s*:\s*1\s*$", "", value) if isinstance(value, str) else value

@@ -194,7 +194,8 @@ def _inline(cam: dict[str, Any], machine: dict[str, Any]) -> dict[str, Any]:
 def _mapped(data: Any, change: Callable[[float, bool], object], inch: bool = False) -> Any:
     """`change` gets each number, and whether the spec that holds it is in inches."""
     if isinstance(data, dict):
-        inch = is_inch(data) if isinstance(data.get("speed"), float) and "name" in data else inch
+        is_spec = isinstance(data.get("speed"), float) and ("motion" in data or "cams" in data)
+        inch = is_inch(data) if is_spec else inch
         return {key: _mapped(value, change, inch) for key, value in data.items()}
     if isinstance(data, list):
         return [_mapped(item, change, inch) for item in data]

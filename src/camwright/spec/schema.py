@@ -33,6 +33,7 @@ _LAW = {"anyOf": [{"enum": list(LAW_NAMES)}, {"type": ["string", "integer"]}]}
 _SHORT_FORMS: dict[str, dict[str, Any]] = {
     "Closure": {"enum": ["load", "groove", "conjugate"]},
     "Coil": {"type": ["boolean", "string"]},
+    "Drive": {"enum": ["induction"]},
     "DrawnLink": {"type": "array", "items": {"type": ["string", "integer"]}},
     "Duty": {"enum": ["usual"]},
     "End": {"enum": ["rest", "neighbour", "neighbor", "previous", "next"]},
@@ -41,6 +42,7 @@ _SHORT_FORMS: dict[str, dict[str, Any]] = {
     "Load": _QUANTITY,
     "Lubricant": {"type": ["number", "string"]},
     "Material": {"anyOf": [{"enum": list(MATERIALS)}, {"type": ["string", "number"]}]},
+    "MotorSpec": {"anyOf": [{"enum": ["induction"]}, _QUANTITY]},
     "Moves": {"type": ["string", "integer"]},
     "Roller": {"type": ["string", "integer"]},
     "Variable": {"type": "array", "items": _QUANTITY},

@@ -15,6 +15,8 @@ _OF_A_CAM = (
     "jump_speed_rpm",
     "phase_angle_deg",
     "residual_vibration",
+    "lash_speed",
+    "crossover_impact_mm_s",
 )
 _LABELS = {**NAMED, "phase_angle_deg": ("Phase angle of all moves", "deg")}
 _OF_THE_SHAFT = {

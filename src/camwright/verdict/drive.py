@@ -5,11 +5,11 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
-from camwright.analysis.drive_sizing import least_motor, steadied, unreversed
+from camwright.analysis.drive_sizing import LONGEST_RUN_UP, least_motor, steadied, unreversed
 from camwright.analysis.driven_shaft import Demand, DrivenShaft
 from camwright.kinetostatics.condition import LoadCase
 from camwright.messages import Message, joined, quantities, quantity
-from camwright.parts.motors import TYPICAL
+from camwright.parts.motors import TYPICAL, nearest_motor, preferred_ratio
 from camwright.results import Check, Cure
 from camwright.results.base import finite
 from camwright.results.drive import DriveFigures, MotorFigures, RunningFigures, WorstRunning
@@ -28,7 +28,10 @@ __all__ = [
 
 # Under this share of its rated frequency, a motor's own fan cools it only for this share of its rated torque.
 _SLOW, _COOLED = 0.5, 0.7
-_WEAKENED = 1.2
+# Above the first share of it the motor's slope is notably flatter, and above the second its rotor is not safe.
+_WEAKENED, _SAFE = 1.2, 2.0
+# A rotor with so many times the usual inertia is likely in another unit.
+_HEAVY_ROTOR = 500.0
 # A flywheel is shown as a steel disc, in kg/m³, whose width is this share of its diameter.
 _STEEL, _WIDTH = 7850.0, 0.15
 
@@ -64,6 +67,7 @@ def drive_figures(driven: DrivenShaft) -> DriveFigures:
         efficiency=train.efficiency,
         flywheel_kg_m2=train.flywheel,
         start_torque_nm=driven.start_torque,
+        run_up_s=driven.run_up,
         duty=WorstRunning(**_values(worst), conditions=conditions) if driven.shaft.has_duty else None,
     )
 
@@ -125,6 +129,14 @@ def _fluctuation_check(demand: Demand, limit: float) -> Check:
     return Check.of("drive.fluctuation", finite(value), limit, passed, *about)
 
 
+def _about_ratio(driven: DrivenShaft) -> str:
+    top, train = max(driven.shaft.duty.high.speed, driven.shaft.speed) / RPM, driven.train
+    return (
+        f" The ratio of {train.ratio:g} asks for {train.ratio * top:.4g} rpm from a motor that is rated at "
+        f"{train.motor.speed:g}. A ratio of {preferred_ratio(train.motor.speed / top):g} would suit it."
+    )
+
+
 def drive_checks(
     driven: DrivenShaft, cases: list[LoadCase] | None = None, cured: bool = False
 ) -> list[Check]:
@@ -137,13 +149,27 @@ def drive_checks(
             f" The least standard motor that would do is {better.train.motor.name}. Write motor: induction."
         )
         cure = cure if suffices else " No standard motor would do. Change the ratio, or lower the speed."
+        if not _SLOW / 2 < worst["max_frequency_share"].value <= _SAFE and _stated(driven).ratio:
+            cure = _about_ratio(driven)
         checks = [check if check.passed else replace(check, message=check.message + cure) for check in checks]
+    share, condition = worst["max_frequency_share"]
+    if share > _SAFE and all(check.passed for check in checks):
+        speed = driven.train.motor.synchronous_speed
+        message = f"the motor would turn at {share * speed:.0f} rpm, which its rotor may not bear."
+        about = "rpm", "<=", None, message + _about_ratio(driven), condition.reported
+        checks.append(Check.of("drive.motor_speed", share * speed, _SAFE * speed, False, *about))
     if (most := _stated(driven).limits.reverse_torque) is not None:
         value, condition = worst["min_gear_torque_nm"]
         what = "the torque through the gearbox reverses"
         checks.append(
             _torque_check("drive.reverse_torque", what, Demand(max(-value, 0.0), condition), most, "limit")
         )
+        if cured and not checks[-1].passed:
+            flywheel, check = unreversed(driven), checks[-1]
+            check = replace(
+                check, message=check.message + " Lighten the springs, or add a flywheel or a balancer."
+            )
+            checks[-1] = check.with_cures((Cure("drive.flywheel", flywheel, "kg·m²"),) if flywheel else ())
     if limit or not math.isfinite(worst["fluctuation"].value):
         checks.append(check := _fluctuation_check(worst["fluctuation"], limit or 1.0))
         if cured and not check.passed and (flywheel := steadied(driven, check.limit)):
@@ -154,7 +180,9 @@ def drive_checks(
 def _reversal(driven: DrivenShaft, least: Demand) -> Message:
     flywheel = unreversed(driven)
     cure = Message(
-        "A flywheel of ", quantity(flywheel or 0.0, "kg·m²"), " on the camshaft prevents that. Else use"
+        "A flywheel of ",
+        quantity(flywheel or 0.0, "kg·m²"),
+        " on the camshaft makes that negligible. Else use",
     )
     return Message(
         "The torque through the gearbox reverses, to ",
@@ -169,7 +197,7 @@ def _reversal(driven: DrivenShaft, least: Demand) -> Message:
 def drive_warnings(driven: DrivenShaft) -> Iterator[str]:
     shaft, cases = driven.shaft, driven.running_cases()
     worst = driven.worst(cases)
-    if (least := worst["min_gear_torque_nm"]).value < -driven.drag and _stated(
+    if (least := worst["min_gear_torque_nm"]).value < -driven.allowed_reversal and _stated(
         driven
     ).limits.reverse_torque is None:
         yield _reversal(driven, least)
@@ -179,10 +207,28 @@ def drive_warnings(driven: DrivenShaft) -> Iterator[str]:
             f"At {cases[int(hot.argmax())]} the motor runs under half of its rated speed, where its own fan does not "
             "cool it enough. Give it forced cooling, or choose a greater ratio."
         )
-    if (share := worst["max_frequency_share"].value) > _WEAKENED:
+    if (
+        share := worst["max_frequency_share"].value
+    ) > _WEAKENED and driven.train.ratio * shaft.duty.high.speed > driven.train.motor.speed * RPM:
         yield (
             f"The motor runs at up to {share:.0%} of its rated frequency. Its weakened field lets the speed sag more "
             "than is counted. Choose a smaller ratio."
+        )
+    motor = driven.train.motor
+    usual = nearest_motor(motor.power, shaft.machine.spec.units == "inch").inertia
+    if motor.inertia > _HEAVY_ROTOR * usual:
+        given, typical = (quantity(each, "kg·m²", ".3g") for each in (motor.inertia, usual))
+        yield Message(
+            "The motor's inertia is ",
+            given,
+            ", where a rotor of its power has about ",
+            typical,
+            ". Check its unit.",
+        )
+    elif driven.run_up > LONGEST_RUN_UP:
+        yield (
+            f"The motor's rated torque needs {driven.run_up:.0f} s to bring the flywheel up to speed, and a stop takes "
+            "as long. Allow more shaft.fluctuation, or state a larger motor."
         )
     if not shaft.has_duty:
         pairs = zip(
@@ -235,14 +281,13 @@ def drive_assumptions(driven: DrivenShaft) -> Iterator[str]:
         yield "The cams feel each other through the drive, so each is judged over the ranges of all their duties."
 
 
-def _flywheel(driven: DrivenShaft) -> Message:
+def _flywheel(driven: DrivenShaft) -> tuple[Message, Message]:
     train = driven.train
     diameter = (32 * train.flywheel / (math.pi * _STEEL * _WIDTH)) ** 0.2
-    return Message(
-        "on the camshaft; as a steel disc about ",
+    mass = quantity(8 * train.flywheel / diameter**2, "kg", ".0f" if diameter > 0.2 else ".2g")
+    return Message(quantity(train.flywheel, "kg·m²", ".6g"), ", about ", mass, " of steel"), Message(
+        "on the camshaft, such as a disc of ",
         quantities((1e3 * diameter, 1e3 * _WIDTH * diameter), "mm", " × ", ".3g" if diameter < 1 else ".0f"),
-        ", of ",
-        quantity(float(f"{8 * train.flywheel / diameter**2:.3g}"), "kg", ".4g"),
         "; or ",
         quantity(train.flywheel / train.ratio**2, "kg·m²", ".3g"),
         " on the motor, whose peaks the gearbox would then carry",
@@ -265,4 +310,4 @@ def drive_parts(driven: DrivenShaft) -> Iterator[Part]:
         Message("output torque up to ", _torque(most), ", before any service factor"),
     )
     if train.flywheel:
-        yield Part("drive", "flywheel", 1, quantity(train.flywheel, "kg·m²", ".4g"), _flywheel(driven))
+        yield Part("drive", "flywheel", 1, *_flywheel(driven))

@@ -130,7 +130,7 @@ def _over_duty(
 
 
 def _segments(cycle: Cycle, worst: Mapping[str, Worst]) -> list[SegmentFigures]:
-    return [
+    found = [
         SegmentFigures(
             kind=segment.kind,
             start_deg=round(move.start / DEGREE, 10),
@@ -141,6 +141,13 @@ def _segments(cycle: Cycle, worst: Mapping[str, Worst]) -> list[SegmentFigures]:
         for index, (segment, move, span) in enumerate(
             zip(cycle.spec.motion, cycle.motion.moves, cycle.spec.spans, strict=False)
         )
+    ]
+    # The least force leaves the lash out, so a segment that lies wholly within it would have one above its greatest.
+    return [
+        each.model_copy(update={"min_normal_force_n": 0.0})
+        if each.values["max_normal_force_n"] == 0 and cycle.mechanism.lash
+        else each
+        for each in found
     ]
 
 

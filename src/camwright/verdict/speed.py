@@ -99,6 +99,8 @@ def jump_speed(cycle: Cycle, duty: DutyRange | None = None) -> float | None:
 
     def jumps(speed: float) -> bool:
         cases = ends.at_speeds(speed, speed).corners if duty else LoadCase(speed)
+        if speed < cycle.slowest_screened:
+            return bool(cycle.forces_at(None, cases).held.effort.min() < 0)
         linear = not (duty or cycle.beyond_model)
         return bool((cycle.response(cases).row(0) if linear else cycle.screened(cases).held.effort).min() < 0)
 

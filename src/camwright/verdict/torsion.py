@@ -136,6 +136,7 @@ def torsion_assumptions(shaft: Camshaft) -> Iterator[str]:
     yield Message(
         "The camshaft is solid, and as thick as the least bore. It and the keys yield at ",
         quantity(_YIELD, "MPa"),
-        ", and a key bears over the whole length of its hub. The shaft's bending and fatigue are not checked.",
+        ", and a key has square ends (form B) and is as long as its hub. "
+        "The shaft's bending and fatigue are not checked.",
         f" There is no keyway to check in {', '.join(keyless)}." * bool(keyless),
     )
