@@ -55,9 +55,9 @@ def test_a_stiff_shaft_that_twists_feels_the_same_speed():
     assert twisted.final["min_normal_force_n"] == pytest.approx(rigid.final["min_normal_force_n"], rel=2e-3)
 
 
-def test_a_sweep_of_the_flywheel():
+def test_a_sweep_of_the_flywheel(tmp_path):
     data = example("driven-slide")
-    table = camwright.sweep(data, {"drive.flywheel": [1, 5]}).table
+    table = camwright.sweep(data, {"drive.flywheel": [1, 5]}, tmp_path).table
     assert table["drive.fluctuation"].tolist() == pytest.approx([0.1188, 0.04477], rel=1e-3)
 
 

@@ -46,7 +46,10 @@ def _printed(label, text, compute, tolerance=0.0):
 def _final(name):
     """A machine has its cams' figures by their names, and its shaft's."""
     summary = camwright.check(EXAMPLES[name]).summary
-    return summary.get("final") or {**summary["cams"], "shaft": summary["shaft"]}
+    return {
+        **(summary.get("final") or summary["cams"]),
+        **{key: summary.get(key) for key in ("shaft", "drive")},
+    }
 
 
 def _figure(name, *keys):
