@@ -175,3 +175,13 @@ def test_limits_that_are_given_up_are_named():
         "given up" in text and "stroke of 0.01 mm" in text
         for text in balance(camwright.load_spec(data)).warnings
     )
+
+
+def test_a_stated_spring_is_kept_beside_a_working_coil():
+    data = slide(15, 120, 2, 0, 0, name="slide", speed=400, load=300)
+    data["closure"] = {"type": "spring", "reserve": 0.5, "coil": {}}
+    result = camwright.solve(
+        data | {"balancer": {"loader": "spring", "closure": {"type": "spring", "preload": 400}}}
+    )
+    spring = result.summary["balancer"]["spring"]
+    assert result.passed and (spring["preload"], spring["stiffness"]) == (400, 0)

@@ -223,3 +223,8 @@ def test_a_record_keeps_the_drive_that_was_chosen(more, tmp_path):
     speeds = pd.read_csv(result.record / "tables/shaft.csv").speed_rpm
     assert speeds.max() == pytest.approx(result.summary["drive"]["max_speed_rpm"], rel=1e-4)
     assert "Torque through the gearbox" in (result.record / "report.html").read_text("utf-8")
+
+
+def test_a_drive_that_fails_only_empty_is_told():
+    result = camwright.check(changed(SLIDE, {"drive.flywheel": 50, "drive.limits": {"reverse_torque": 0}}))
+    assert result.passed and len(said(result, "Empty, the torque through the gearbox reverses")) == 1

@@ -63,13 +63,10 @@ def _roller(task: BalancingTask, growth: float) -> dict[str, Any]:
 
 
 def _coil(task: BalancingTask) -> dict[str, Any]:
-    """The coil is of the working coil's kind, unless the balancer has a closure of its own."""
-    own, coils = (
-        task.balancer.closure,
-        (spec.closure.coil for spec in (task.working, *task.shaft.machine.specs)),
-    )
-    if own and own.coil:
-        return {"coil": own.coil}
+    """The coil is of a working coil's kind, unless the balancer states its own coil or its spring's force."""
+    if (own := task.balancer.closure) and (own.coil or task.balancer.given_spring):
+        return {"coil": own.coil} if own.coil else {}
+    coils = (spec.closure.coil for spec in (task.working, *task.shaft.machine.specs))
     working = next(filter(None, coils), None)
     if working is None or (task.turns and not CONTACTS[task.balancer.follower.contact].rolls):
         return {}

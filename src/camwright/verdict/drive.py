@@ -231,10 +231,9 @@ def drive_warnings(driven: DrivenShaft) -> Iterator[str]:
             "as long. Allow more shaft.fluctuation, or state a larger motor."
         )
     if not shaft.has_duty:
-        pairs = zip(
-            drive_checks(driven), drive_checks(driven, [LoadCase(shaft.speed, load=0.0)]), strict=False
-        )
-        for empty in (empty for own, empty in pairs if own.passed and not empty.passed):
+        failed = {check.name for check in drive_checks(driven) if not check.passed}
+        checks = drive_checks(driven, [LoadCase(shaft.speed, load=0.0)])
+        for empty in (check for check in checks if not check.passed and check.name not in failed):
             yield Message("Empty, ", empty.message, " Give the spec a duty to design for that.")
 
 
