@@ -13,11 +13,11 @@ from camwright.tolerance.allowable import tolerance_of
 from camwright.verdict.cam import Analysis
 from camwright.verdict.drive import (
     drive_assumptions,
-    drive_checks,
     drive_figures,
     drive_parts,
     drive_warnings,
 )
+from camwright.verdict.drive_checks import drive_checks
 from camwright.verdict.interference import interference_warnings
 from camwright.verdict.machine_cures import of_balancer, on_machine
 from camwright.verdict.parts_list import parts_list

@@ -23,6 +23,7 @@ __all__ = [
     "LINEAR",
     "NEWTON_METRE",
     "RPM",
+    "STEEL_DENSITY",
     "TURN",
     "WATT",
     "Floats",
@@ -44,6 +45,7 @@ KILOGRAM_SQUARE_METRE = 1e3
 NEWTON_METRE = 1e3
 WATT = 1e3
 GRAVITY = 9806.65
+STEEL_DENSITY = 7.85e-6 * KILOGRAM
 
 
 @dataclass(frozen=True)

@@ -218,11 +218,13 @@ class Camshaft(Turn):
         trains = (cycle.screen.train for cycle in self.cycles.values())
         resonant = [train for train in trains if train and train.frequency < highest_order * duty.high.speed]
         angles, cycles = self.screened.angles, self.cycles.values()
-        weights, rubs = (
+        weights, curved = (
             np.full(len(angles), TURN / len(angles)),
             any(c.mechanism.friction.acts or c.drive for c in cycles),
         )
-        return DutySearch(duty, resonant, self.screened, angles, weights, kinks=self._kinks(duty), rubs=rubs)
+        return DutySearch(
+            duty, resonant, self.screened, angles, weights, kinks=self._kinks(duty), curved=curved
+        )
 
     def _kinks(self, duty: DutyRange) -> list[list[float]]:
         """Lists for each axis of a duty the values at which some cam starts or stops following it."""

@@ -257,7 +257,7 @@ class Cycle(Turn):
             weights = np.gradient(angles)
             return DutySearch(duty, trains, self.stepped, angles, weights, nonlinear=bool(self.simulated))
         return DutySearch(
-            duty, trains, self.screened, self.screen.angles, weights, of_reversal, rubs=bool(self.drive)
+            duty, trains, self.screened, self.screen.angles, weights, of_reversal, curved=bool(self.drive)
         )
 
     def critical_cases(self, measures: list[Measure], duty: DutyRange | None = None) -> list[CriticalCases]:
@@ -310,9 +310,8 @@ class Cycle(Turn):
 def _drive_of(spec: Spec) -> tuple[DrivenShaft | None, float]:
     if not (driven := spec.sharing.driven):
         return None, 0.0
-    from camwright.analysis.drive_sizing import (
-        driven_shaft,
-    )  # It analyses all cams at a constant speed first.
+    # That module imports this one, since it analyses all cams at a constant speed first.
+    from camwright.analysis.drive_sizing import driven_shaft
 
     return driven_shaft(driven.machine), driven.phase
 

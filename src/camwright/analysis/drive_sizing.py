@@ -18,13 +18,13 @@ from camwright.parts.motors import (
     synchronous_above,
 )
 from camwright.spec import Machine
-from camwright.spec.drive import MotorSpec
+from camwright.spec.drive import Drive, MotorSpec
 from camwright.units import RPM
 
-__all__ = ["LONGEST_RUN_UP", "driven_shaft", "least_motor", "steadied", "unreversed"]
+__all__ = ["LONGEST_RUN_UP", "driven_shaft", "least_motor", "steadied", "top_speed", "unreversed"]
 
 _SPRING_ROUNDS, _HORSEPOWER = 8, 745.7
-# A flywheel is sought up to this multiple of the inertia that the drive has without it.
+# A flywheel is sought up to this multiple of the rotor's inertia at the camshaft.
 _HEAVIEST = 1e7
 # A drive should reach its speed within so many seconds.
 LONGEST_RUN_UP = 30.0
@@ -84,34 +84,38 @@ def _sizing_cases(driven: DrivenShaft) -> list[LoadCase]:
     return driven.running_cases() + [LoadCase(shaft.speed, load=0.0)] * (not shaft.has_duty)
 
 
-def _ratio(shaft: Camshaft, motor: Motor) -> float:
-    """A ratio that is chosen lets the motor reach the duty's highest speed within its rated one."""
-    assert shaft.machine.spec.drive is not None
-    top = max(shaft.duty.high.speed, shaft.speed) / RPM
-    return shaft.machine.spec.drive.ratio or preferred_ratio(motor.speed / top)
+def top_speed(shaft: Camshaft) -> float:
+    """Return the highest speed in rpm that the drive must reach."""
+    return max(shaft.duty.high.speed, shaft.speed) / RPM
+
+
+def _ratio(shaft: Camshaft, stated: Drive, motor: Motor) -> float:
+    """A ratio that is chosen lets the motor reach the top speed within its rated one."""
+    return stated.ratio or preferred_ratio(motor.speed / top_speed(shaft))
 
 
 def _sized(shaft: Camshaft) -> DrivenShaft:
     spec = shaft.machine.spec
     assert spec.drive is not None
     motor = _stated_motor(spec.drive.motor, spec.units == "inch")
-    train = DriveTrain(motor, _ratio(shaft, motor), spec.drive.efficiency, spec.drive.flywheel or 0.0)
+    train = DriveTrain(
+        motor, _ratio(shaft, spec.drive, motor), spec.drive.efficiency, spec.drive.flywheel or 0.0
+    )
     driven = DrivenShaft(shaft, train)
     return _with_flywheel(driven) if spec.drive.motor.power else least_motor(driven)[0]
 
 
 def _with_flywheel(driven: DrivenShaft) -> DrivenShaft:
-    machine = driven.shaft.machine
-    assert machine.spec.drive is not None
-    if machine.spec.drive.flywheel is not None or not machine.fluctuation_limit:
+    """A flywheel that is sized keeps the gearbox from reversing too, if that is asked for or at most doubles it."""
+    limit = driven.shaft.machine.fluctuation_limit
+    if driven.stated.flywheel is not None or not limit:
         return driven
-    least = steadied(driven, machine.fluctuation_limit) or 0.0
-    reverses = (
-        driven.with_train(flywheel=2 * least).worst(_sizing_cases(driven))["min_gear_torque_nm"].value
-        < -driven.allowed_reversal
-    )
-    reverses &= machine.spec.drive.limits.reverse_torque is None
-    return driven.with_train(flywheel=least if reverses else max(least, unreversed(driven) or 0.0))
+    least = steadied(driven, limit) or 0.0
+    if driven.stated.limits.reverse_torque is None:
+        doubled = driven.with_train(flywheel=2 * least).worst(_sizing_cases(driven))
+        if doubled["min_gear_torque_nm"].value < -driven.allowed_reversal:
+            return driven.with_train(flywheel=least)
+    return driven.with_train(flywheel=max(least, unreversed(driven) or 0.0))
 
 
 def least_motor(driven: DrivenShaft) -> tuple[DrivenShaft, bool]:
@@ -119,8 +123,8 @@ def least_motor(driven: DrivenShaft) -> tuple[DrivenShaft, bool]:
     (static, _), cases = driven.static_torque, _sizing_cases(driven)
     motors = standard_motors(driven.shaft.machine.spec.units == "inch")
     for motor in motors:
-        ratio = _ratio(driven.shaft, motor)
-        starts = static.value <= motor.breakdown * motor.rated_torque * ratio * driven.train.efficiency
+        ratio = _ratio(driven.shaft, driven.stated, motor)
+        starts = static.value <= motor.breakdown_torque * ratio * driven.train.efficiency
         if starts or motor is motors[-1]:
             found = _with_flywheel(driven.with_train(motor=motor, ratio=ratio))
             worst = found.worst(cases)

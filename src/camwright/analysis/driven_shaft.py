@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from copy import copy
 from dataclasses import replace
 from functools import cached_property
-from itertools import product
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -13,6 +12,7 @@ from camwright.kinetostatics.condition import DutyRange, LoadCase
 from camwright.kinetostatics.forces import Forces
 from camwright.kinetostatics.pace import DriveTrain, Pace, Running, ShaftLoads, run_shaft
 from camwright.motion.grid import NUDGE, Grid
+from camwright.spec.drive import Drive
 from camwright.spec.partners import softest_shaft
 from camwright.units import KILOGRAM_SQUARE_METRE, NEWTON_METRE, RPM, TURN, Floats
 
@@ -24,6 +24,7 @@ __all__ = ["Demand", "DrivenShaft"]
 _SAMPLES, _LEAST_IN_PIECE, _SPEEDS, _KEPT = 1080, 32, 5, 2000
 # Below this share of the spec's speed, the shaft turns as unevenly as at that share.
 _CRAWL = 0.05
+# The drag of seals and bearings is left out. It keeps a gearbox loaded against this share of its rated torque.
 _DRAG = 0.02
 _FRICTION_ROUNDS, _SETTLED = 12, 1e-7
 
@@ -47,6 +48,11 @@ class DrivenShaft:
         self._half_slope = sum(each.inertial * each.kinematics.velocity for each in self._efforts)
         twist = softest_shaft(shaft.machine.specs)
         self.own_inertia = twist.shaft_inertia if twist else 0.0
+
+    @property
+    def stated(self) -> Drive:
+        assert self.shaft.machine.spec.drive is not None
+        return self.shaft.machine.spec.drive
 
     def with_train(self, **changes: object) -> "DrivenShaft":
         other = copy(self)
@@ -110,9 +116,8 @@ class DrivenShaft:
         A duty from rest only passes through the speeds under the spec's own, or under another `speed`.
         """
         duty, speed = duty or self.shaft.duty, speed or self.shaft.speed
-        speeds = np.unique(np.linspace(*duty.running_speeds(speed), _SPEEDS)).tolist()
-        ends = [sorted({*pair}) for pair in zip(duty.low, duty.high, strict=True)][1:4]
-        return list(dict.fromkeys([LoadCase(speed), *(LoadCase(*row) for row in product(speeds, *ends))]))
+        running = duty.at_speeds(*duty.running_speeds(speed))
+        return list(dict.fromkeys([LoadCase(speed), *running.lattice(_SPEEDS)]))
 
     def figures(self, cases: list[LoadCase]) -> Mapping[str, Floats]:
         """Return the drive's figures in each load case, in rpm and N·m.
@@ -136,11 +141,12 @@ class DrivenShaft:
             "min_frequency_share": supply,
             "max_frequency_share": supply,
             "rated_share": rms * np.maximum(supply, 1) / motor.rated_torque,
-            "breakdown_share": peak * np.maximum(supply, 1) ** 2 / (motor.breakdown * motor.rated_torque),
+            "breakdown_share": peak * np.maximum(supply, 1) ** 2 / motor.breakdown_torque,
         }
 
-    def worst(self, cases: list[LoadCase]) -> dict[str, Demand]:
-        found = {}
+    def worst(self, cases: list[LoadCase] | None = None) -> dict[str, Demand]:
+        """Return each figure at its worst in some load cases, by default the running ones."""
+        found, cases = {}, cases or self.running_cases()
         for key, values in self.figures(cases).items():
             index = int(values.argmin() if key.startswith("min_") else values.argmax())
             found[key] = Demand(float(values[index]), cases[index])
@@ -157,17 +163,14 @@ class DrivenShaft:
     @property
     def allowed_reversal(self) -> float:
         """The gearbox may take this torque in N·m backwards. By default it is what the drag of its seals would hide."""
-        assert self.shaft.machine.spec.drive is not None
-        stated = self.shaft.machine.spec.drive.limits.reverse_torque
+        stated = self.stated.limits.reverse_torque
         return _DRAG * self.train.motor.rated_torque * self.train.ratio if stated is None else stated
 
     @property
     def run_up(self) -> float:
         """The rated torque brings the empty machine's rotor and flywheel to its speed in so many seconds."""
         train = self.train
-        inertia = (
-            train.flywheel + self.own_inertia
-        ) / train.efficiency + train.ratio**2 * train.motor.inertia
+        inertia = (train.flywheel + self.own_inertia) / train.efficiency + train.rotor / KILOGRAM_SQUARE_METRE
         return inertia * self.shaft.speed / (train.motor.rated_torque * train.ratio)
 
     @property

@@ -156,7 +156,7 @@ class DutySearch:
     """The function `screen` gives the forces at `angles`, whose quadrature weights are `weights`.
 
     The steps resolve the resonances of all `trains`. The forces change their slope at each axis's `kinks`, and
-    anywhere if something `rubs`. Those of a simulation are `nonlinear`.
+    anywhere if friction or a drive makes them `curved`. Those of a simulation are `nonlinear`.
     `floquet_multiplier` is the largest that the search has met.
     """
 
@@ -169,7 +169,7 @@ class DutySearch:
         weights: Floats,
         of_reversal: bool = False,
         kinks: Sequence[Sequence[float]] = ((),) * 5,
-        rubs: bool = False,
+        curved: bool = False,
         nonlinear: bool = False,
     ) -> None:
         self.screen, self.angles, self.weights, nodes = screen, angles, weights, _nodes(duty, kinks)
@@ -177,7 +177,7 @@ class DutySearch:
             edges = [*_edges(nodes, None), *_reversing(duty, screen)]
         else:
             edges = [edge for train in trains for edge in _edges(nodes, train)] or list(_edges(nodes, None))
-        edges += _across(nodes) if rubs else ()
+        edges += _across(nodes) if curved else ()
         if nonlinear:
             edges += [*_reversing(duty, screen), *_inside(duty)]
         self.duty, self.nonlinear = duty, nonlinear

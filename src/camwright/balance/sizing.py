@@ -20,14 +20,13 @@ from camwright.spec.machine import under_duty
 from camwright.spec.material import Material
 from camwright.spec.problems import parse_section
 from camwright.spec.roller import Roller
-from camwright.units import KILOGRAM
+from camwright.units import KILOGRAM, STEEL_DENSITY
 from camwright.verdict.checks import run_checks
 
 __all__ = ["plain_roller_mass", "riding_mass", "sized_spec"]
 
 _USUAL_LIMITS = {"pressure_angle": 30.0, "contact_stress": 1000.0}
 _WALL = 4.0
-_STEEL = 7.85e-6 * KILOGRAM
 _GROWTHS = (1.0, 1.25, 1.5, 2.0, 3.0)
 _MODEST = 1.2
 _RADIUS_STEP = 0.5
@@ -94,7 +93,7 @@ def plain_roller_mass(task: BalancingTask, spec: Spec) -> float:
     """Return what a roller that is from no catalogue would add likewise, as a cylinder of steel."""
     follower = spec.follower
     radius = 0.0 if follower.roller else follower.roller_radius or 0.0
-    mass = _STEEL * math.pi * radius**2 * (follower.roller_width or spec.cam.width)
+    mass = STEEL_DENSITY * math.pi * radius**2 * (follower.roller_width or spec.cam.width)
     return mass * (task.arm**2 if task.turns else 1.0)
 
 
@@ -102,15 +101,9 @@ def _with_parts(task: BalancingTask, loader: Loader, draft: Spec) -> Spec:
     """Winds the coil. The loader's mass includes that and a catalogue roller."""
     if draft.closure.to_wind:
         roomy = replace_values(draft, {"cam.max_radius": None, "cam.base_radius": 10 * task.largest_radius})
-        if task.turns:
-            roomy = _at_radius(
-                task,
-                loader,
-                roomy,
-                None
-                if task.balancer.follower.pivot_distance is None
-                else max(task.balancer.follower.pivot_distance - task.arm / 2, task.arm / 2),
-            )
+        if task.turns:  # An arm must reach the cam, so a pivot that is stated settles its size.
+            distance = task.balancer.follower.pivot_distance
+            roomy = _at_radius(task, loader, roomy, distance and max(distance - task.arm / 2, task.arm / 2))
         draft = replace_values(draft, {"closure": Cycle(roomy, 360).spec.closure})
     riding = riding_mass(task, draft)
     own = max(loader.mass - riding, 0.0) / task.mass_unit
@@ -152,9 +145,8 @@ def _draft(task: BalancingTask, loader: Loader, name: str, growth: float, usual_
             "stiffness": loader.spring.stiffness / travel.stiffness,
             **_coil(task),
         }
-        if (
-            task.turns and "coil" in closure
-        ):  # It presses on the arm at the roller. `_at_radius` places its anchor.
+        # On an arm the coil presses at the roller. `_at_radius` places its anchor.
+        if task.turns and "coil" in closure:
             closure |= {
                 "preload": loader.spring.preload / task.arm,
                 "stiffness": loader.spring.stiffness / task.arm**2,
@@ -257,9 +249,8 @@ def _smallest(task: BalancingTask, loader: Loader, draft: Spec) -> tuple[Spec, b
             task.arm if task.turns else 1
         ):
             # Size does not cure it, so show the smallest cam that fails no more checks than a large one.
-            return _at_radius(task, loader, draft, min(tried)[1] * _RADIUS_STEP), not failures(
-                min(tried)[1], False
-            )
+            _, steps = min(tried)
+            return _at_radius(task, loader, draft, steps * _RADIUS_STEP), not failures(steps, spare=False)
         low, high = high, math.ceil(high * 1.3)
     while high - low > 1:
         middle = (low + high) // 2

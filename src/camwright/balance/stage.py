@@ -29,6 +29,8 @@ __all__ = ["Balance", "balance"]
 _SMOOTHINGS = (1e-10, 1e-7, 1e-5, 1e-3)
 # A spring loader whose roller and coil outweigh it is designed again, with this many times their mass.
 _WEIGHINGS, _WITH_CARRIER = 3, 1.5
+# A mass that is left open must be at least this many times theirs.
+_WITH_LEAST_CARRIER = 1.25
 _NONE_PASSES = (
     "No balancing cam passes its checks. Shorten the stroke, lighten the loader, or relax its limits."
 )
@@ -92,20 +94,28 @@ def _refuse_knocks(shaft: Camshaft) -> None:
                 )
 
 
+def _weighed(task: BalancingTask, smoothing: float) -> tuple[list[Loader], dict[str, tuple[Spec, bool]]]:
+    """Design the loaders and their cams, and again with a heavier spring loader while its parts outweigh it."""
+    name = task.shaft.machine.spec.name[:80]
+    for _ in range(_WEIGHINGS):
+        loaders = task.loaders(smoothing)
+        pairs = zip(BALANCER_STEMS, loaders, strict=False)
+        sized = {stem: sized_spec(task, loader, f"{name}-{stem}") for stem, loader in pairs}
+        if not loaders[-1].spring:
+            break
+        spec = sized[BALANCER_STEMS[len(loaders) - 1]][0]
+        parts = riding_mass(task, spec) + (plain_roller_mass(task, spec) if task.given_mass is None else 0.0)
+        if parts * (1.0 if task.given_mass else _WITH_LEAST_CARRIER) <= loaders[-1].mass:
+            break
+        task.own_mass = float(f"{_WITH_CARRIER * parts:.2g}")
+    return loaders, sized
+
+
 def _designed(task: BalancingTask) -> tuple[list[Loader], dict[str, Spec], bool]:
     """Return the loaders, their cams by stem, and whether those pass."""
-    attempts, name = [], task.shaft.machine.spec.name[:80]
+    attempts = []
     for smoothing in _SMOOTHINGS:
-        for _ in range(_WEIGHINGS):
-            loaders = task.loaders(smoothing)
-            pairs = list(zip(BALANCER_STEMS, loaders, strict=False))
-            sized = {stem: sized_spec(task, loader, f"{name}-{stem}") for stem, loader in pairs}
-            riding = riding_mass(task, list(sized.values())[-1][0]) * bool(loaders[-1].spring)
-            if task.given_mass is None and loaders[-1].spring:
-                riding += plain_roller_mass(task, list(sized.values())[-1][0])
-            if riding * (1 if task.given_mass else _WITH_CARRIER / 1.2) <= loaders[-1].mass:
-                break
-            task.own_mass = float(f"{_WITH_CARRIER * riding:.2g}")
+        loaders, sized = _weighed(task, smoothing)
         attempts.append((loaders, {stem: spec for stem, (spec, _) in sized.items()}))
         if all(passed for _, passed in sized.values()):
             return *attempts[-1], True

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import product
 
 import numpy as np
 
@@ -21,7 +20,7 @@ from camwright.results.shaft import (
     LoaderFigures,
     SpringLoaderFigures,
 )
-from camwright.units import KILOGRAM, NEWTON_METRE, RPM
+from camwright.units import KILOGRAM, KILOGRAM_SQUARE_METRE, NEWTON_METRE, RPM, STEEL_DENSITY
 from camwright.verdict.shaft import torque_figures, worst_torque
 
 __all__ = ["balanced_duty", "balancer_assumptions", "balancer_figures", "balancer_warnings"]
@@ -31,7 +30,6 @@ _NOTABLE, _USEFUL = 0.05, 0.85
 # A condition counts as worse if its ripple grows by this share of the worst one without the balancer.
 _WORSE = 0.02
 _LARGER = 1.2
-_STEEL = 7.85e-12  # kg/mm³, and m² for each mm²
 _WHY = {
     "inertia": "An inertia loader cancels only what grows with speed, and all of that only where rise and return "
     "hold the same kinetic energy. Try loader: spring or both.",
@@ -110,11 +108,7 @@ def _left(task: BalancingTask, after: Camshaft) -> Iterator[str]:
 
 
 def _made_worse(task: BalancingTask, duty: BalancedDuty, before: Camshaft, after: Camshaft) -> Iterator[str]:
-    low, high = after.duty.low, after.duty.high
-    axes = (
-        np.unique(np.linspace(a, b, n)).tolist() for a, b, n in zip(low, high, (5, 5, 2, 2), strict=False)
-    )
-    cases = [LoadCase(*row) for row in product(*axes)]
+    cases = after.duty.lattice(speeds=5, loads=5)
     old, new = (
         np.ptp(each.screened(LoadCase.batch(cases)).torque, axis=1) / NEWTON_METRE for each in (before, after)
     )
@@ -187,7 +181,10 @@ def balancer_warnings(
             + " Shorten its stroke or relax its limits, or state balancer.limits.max_radius."
         )
     flywheel = (figures.duty or figures).values["flywheel_before_kg_m2"] or 0.0
-    if flywheel <= _STEEL * math.pi / 2 * radius**4 * width and not after.requirements:
+    if (
+        flywheel * KILOGRAM_SQUARE_METRE <= STEEL_DENSITY * math.pi / 2 * radius**4 * width
+        and not after.requirements
+    ):
         yield Message(
             f"A flywheel alone would keep the speed fluctuation within {figures.fluctuation:g}. It needs ",
             quantity(flywheel, "kg·m²", ".3g"),

@@ -111,6 +111,11 @@ class DutyRange:
         """No flywheel steadies a shaft that barely turns. So a duty from rest counts from the `rated` speed."""
         return self.low.speed or min(rated, self.high.speed), self.high.speed
 
+    def lattice(self, speeds: int, loads: int = 2) -> list[LoadCase]:
+        """List even speeds and loads, each with the ends of the mass and the spring, and the nominal stiffness."""
+        ends = zip(self.low, self.high, (speeds, loads, 2, 2), strict=False)
+        return [LoadCase(*row) for row in product(*(np.unique(np.linspace(*each)).tolist() for each in ends))]
+
     @property
     def corner_cases(self) -> list[LoadCase]:
         ends = (sorted({*pair}) for pair in zip(self.low, self.high, strict=True))

@@ -153,18 +153,22 @@ class Train:
         )
         return np.fft.rfft(np.broadcast_arrays(*parts)).view(float)
 
+    @cached_property
+    def _before_load_steps(self) -> Floats:
+        """This is true at the last samples of a dwell after which the load steps with the member's heading."""
+        load, sample = self.efforts.load, self.efforts.kinematics.sample
+        steps = np.diff(sample.heading + 0 * load, append=np.nan) != 0
+        steps &= np.abs(np.roll(load, -1) - load) > 0.01 * np.abs(load).max()
+        return np.asarray((steps | np.roll(steps, -1)) & (sample.dwelling > 0))
+
     def clear_of_load_steps(self, angles: Floats) -> Number:
         """Return 0 just before the load steps with the member's heading, and else 1.
 
         Even samples spread such a step, so the member would seem to start moving before its dwell has ended.
         """
-        load = self.efforts.load
-        steps = np.diff(self.efforts.kinematics.sample.heading + 0 * load, append=np.nan) != 0
-        steps &= np.abs(np.roll(load, -1) - load) > 0.01 * np.abs(load).max()
-        if not steps.any():
+        if not (near := self._before_load_steps).any():
             return 1.0
-        near = (steps | np.roll(steps, -1)) & (self.efforts.kinematics.sample.dwelling > 0)
-        return ~near[np.floor(angles * (len(load) / TURN) + 1e-9).astype(np.intp) % len(load)]
+        return np.logical_not(near[np.floor(angles * (len(near) / TURN) + 1e-9).astype(np.intp) % len(near)])
 
     @property
     def highest_frequency(self) -> float:

@@ -30,6 +30,10 @@ class Motor:
         """The rated torque is in N·m."""
         return self.power / (self.speed * RPM)
 
+    @property
+    def breakdown_torque(self) -> float:
+        return self.breakdown * self.rated_torque
+
 
 @cache
 def standard_motors(inch: bool) -> tuple[Motor, ...]:

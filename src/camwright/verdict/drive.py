@@ -1,25 +1,23 @@
-"""The figures, checks, warnings and parts of a motor, its gearbox and the flywheel."""
+"""The figures, warnings and parts of a motor, its gearbox and the flywheel."""
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
 from typing import Any
 
-from camwright.analysis.drive_sizing import LONGEST_RUN_UP, least_motor, steadied, unreversed
+from camwright.analysis.drive_sizing import LONGEST_RUN_UP, unreversed
 from camwright.analysis.driven_shaft import Demand, DrivenShaft
 from camwright.kinetostatics.condition import LoadCase
 from camwright.messages import Message, joined, quantities, quantity
-from camwright.parts.motors import TYPICAL, nearest_motor, preferred_ratio
-from camwright.results import Check, Cure
+from camwright.parts.motors import TYPICAL, nearest_motor
 from camwright.results.base import finite
 from camwright.results.drive import DriveFigures, MotorFigures, RunningFigures, WorstRunning
 from camwright.results.figures import Part
 from camwright.spec.drive import Drive, MotorSpec
-from camwright.units import DEGREE, RPM
+from camwright.units import KILOGRAM_SQUARE_METRE, RPM, STEEL_DENSITY
+from camwright.verdict.drive_checks import drive_checks, torque_text
 
 __all__ = [
     "drive_assumptions",
-    "drive_checks",
     "drive_figures",
     "drive_parts",
     "drive_warnings",
@@ -28,21 +26,12 @@ __all__ = [
 
 # Under this share of its rated frequency, a motor's own fan cools it only for this share of its rated torque.
 _SLOW, _COOLED = 0.5, 0.7
-# Above the first share of it the motor's slope is notably flatter, and above the second its rotor is not safe.
-_WEAKENED, _SAFE = 1.2, 2.0
+# Above this share of it the motor's slope is notably flatter.
+_WEAKENED = 1.2
 # A rotor with so many times the usual inertia is likely in another unit.
 _HEAVY_ROTOR = 500.0
-# A flywheel is shown as a steel disc, in kg/m³, whose width is this share of its diameter.
-_STEEL, _WIDTH = 7850.0, 0.15
-
-
-def _stated(driven: DrivenShaft) -> Drive:
-    assert driven.shaft.machine.spec.drive is not None
-    return driven.shaft.machine.spec.drive
-
-
-def _torque(value: float) -> Message:
-    return quantity(value, "N·m", ".3g" if abs(value) < 100 else ".0f")
+# A flywheel is shown as a steel disc whose width is this share of its diameter.
+_WIDTH = 0.15
 
 
 def _values(worst: Mapping[str, Demand]) -> dict[str, Any]:
@@ -50,7 +39,7 @@ def _values(worst: Mapping[str, Demand]) -> dict[str, Any]:
 
 
 def drive_figures(driven: DrivenShaft) -> DriveFigures:
-    train, motor, worst = driven.train, driven.train.motor, driven.worst(driven.running_cases())
+    train, motor, worst = driven.train, driven.train.motor, driven.worst()
     conditions = {key: worst[key].condition.reported for key in RunningFigures.model_fields}
     return DriveFigures(
         **_values(driven.worst([driven.shaft.nominal])),
@@ -61,7 +50,7 @@ def drive_figures(driven: DrivenShaft) -> DriveFigures:
             synchronous_speed_rpm=motor.synchronous_speed,
             inertia_kg_m2=motor.inertia,
             rated_torque_nm=motor.rated_torque,
-            breakdown_torque_nm=motor.breakdown * motor.rated_torque,
+            breakdown_torque_nm=motor.breakdown_torque,
         ),
         ratio=train.ratio,
         efficiency=train.efficiency,
@@ -76,105 +65,7 @@ def pinned_drive(driven: DrivenShaft) -> Drive:
     """Return the spec's section with all that was chosen or assumed written out."""
     train = driven.train
     motor = MotorSpec.model_construct(**vars(train.motor))
-    return _stated(driven).model_copy(
-        update={"motor": motor, "ratio": train.ratio, "flywheel": train.flywheel}
-    )
-
-
-def _torque_check(name: str, what: str, demand: Demand, limit: float, rating: str) -> Check:
-    value, condition = demand
-    message = Message(f"{what} at {condition} (", _torque(value), f", {rating} ", _torque(limit), ").")
-    passed = value <= limit
-    return Check.of(name, value, limit, passed, "N·m", "<=", None, message * (not passed), condition.reported)
-
-
-def _motor_checks(driven: DrivenShaft, worst: Mapping[str, Demand]) -> Iterator[Check]:
-    motor = driven.train.motor
-    rated, breakdown = motor.rated_torque, motor.breakdown * motor.rated_torque
-    for name, key, figure, what, rating in (
-        (
-            "rated_torque",
-            "rated_share",
-            "rms_torque_nm",
-            "the motor overheats: its rms torque is too high",
-            rated,
-        ),
-        (
-            "breakdown_torque",
-            "breakdown_share",
-            "peak_torque_nm",
-            "the motor's peak torque is too high",
-            breakdown,
-        ),
-    ):
-        share, condition = worst[key]
-        demand = driven.worst([condition])[figure]
-        limit = demand.value / share if share else rating
-        yield _torque_check(f"drive.{name}", what, demand, limit, "it gives")
-    (_, condition), angle = driven.static_torque
-    what = f"the motor cannot start from shaft angle {angle / DEGREE:.1f}°"
-    check = _torque_check(
-        "drive.start_torque", what, Demand(driven.start_torque, condition), breakdown, "it gives"
-    )
-    yield replace(check, cam_angle_deg=round(angle / DEGREE, 6))
-
-
-def _fluctuation_check(demand: Demand, limit: float) -> Check:
-    value, condition = demand
-    passed = value <= limit
-    message = f"the shaft stalls at {condition}. Give it a larger motor or flywheel."
-    if math.isfinite(value):
-        message = f"the shaft's speed fluctuates too much at {condition} ({value:.4g}, limit {limit:g})."
-    about = "", "<=", None, message * (not passed), condition.reported
-    return Check.of("drive.fluctuation", finite(value), limit, passed, *about)
-
-
-def _about_ratio(driven: DrivenShaft) -> str:
-    top, train = max(driven.shaft.duty.high.speed, driven.shaft.speed) / RPM, driven.train
-    return (
-        f" The ratio of {train.ratio:g} asks for {train.ratio * top:.4g} rpm from a motor that is rated at "
-        f"{train.motor.speed:g}. A ratio of {preferred_ratio(train.motor.speed / top):g} would suit it."
-    )
-
-
-def drive_checks(
-    driven: DrivenShaft, cases: list[LoadCase] | None = None, cured: bool = False
-) -> list[Check]:
-    """Judge the drive in some load cases, by default its running ones. Without a limit it only must not stall."""
-    worst, limit = driven.worst(cases or driven.running_cases()), driven.shaft.machine.fluctuation_limit
-    checks = list(_motor_checks(driven, worst))
-    if cured and not all(check.passed for check in checks):
-        better, suffices = least_motor(driven)
-        cure = (
-            f" The least standard motor that would do is {better.train.motor.name}. Write motor: induction."
-        )
-        cure = cure if suffices else " No standard motor would do. Change the ratio, or lower the speed."
-        if not _SLOW / 2 < worst["max_frequency_share"].value <= _SAFE and _stated(driven).ratio:
-            cure = _about_ratio(driven)
-        checks = [check if check.passed else replace(check, message=check.message + cure) for check in checks]
-    share, condition = worst["max_frequency_share"]
-    if share > _SAFE and all(check.passed for check in checks):
-        speed = driven.train.motor.synchronous_speed
-        message = f"the motor would turn at {share * speed:.0f} rpm, which its rotor may not bear."
-        about = "rpm", "<=", None, message + _about_ratio(driven), condition.reported
-        checks.append(Check.of("drive.motor_speed", share * speed, _SAFE * speed, False, *about))
-    if (most := _stated(driven).limits.reverse_torque) is not None:
-        value, condition = worst["min_gear_torque_nm"]
-        what = "the torque through the gearbox reverses"
-        checks.append(
-            _torque_check("drive.reverse_torque", what, Demand(max(-value, 0.0), condition), most, "limit")
-        )
-        if cured and not checks[-1].passed:
-            flywheel, check = unreversed(driven), checks[-1]
-            check = replace(
-                check, message=check.message + " Lighten the springs, or add a flywheel or a balancer."
-            )
-            checks[-1] = check.with_cures((Cure("drive.flywheel", flywheel, "kg·m²"),) if flywheel else ())
-    if limit or not math.isfinite(worst["fluctuation"].value):
-        checks.append(check := _fluctuation_check(worst["fluctuation"], limit or 1.0))
-        if cured and not check.passed and (flywheel := steadied(driven, check.limit)):
-            checks[-1] = check.with_cures((Cure("drive.flywheel", flywheel, "kg·m²"),))
-    return checks
+    return driven.stated.model_copy(update={"motor": motor, "ratio": train.ratio, "flywheel": train.flywheel})
 
 
 def _reversal(driven: DrivenShaft, least: Demand) -> Message:
@@ -186,7 +77,7 @@ def _reversal(driven: DrivenShaft, least: Demand) -> Message:
     )
     return Message(
         "The torque through the gearbox reverses, to ",
-        _torque(least.value),
+        torque_text(least.value),
         f" at {least.condition}, so its backlash opens and knocks. ",
         cure if flywheel else "Use",
         " a balancer or" * (not driven.shaft.is_balanced),
@@ -196,10 +87,9 @@ def _reversal(driven: DrivenShaft, least: Demand) -> Message:
 
 def drive_warnings(driven: DrivenShaft) -> Iterator[str]:
     shaft, cases = driven.shaft, driven.running_cases()
-    worst = driven.worst(cases)
-    if (least := worst["min_gear_torque_nm"]).value < -driven.allowed_reversal and _stated(
-        driven
-    ).limits.reverse_torque is None:
+    worst, motor = driven.worst(cases), driven.train.motor
+    least, share = worst["min_gear_torque_nm"], worst["max_frequency_share"].value
+    if driven.stated.limits.reverse_torque is None and least.value < -driven.allowed_reversal:
         yield _reversal(driven, least)
     figures = driven.figures(cases)
     if (hot := (figures["min_frequency_share"] < _SLOW) & (figures["rated_share"] > _COOLED)).any():
@@ -207,14 +97,11 @@ def drive_warnings(driven: DrivenShaft) -> Iterator[str]:
             f"At {cases[int(hot.argmax())]} the motor runs under half of its rated speed, where its own fan does not "
             "cool it enough. Give it forced cooling, or choose a greater ratio."
         )
-    if (
-        share := worst["max_frequency_share"].value
-    ) > _WEAKENED and driven.train.ratio * shaft.duty.high.speed > driven.train.motor.speed * RPM:
+    if share > _WEAKENED and driven.train.ratio * shaft.duty.high.speed > motor.speed * RPM:
         yield (
             f"The motor runs at up to {share:.0%} of its rated frequency. Its weakened field lets the speed sag more "
             "than is counted. Choose a smaller ratio."
         )
-    motor = driven.train.motor
     usual = nearest_motor(motor.power, shaft.machine.spec.units == "inch").inertia
     if motor.inertia > _HEAVY_ROTOR * usual:
         given, typical = (quantity(each, "kg·m²", ".3g") for each in (motor.inertia, usual))
@@ -238,7 +125,7 @@ def drive_warnings(driven: DrivenShaft) -> Iterator[str]:
 
 
 def drive_assumptions(driven: DrivenShaft) -> Iterator[str]:
-    shaft, train, stated = driven.shaft, driven.train, _stated(driven)
+    shaft, train, stated = driven.shaft, driven.train, driven.stated
     low, high = (speed / RPM for speed in shaft.duty.running_speeds(shaft.speed))
     yield (
         "The shaft's speed varies within a turn, as rigid links load the motor. An inverter holds its mean, and the "
@@ -282,7 +169,7 @@ def drive_assumptions(driven: DrivenShaft) -> Iterator[str]:
 
 def _flywheel(driven: DrivenShaft) -> tuple[Message, Message]:
     train = driven.train
-    diameter = (32 * train.flywheel / (math.pi * _STEEL * _WIDTH)) ** 0.2
+    diameter = (32 * train.flywheel * KILOGRAM_SQUARE_METRE / (math.pi * STEEL_DENSITY * _WIDTH)) ** 0.2 / 1e3
     mass = quantity(8 * train.flywheel / diameter**2, "kg", ".0f" if diameter > 0.2 else ".2g")
     return Message(quantity(train.flywheel, "kg·m²", ".6g"), ", about ", mass, " of steel"), Message(
         "on the camshaft, such as a disc of ",
@@ -294,10 +181,12 @@ def _flywheel(driven: DrivenShaft) -> tuple[Message, Message]:
 
 
 def drive_parts(driven: DrivenShaft) -> Iterator[Part]:
-    train, motor, worst = driven.train, driven.train.motor, driven.worst(driven.running_cases())
-    rating = Message(f"rated {motor.speed:g} rpm and ", _torque(motor.rated_torque), "; breakdown at least ")
+    train, motor, worst = driven.train, driven.train.motor, driven.worst()
+    rating = Message(
+        f"rated {motor.speed:g} rpm and ", torque_text(motor.rated_torque), "; breakdown at least "
+    )
     needed = max(worst["peak_torque_nm"].value, driven.start_torque)
-    yield Part("drive", "motor", 1, motor.name, Message(rating, _torque(needed), "; on an inverter"))
+    yield Part("drive", "motor", 1, motor.name, Message(rating, torque_text(needed), "; on an inverter"))
     most = max(
         worst["max_gear_torque_nm"].value, -worst["min_gear_torque_nm"].value, driven.static_torque[0].value
     )
@@ -306,7 +195,7 @@ def drive_parts(driven: DrivenShaft) -> Iterator[Part]:
         "gearbox",
         1,
         f"ratio {train.ratio:g} : 1",
-        Message("output torque up to ", _torque(most), ", before any service factor"),
+        Message("output torque up to ", torque_text(most), ", before any service factor"),
     )
     if train.flywheel:
         yield Part("drive", "flywheel", 1, *_flywheel(driven))

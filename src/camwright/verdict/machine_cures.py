@@ -13,7 +13,7 @@ from camwright.spec import Machine, MountedCam, number_at, revalidated
 from camwright.timing.cyclogram import Cyclogram
 from camwright.verdict.checks import run_checks
 from camwright.verdict.cures import WIDEST_FACTOR, boundary
-from camwright.verdict.drive import drive_checks
+from camwright.verdict.drive_checks import drive_checks
 
 __all__ = ["at_its_path", "is_accepted", "of_balancer", "on_machine", "speed_cure"]
 

@@ -17,7 +17,7 @@ from camwright.timing.cyclogram import Cyclogram
 from camwright.timing.member import Member
 from camwright.units import RPM
 from camwright.verdict.checks import STABLE
-from camwright.verdict.drive import drive_checks
+from camwright.verdict.drive_checks import drive_checks
 
 __all__ = ["SpeedLimit", "jump_speed", "shaft_speed"]
 

@@ -25,7 +25,8 @@ _KEY_YIELDS, _KEY_USUAL, _KEY_REVERSING = 0.9 * _YIELD, 100.0, 70.0
 _SHAFT_YIELDS, _SHAFT_USUAL = round(0.75 * _YIELD / math.sqrt(3)), 41.0
 # A key bears on the hub over this share of the keyway's depth.
 _BEARING = 0.9
-_BRAKING = replace(MEASURES["torque"], name="braking", either_way=False, upper=False)
+_DRIVING = replace(MEASURES["torque"], name="driving", either_way=False)
+_BRAKING = replace(_DRIVING, name="braking", upper=False)
 
 
 @dataclass(frozen=True)
@@ -71,10 +72,10 @@ class Stressed:
 
 
 def _key(cycle: Cycle, stem: str, prefix: str, limit: float | None) -> Stressed:
-    blank, (worst, braking) = cycle.mechanism.blank, cycle.worst_over([MEASURES["torque"], _BRAKING])
+    blank = cycle.mechanism.blank
+    worst, driving, braking = cycle.worst_over([MEASURES["torque"], _DRIVING, _BRAKING])
     length = cycle.mechanism.surface.length(cycle.mechanism.contact_travel)
     pressure = worst.value * NEWTON_METRE / (blank.bore_radius * _BEARING * blank.key_depth * length)
-    driving = cycle.worst_over([replace(_BRAKING, name="driving", upper=True)])[0]
     reverses = min(driving.value, -braking.value) > 0.1 * worst.value
     return Stressed(
         f"{prefix}key_pressure",

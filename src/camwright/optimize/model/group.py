@@ -110,7 +110,8 @@ class Group:
             return [None] * len(self.cams)
         specs = [own.spec_at(x[columns]) for own, columns in zip(self.variables, self.columns, strict=True)]
         if self.machine.spec.drive:
-            driven_shaft((machine := self.machine_at(specs, x)).steady)
+            machine = self.machine_at(specs, x)
+            driven_shaft(machine.steady)  # raises the reason if one of the mechanisms does not exist
             sharings = {cam.stem: cam.spec.sharing for cam in machine.cams}
             return [sharings[cam.stem] for cam in self.cams]
         cams = (

@@ -16,7 +16,7 @@ from camwright.spec import Spec
 from camwright.timing.cyclogram import Cyclogram
 from camwright.units import Floats
 from camwright.verdict.checks import run_checks
-from camwright.verdict.drive import drive_checks
+from camwright.verdict.drive_checks import drive_checks
 from camwright.verdict.shaft import shaft_checks
 
 __all__ = ["CamCandidate", "Candidate", "cycle_or_none"]
