@@ -27,16 +27,18 @@ def prefect_session(
     port: int = 0,
     preload: Iterable[str] = (),
     lost: Callable[[str], NoReturn] | None = None,
+    meanwhile: Callable[[], None] = lambda: None,
 ) -> Iterator[str | None]:
     """Use the user's server if there is one, else an embedded one, whose address it gives.
 
-    Enter it before Prefect is imported. The modules in `preload` are imported while the server starts.
+    Enter it before Prefect is imported. While the server starts, `meanwhile` runs and `preload` is imported.
     If the server is lost, `lost` is given the cause, in another thread, and must end the process.
     """
     with ExitStack() as stack:
         url = configured_api_url()
         stack.enter_context(naming_full_disk(*([] if url else [prefect_folder()])))
         server = None if url else stack.enter_context(embedded_server(role, port))
+        meanwhile()
         with uninterrupted():
             for module in preload:
                 import_module(module)

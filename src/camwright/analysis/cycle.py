@@ -99,7 +99,7 @@ class Cycle(Turn):
         """Return the same design and spring, simulated for a reason, or without one by the linear solution."""
         return self._analysed(simulated, self.drive)
 
-    @property
+    @cached_property
     def modelled(self) -> "Cycle":
         """The same design as the searches model it: by the linear solution, and at a constant speed."""
         return self._analysed("", None)
@@ -116,7 +116,8 @@ class Cycle(Turn):
         for name in ("simulation", "_rough") if drive is not self.drive else ():
             vars(other).pop(name, None)
         other._forget()
-        vars(other).pop("forces", None)
+        for name in ("forces", "modelled"):
+            vars(other).pop(name, None)
         return other
 
     def confirmed(self) -> "Cycle":
@@ -131,7 +132,7 @@ class Cycle(Turn):
         self.spring = spring
         self._responses: dict[LoadCase, Response] = {}
         self._forget()
-        for name in ("forces", "screen", "simulation", "_rough"):
+        for name in ("forces", "screen", "simulation", "_rough", "modelled"):
             vars(self).pop(name, None)
         if dynamics := self.spec.dynamics:
             slowest = min(self.speed, max(self.duty.low.speed, self.duty.high.speed / 3))

@@ -3,6 +3,7 @@
 import gc
 import io
 import sys
+from types import ModuleType
 from typing import Annotated
 
 import typer
@@ -70,6 +71,8 @@ def _tune_own_process() -> None:
     """The command owns its process, so it may change settings that the library leaves to its host."""
     # The libraries make millions of lasting objects. Searching them for garbage, and at exit, takes seconds.
     gc.set_threshold(200_000, 20, 100)
+    # OpenCASCADE's bindings import all of VTK by this name, which takes a tenth of a small design, and never use it.
+    sys.modules.setdefault("vtk", ModuleType("vtk"))
 
 
 def main() -> None:

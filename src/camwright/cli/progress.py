@@ -52,12 +52,13 @@ def following_search() -> Iterator[None]:
 @contextmanager
 def following_stages(units: Units = METRIC) -> Iterator[Callable[[], None]]:
     """It gives a function that takes the display away."""
-    from camwright.pipeline import STEPS
-
-    names, line = [step.name for step in STEPS], _Line("starting Prefect")
-    width = max(map(len, names)) + 3
+    line = _Line("starting Prefect")
 
     def show(step: str, state: str) -> None:
+        from camwright.pipeline import STEPS  # Prefect's server starts before the library is imported.
+
+        names = [each.name for each in STEPS]
+        width = max(map(len, names)) + 3
         if state == "Running":
             line.start(f"{names.index(step) + 1}/{len(names)} {step}")
             return

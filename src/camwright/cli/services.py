@@ -72,19 +72,27 @@ def _result_of(flow: Callable[..., Any], *parameters: object) -> Any:
 
 def _design_one(output: Output, spec: Path, out: Path, *options: object) -> None:
     from camwright.cli.progress import following_stages
-    from camwright.cli.views import show_design
     from camwright.flows.session import prefect_session
-    from camwright.preflight import preflight
     from camwright.record.store import require_writable
     from camwright.spec import read_source
 
     source = read_source(spec)
-    preflight(source)
     require_writable(out)
+
+    def refuse_early() -> None:
+        from camwright.preflight import preflight
+
+        preflight(source)
+
     with (
         following_stages(source.units) as clear,
-        prefect_session(preload=["camwright.flows.design"], lost=partial(_design_lost, output, clear)),
+        prefect_session(
+            meanwhile=refuse_early,
+            preload=["camwright.flows.design"],
+            lost=partial(_design_lost, output, clear),
+        ),
     ):
+        from camwright.cli.views import show_design
         from camwright.flows.design import design_flow
 
         result = _result_of(design_flow, spec, out, *options)

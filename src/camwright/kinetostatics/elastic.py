@@ -26,7 +26,7 @@ from camwright.mechanism.loads import Spring
 from camwright.spec.forces import Dynamics
 from camwright.units import ANGULAR, KILOGRAM_SQUARE_METRE, TURN, Floats, Points
 
-__all__ = ["Response", "Train", "even_angles", "interpolated"]
+__all__ = ["EXCITED_PERIODS", "Response", "Train", "even_angles", "interpolated"]
 
 MAX_SAMPLES = 2**16
 # With fewer samples than this in a natural period, the cam turns too slowly to excite the train.
@@ -36,7 +36,7 @@ _STEADY_STRUT = 5e-3
 # A load is steep if its slope is above this share of the train's stiffness. A gentler one is taken to first order.
 _STEEP = 1e-2
 # A motion hardly excites a mode that has more periods than this in a turn.
-_EXCITED_PERIODS = 100
+EXCITED_PERIODS = 100
 
 
 def even_angles(periods: float, least: float = 4096, per_period: int = 48) -> Floats:
@@ -181,7 +181,7 @@ class Train:
     def periods(self, speed: float) -> float:
         """Return how many periods a turn's samples must resolve. A far quicker twist needs only a few in each."""
         highest = self.highest_frequency / speed
-        return max(self.frequency / speed, min(highest, _EXCITED_PERIODS), highest / 6)
+        return max(self.frequency / speed, min(highest, EXCITED_PERIODS), highest / 6)
 
     def total_stiffness(self, condition: LoadCase) -> Number:
         return condition.stiffness * self.stiffness + condition.spring * self.mean_rate

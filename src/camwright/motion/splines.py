@@ -28,8 +28,11 @@ def _bernstein(coefficients: Floats, k: Floats, order: int) -> Floats:
     if (left := degree - order) < 0:
         return np.zeros((len(k), *coefficients.shape[1:]))
     weights = [float(math.perm(degree, order) * math.comb(left, power)) for power in range(left + 1)]
-    terms = np.vander(k, left + 1, increasing=True) * np.vander(1 - k, left + 1)
-    return np.asarray(terms @ (weights * np.diff(coefficients, order, axis=0).T).T)
+    powers, bases = np.ones((left + 1, 2, len(k))), np.array([k, 1 - k])
+    for power in range(left):  # several times quicker than `np.vander`
+        np.multiply(powers[power], bases, out=powers[power + 1])
+    terms = powers[:, 0] * powers[::-1, 1]
+    return np.asarray(terms.T @ (weights * np.diff(coefficients, order, axis=0).T).T)
 
 
 def gauss_rule(knots: Floats, count: int) -> tuple[Floats, Floats]:

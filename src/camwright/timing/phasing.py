@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from itertools import combinations
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from scipy.optimize import minimize
 
 from camwright.analysis.camshaft import Camshaft
@@ -45,9 +46,13 @@ class _Ripple:
         # In the order of their names, so that the order in which they are written does not matter.
         self.free = sorted((i for i, cam in enumerate(cams) if is_free(cam)), key=lambda i: cams[i].spec.name)
         cases = [shaft.nominal, *(case for _, case in limits)]
-        self.own = [
+        torques = (
             np.array([cycle.forces_at(angles, shaft.case_of(cycle, case)).torque for case in cases])
             for cycle in shaft.cycles.values()
+        )
+        # Each cam's torques over a turn from each of its samples.
+        self._turns = [
+            sliding_window_view(np.tile(own, 3), _SAMPLES, axis=1).swapaxes(0, 1) for own in torques
         ]
         self.measured = np.array([shaft.measured(angles, case.speed) for case in cases])
         self.step = shaft.machine.shaft.step
@@ -73,8 +78,10 @@ class _Ripple:
         return self.snapped(np.linspace(low, high, _OPTIONS))
 
     def shifted(self, index: int, phase: Floats) -> Floats:
-        at = self.degrees - phase[..., None]
-        return np.stack([np.interp(at, self.degrees, row, period=360) for row in self.own[index]], axis=-2)
+        """Returns a cam's torques in some phases. The samples are even, so all lie alike between their neighbours."""
+        whole, share = np.divmod(np.mod(-phase * (_SAMPLES / 360), _SAMPLES), 1)
+        turns, start, share = self._turns[index], whole.astype(np.intp), share[..., None, None]
+        return np.asarray((1 - share) * turns[start] + share * turns[start + 1])
 
     def total(self, phases: Floats) -> Floats:
         return np.asarray(self.measured + np.sum([self.shifted(*pair) for pair in enumerate(phases)], axis=0))
@@ -100,8 +107,9 @@ class _Ripple:
         """Moves one cam to its best phase."""
         trials = np.tile(phases, (_OPTIONS, 1))
         trials[:, index] = self.options[index]
-        others = self.total(phases) - self.shifted(index, phases[index])
-        self._take(phases, trials, self.cost(others + self.curves[index]) + self.barred(trials))
+        if (admitted := self.barred(trials) == 0).any():
+            others = self.total(phases) - self.shifted(index, phases[index])
+            self._take(phases, trials[admitted], self.cost(others + self.curves[index][admitted]))
 
     def move_together(self, phases: Floats, group: list[int]) -> None:
         """Cams that interlocks tie to each other may still shift as one."""
@@ -167,10 +175,13 @@ def _search(ripple: _Ripple) -> Floats:
     )
     for start in map(placed, (written[free], *drawn)):
         for _ in range(4):
+            before = start.copy()
             for index in free:
                 ripple.move(start, index)
             for group in groups:
                 ripple.move_together(start, group)
+            if np.array_equal(start, before):
+                break
         found.append(start)
         least = quantity(np.ptp(ripple.total(min(found, key=ripple))[0]) / NEWTON_METRE, "N·m", ".4g")
         report(Message(f"phasing, start {len(found) - 1}: ripple ", least))

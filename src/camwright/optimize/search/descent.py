@@ -9,9 +9,9 @@ of them are ever active. So the solver sees a relaxation with a few constraint p
    model's error, such as that of an integral, is set off against the limit. So is what a simulation finds beyond it.
 
 The descent has converged when the solver has, and the analysis finds nothing that the relaxation missed. It also ends
-if the relaxation is infeasible in as many limits as the design, or leaves a failing design where it was, or after
-three setbacks since the last gain of 0.05%. A solve that does not converge is a setback, and so is one that promises
-no such gain over a design that passes. The best design of any round is the result.
+if the relaxation is infeasible in as many limits as the design, or cannot move the design, or after three setbacks
+since the last gain of 0.05%. A solve that does not converge is a setback, and so is one that promises no such gain
+over a design that passes. The best design of any round is the result.
 
 The linear model may hardly feel what governs an impact, and then no correction leads it to the limit. So where a
 simulated design fails but has a better objective than the result, the line between the two is bisected.
@@ -106,7 +106,9 @@ class Descent:
                 infeasible = run.stop is sqp.Stop.INFEASIBLE and bool(found.failures)
                 agreed = number > 2 and len(found.failures) <= run.violated
                 unmoved = number > 1 and np.array_equal(run.x, x)
-                if (converged and not missed) or (infeasible and (agreed or unmoved)):
+                if (converged and not missed) or (infeasible and agreed):
+                    break
+                if unmoved and (infeasible or (found.sound and not converged)):
                     break
                 x, rates = run.x, run.rates
                 if not converged:

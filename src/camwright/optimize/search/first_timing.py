@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from camwright.errors import InfeasibleError
+from camwright.kinetostatics.elastic import EXCITED_PERIODS
 from camwright.optimize.model.goal import FASTEST
 from camwright.optimize.model.group import Group
 from camwright.optimize.model.variables import Variables
@@ -90,7 +91,8 @@ def _alone(group: Group, index: int) -> tuple[Floats, float]:
     cam, box = CamRelaxation(variables), (low, high)
     if (x := cam.begin(np.clip(variables.given, *box), box)) is None:
         raise InfeasibleError(f"{name} cannot be assembled anywhere within optimize.vary. Widen the bounds")
-    rate = 0.0
+    # An estimate needs no vibration that is too quick to be excited, and the speed only grows from here.
+    rate, cam.periods = 0.0, min(cam.periods, EXCITED_PERIODS)
     for _ in range(4):  # scales are renewed as the speed grows
         programme = cam.programme(FASTEST, x, box, variables.scales(x), rate)
         solution = sqp.solve(programme, 1e-3, 6)

@@ -29,8 +29,8 @@ from camwright.units import RPM, Floats
 
 __all__ = ["TIGHTENING", "CamRelaxation"]
 
-# The true objective may be worse than the model's by this share.
-_OBJECTIVE_GAP = 2e-4
+# The true objective may be worse than the model's by the first share, or by the second if it is simulated.
+_OBJECTIVE_GAP, _SIMULATED_GAP = 2e-4, 2e-3
 # Limits are tightened by this share, so that they hold between constraint points. Radii peak exactly at such points.
 TIGHTENING = 1e-5
 _EXACT = ("min_radius", "max_radius", "outer_radius")
@@ -53,6 +53,7 @@ class CamRelaxation:
         self.simulated: Cycle | None = None  # the last design, if it was beyond the model
         self.points, self.periods = ConstraintPoints.even(self.variables, 0.0), 0.0
         self._prepared = False
+        self._last: Cycle | None = None
 
     def like(self, variables: Variables) -> "CamRelaxation":
         """Returns a copy for the same variables with other limits, bounds or parts."""
@@ -150,7 +151,9 @@ class CamRelaxation:
         )
         if self.fixed:
             return CamCandidate(Cycle(spec), [], ANY, 0.0)
-        cycles = [cycle := cycle_or_none(spec)]
+        # A round often leaves a cam as it was, and its analysis remembers all that was asked of it.
+        self._last = self._last if self._last and self._last.stated == spec else cycle_or_none(spec)
+        cycles = [cycle := self._last]
         if (
             cycle
             and (signs := self.variables.branches) is not None
@@ -202,7 +205,8 @@ class CamRelaxation:
         cycle, programme = found.cycle, run.programme
         bound = programme.bound_at(run.z)
         failed = {check.name for check in found.checks if not check.passed} | found.flaws
-        aim = bound * (1 + found.goal.sign * _OBJECTIVE_GAP) if bound else found.goal.held_at
+        gap = _SIMULATED_GAP if self._approximates else _OBJECTIVE_GAP
+        aim = bound * (1 + found.goal.sign * gap) if bound else found.goal.held_at
         if aim is not None and found.goal.sign * (found.value - aim) > 0:
             failed.add(OBJECTIVE)
         woken = {name for name in failed - self.woken if name in MEASURES and MEASURES[name].seldom}
@@ -228,7 +232,7 @@ class CamRelaxation:
         self.points = self.points.with_angles(cycle.motion, np.concatenate([np.empty(0), *angles]))
         conditions = self.at_first_speed(conditions, cycle)
         new = set(conditions) - set(self.conditions)
-        if failed and cycle.train and not new and len(self.points.k) < before[0] + 4:
+        if failed and cycle.train and not (new or self._approximates) and len(self.points.k) < before[0] + 4:
             # The model has these points and load cases already, so its vibration is too coarse.
             self.periods = min(4 * max(self.periods, 25), max(len(cycle.train.mass) / 20, self.periods))
         self.conditions = list(dict.fromkeys([*self._nearly_active(run), *conditions]))
@@ -236,6 +240,11 @@ class CamRelaxation:
             self.resolve(self.conditions, cycle)
         changed = new or woken or before != (len(self.points.k), self.periods, self.tightening)
         return bool((failed or found.backwards or slack) and (changed or not found.sound))
+
+    @property
+    def _approximates(self) -> bool:
+        """Whether the model only approximates a simulation. It is then corrected, since a finer one would not agree."""
+        return bool(self.simulated and self.simulated.simulated)
 
     def resolve(self, conditions: Sequence[LoadCase], cycle: Cycle) -> None:
         """Refines the vibration for slow load cases, which the model would take as static, or jump between the two."""
@@ -258,7 +267,7 @@ class CamRelaxation:
             self.tightening[block.name] += float(run.margins[index].min()) - least + TIGHTENING * 3**failures
             return least > 1e-3 and bool(run.multipliers[index].any())
         # More points usually settle it. A limit that keeps failing is tightened, ever faster.
-        if failures > (1 if least > -1e-4 else 3):
+        if failures > (1 if least > -1e-4 or self._approximates else 3):
             self.tightening[block.name] += (1.5 if failures < 6 else 4) * max(-least, 0.0) + 1e-8
         return False
 
