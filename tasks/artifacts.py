@@ -63,7 +63,7 @@ def _page(digest: Digest, place: str, *blocks: str) -> str:
     opening = (
         f"# {_literal(digest.summary.name)}: {digest.summary.status.upper()}",
         place,
-        _list([*(f"{c.name}: {c.message}" for c in digest.summary.checks if not c.passed), *digest.warnings]),
+        _list([*map(str, digest.failures), *digest.warnings]),
         _list(digest.remedies, "Any one of these would make the search feasible"),
     )
     return "\n\n".join(filter(None, (*opening, *blocks)))
@@ -72,17 +72,17 @@ def _page(digest: Digest, place: str, *blocks: str) -> str:
 def _report(digest: Digest) -> str:
     place = _place("The whole report, with its animation,", Path(digest.summary.record or "") / "report.html")
     tables = (
-        digest.checks(),
+        digest.changes.table(),
+        digest.checks.table(),
         digest.lives,
         digest.parts(),
-        *digest.each_figures(compared=True),
-        *digest.linkages,
+        digest.tolerances,
+        *map(digest.figures, digest.working),
+        *digest.linkages(),
         digest.shaft(),
-        digest.variables,
         digest.what_if,
     )
-    notes = _list(digest.tolerances, "Tolerance"), _list(digest.assumptions, "Assumptions")
-    return _page(digest, place, *map(_table, tables), *notes)
+    return _page(digest, place, *map(_table, tables), _list(digest.summary.assumptions, "Assumptions"))
 
 
 def _publish_picture(content: bytes, kind: str, key: str) -> None:
@@ -93,7 +93,7 @@ def publish_design(design: Design, result: Result) -> None:
     summary, name = result.summary, result.summary["name"]
     digest = Digest(summary, design.source.spec)
     record = f"Record {_literal(summary['record'])}{', unchanged' * summary.get('unchanged', False)}"
-    figures = map(_table, digest.each_figures(everything=False, compared=True))
+    figures = map(_table, (digest.changes.table(), digest.cams, digest.checks.brief(5)))
     create_markdown_artifact(_page(digest, record, *figures), artifact_key(name, "summary"))
     checks = [
         {**entry, "condition": str(check.condition or ""), "cures": "; ".join(map(str, check.cures))}

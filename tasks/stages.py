@@ -19,7 +19,7 @@ from camwright.pipeline import Design, Step
 from camwright.record.export import export
 from camwright.record.identity import spec_hash
 from camwright.record.manifest import Authorship, Run
-from camwright.report.labels import number
+from camwright.report.notation import number
 from camwright.results import Result
 from camwright.results.stages import LawPeaks, StageReport
 from camwright.spec import Source

@@ -20,6 +20,7 @@ __all__ = [
     "Message",
     "Quantity",
     "Units",
+    "figure",
     "joined",
     "message_of",
     "quantities",
@@ -85,6 +86,12 @@ def _text(parts: Iterable[str | Quantity], inch: bool) -> str:
 
 def quantity(value: float, unit: str, format: str = "g", named: bool = True) -> Message:
     return Message(Quantity(float(value), unit, format, named))
+
+
+def figure(value: float, unit: str, digits: int = 4) -> Message:
+    """Write a quantity to so many significant digits, with no exponent however large it is."""
+    rounded = float(f"{value:.{digits}g}")
+    return quantity(rounded, unit, f",.{digits + 12}g" if abs(rounded) >= 1e4 else f".{max(digits, 4)}g")
 
 
 def quantities(values: Iterable[float], unit: str, separator: str, format: str = "g") -> Message:

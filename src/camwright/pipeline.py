@@ -15,7 +15,7 @@ from camwright.preflight import preflight
 from camwright.results import Check, Result, Summary
 from camwright.results.figures import Figures
 from camwright.results.stages import BeforeAfter, StageReport
-from camwright.spec import AnySpec, Machine, Source, Spec, read_source, replace_values
+from camwright.spec import AnySpec, Machine, Source, Spec, read_source, replace_values, value_at
 from camwright.spec.drawing import DEMANDED, Drawing
 from camwright.spec.model import Shaft
 from camwright.spec.shaft import ShaftLimits
@@ -134,15 +134,21 @@ class Design:
     def _searches(self) -> dict[str, Any]:
         """The parts of the summary that tell of the stages."""
         pairs = zip(Machine.of(self.shortened.spec).cams, self.machine.cams, strict=True)
-        phases = {
+        moved = {
             f"{a.mount}.phase": BeforeAfter(before=a.phase, after=b.phase) for a, b in pairs if a.phase_range
         }
+        # A search with the balancer on the drive may have moved what an earlier stage varied.
+        for stage in (self.optimized, self.shortened):
+            for path in stage.report.varied(cam.path for cam in self.machine.cams if cam.key):
+                before, after = (value_at(each, path) for each in (self.shortened.spec, self.machine.spec))
+                if isinstance(before, float) and isinstance(after, float) and before != after:
+                    moved[path] = BeforeAfter(before=before, after=after)
         stages = {
             "synthesize": self.synthesized.report,
             "optimize": self.optimized.report,
             "minimize_phase": self.shortened.report,
             "balance": StageReport(
-                status=self.balance.status, variables=phases if phases or self.cyclogram else None
+                status=self.balance.status, variables=moved if moved or self.cyclogram else None
             ),
         }
         return {"stages": stages, "balancer": self.balance.figures}

@@ -9,12 +9,12 @@ from typing import Annotated, Literal
 import typer
 
 import camwright
-from camwright.cli.output import AsJson, Each, SpecPath, Strict, command
+from camwright.cli.output import AsJson, Each, Everything, SpecPath, Strict, command
 
 
 def check(
     spec: SpecPath,
-    everything: Annotated[bool, typer.Option("--all", help="Show every figure, check and part.")] = False,
+    everything: Everything = False,
     each: Each = None,
     as_json: AsJson = False,
     strict: Strict = False,
@@ -61,13 +61,15 @@ def view(
 def speed(spec: SpecPath, as_json: AsJson = False) -> None:
     """Find the highest speed that a cam or a shaft allows, and what limits it."""
     with command(as_json) as output:
+        from camwright.measures.terms import term_with_cam
         from camwright.spec import Machine
 
         found, loaded = camwright.highest_speed(spec), camwright.load_spec(spec)
         rated = {"rated_speed_rpm": found.rated_rpm} if found.rated_rpm else {}
         output.document({"max_speed_rpm": found.rpm, "limited_by": found.limited_by, **rated})
-        fail = " and ".join(found.limited_by) + (" fail" if len(found.limited_by) > 1 else " fails")
         machine = Machine.of(loaded)
+        names = {cam.stem: cam.spec.name for cam in machine.cams if cam.key}
+        limits = " and ".join(term_with_cam(check, names) for check in found.limited_by)
         if any(cam.closure.sized for cam in machine.specs):
             output.line(f"The springs stay as they are sized for {loaded.speed:g} rpm.")
         if loaded.balancer and machine.drive_limits:
@@ -78,13 +80,13 @@ def speed(spec: SpecPath, as_json: AsJson = False) -> None:
             )
         elif found.rpm:
             what = "shaft" if len(machine.cams) > 1 else "cam"
-            output.line(f"The {what} allows {found.rpm:.5g} rpm. Beyond that, {fail}.")
+            output.line(f"The {what} allows {found.rpm:.5g} rpm, limited by {limits}.")
             if rated and found.rated_rpm != found.rpm:
                 output.line(
                     f"That is the duty's top speed. In proportion, the spec's is {found.rated_rpm:.5g} rpm."
                 )
         else:
-            output.verdict(False, f"{fail}, and no lower speed passes.")
+            output.verdict(False, f"No speed passes, because of {limits}.")
 
 
 def inspect(
@@ -164,6 +166,7 @@ def inspect(
             metavar="OUT", help="Write the measured motion as this new spec, and show the wear against it."
         ),
     ] = None,
+    everything: Everything = False,
     as_json: AsJson = False,
     strict: Strict = False,
 ) -> None:
@@ -197,4 +200,4 @@ def inspect(
         )
         if csv:
             write_csv(found.table, csv)
-        show_inspection(output, found)
+        show_inspection(output, found, everything)

@@ -75,16 +75,24 @@ def _show_parts(output: Output, parts: Sequence["Change"] | None) -> None:
 
 
 def _show_margins(output: Output, found: "Comparison", units: Units, most: int | None) -> None:
-    from camwright.report.labels import number
+    from camwright.measures.terms import term_with_cam
+    from camwright.report.notation import capitalised, number
 
-    rows = []
+    rows, names = [], {each.cam: each.cam for each in found.cams}
     for each in found.margins[:most]:
         before, after, limit = (
             number(units.value(value, each.unit)) for value in (each.before, each.after, each.limit)
         )
         bound = f"{'≤' if each.comparison == '<=' else '≥'} {limit}"
         rows.append(
-            (each.name, before, after, bound, units.name(each.unit), "pass" if each.passed else "FAIL")
+            (
+                capitalised(term_with_cam(each.name, names)),
+                before,
+                after,
+                bound,
+                units.name(each.unit),
+                "pass" if each.passed else "FAIL",
+            )
         )
     if rows:
         output.table(("Margins that shrank", "A", "B", "Limit", "Unit", "B is"), rows, "lrrrll")

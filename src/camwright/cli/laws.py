@@ -83,7 +83,7 @@ def law(
         **dict(zip(_OF_SHAPE, (constant_velocity, midpoint, sine, cosine), strict=True)),
     }
     with command(as_json) as output:
-        from camwright.report.labels import number
+        from camwright.report.notation import number
 
         laws = _laws(names or [], {key: value for key, value in given.items() if value is not None})
         if csv:

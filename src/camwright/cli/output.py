@@ -1,12 +1,14 @@
 """What a command prints and how it exits. Results go to standard output, all else to standard error."""
 
+import io
 import json
 import os
+import shutil
 import signal
 import sys
 import threading
 import traceback
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, redirect_stdout, suppress
 from dataclasses import asdict
 from pathlib import Path
@@ -16,9 +18,10 @@ import typer
 
 from camwright.errors import CamwrightError, DamagedRecordError, InfeasibleError, Problem, SpecError
 
-__all__ = ["AsJson", "Each", "Out", "Output", "SpecPath", "Strict", "command"]
+__all__ = ["AsJson", "Each", "Everything", "Out", "Output", "SpecPath", "Strict", "command"]
 
 AsJson = Annotated[bool, typer.Option("--json", help="Print the result as one JSON document, for a program.")]
+Everything = Annotated[bool, typer.Option("--all", help="Show every figure, check, part and assumption.")]
 Strict = Annotated[bool, typer.Option("--strict", help="Exit with 1 if there is any warning.")]
 Each = Annotated[
     Path | None,
@@ -30,6 +33,7 @@ SpecPath = Annotated[Path, typer.Argument(metavar="SPEC", help="The spec's file:
 Out = Annotated[
     Path, typer.Option("--out", metavar="DIR", help="The folder of the records. Default: artifacts.")
 ]
+_USUAL_WIDTH = 100
 
 
 class Output:
@@ -39,6 +43,15 @@ class Output:
 
     def __init__(self, as_json: bool, strict: bool = False) -> None:
         self.as_json, self.strict, self.stdout, self.passed = as_json, strict, sys.stdout, True
+        self._width: int | None = None
+
+    def lines_of(self, show: Callable[["Output"], None]) -> int:
+        """Count the lines that something would take in this terminal, or in a usual one, without printing them."""
+        trial = Output(False, self.strict)
+        trial.stdout = text = io.StringIO()
+        trial._width = shutil.get_terminal_size((_USUAL_WIDTH, 24)).columns
+        show(trial)
+        return sum(-(-len(line) // trial._width) or 1 for line in text.getvalue().splitlines())
 
     def document(self, data: Any) -> None:
         if self.as_json:
@@ -54,7 +67,7 @@ class Output:
             from rich.console import Console
 
             console = Console(file=self.stdout, markup=False, highlight=False, emoji=False)
-            console.width = console.width if console.is_terminal else 200
+            console.width = self._width or (console.width if console.is_terminal else 200)
             console.print(content, **options)
 
     def line(self, text: str = "", style: str | None = None) -> None:
@@ -78,7 +91,7 @@ class Output:
 
     def paragraph(self, text: str, style: str | None = None) -> None:
         """Prints a text, which a terminal gets wrapped at words."""
-        self._print(text, style=style, soft_wrap=not self.stdout.isatty())
+        self._print(text, style=style, soft_wrap=not (self._width or self.stdout.isatty()))
 
     def verdict(self, passed: bool, text: str) -> None:
         self.passed = passed

@@ -43,7 +43,7 @@ def runs(
     with command(as_json) as output:
         from camwright.record.finding import list_records
         from camwright.record.store import folder_name
-        from camwright.report.labels import number
+        from camwright.report.notation import number
 
         folder = out / folder_name(name) if name else out
         folder = Path(name) if name and not folder.is_dir() and Path(name).is_dir() else folder

@@ -7,7 +7,7 @@ from typing import Annotated, Any, NoReturn
 
 import typer
 
-from camwright.cli.output import AsJson, Each, Out, Output, SpecPath, Strict, command
+from camwright.cli.output import AsJson, Each, Everything, Out, Output, SpecPath, Strict, command
 from camwright.errors import SpecError
 from camwright.hosting.settings import cores
 
@@ -41,6 +41,7 @@ def design(
     each: Each = None,
     workers: Workers = None,
     scheduler: Scheduler = None,
+    everything: Everything = False,
     as_json: AsJson = False,
     strict: Strict = False,
 ) -> None:
@@ -55,9 +56,9 @@ def design(
         require_family(each, workers, scheduler)
         Authorship.of(reason)
         if each is None:
-            _design_one(output, spec, out, force, reason)
+            _design_one(output, everything, spec, out, force, reason)
         else:
-            _design_family(output, spec, each, out, force, reason, workers, scheduler)
+            _design_family(output, everything, spec, each, out, force, reason, workers, scheduler)
 
 
 def _result_of(flow: Callable[..., Any], *parameters: object) -> Any:
@@ -70,7 +71,7 @@ def _result_of(flow: Callable[..., Any], *parameters: object) -> Any:
         return failure.result
 
 
-def _design_one(output: Output, spec: Path, out: Path, *options: object) -> None:
+def _design_one(output: Output, everything: bool, spec: Path, out: Path, *options: object) -> None:
     from camwright.cli.progress import following_stages
     from camwright.flows.session import prefect_session
     from camwright.record.store import require_writable
@@ -96,10 +97,12 @@ def _design_one(output: Output, spec: Path, out: Path, *options: object) -> None
         from camwright.flows.design import design_flow
 
         result = _result_of(design_flow, spec, out, *options)
-    show_design(output, result, source.spec)
+    show_design(output, result, source.spec, everything)
 
 
-def _design_family(output: Output, spec: Path, table: Path, out: Path, *options: object) -> None:
+def _design_family(
+    output: Output, everything: bool, spec: Path, table: Path, out: Path, *options: object
+) -> None:
     from camwright.cli.progress import counting
     from camwright.cli.views import show_family
     from camwright.family.table import Family
@@ -115,7 +118,7 @@ def _design_family(output: Output, spec: Path, table: Path, out: Path, *options:
         from camwright.flows.family import family_flow
 
         result = _result_of(family_flow, spec, table, out, *options)
-    show_family(output, result)
+    show_family(output, result, everything)
 
 
 def _design_lost(output: Output, clear: Callable[[], None], cause: str) -> NoReturn:

@@ -1,12 +1,13 @@
-"""A result in the terminal: tables first, then what was assumed, and last the verdict with its cures."""
+"""A result in the terminal: a few tables first, and last the verdict with its cures. `--all` gives the rest."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from camwright.cli.output import Output
 from camwright.messages import Message, quantity
 from camwright.report.digest import Digest
-from camwright.report.notation import Notation, TextTable
+from camwright.report.notation import Notation, TextTable, counted
 from camwright.results import Result
 from camwright.results.inspection import FoundSegment
 from camwright.spec import AnySpec, Machine
@@ -16,23 +17,26 @@ if TYPE_CHECKING:
 
 __all__ = ["show_analysis", "show_design", "show_family", "show_inspection", "show_sweep"]
 
-_MOST_POINTS, _LINE = 15, 100
+_MOST_POINTS = 15
+# A short result is cut down to so many lines, which leaves room for a design's seven stages and its record.
+_LINES = 41
+# The rows of the main table, of the tightest limits and of the parts, and the failures and warnings that are told.
+_SIZES = (
+    (14, 5, 8, 99),
+    (12, 4, 3, 99),
+    (9, 3, 0, 99),
+    (6, 3, 0, 99),
+    (4, 2, 0, 6),
+    (2, 2, 0, 3),
+    (0, 2, 0, 1),
+)
+_CHIEF_FIGURES = 8
 
 
 def _tables(output: Output, *tables: TextTable) -> None:
     for table in filter(None, tables):
         output.table(table.heads, table.rows, table.align)
         output.line()
-
-
-def _joined(sentences: list[str]) -> list[str]:
-    """Lets short sentences share a line. None follows a colon, which may limit a sentence to some of the cams."""
-    lines: list[str] = []
-    for text in sentences:
-        if lines and len(lines[-1]) + len(text) < _LINE and ": " not in lines[-1]:
-            text = f"{lines.pop()} {text}"
-        lines.append(text)
-    return lines
 
 
 def _strictly(output: Output, warnings: Sequence[str]) -> None:
@@ -43,52 +47,102 @@ def _strictly(output: Output, warnings: Sequence[str]) -> None:
         )
 
 
-def _verdict(output: Output, digest: Digest, result: Result) -> None:
-    output.document(result.summary)
-    warned = " ".join(digest.warnings)
-    allowed = (text for text in digest.tolerances if text not in warned)
-    for text in filter(None, (digest.stems, *digest.readings, *allowed)):
+def _failures(digest: Digest, most: int | None) -> Iterator[str]:
+    for failure in digest.failures[:most]:
+        yield f"  {failure.message}"
+        if failure.cures and not digest.remedies:
+            yield f"    It passes with {' or '.join(failure.cures)}"
+    if left := len(digest.failures[most:] if most else ()):
+        yield f"  --all shows {left} more."
+    if digest.remedies:
+        yield f"  The search is feasible with {' or '.join(digest.remedies)}"
+
+
+def _verdict(output: Output, digest: Digest, most: int | None = None) -> None:
+    """Tell the verdict, with the `most` failures and as many warnings."""
+    for warning in digest.warnings[:most]:
+        output.paragraph(f"warning: {warning}", "yellow")
+    if left := len(digest.warnings[most:] if most else ()):
+        output.line(f"--all shows {counted(left, 'more warning')}.", "yellow")
+    cam = digest.summary.inspection and digest.summary.inspection.cam
+    output.verdict(
+        digest.summary.passed, f"{cam} of " * bool(cam) + f"{digest.summary.name}: {digest.outcome}"
+    )
+    _strictly(output, digest.warnings)
+    for text in _failures(digest, most):
+        (output.note if output.as_json else output.paragraph)(text)
+
+
+def _everything(output: Output, digest: Digest) -> None:
+    checks, changes = digest.checks, digest.changes
+    _tables(
+        output,
+        changes.table(),
+        *digest.linkages(),
+        *map(digest.figures, digest.summary.cams),
+        digest.shaft(),
+        digest.drive,
+        checks.table(),
+        checks.interlocks,
+        digest.what_if,
+        digest.parts(),
+        digest.tolerances,
+    )
+    limited = map(changes.limited_by, changes.searches)
+    for text in filter(None, (digest.stems, *limited, digest.worst_ripples, *digest.readings)):
         output.paragraph(text)
-    for text in _joined(digest.assumptions):
+    for text in digest.summary.assumptions:
         output.paragraph(f"assumed: {text}", "dim")
     output.line()
-    for warning in digest.warnings:
-        output.paragraph(f"warning: {warning}", "yellow")
-    cam = digest.summary.inspection and digest.summary.inspection.cam
-    output.verdict(result.passed, f"{cam} of " * bool(cam) + f"{digest.summary.name}: {digest.outcome}")
-    say = output.note if output.as_json else output.line
-    _strictly(output, digest.warnings)
-    for failure in digest.failures:
-        say(f"  {failure.name}: {failure.message}")
-        for index, cure in enumerate(() if digest.remedies else failure.cures):
-            say(f"    {'or' if index else 'It passes with':>14} {cure}")
-    for index, remedy in enumerate(digest.remedies):
-        say(f"  {'or' if index else 'The search is feasible with':>27} {remedy}")
+    _verdict(output, digest)
+
+
+def _briefly(digest: Digest, rows: int, limits: int, parts: int, told: int, output: Output) -> None:
+    """The main table has what the searches changed, or else the chief figures."""
+    changes, (stem, *others) = digest.changes.table(), digest.summary.cams
+    figures = digest.cams if others else digest.figures(stem, _CHIEF_FIGURES)
+    main, ordered = changes or figures, digest.parts(brief=True)
+    _tables(
+        output,
+        main.first(rows),
+        digest.checks.brief(limits),
+        ordered.first(parts * (len(ordered.rows) <= parts)),
+    )
+    limited = map(digest.changes.limited_by, digest.changes.searches)
+    for text in [*limited, *digest.readings][:limits]:
+        output.paragraph(text)
+    more = [
+        *[counted(len(changes.rows) - rows, "more change")] * (len(changes.rows) > rows),
+        "every check",
+        "every figure",
+        counted(len(digest.summary.assumptions), "assumption"),
+    ]
+    output.paragraph(f"Checked at {digest.conditions}.", "dim")
+    output.paragraph(f"--all shows {', '.join(more[:-1])} and {more[-1]}.", "dim")
+    _verdict(output, digest, told)
+
+
+def _show(output: Output, result: Result, spec: AnySpec, everything: bool, lines: int = _LINES) -> None:
+    """Without `everything`, show the longest brief form that fits in so many lines."""
+    output.document(result.summary)
+    digest = Digest(result.summary, spec)
+    if everything or output.as_json:
+        _everything(output, digest)
+        return
+    forms = [partial(_briefly, digest, *sizes) for sizes in _SIZES]
+    next((form for form in forms if output.lines_of(form) <= lines), forms[-1])(output)
 
 
 def show_analysis(output: Output, result: Result, everything: bool = False) -> None:
     assert result.spec is not None
-    digest = Digest(result.summary, result.spec)
-    checks, parts = digest.checks(None if everything else digest.limits), digest.parts(brief=not everything)
-    _tables(
-        output,
-        *digest.linkages,
-        *digest.each_figures(everything),
-        digest.shaft(),
-        digest.drive,
-        checks,
-        digest.interlocks,
-        digest.what_if,
-        parts,
-    )
-    _verdict(output, digest, result)
+    _show(output, result, result.spec, everything)
 
 
 def _found_segments(segments: Sequence[FoundSegment], notation: Notation, unit: str) -> TextTable:
     name = notation.units.name(unit)
     rows = (
         (
-            f"{each.segment} {each.kind}",
+            f"{each.kind.capitalize()} {each.segment}",
             f"{each.start_deg:g}°",
             f"{each.span_deg:g}°",
             notation.shown(each.travel, unit, 6) * bool(each.law),
@@ -104,7 +158,7 @@ def _found_segments(segments: Sequence[FoundSegment], notation: Notation, unit: 
     )
 
 
-def show_inspection(output: Output, result: Result) -> None:
+def show_inspection(output: Output, result: Result, everything: bool = False) -> None:
     assert result.spec is not None
     about, unit = result.model.inspection, result.final["position_unit"]
     assert about is not None
@@ -120,37 +174,24 @@ def show_inspection(output: Output, result: Result) -> None:
         quantity(about.max_deviation, unit, ".3g"),
         f" from the spec's, at cam angle {about.max_deviation_at_deg:g}°.",
     )
-    for text in (about.read.text, Notation(result.spec).units.text(found), about.drawing.text):
-        output.line(text)
+    # The drawing of a spec that was just written from this cam is not the one that it was made to.
+    for text in (
+        about.read.text,
+        Notation(result.spec).units.text(found),
+        *[about.drawing.text] * (not about.as_spec),
+    ):
+        output.paragraph(text)
     output.line()
     if about.segments:
         _tables(output, _found_segments(about.segments, Notation(result.spec), unit))
-    show_analysis(output, result, everything=not about.as_spec)
+    _show(output, result, result.spec, everything, _LINES - len(about.segments or ()))
     if about.as_spec:
         output.line(f"Spec: {about.as_spec} (the verdict is of the measured cam, with its wear)")
 
 
-def show_design(output: Output, result: Result, spec: AnySpec) -> None:
-    digest = Digest(result.summary, spec)
+def show_design(output: Output, result: Result, spec: AnySpec, everything: bool = False) -> None:
     output.line()
-    figures = digest.each_figures(everything=False, compared=digest.changed)
-    checks = digest.checks(digest.limits)
-    _tables(
-        output,
-        *figures,
-        digest.variables,
-        digest.shaft(),
-        digest.drive,
-        checks,
-        digest.interlocks,
-        digest.what_if,
-        digest.parts(brief=True),
-    )
-    for search in digest.searches:
-        output.paragraph(digest.gain(search))
-    if digest.worst_ripples:
-        output.paragraph(digest.worst_ripples)
-    _verdict(output, digest, result)
+    _show(output, result, spec, everything, _LINES - 1)
     if result.summary.get("unchanged"):
         output.note(
             "The spec is unchanged, so there is no new version, and no new reason is kept. --force makes one."

@@ -12,7 +12,7 @@ from camwright.record.contents import Change, CutCam, Record, Values, changes, f
 from camwright.record.finding import Listing, one_record
 from camwright.record.store import records_in
 from camwright.record.verification import file_problems
-from camwright.report.digest import is_proof
+from camwright.report.limits import is_proof
 from camwright.spec import read_source, spec_data
 from camwright.spec.balancer import BALANCER_STEMS
 

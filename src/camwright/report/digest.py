@@ -4,50 +4,36 @@ The terminal, the report, a notebook and Prefect's artifacts all show these, eac
 """
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from camwright.measures import MEASURES, OBJECTIVES
-from camwright.report.labels import DRIVE_ROWS, SHAFT_ROWS, figure_rows, number, variable_rows
+from camwright.measures.terms import term_of
+from camwright.report.changes import Changes, turning_speed
+from camwright.report.labels import CHIEF, DRIVE_ROWS, REACTION, SHAFT_ROWS, FigureRow, figure_rows
+from camwright.report.limits import CheckTables
 from camwright.report.linkage import linkage_tables
-from camwright.report.notation import Notation, TextTable
-from camwright.results import Check, Condition, Summary
-from camwright.results.stages import ActiveConstraint, StageReport
-from camwright.spec import AnySpec, Machine, MountedCam
+from camwright.report.notation import Notation, TextTable, capitalised, number
+from camwright.results import Summary
+from camwright.results.figures import Figures
+from camwright.results.tolerance import ProfileWave
+from camwright.spec import AnySpec, Machine
+from camwright.tolerance.results import PLENTY, rounded_down
 
-__all__ = ["Digest", "Failure", "Search", "is_proof"]
+__all__ = ["Digest", "Failure"]
 
-_SIGNS = {"<=": "≤", ">=": "≥", "==": "="}
-_PROOF = re.compile(r"^(\S+\.)?(read_back\.|power_balance$|self_crossing$)")
-_PLAIN_PARTS = ("cam blank", "parallel key")
+_PLAIN_PARTS = ("cam blank", "parallel key", "heat treatment")
 # Remedies are shown as a list, so the sentence that lists them is left out.
 _REMEDIES = re.compile(r" Any one of these would make it feasible: .*?\.(?= |$)")
 
 
-def is_proof(check: str) -> bool:
-    """Whether a check is one of the computation or the files, and not of the design."""
-    return bool(_PROOF.search(check))
-
-
 @dataclass(frozen=True)
 class Failure:
-    name: str
     message: str
     cures: list[str]
 
-
-@dataclass(frozen=True)
-class Search:
-    """A stage that ended at an optimum. Its paths are those of one `cam`, or else of the whole spec."""
-
-    stage: StageReport
-    cam: MountedCam | None = None
-
-    @property
-    def title(self) -> str:
-        goal, of, whose = (self.stage.objective or "").partition(" of ")
-        return goal.replace("_", " ") + of + whose + (f" of {self.cam.spec.name}" if self.cam else "")
+    def __str__(self) -> str:
+        return self.message + f" It passes with {' or '.join(self.cures)}." * bool(self.cures)
 
 
 class Digest(Notation):
@@ -56,6 +42,7 @@ class Digest(Notation):
     def __init__(self, summary: Mapping[str, Any], spec: AnySpec) -> None:
         super().__init__(spec)
         self.summary, self.machine = Summary.model_validate(summary), Machine.of(spec)
+        self.checks, self.changes = CheckTables(self.summary, spec), Changes(self.summary, spec)
 
     @property
     def outcome(self) -> str:
@@ -65,7 +52,7 @@ class Digest(Notation):
     @property
     def failures(self) -> list[Failure]:
         return [
-            Failure(check.name, check.cause, [self.units.text(cure.text) for cure in check.cures])
+            Failure(self.checks.failure(check), [self.units.text(cure.text) for cure in check.cures])
             for check in self.summary.checks
             if not check.passed
         ]
@@ -79,142 +66,189 @@ class Digest(Notation):
         return [_REMEDIES.sub("", text) for text in self.summary.warnings]
 
     @property
-    def assumptions(self) -> list[str]:
-        return self.summary.assumptions
-
-    @property
     def readings(self) -> list[str]:
-        """Says how each table was read."""
+        """These say how each table was read."""
         return [f"Read {reading}." for reading in self.summary.inputs]
 
     @property
-    def tolerances(self) -> list[str]:
-        cams = self.summary.cams.items()
-        return [self.summary.whose(stem) + cam.tolerance.text for stem, cam in cams if cam.tolerance]
+    def conditions(self) -> str:
+        """The operating conditions for which the verdict holds."""
+        duties = [cam.final.duty.ranges for cam in self.summary.cams.values() if cam.final.duty]
+        if not duties:
+            return f"{number(self.summary.speed_rpm, 6)} rpm, with no duty"
+        (_, slow, fast), *factors = (
+            (key, min(each[key][0] for each in duties), max(each[key][1] for each in duties))
+            for key in duties[0]
+        )
+        speeds = f"{number(slow, 5)} to " * (slow < fast) + f"{number(fast, 5)} rpm"
+        ranges = (f"{key} × {low:g} to {high:g}" for key, low, high in factors if (low, high) != (1, 1))
+        return ", ".join((speeds, *ranges))
 
     @property
     def stems(self) -> str:
-        """Says which of a shaft's cams each stem stands for, where stems are not the cams' names."""
+        """Say which of a shaft's cams each stem stands for, where stems are not the cams' names."""
         if not self.machine.top_level_cam or len(self.machine.cams) == 1 or self.summary.inspection:
             return ""
-        return f"On this shaft, {'; '.join(f'{cam.stem} is {cam.spec.name}' for cam in self.machine.cams)}."
+        return f"In keys and file names, {'; '.join(f'{cam.stem} is {cam.spec.name}' for cam in self.machine.cams)}."
+
+    @property
+    def working(self) -> list[str]:
+        """The stems of the cams that the spec names, as far as the summary has them."""
+        return [cam.stem for cam in self.machine.cams if cam.stem in self.summary.cams] or [
+            *self.summary.cams
+        ]
 
     @property
     def shown_first(self) -> list[str]:
-        """The stems of the cams whose figures head the results: the spec's own, or else all under `cams`."""
+        """The stems of the cams whose figures head the tables: the spec's own, or else all under `cams`."""
         return [top] if (top := self.summary.top_level) else [cam.stem for cam in self.machine.cams]
 
-    @property
-    def changed(self) -> bool:
-        """Whether a search may have made the design other than the spec."""
-        stages = self.summary.stages
-        return any(
-            stages[name].status != "skipped" for name in ("optimize", "minimize_phase") if name in stages
+    def title(self, stem: str) -> str:
+        return self.summary.title(stem)
+
+    def _nominal_and_worst(self, row: FigureRow, figures: Figures) -> list[str]:
+        if row.unit != "h":
+            return self.alike((row.after, row.worst), row.unit)
+        worst = turning_speed(figures, row.key, self.summary.speed_rpm)
+        return [self.life(row.after, worst and self.summary.speed_rpm), self.life(row.worst, worst), "h"]
+
+    def figures(self, stem: str, most: int | None = None) -> TextTable:
+        """Show a cam's figures beside those of the spec as it was written, or only the `most` important of its own.
+
+        A drawn linkage has its joints' reactions in a table of its own.
+        """
+        cam = self.summary.cams[stem]
+        initial = cam.initial if self.changes.searched and cam.initial != cam.final and not most else None
+        every = [
+            row for row in figure_rows(initial, cam.final) if not (row.key == REACTION and cam.final.linkage)
+        ]
+        if most:
+            every = [row for key in CHIEF for row in every if row.key == key][:most]
+        rows = []
+        for row in every:
+            nominal, worst, unit = self._nominal_and_worst(row, cam.final)
+            before, change = "", ""
+            if initial:
+                before, _, _, change = self.changes.values(row, (initial, cam.final))
+                if row.unit != "h":
+                    before, nominal, worst, unit = self.alike((row.judged[0], row.after, row.worst), row.unit)
+            rows.append((row.label, nominal, worst, before, unit, change))
+        head = "Figure" if len(self.summary.cams) == 1 else f"Figure of {self.title(stem)}"
+        duty = bool(cam.final.duty)
+        heads = (
+            head,
+            "Nominal" if duty else "Value",
+            "Worst in duty",
+            "Worst as written" if duty else "As written",
         )
+        return TextTable.of((*heads, "Unit", ""), "lrrrll", rows)
 
     @property
-    def limits(self) -> list[Check]:
-        """The checks of the design, and any proof that fails."""
-        return [check for check in self.summary.checks if not (check.passed and is_proof(check.name))]
-
-    @property
-    def proofs(self) -> list[Check]:
-        """The checks that the computation and the files passed."""
-        return [check for check in self.summary.checks if check.passed and is_proof(check.name)]
-
-    def _margin(self, check: Check) -> str:
-        """The margin is written as a share of the limit where that says something."""
-        if check.margin is None or (not check.unit and abs(check.limit) < 1e-3):
-            return ""
-        if check.value and 0 < check.limit < check.margin and check.comparison == ">=":
-            return f"{number(check.value / check.limit, 3)}×"
-        if not check.limit or check.margin > abs(check.limit):
-            return self.shown(check.margin, check.unit, 3)
-        share = 100 * check.margin / abs(check.limit)
-        return f"{round(share, 1) + 0.0:g}%" if check.passed or share < -0.05 else f"{share:.1g}%"
-
-    def checks(self, which: Iterable[Check] | None = None) -> TextTable:
-        ranged = any(cam.duty or (cam.dynamics and cam.dynamics.speeds) for cam in self.machine.specs)
-        nominal = Condition(round(self.summary.speed_rpm, 6))
+    def cams(self) -> TextTable:
+        """One line for each cam, with its chief figures at the worst of the duty."""
+        columns = {
+            "max_contact_stress_mpa": ("Stress", "MPa"),
+            "max_pressure_angle_deg": ("Pressure angle", "deg"),
+            "min_normal_force_n": ("Least force", "N"),
+            "peak_torque_nm": ("Torque", "N·m"),
+            "max_radius_mm": ("Radius", "mm"),
+        }
         rows = (
             (
-                check.name,
-                self.shown(check.value, check.unit, 5 if check.unit or abs(check.value or 0) > 1e-3 else 1),
-                f"{_SIGNS[check.comparison]} {self.shown(check.limit, check.unit, 5)}",
-                self.units.name(check.unit),
-                self._margin(check),
-                "" if check.cam_angle_deg is None else f"{check.cam_angle_deg:.1f}°",
-                str(check.condition) if check.condition and (ranged or check.condition != nominal) else "",
-                "pass" if check.passed else "FAIL",
+                self.title(stem),
+                *(
+                    self.shown((cam.final.duty or cam.final).values.get(key), u)
+                    for key, (_, u) in columns.items()
+                ),
             )
-            for check in (self.summary.checks if which is None else which)
+            for stem, cam in self.summary.cams.items()
         )
-        return TextTable.of(
-            ("Check", "Value", "Limit", "Unit", "Margin", "At", "Worst under", ""), "lrrlrrll", rows
-        )
+        heads = (f"{label} ({self.units.name(unit)})" for label, unit in columns.values())
+        return TextTable.of(("Cam", *heads), "lrrrrr", rows)
 
-    def figures(self, everything: bool = True, compared: bool = False, stem: str = "") -> TextTable:
-        """The figures of the cam with this stem, by default the first one shown."""
-        cam = self.summary.cams[stem := stem or self.shown_first[0]]
-        initial = (
-            cam.initial if compared and (cam.initial != cam.final or self.summary.top_level == stem) else None
-        )
-        rows = (
-            (
-                row.label,
-                *(self.shown(v, row.unit) for v in (row.before, row.after, row.worst)),
-                self.units.name(row.unit),
-            )
-            for row in figure_rows(initial, cam.final, everything)
-        )
-        head = "Figure" if self.summary.top_level else f"Figure of {stem}"
-        value = "After" if initial else "Nominal" if cam.final.duty else "Value"
-        return TextTable.of((head, "Before", value, "Worst in duty", "Unit"), "lrrrl", rows)
-
-    def each_figures(self, everything: bool = True, compared: bool = False) -> list[TextTable]:
-        return [self.figures(everything, compared, stem) for stem in self.shown_first]
-
-    @property
-    def linkages(self) -> tuple[TextTable, ...]:
-        """Each drawn linkage has a table of its links and one of its joints, also where several cams share it."""
+    def linkages(self, stem: str = "") -> tuple[TextTable, ...]:
+        """A drawn linkage has a table of its links and one of its joints. A shared one goes with its first cam."""
         drawn = [(stem, cam.final) for stem, cam in self.summary.cams.items()]
-        return tuple(linkage_tables(self, drawn))
+        return tuple(linkage_tables(self, drawn, stem))
+
+    def parts(self, brief: bool = False) -> TextTable:
+        """In `brief`, it has one line for each cam, with only the parts that were chosen or sized."""
+        several, parts = len(self.summary.cams) > 1 or bool(self.summary.drive), self.summary.parts or ()
+        owners = {
+            each.cam: self.title(each.cam) if each.cam in self.summary.cams else each.cam for each in parts
+        }
+        if not brief:
+            rows = (
+                (owners[p.cam] * several, p.part, str(p.quantity), p.designation, p.details) for p in parts
+            )
+            return TextTable.of(("For", "Part", "Count", "To order", "Details"), "llrll", rows)
+        chosen = [
+            each for each in parts if each.designation != "not chosen" and each.part not in _PLAIN_PARTS
+        ]
+        lines = (
+            (owner * several, "; ".join(f"{p.part}: {p.designation}" for p in chosen if p.cam == stem))
+            for stem, owner in owners.items()
+        )
+        return TextTable.of(("For", "To order"), "ll", (line for line in lines if line[1]))
 
     @property
     def lives(self) -> TextTable:
         """The lives of every cam and roller, at the worst of the duty."""
-        rows = (
-            (self.summary.whose(stem) + row.label, number(row.worst if cam.final.duty else row.after, 3))
-            for stem, cam in self.summary.cams.items()
-            for row in figure_rows(None, cam.final, everything=True)
-            if row.unit == "h"
-        )
-        return TextTable.of(("Life", "Hours"), "lr", rows)
-
-    def parts(self, brief: bool = False) -> TextTable:
-        """In `brief`, it has only the names of the parts that were chosen or sized."""
-        several = len(self.summary.cams) > 1
-        rows = (
-            (
-                each.cam * several,
-                each.part,
-                str(each.quantity) * (not brief),
-                each.designation,
-                each.details * (not brief),
+        rows = []
+        for stem, cam in self.summary.cams.items():
+            hours = (cam.final.duty or cam.final).values
+            lives = (
+                self.life(hours.get(key), turning_speed(cam.final, key, self.summary.speed_rpm))
+                for key in ("cam_life_h", "bearing_life_h")
             )
-            for each in self.summary.parts or ()
-            if not (brief and (each.designation == "not chosen" or each.part in _PLAIN_PARTS))
-        )
-        return TextTable.of(("For", "Part", "Count", "To order", "Details"), "llrll", rows)
+            material = cam.final.material
+            rows.append((self.title(stem), *lives, (material and material.cheapest_treatment) or ""))
+        heads = "Cam", "Life of its surface (h)", "Roller life L10 (h)", "Cheapest treatment that lasts"
+        return TextTable.of(heads, "lrrl", rows if any(set(row[1:]) - {"", "–"} for row in rows) else ())
 
     @property
-    def variables(self) -> TextTable:
+    def unrated(self) -> str:
+        """Say of which cams no life is claimed."""
+        cams = self.summary.cams
+        names = [self.title(stem) for stem, cam in cams.items() if cam.final.values.get("cam_life_h") is None]
+        whose = "the cam's surface" if len(cams) == 1 else f"the surface of {', '.join(names)}"
+        needs = "a material with its treatment, and a roller or a flat face"
+        return f"No life is claimed for {whose}. That needs {needs}." * bool(names)
+
+    def _allowable(self, size: float | None, wave: ProfileWave | None, sign: str) -> str:
+        if size is None or wave is None or size >= PLENTY:
+            return "ample"
+        return f"{sign}{number(rounded_down(size / self.units.size('mm')), 2)}, by {term_of(wave.limit)}"
+
+    @property
+    def tolerances(self) -> TextTable:
+        """Each drawing's tolerances, beside the errors that the design allows."""
         rows = (
-            (path, self.shown(before, unit, 6), self.shown(after, unit, 6), self.units.name(unit))
-            for path, before, after in variable_rows(self.summary, self.machine)
-            for unit in (self.unit_at(path),)
+            (
+                self.title(stem),
+                own.finish,
+                f"±{self.shown(own.drawing_profile_mm, 'mm', 3)}",
+                self._allowable(own.profile_mm, own.profile, "±"),
+                self.shown(own.drawing_change_per_degree_mm, "mm", 3),
+                self._allowable(own.change_per_degree_mm, own.change_per_degree, ""),
+                *(
+                    f"±{number(each, 3)}" * (own.keyway_deg is not None)
+                    for each in (own.drawing_keyway_deg, own.keyway_deg)
+                ),
+            )
+            for stem, cam in self.summary.cams.items()
+            if (own := cam.tolerance)
         )
-        return TextTable.of(("Varied", "Before", "After", "Unit"), "lrrl", rows)
+        length = self.units.name("mm")
+        heads = (
+            f"Profile ({length})",
+            "allowable",
+            f"Per degree ({length})",
+            "allowable",
+            "Timing (deg)",
+            "allowable",
+        )
+        return TextTable.of(("Tolerances of", "Finish", *heads), "llrlrlrl", rows)
 
     @property
     def what_if(self) -> TextTable:
@@ -225,11 +259,13 @@ class Digest(Notation):
         }
         rows = (
             (
-                self.summary.whose(stem) + case.case,
+                capitalised(case.case)
+                if stem == self.summary.top_level
+                else self.summary.whose(stem) + case.case,
                 *(self.shown(getattr(case, key), unit) for key, unit in columns.values()),
-                ", ".join(case.failed),
+                ", ".join(map(term_of, case.failed)),
             )
-            for stem in self.shown_first
+            for stem in self.working
             for case in self.summary.cams[stem].what_if or ()
         )
         heads = (f"{label} ({self.units.name(unit)})" for label, (_, unit) in columns.items())
@@ -238,8 +274,8 @@ class Digest(Notation):
     def segments(self, stem: str) -> TextTable:
         rows = (
             (
-                f"{index} {each.kind}",
-                each.law or "",
+                f"{each.kind.capitalize()} {index}",
+                (each.law or "").replace("_", " ").replace("bspline", "B-spline"),
                 number(each.start_deg, 5),
                 number(each.span_deg, 5),
                 self.shown(each.values["max_pressure_angle_deg"], "deg"),
@@ -253,19 +289,6 @@ class Digest(Notation):
         named |= {"Normal force": "N", "Stress": "MPa", "Torque": "N·m"}
         heads = (f"{label} ({self.units.name(unit)})" for label, unit in named.items())
         return TextTable.of(("Segment", "Law", *heads), "llrrrrrr", rows)
-
-    @property
-    def interlocks(self) -> TextTable:
-        rows = (
-            (
-                rule.name,
-                rule.text,
-                number(rule.margin_deg and round(rule.margin_deg, 2), 3),
-                "pass" if rule.passed else "FAIL",
-            )
-            for rule in (self.summary.timing.rules if self.summary.timing else ())
-        )
-        return TextTable.of(("Rule", "Demands", "Room in timing (deg)", ""), "llrl", rows)
 
     def shaft(self) -> TextTable:
         """The shaft's torque at the spec's own condition and at its worst, each without the balancer and with it.
@@ -314,59 +337,4 @@ class Digest(Notation):
             f"The {name} is worst at {duty.conditions[key.format('before')]} without the balancer, and at "
             f"{duty.conditions[key.format('after')]} with it."
             for name, key in keys.items()
-        )
-
-    @property
-    def searches(self) -> list[Search]:
-        others = [cam for cam in self.machine.cams if cam.key]
-        found = []
-        for stage in self.summary.stages.values():
-            found += [Search(stage), *map(Search, stage.cams or (), others)]
-        return [search for search in found if search.stage.binding is not None]
-
-    def gain(self, search: Search) -> str:
-        """Says what a search achieved, and what limits it."""
-        stage, goal = search.stage, search.title
-        unit, measure = stage.unit or "", OBJECTIVES.get((stage.objective or "").partition(" of ")[0])
-        if any(cam.duty for cam in self.machine.specs) and measure and not measure.geometric:
-            goal += " at the worst of the duty"
-        before, after = (self.shown(value, unit) for value in (stage.before, stage.after))
-        change = "stayed at" if before == after else f"went from {before} to"
-        text = f"The {goal} {change} {self.quantity(stage.after, unit)}"
-        names = [str(entry) for entry in stage.binding or ()]
-        names = [*names[:4], f"and {len(names) - 4} more"] if len(names) > 4 else names
-        if others := stage.optimised_with:
-            text += f", optimised together with the {' and the '.join(others)}"
-        limited = ". Together they are" if others else ", and is"
-        return text + (
-            f"{limited} limited by {', '.join(names)}." if names else ". No limit or bound is active."
-        )
-
-    def _unit_of(self, name: str, cam: MountedCam | None) -> str:
-        """The unit of an active constraint, which is named by a check or a path, and may end in "of" a cam's name."""
-        own, _, whose = name.partition(" of ")
-        cam = cam or next(
-            (each for each in self.machine.cams if each.spec.name == whose), self.machine.cams[0]
-        )
-        checked = next(
-            (check.unit for check in self.summary.checks if check.name in (name, cam.prefix + own)), ""
-        )
-        measured = MEASURES[own].unit_in(cam.spec.travel) if own in MEASURES else ""
-        return self.unit_at(cam.path(own)) or checked or measured
-
-    def binding(self, search: Search) -> TextTable:
-        stage = search.stage
-
-        def row(entry: ActiveConstraint) -> tuple[str, ...]:
-            unit, gain = self._unit_of(entry.name, search.cam), entry.gain_per_unit
-            return (
-                str(entry) + f", together with {entry.together_with}" * bool(entry.together_with),
-                self.quantity(entry.limit, unit),
-                self.shown(gain and gain * self.units.size(unit), stage.unit or "", 3),
-                number(entry.gain_percent, 2),
-            )
-
-        gained = f"Gain for one unit more ({self.units.name(stage.unit or '')})"
-        return TextTable.of(
-            ("What binds", "At", gained, "Gain for 1% (%)"), "lrrr", map(row, stage.binding or ())
         )

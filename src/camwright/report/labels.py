@@ -5,16 +5,18 @@ from typing import NamedTuple
 from camwright.measures import MEASURES
 from camwright.results import Summary
 from camwright.results.figures import DutyFigures, Figures
-from camwright.spec import Machine
+from camwright.spec import Machine, Spec
 
 __all__ = [
+    "CHIEF",
     "DRIVE_ROWS",
     "HEADLINE",
-    "MEASURED",
     "NAMED",
+    "REACTION",
     "SHAFT_ROWS",
+    "FigureRow",
     "figure_rows",
-    "number",
+    "path_term",
     "variable_rows",
 ]
 
@@ -26,16 +28,30 @@ HEADLINE = {figure.key: (figure.label, unit) for figure, unit in _SHOWN if figur
 _FURTHER = {
     figure.key: (figure.label, unit) for figure, unit in _SHOWN if not figure.headline and not figure.dynamics
 }
-_FURTHER["jump_speed_rpm"] = "The follower jumps at", "rpm"
-_CHIEF = {
-    key: (label, unit)
-    for key, (label, unit) in _FURTHER.items()
-    if unit == "h"
-    or key in ("peak_velocity", "peak_acceleration", "jump_speed_rpm", "min_film_ratio", "max_thrust_n")
-}
+_FURTHER["jump_speed_rpm"] = "Jump speed of the follower", "rpm"
 _DYNAMICS = {"natural_frequency_hz": ("Natural frequency", "Hz")}
 _DYNAMICS |= {figure.key: (figure.label, unit) for figure, unit in _SHOWN if figure.dynamics}
 NAMED = {**HEADLINE, **_FURTHER, **_DYNAMICS}
+REACTION = "max_joint_reaction_n"
+# A short result shows these figures, as far as a cam has them and there is room.
+CHIEF = (
+    "max_contact_stress_mpa",
+    "max_pressure_angle_deg",
+    "min_normal_force_n",
+    "peak_torque_nm",
+    "peak_acceleration",
+    "max_radius_mm",
+    "cam_life_h",
+    "bearing_life_h",
+    "residual_vibration",
+    "jump_speed_rpm",
+    "max_thrust_n",
+    "max_normal_force_n",
+    "min_convex_radius_mm",
+)
+# A figure times its sign is the greater, the worse it is. Of the others, neither way is the worse.
+_SIGNS = {m.figure.key: m.sign for m in MEASURES.values() if m.figure} | {"jump_speed_rpm": -1, REACTION: 1}
+del _SIGNS["base_radius_mm"]
 SHAFT_ROWS = (
     ("Torque ripple, peak to peak", "ripple_nm", "N·m"),
     ("Peak shaft torque", "peak_nm", "N·m"),
@@ -53,74 +69,91 @@ DRIVE_ROWS = (
     ("Greatest gearbox torque", "max_gear_torque_nm", "N·m"),
 )
 
-# What a check's value is, where its name does not say.
-MEASURED = {
-    **{name: measure.quantity for name, measure in MEASURES.items()},
-    "cutter": "diameter",
-    "stability": "Floquet multiplier",
-    "power_balance": "two methods' mismatch",
-}
+_SPRING = {True: ("Cylinder's force", "Air pressure"), False: ("Spring preload", "Spring rate")}
+_SECTIONS = ("cam", "follower", "linkage", "limits", "shaft")
+_WORDS = {"closure": "spring", "stiffness": "rate", "max_radius": "greatest radius", "chain": "stage"}
 
 
 class FigureRow(NamedTuple):
-    """A figure before and after the searches, and at its worst over the duty."""
+    """A figure of the spec as it was written and of the final design, each also at its worst over the duty."""
 
+    key: str
     label: str
+    unit: str
     before: float | None
     after: float | None
-    unit: str
+    worst_before: float | None
     worst: float | None
 
+    @property
+    def judged(self) -> tuple[float | None, float | None]:
+        """The values before and after by which a design is judged: the worst, where there is one."""
+        return (self.before, self.after) if self.worst is None else (self.worst_before, self.worst)
 
-def number(value: float | None, digits: int = 4) -> str:
-    """Writes a number for people: no exponent in the usual range, and a dash for nothing."""
-    if value is None:
-        return "–"
-    if 10**digits > abs(value) + 0.5 or abs(value) >= 1e9:
-        return f"{value + 0.0:.{digits}g}"
-    return f"{value:,.0f}"
+    @property
+    def loss(self) -> float | None:
+        """The share by which the figure got worse. It is None if neither way is the worse, or a value is lacking."""
+        before, after = self.judged
+        if not before or after is None or self.key not in _SIGNS:
+            return None
+        return _SIGNS[self.key] * (after - before) / abs(before)
 
 
-def _values(figures: Figures | DutyFigures, everything: bool) -> dict[tuple[str, str], float | None]:
-    """The figures by label and unit."""
-    labels = {**HEADLINE, **(_FURTHER if everything else _CHIEF), **_DYNAMICS}
+def _values(figures: Figures | DutyFigures) -> dict[tuple[str, str, str], float | None]:
+    """Return the figures by key, label and unit."""
     own = figures if isinstance(figures, Figures) else None
     flat = {**dict(own.dynamics or ()), **figures.values} if own else figures.values
-    values = {label: flat[key] for key, label in labels.items() if key in flat}
-    if own and own.duty:  # where the figures of `dynamics` are the worst, they are not the nominal ones
-        values |= {label: None for key, label in _DYNAMICS.items() if key in own.duty.values}
+    if own and own.duty:  # The figures of `dynamics` are then the worst, and not the nominal ones.
+        flat |= {key: None for key in _DYNAMICS if key in own.duty.values}
+    values = {(key, *label): flat[key] for key, label in NAMED.items() if key in flat}
     if own and (spring := own.spring):
+        force, second = _SPRING[bool(spring.cylinder)]
+        values["preload", force, spring.preload_unit] = spring.preload
         if spring.cylinder:
-            values["Cylinder's force", "N"] = spring.preload
-            values["Air pressure", "MPa"] = spring.cylinder.pressure_mpa
+            values["pressure", second, "MPa"] = spring.cylinder.pressure_mpa
         else:
-            values["Spring preload", spring.preload_unit] = spring.preload
-            values["Spring stiffness", spring.stiffness_unit] = spring.stiffness
-    if everything and own and own.lash:
-        values["Stroke beyond the lash", "{}"] = own.lash.output_stroke
-    if everything:
-        peaks = figures.max_joint_reaction_n.items()
-        values |= {(f"Peak reaction, {joint.replace('_', ' ')}", "N"): peak for joint, peak in peaks}
+            values["stiffness", second, spring.stiffness_unit] = spring.stiffness
+    if own and own.lash:
+        values["output_stroke", "Stroke beyond the lash", "{}"] = own.lash.output_stroke
+    for joint, peak in figures.max_joint_reaction_n.items():
+        values[REACTION, f"Peak reaction, {joint.replace('_', ' ')}", "N"] = peak
     return values
 
 
-def figure_rows(initial: Figures | None, final: Figures, everything: bool = False) -> list[FigureRow]:
-    before, worst = (_values(each, everything) if each else {} for each in (initial, final.duty))
+def figure_rows(initial: Figures | None, final: Figures) -> list[FigureRow]:
+    before, *worst = (
+        _values(each) if each else {} for each in (initial, initial and initial.duty, final.duty)
+    )
     rows = (
-        FigureRow(key[0], before.get(key), after, key[1].format(final.position_unit), worst.get(key))
-        for key, after in _values(final, everything).items()
+        FigureRow(
+            *name[:2],
+            name[2].format(final.position_unit),
+            before.get(name),
+            after,
+            *(w.get(name) for w in worst),
+        )
+        for name, after in _values(final).items()
     )
     return [row for row in rows if (row.before, row.after, row.worst) != (None, None, None)]
+
+
+def path_term(path: str, spec: Spec) -> str:
+    """Return the words for a path in a cam's spec, such as "angle of rise 1" for `motion.1.over`."""
+    match path.split("."):
+        case ["motion", number, key] if number.isdecimal() and int(number) <= len(spec.motion):
+            segment = f"{spec.motion[int(number) - 1].kind} {number}"
+            return f"{'angle' if key in ('over', 'dwell') else 'travel'} of {segment}"
+        case ["linkage", "points", point, axis]:
+            return f"{'xy'[axis == '2']} of point {point}"
+        case steps:
+            words = (_WORDS.get(step, step.replace("_", " ")) for step in steps[steps[0] in _SECTIONS :])
+            return " ".join(words)
 
 
 def variable_rows(summary: Summary, machine: Machine) -> list[tuple[str, float, float]]:
     """Each spec path that a stage varied, with its first and its last value."""
     changes: dict[str, tuple[float, float]] = {}
-    others = [cam for cam in machine.cams if cam.key]
     for stage in summary.stages.values():
-        varied = dict(stage.variables or {})
-        for cam, own in zip(others, stage.cams or (), strict=False):
-            varied |= {cam.path(path): change for path, change in (own.variables or {}).items()}
-        for path, change in varied.items():
+        for path, change in stage.varied(cam.path for cam in machine.cams if cam.key).items():
             changes[path] = changes.get(path, (change.before,))[0], change.after
     return [(path, *values) for path, values in changes.items()]

@@ -2,15 +2,19 @@
 
 from collections.abc import Iterator, Sequence
 
-from camwright.report.labels import number
-from camwright.report.notation import Notation, TextTable
+from camwright.report.notation import Notation, TextTable, number
 from camwright.results.figures import Figures, LinkageFigures
 
 __all__ = ["linkage_tables"]
 
 
-def linkage_tables(notation: Notation, cams: Sequence[tuple[str, Figures]]) -> list[TextTable]:
-    """`cams` are stems with their figures. Those with the same arms share a linkage. Forces are the duty's worst."""
+def linkage_tables(
+    notation: Notation, cams: Sequence[tuple[str, Figures]], first: str = ""
+) -> list[TextTable]:
+    """`cams` are stems with their figures. Those with the same arms share a linkage. Forces are the duty's worst.
+
+    With `first`, only the linkage whose first cam has that stem is shown.
+    """
     shared: list[tuple[LinkageFigures, dict[str, Figures]]] = []
     for stem, figures in cams:
         if linkage := figures.linkage:
@@ -20,6 +24,7 @@ def linkage_tables(notation: Notation, cams: Sequence[tuple[str, Figures]]) -> l
     return [
         table
         for linkage, own in shared
+        if first in ("", next(iter(own)))
         for table in _tables(
             notation, linkage, list(own.values()), f" of {' and '.join(own)}" * (len(own) < len(cams))
         )
@@ -47,7 +52,7 @@ def _tables(
                 arm.link,
                 arm.start,
                 arm.end,
-                notation.shown(arm.length_mm, "mm", 6),
+                notation.shown(arm.length_mm, "mm", 5),
                 f"{round(arm.direction_deg, 2) % 360:g}",
                 *(
                     notation.shown(

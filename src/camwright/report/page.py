@@ -10,11 +10,12 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from camwright.analysis.cycle import Cycle
 from camwright.pipeline import Design
 from camwright.report.digest import Digest
-from camwright.report.labels import MEASURED, number
+from camwright.report.notation import number
 from camwright.report.plots import CamPlots, inspected_charts
 from camwright.report.scene import scene_of
 from camwright.report.shaft_plots import shaft_charts
 from camwright.spec import AnySpec, Spec
+from camwright.timing.cyclogram import Cyclogram
 from camwright.units import Floats
 
 __all__ = ["notebook_html", "report_html", "templates"]
@@ -30,7 +31,6 @@ def templates() -> Environment:
         lstrip_blocks=True,
     )
     environment.filters["number"] = number
-    environment.globals["measured"] = MEASURED
     return environment
 
 
@@ -43,57 +43,50 @@ class _Cam:
     phase: float
     plots: CamPlots
 
+    @property
+    def shapes(self) -> list[str]:
+        """The cam's surface, as SVG."""
+        plots = self.plots
+        if not self.spec.cam.kind.axial:
+            return [plots.along_profile()]
+        from camwright.report.barrel import development_figure, drum_figure
+        from camwright.report.charts import as_svg, house_style
 
-def _shapes(cam: _Cam) -> list[str]:
-    """The cam's surface, as SVG."""
-    plots = cam.plots
-    if not plots.cycle.spec.cam.kind.axial:
-        return [plots.along_profile()]
-    from camwright.report.barrel import development_figure, drum_figure
-    from camwright.report.charts import as_svg, house_style
+        with house_style():
+            drum = drum_figure(plots.cycle, plots.units, self.phase)
+            return [as_svg(development_figure(plots.cycle, plots.units)), as_svg(drum)]
 
-    with house_style():
-        drum = drum_figure(plots.cycle, plots.units, cam.phase)
-        return [as_svg(development_figure(plots.cycle, plots.units)), as_svg(drum)]
+    def scene(self, design: Design) -> dict[str, Any]:
+        cycle, units = self.plots.cycle, self.plots.units
+        if not self.spec.cam.kind.axial:
+            partners = [design.cams[each.spec.name].cycle for each in self.spec.partners]
+            return scene_of(cycle, units=units, phase=self.phase, partners=partners)
+        from camwright.report.barrel import DrumScene
 
-
-def _scene(cam: _Cam, design: Design) -> dict[str, Any]:
-    cycle, units = cam.plots.cycle, cam.plots.units
-    if not cycle.spec.cam.kind.axial:
-        partners = [design.cams[each.spec.name].cycle for each in cam.spec.partners]
-        return scene_of(cycle, units=units, phase=cam.phase, partners=partners)
-    from camwright.report.barrel import DrumScene
-
-    return scene_of(cycle, DrumScene, units)
+        return scene_of(cycle, DrumScene, units)
 
 
 def _timing(design: Design) -> list[str]:
-    if design.cyclogram is None:
+    """Return a machine's timing diagram and the paths of its tools, as SVG. A lone cam has none."""
+    if len(design.working) == 1:
         return []
     from camwright.report.charts import as_svg, house_style  # Matplotlib loads only where it is needed
     from camwright.report.timing import timing_figures
 
+    cyclogram = design.cyclogram or Cyclogram.of(design.machine, design.shaft.cycles.values())
     with house_style():
-        return [as_svg(figure) for figure in timing_figures(design.cyclogram, design.source.units).values()]
+        return [as_svg(figure) for figure in timing_figures(cyclogram, design.source.units).values()]
 
 
 def report_html(design: Design, summary: Mapping[str, Any], stamp: Mapping[str, str] | None) -> str:
     """Write the report as one page. Without the `stamp` of a record, it is a preview."""
     digest = Digest(summary, design.source.spec)
-    units, initial = digest.units, design.initial if digest.changed else {}
-    own, *others = (
-        _Cam(
-            stem,
-            cam.spec,
-            design.phases[stem],
-            CamPlots(cam.cycle, units, initial.get(stem)),
-        )
+    units, initial = digest.units, design.initial if digest.changes.searched else {}
+    cams = [
+        _Cam(stem, cam.spec, design.phases[stem], CamPlots(cam.cycle, units, initial.get(stem)))
         for stem, cam in design.cams.items()
-    )
-    scene, scenes, shown = _scene(own, design), {}, {each.spec.name for each in own.spec.partners}
-    for cam in (cam for cam in others if cam.spec.linkage and cam.stem not in shown):
-        scenes[cam.stem] = _scene(cam, design)
-        shown |= {each.spec.name for each in cam.spec.partners}
+    ]
+    scenes, timing = {cam.stem: cam.scene(design) for cam in cams}, _timing(design)
     frames = {f"{stem}/{body}": own for stem, each in scenes.items() for body, own in each["frames"].items()}
     return (
         templates()
@@ -102,15 +95,11 @@ def report_html(design: Design, summary: Mapping[str, Any], stamp: Mapping[str, 
             digest=digest,
             summary=digest.summary,
             stamp=stamp,
-            assumptions=[*digest.assumptions, *digest.readings],
-            own=own,
-            others=others,
-            scene=scene,
+            cams=cams,
             scenes=scenes,
-            frames=scene["frames"] | frames,
-            shapes=_shapes,
-            shaft=shaft_charts(design, units)[bool(design.cyclogram) :] if digest.summary.shaft else [],
-            timing=_timing(design),
+            frames=frames,
+            timing=timing,
+            shaft=shaft_charts(design, units)[1:] if digest.summary.shaft else [],
         )
     )
 

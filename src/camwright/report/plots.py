@@ -13,12 +13,25 @@ from camwright.measures import MEASURES
 from camwright.messages import Units
 from camwright.motion.corridor import corridors_at
 from camwright.report.bands import duty_bands
+from camwright.report.notation import suitable_unit
 from camwright.report.svg import BEFORE, Chart, coloured_outline
 from camwright.units import DEGREE, RPM, Floats, Points, Travel
 
 __all__ = ["CamPlots", "inspected_charts"]
 
 _DEGREES = np.append(table_angles(0.25), 360 - 1e-7)
+# A spike of the design as it was written may widen an axis by this share, and no more.
+_EARLIER_REACH = 0.4
+_RATES = {"velocity": "", "acceleration": "²", "jerk": "³"}
+
+
+def _columns(cycle: Cycle) -> dict[str, Floats]:
+    """The cycle's table, and the motion's derivatives by the cam angle in degrees."""
+    sample, size = cycle.motion(_DEGREES * DEGREE), cycle.spec.travel.position
+    rates = {
+        f"{name}_per_degree": getattr(sample, name) * DEGREE**n / size for n, name in enumerate(_RATES, 1)
+    }
+    return cycle_columns(cycle, _DEGREES) | rates
 
 
 class CamPlots:
@@ -27,8 +40,8 @@ class CamPlots:
     def __init__(self, cycle: Cycle, units: Units, initial: Cycle | None = None) -> None:
         self.cycle, self.units, self.unit = cycle, units, cycle.spec.travel.position_unit
         self.limits = cycle.spec.limits
-        self.columns = cycle_columns(cycle, _DEGREES)
-        self.before = cycle_columns(initial, _DEGREES) if initial else {}
+        self.columns = _columns(cycle)
+        self.before = _columns(initial) if initial else {}
         self.bands = duty_bands(cycle, _DEGREES, self.columns)
         simulated = cycle.by_method(cycle.simulated or ASKED) if cycle.train else None
         self.stepped = simulated.forces_at(_DEGREES * DEGREE) if simulated else None
@@ -36,18 +49,21 @@ class CamPlots:
         self.dwells = [(move.start / DEGREE, (move.start + move.span) / DEGREE) for move in dwells]
 
     def _chart(self, column: str, title: str, unit: str, *limits: float | None) -> Chart:
-        size, band = self.units.size(unit), self.bands.get(column)
+        band = self.bands.get(column)
+        peak = float(np.nanmax(np.abs(self.columns[column]), initial=0.0)) if column else 0.0
+        name, size = suitable_unit(self.units, unit, [peak])
         chart = Chart(
             title,
-            self.units.name(unit),
+            name,
             _DEGREES,
             main=self.columns[column] / size if column else None,
             band=band and (band[0] / size, band[1] / size),
             limits=[limit / size for limit in limits if limit],
             shaded=self.dwells,
+            earlier_reach=_EARLIER_REACH,
         )
         if column in self.before:
-            chart.add("before", self.before[column] / size, BEFORE)
+            chart.add("as written", self.before[column] / size, BEFORE)
         return chart
 
     def _position(self) -> Chart:
@@ -100,8 +116,16 @@ class CamPlots:
         return self._chart("torque_nm", "Drive torque of this cam", "N·m")
 
     def motion(self) -> list[Chart]:
-        rates = {"velocity": "/s", "acceleration": "/s²", "jerk": "/s³"}
-        return [self._position(), *(self._rate(name, per) for name, per in rates.items()), *self._corridor()]
+        return [self._position(), *self._corridor()]
+
+    def per_second(self) -> list[Chart]:
+        return [self._rate(name, f"/s{power}") for name, power in _RATES.items()]
+
+    def per_degree(self) -> list[Chart]:
+        return [
+            self._chart(f"{name}_per_degree", name.capitalize(), f"{self.unit}/deg{power}")
+            for name, power in _RATES.items()
+        ]
 
     def _corridor(self) -> list[Chart]:
         """The old and the new motion with their corridor, and then enlarged about the old."""

@@ -46,4 +46,11 @@ document.addEventListener("click", ({ target }) => {
   timer = timer ? null : setInterval(() => showAngle((camAngle + 1) % 360), 20);
   showAngle();
 });
+// What is folded opens for a link to it, and for printing.
+addEventListener("hashchange", () => document.querySelector("details:target")?.setAttribute("open", ""));
+addEventListener("beforeprint", () => {
+  const folded = [...document.querySelectorAll("details:not([open])")];
+  for (const each of folded) each.open = true;
+  addEventListener("afterprint", () => folded.forEach((each) => (each.open = false)), { once: true });
+});
 showAngle();

@@ -13,6 +13,7 @@ from camwright.measures.shaft import SHAFT_MEASURES
 from camwright.messages import Units
 from camwright.pipeline import Design
 from camwright.report.svg import BEFORE, Chart
+from camwright.results.summary import cam_title
 from camwright.units import DEGREE, NEWTON_METRE, RPM, TURN, Floats
 
 __all__ = ["shaft_charts"]
@@ -72,14 +73,17 @@ def _drive_charts(drive: DrivenShaft, units: Units) -> Iterator[Chart]:
 
 
 def shaft_charts(design: Design, units: Units) -> list[Chart]:
-    """Plot each cam's motion and torque, and what a balancer and a drive make of their sum."""
+    """Plot each cam's motion, then its torque, and what a balancer and a drive make of their sum."""
     shaft, angles, unit, size = design.balanced_shaft, _DEGREES * DEGREE, units.name("N·m"), units.size("N·m")
     strokes = Chart("Share of each stroke", "", _DEGREES, _OF_SHAFT)
     charts = [strokes, each := Chart("Torques", unit, _DEGREES, _OF_SHAFT)]
     for stem, torque in shaft.torques(angles).items():
         motion = shaft.cycles[stem].motion
-        strokes.add(stem, motion(angles - shaft.phases[stem]).position / motion.stroke)
-        each.add(stem, torque / NEWTON_METRE / size)
+        strokes.add(
+            name := cam_title(stem, shaft.cycles[stem].spec.name),
+            motion(angles - shaft.phases[stem]).position / motion.stroke,
+        )
+        each.add(name, torque / NEWTON_METRE / size)
     before = design.shaft.torque(angles) / NEWTON_METRE / size
     if shaft.table:
         each.add("measured", shaft.measured(angles, shaft.speed) / NEWTON_METRE / size)

@@ -7,7 +7,7 @@ from html import escape
 
 import numpy as np
 
-from camwright.report.labels import number
+from camwright.report.notation import number
 from camwright.units import Floats, Points
 
 __all__ = ["BEFORE", "COLOURS", "LIMIT", "Chart", "coloured_outline", "cursor", "sheet"]
@@ -89,6 +89,7 @@ class Chart:
     shaded: Sequence[tuple[float, float]] = ()
     from_zero: bool = False
     band_label: str = "over the duty"
+    earlier_reach: float = math.inf
 
     def add(self, label: str, values: Floats, colour: str = "") -> None:
         own = sum(each[2] in COLOURS for each in self.curves) + (self.main is not None)
@@ -110,12 +111,23 @@ class Chart:
             x += 30 + 6.2 * len(label)
         return parts, line + 1
 
+    def _range(self, curves: Sequence[tuple[str, Floats, str]]) -> tuple[float, float]:
+        """A grey curve widens the axis by at most `earlier_reach` times its range each way, and is cut off there."""
+        own = [values for _, values, colour in curves if colour != BEFORE]
+        own += [*(self.band or ()), np.array([*self.limits, *[0.0] * self.from_zero])]
+        low, high = _extent(np.concatenate(own))
+        reach = (high - low) * self.earlier_reach
+        earlier = (values.clip(low - reach, high + reach) for _, values, colour in curves if colour == BEFORE)
+        return _extent(np.concatenate([*own, *earlier]))
+
     def _parts(self) -> Iterator[str]:
         legend, lines = self._legend()
         left, top, right, bottom = 56, 20 + 13 * lines, _WIDTH - 12, _HEIGHT - 32
         curves = [*self.curves, *([] if self.main is None else [("", self.main, COLOURS[0])])]
-        levels = np.array([*self.limits, *[0.0] * self.from_zero])
-        low, high = _extent(np.concatenate([*(each[1] for each in curves), *(self.band or ()), levels]))
+        low, high = self._range(curves)
+        curves = [
+            (label, np.where((low <= y) & (y <= high), y, np.nan), colour) for label, y, colour in curves
+        ]
         first, last = float(self.x[0]), float(self.x[-1])
         turn = first == 0 and round(last) == 360 and "angle" in self.over
 

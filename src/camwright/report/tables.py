@@ -61,7 +61,7 @@ def _case_row(case: WhatIf) -> dict[str, Any]:
 
 
 def _figure_rows(cam: CamResult, name: str) -> Iterator[dict[str, Any]]:
-    for row in figure_rows(cam.initial, cam.final, everything=True):
+    for row in figure_rows(cam.initial, cam.final):
         worst = {"worst_in_duty": math.nan if row.worst is None else row.worst} if cam.final.duty else {}
         yield {
             "figure": row.label,

@@ -1,6 +1,6 @@
 """What each stage of the pipeline did."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from typing import Literal
 
@@ -53,9 +53,6 @@ class ActiveConstraint(ResultModel):
     gain_percent: float | None = None
     together_with: Omitted[str] = None
 
-    def __str__(self) -> str:
-        return self.name if self.kind == "limit" else f"the {self.kind} of {self.name}"
-
 
 class ConflictingRule(ResultModel):
     name: str
@@ -93,6 +90,13 @@ class StageReport(ResultModel):
     time_gained_s: Omitted[float] = None
     cycle_share_gained: Omitted[float] = None
     cams: Omitted[list["StageReport"]] = None
+
+    def varied(self, paths: Iterable[Callable[[str], str]]) -> dict[str, BeforeAfter]:
+        """Return the variables of all cams by their paths in the machine's spec, which `paths` give for `cams`."""
+        own = zip(paths, self.cams or (), strict=False)
+        return dict(self.variables or {}) | {
+            path(key): change for path, cam in own for key, change in (cam.variables or {}).items()
+        }
 
     def every_remedy(self, with_cams: bool) -> Iterator[Cure]:
         """With `with_cams`, each cam's remedies follow its name. A spec with `cams` has them in `remedies` already."""

@@ -1,5 +1,6 @@
 """The whole result of `check`, `design` or `inspect`, and its layout in JSON."""
 
+import re
 from collections.abc import Mapping
 from typing import Any, Literal
 
@@ -15,7 +16,7 @@ from camwright.results.shaft import BalancerFigures, ShaftFigures, TimingFigures
 from camwright.results.stages import StageReport
 from camwright.results.tolerance import Tolerance
 
-__all__ = ["CamResult", "Summary"]
+__all__ = ["CamResult", "Summary", "cam_title"]
 
 
 class CamResult(ResultModel):
@@ -30,6 +31,11 @@ class CamResult(ResultModel):
     what_if: Omitted[list[WhatIf]] = None
     rigid_from: Omitted[Rigidity] = None
     tolerance: Omitted[Tolerance] = None
+
+
+def cam_title(stem: str, name: str) -> str:
+    """Return what people call a cam: the stem of its files, or its own name where that stem is only a number."""
+    return name if re.fullmatch(r"cam\d*", stem) else stem
 
 
 class Summary(ResultModel):
@@ -68,9 +74,12 @@ class Summary(ResultModel):
         each = (cure for stage in self.stages.values() for cure in stage.every_remedy(bool(self.top_level)))
         return list(dict.fromkeys(each))
 
+    def title(self, stem: str) -> str:
+        return cam_title(stem, self.cams[stem].name)
+
     def whose(self, stem: str) -> str:
         """The words that go before what is said of one cam."""
-        return "" if stem == self.top_level else f"{stem}: "
+        return "" if stem == self.top_level else f"{self.title(stem)}: "
 
     @model_serializer(mode="wrap")
     def _to_json(self, handler: SerializerFunctionWrapHandler) -> dict[str, Any]:

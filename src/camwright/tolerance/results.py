@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from camwright.analysis.requirements import Requirement
+from camwright.measures.terms import term_of
 from camwright.messages import Aside, Message, joined, quantity
 from camwright.results.base import finite
 from camwright.results.tolerance import ExceededLimit, ProfileWave, Tolerance
@@ -14,7 +15,7 @@ from camwright.spec.drawing import Demands
 from camwright.tolerance.waves import SHORTEST, Wave
 from camwright.units import DEGREE, Floats
 
-__all__ = ["USUAL_EXCESS", "AllowableError", "CriticalWave", "Excess", "per_degree"]
+__all__ = ["PLENTY", "USUAL_EXCESS", "AllowableError", "CriticalWave", "Excess", "per_degree", "rounded_down"]
 
 # The shares by which a drawing may exceed a limit without a warning: a stated one where the limit is active, and
 # a chosen one on any force or motion. What cannot work has no such allowance.
@@ -23,7 +24,7 @@ _STATED_EXCESS, USUAL_EXCESS = 0.01, 0.1
 _TIGHT = 0.02
 _TOLERANCES = frozenset({"profile_tolerance", "change_per_degree"})
 # Beyond this error in mm, which no shop makes, the figure is only a rough one.
-_PLENTY = 2.0
+PLENTY = 2.0
 
 
 def per_degree(orders: Floats | int) -> Floats:
@@ -31,10 +32,14 @@ def per_degree(orders: Floats | int) -> Floats:
     return np.asarray(2 * np.sin(orders * DEGREE / 2))
 
 
-def _rounded_down(length: float) -> Message:
-    """Show an allowable length to two digits, rounded down."""
+def rounded_down(length: float) -> float:
+    """Round an allowable length down to two digits."""
     exponent = math.floor(math.log10(length)) - 1
-    length = round(math.floor(length / 10.0**exponent) * 10.0**exponent, -exponent)
+    return round(math.floor(length / 10.0**exponent) * 10.0**exponent, -exponent)
+
+
+def _allowable(length: float) -> Message:
+    length = rounded_down(length)
     decimals = np.format_float_positional(length, trim="-").partition(".")[2]
     return quantity(length, "mm", f".{len(decimals)}f")
 
@@ -95,7 +100,7 @@ class Excess(CriticalWave):
     def text(self) -> str:
         requirement = self.requirement
         if not requirement.stated:
-            failure = requirement.measure.failure or f"{requirement.name} fails"
+            failure = requirement.measure.failure or f"{term_of(requirement.name)} fails"
             lacking = Message(", for lack of ", quantity(-self.value, "N", ".3g"), " of force")
             return failure + lacking if requirement.name == "lost_contact" else failure
         value = (
@@ -103,7 +108,9 @@ class Excess(CriticalWave):
             if math.isfinite(self.value)
             else "is unbounded"
         )
-        return Message(f"{requirement.name} ", value, " (limit ", quantity(requirement.limit, self.unit), ")")
+        return Message(
+            f"{term_of(requirement.name)} ", value, " (limit ", quantity(requirement.limit, self.unit), ")"
+        )
 
 
 @dataclass(frozen=True)
@@ -126,27 +133,25 @@ class AllowableError:
 
     @property
     def text(self) -> str:
-        allowed = []
-        if each := self.profile:
-            size, name = abs(each.wave.amplitude), each.requirement.name
-            error = (
-                Message("±", _rounded_down(size), f" ({name})")
-                if size < _PLENTY
-                else "more than ±" + quantity(1, "mm")
-            )
-            allowed.append("profile error is " + error)
-        if each := self.waviness:
-            allowed.append(
-                Message("change is ", _rounded_down(each.change), f" per degree ({each.requirement.name})")
-            )
-        sentences: list[str] = (
-            [Message("The allowable ", joined(", and the allowable ", allowed), ".")] if allowed else []
-        )
-        if self.keyway is not None:
-            sentences.append(f"Its timing may be off by {self.keyway:.2f}° against the other cams'.")
-        if self.on_limits:
+        sentences: list[str] = []
+        if (each := self.profile) and (size := abs(each.wave.amplitude)) < PLENTY:
+            limit = term_of(each.requirement.name)
             sentences.append(
-                f"The design has no margin on {', '.join(self.on_limits)}, so any error exceeds the limit a little."
+                Message("The allowable profile error is ±", _allowable(size), f", set by {limit}.")
+            )
+        elif each:
+            sentences.append("The allowable profile error is far above any usual tolerance.")
+        if each := self.waviness:
+            limit = term_of(each.requirement.name)
+            sentences.append(
+                Message("The error may change by ", _allowable(each.change), f" per degree, set by {limit}.")
+            )
+        if self.keyway is not None:
+            sentences.append(f"The allowable timing error is ±{self.keyway:.2f}°.")
+        if self.on_limits:
+            names = " and ".join(map(term_of, self.on_limits))
+            sentences.append(
+                f"With no margin on {names}, a cam within tolerance may be slightly over the limit."
             )
         return joined(" ", sentences)
 

@@ -9,7 +9,8 @@ from camwright.analysis.cycle import Cycle
 from camwright.analysis.requirements import ROUND_OFF, Requirement
 from camwright.kinetostatics.condition import DutyRange
 from camwright.measures import MEASURES, Measure, Worst
-from camwright.messages import Message, quantity
+from camwright.measures.terms import term_of
+from camwright.messages import Message, figure, quantity
 from camwright.results import Check
 from camwright.results.base import finite
 from camwright.spec import Spec
@@ -50,17 +51,12 @@ def limit_check(
         where = "" if angle is None else f" at {turning} angle {angle:.1f}°"
         if duty.low != duty.high and not measure.geometric:
             where += f" {'and' if where else 'at'} {worst.condition}"
-        what = (
-            measure.failure
-            or f"{requirement.name.replace('_', ' ')} is too {'high' if measure.upper else 'low'}"
-        )
-        digits = 5 if abs(worst.value - limit) > 1e-4 * abs(limit) else 11
-        value = quantity(worst.value, unit, f".{digits}g") if math.isfinite(worst.value) else "unbounded"
-        label, bound = (
-            measure.quantity or measure.name.replace("_", " "),
-            quantity(limit, unit, f".{max(digits, 6)}g"),
-        )
-        message = Message(f"{what}{where} ({label} ", value, ", limit ", bound, f"). {measure.cure}.")
+        what = measure.failure or f"{term_of(requirement.name)} is too {'high' if measure.upper else 'low'}"
+        digits = 4 if abs(worst.value - limit) > 1e-3 * abs(limit) else 11
+        value = figure(worst.value, unit, digits) if math.isfinite(worst.value) else "unbounded"
+        label = f"{measure.quantity} " * bool(measure.quantity)
+        bound = figure(limit, unit, max(digits, 6))
+        message = Message(f"{what}{where} ({label}", value, ", limit ", bound, f"). {measure.cure}.")
     comparison, condition = (
         "<=" if measure.upper else ">=",
         None if measure.geometric else worst.condition.reported,

@@ -1,9 +1,12 @@
 "use strict";
-// Asks for the page again and again. The reader keeps the section, the cam angle and a running animation.
+// Asks for the page again and again. The reader keeps the section, its folds, the cam angle and a running animation.
 function renewReport(page) {
   const top = (element) => element.getBoundingClientRect().top;
   const passed = [...document.querySelectorAll("h2[id]")].filter((heading) => top(heading) < innerHeight / 2);
   const places = scrollY ? passed.reverse().map((heading) => [heading.id, top(heading)]) : [];
+  for (const { id, open, checked } of document.querySelectorAll("details[id], #per-degree")) {
+    Object.assign(page.getElementById(id) ?? {}, { open, checked });
+  }
   document.querySelector("main").replaceWith(page.querySelector("main"));
   document.title = page.title;
   showAngle();
