@@ -9,6 +9,7 @@ from typing import Any
 
 from camwright.errors import CamwrightError
 from camwright.family.results import FamilyResult
+from camwright.report.notation import counted
 from camwright.results import Result
 
 __all__ = ["ENDINGS", "log_endings"]
@@ -36,7 +37,7 @@ def _ending(state: Any) -> str:
         return f"{'PASS' if found.passed else 'FAIL'}, {found.outcome}. See {found.index}{new}"
     if isinstance(found, Result):
         written = "unchanged since" if found.summary.get("unchanged") else "wrote"
-        warned = f" with {len(found.warnings)} warnings" * bool(found.warnings)
+        warned = f" with {counted(len(found.warnings), 'warning')}" * bool(found.warnings)
         return f"{'PASS' if found.passed else 'FAIL'}{warned}, {written} {found.record}. {' '.join(found.failures)}"
     cause = str(found) if isinstance(found, CamwrightError) else state.message or ""
     return f"{'ERROR' if state.is_failed() else state.name.upper()}, " + cause.replace("\n", "\n    ")

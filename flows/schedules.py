@@ -23,10 +23,12 @@ __all__ = ["deployments", "schedule_of", "serve_deployments"]
 
 def schedule_of(cron: str | None, seconds: float | None, timezone: str | None) -> Schedule:
     try:
-        CronSchedule(cron=cron or "* * * * *", timezone=timezone)
+        CronSchedule(cron="* * * * *" if cron is None else cron, timezone=timezone)
     except ValueError:
+        if cron is None:
+            raise SpecError(f"there is no time zone {timezone}. Write one such as Europe/Berlin") from None
         raise SpecError(
-            f"cannot read the schedule {cron or seconds} in {timezone or 'UTC'}. Write five fields, such as "
+            f"cannot read the schedule {cron} in {timezone or 'UTC'}. Write five fields, such as "
             "'0 6 * * 1-5', and a zone such as Europe/Berlin"
         ) from None
     return (

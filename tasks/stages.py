@@ -19,7 +19,7 @@ from camwright.pipeline import Design, Step
 from camwright.record.export import export
 from camwright.record.identity import spec_hash
 from camwright.record.manifest import Authorship, Run
-from camwright.report.notation import number
+from camwright.report.notation import counted, number
 from camwright.results import Result
 from camwright.results.stages import LawPeaks, StageReport
 from camwright.spec import Source
@@ -94,7 +94,7 @@ def _log(found: object) -> None:
     logger = get_run_logger()
     match found:
         case Source():
-            logger.info("Read %s, with %d other files", found.spec.name, len(found.files))
+            logger.info("Read %s, with %s", found.spec.name, counted(len(found.files), "other file"))
         case StageResult():
             for stage in (found.report, *(found.report.cams or ())):
                 _log_stage(stage, logger)

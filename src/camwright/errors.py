@@ -41,8 +41,12 @@ class Problem:
 class SpecError(CamwrightError, ValueError):
     """Bad input: a spec, a table or an argument. Commands exit with 2."""
 
-    def __init__(self, problems: str | Iterable[Problem], key: str = "") -> None:
-        self.problems = (Problem(problems, key),) if isinstance(problems, str) else tuple(problems)
+    def __init__(
+        self, problems: str | Iterable[Problem], key: str = "", file: str = "", line: int | None = None
+    ) -> None:
+        self.problems = (
+            (Problem(problems, key, file, line),) if isinstance(problems, str) else tuple(problems)
+        )
         super().__init__(self.problems)
 
     def __str__(self) -> str:

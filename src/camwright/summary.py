@@ -4,9 +4,9 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 
 from camwright.analysis.camshaft import Camshaft
-from camwright.messages import Aside, joined
+from camwright.messages import Aside
 from camwright.results import Check, Summary
-from camwright.results.summary import CamResult
+from camwright.results.summary import CamResult, cam_title
 from camwright.spec import Source
 from camwright.timing.cyclogram import Cyclogram
 from camwright.tolerance.machine import Tolerances
@@ -51,7 +51,8 @@ def summarise(
     machine, driven = shaft.machine, balanced or shaft
     own = machine.top_level_cam
     top = next(iter(cams)) if made else own.stem if own else None
-    whose = {stem: "" if stem == top else f"{stem}: " for stem in cams}
+    titles = {stem: cam_title(stem, cam.spec.name) for stem, cam in cams.items()}
+    whose = {stem: "" if stem == top else f"{title}: " for stem, title in titles.items()}
     sound = {stem: cam.cycle for stem, cam in cams.items() if cam.passed and not made}
     tolerances = tolerances or Tolerances.of(sound, shaft, cyclogram)
     of_shaft = {check.name: check for check in shaft_checks(driven, cured=not made)}
@@ -69,14 +70,14 @@ def summarise(
         *warnings,
         *source.remarks,
         *source.machine.remarks,
-        *(whose[stem] + text for stem, spec in specs.items() for text in table_notes(spec)),
-        *(whose[stem] + text for stem, cam in cams.items() for text in cam.all_warnings),
+        *_once({stem: table_notes(spec) for stem, spec in specs.items()}, titles, top),
+        *_once({stem: cam.all_warnings for stem, cam in cams.items()}, titles, top),
         *interference_warnings(driven, whose),
         *shaft_warnings(driven),
         *twist_warnings(driven),
         *(drive_warnings(drive) if drive else ()),
         *filter(None, (each.warning for each in stressed)),
-        *(whose[stem] + text for stem, each in tolerances.cams.items() for text in each.remarks),
+        *_once({stem: each.remarks for stem, each in tolerances.cams.items()}, titles, top),
         *tolerances.warnings,
     ]
     return Summary(
@@ -88,7 +89,7 @@ def summarise(
         checks=every,
         warnings=[text for text in told if not isinstance(text, Aside)],
         assumptions=[
-            *_assumptions(cams, top),
+            *_once({stem: cam.assumptions for stem, cam in cams.items()}, titles, top),
             *(text for text in told if isinstance(text, Aside)),
             *(cyclogram.assumptions if cyclogram else ()),
             *tolerances.assumptions,
@@ -123,11 +124,15 @@ def _cam_checks(shaft: Camshaft, cams: Mapping[str, Analysis], top: str | None) 
             yield on_machine(shaft, mounted[stem], named) if stem in mounted else of_balancer(named)
 
 
-def _assumptions(cams: Mapping[str, Analysis], top: str | None) -> Iterator[str]:
-    """Each is said once. The cams' stems go before one that does not hold for all of them."""
+def _once(texts: Mapping[str, Iterable[str]], titles: Mapping[str, str], top: str | None) -> list[str]:
+    """Say once what several cams have in common, and first what all have. Names go before what is said of some."""
     stems: dict[str, list[str]] = {}
-    for stem, cam in cams.items():
-        for text in cam.assumptions:
+    for stem, own in texts.items():
+        for text in dict.fromkeys(own):
             stems.setdefault(text, []).append(stem)
-    for text, names in stems.items():
-        yield text if len(names) == len(cams) or names == [top] else joined(", ", names) + ": " + text
+    return [
+        text
+        if len(own) == len(titles) or own == [top]
+        else ", ".join(map(titles.__getitem__, own)) + ": " + text
+        for text, own in sorted(stems.items(), key=lambda pair: len(pair[1]) < len(titles))
+    ]

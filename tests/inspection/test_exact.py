@@ -9,7 +9,7 @@ from camwright.cad.importing.curves import bulged, divided, spline
 from camwright.inspection.exact import exact_motion
 from camwright.inspection.follower_tip import FollowerTip
 from camwright.inspection.loops import loops_among, points_of
-from camwright.mechanism.outline import to_cam_frame
+from camwright.mechanism.flank import to_cam_frame
 from support.geometry import rolled
 from support.properties import holds, numbers
 from support.specs import KINDS, cycle_of, example, random_spec

@@ -1,7 +1,7 @@
 """The drive torque of a whole shaft: the sum over its cams in their phases, and any measured torque."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, reduce
 from typing import cast
@@ -22,7 +22,7 @@ from camwright.measures.shaft import SHAFT_MEASURES
 from camwright.mechanism.jet import Number
 from camwright.mechanism.loads import PiecewiseLinear
 from camwright.motion.cycle import distinct
-from camwright.motion.grid import Grid
+from camwright.motion.grid import Grid, resampler
 from camwright.spec import Machine
 from camwright.spec.machine import DriveLimit
 from camwright.units import DEGREE, NEWTON_METRE, RPM, TURN, Floats
@@ -255,7 +255,7 @@ class _Screen:
         self.angles = start + np.arange(count) * (TURN / count)
         # Without friction, vibration or a drive, a cam's torque is linear in the factors, which is much quicker.
         self.linear = [c for c, _ in placed if not (c.train or c.drive or c.mechanism.friction.acts)]
-        resamplers = {cycle: _resampler(cycle.screen_angles, self.angles - phase) for cycle, phase in placed}
+        resamplers = {cycle: resampler(cycle.screen_angles, self.angles - phase) for cycle, phase in placed}
         parts = [resamplers.pop(cycle)(_torque_parts(cycle)) for cycle in self.linear]
         self.parts, self.others = np.vstack([shaft.measured(self.angles, shaft.speed), *parts]), resamplers
 
@@ -275,15 +275,3 @@ def _torque_parts(cycle: Cycle) -> Floats:
     cases = LoadCase.batch([(0, 1, 0, 0), (0, 0, 1, 0), (0, 0, 0, 1), (1, 0, 1, 0)])
     load, weight, spring, moving = cycle.screened(cases).torque
     return np.array([load, weight, spring, moving - weight])
-
-
-def _resampler(samples: Floats, angles: Floats) -> Callable[[Floats], Floats]:
-    """Returns the linear interpolation of periodic rows from `samples` to `angles`."""
-    if len(samples) == len(angles) and np.allclose(samples, angles, rtol=0, atol=1e-12):
-        return np.asarray
-    place = np.interp(
-        np.mod(angles, TURN), np.append(samples, samples[0] + TURN), np.arange(len(samples) + 1.0)
-    )
-    before = np.minimum(place.astype(np.intp), len(samples) - 1)
-    after, share = (before + 1) % len(samples), place - before
-    return lambda rows: rows[..., before] * (1 - share) + rows[..., after] * share

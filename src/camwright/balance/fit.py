@@ -12,6 +12,7 @@ from typing import Literal
 import numpy as np
 from scipy.linalg import null_space
 
+from camwright.balance.damped import damped_step
 from camwright.mechanism.loads import Spring
 from camwright.motion.splines import Basis, Spline
 from camwright.units import TURN, Floats
@@ -115,12 +116,8 @@ class Fitter:
             )
             normal = jacobian.T @ jacobian + holding.T @ holding + penalty + 1e3 * np.outer(level, level)
             gradient, before = jacobian.T @ left + holding.T @ short + penalty @ x, cost
-            while damping < 1e6:
-                trial = x - np.linalg.solve(normal + damping * np.diag(np.diag(normal)), gradient)
-                if (state := residual(trial))[3] < cost:
-                    x, (left, effort, velocity, cost), damping = trial, state, damping / 10
-                    break
-                damping *= 10
+            x, cost, damping = damped_step(x, normal, gradient, lambda at: residual(at)[3], cost, damping)
+            left, effort, velocity, _ = residual(x)
             if cost > before * (1 - 1e-4):
                 break
         return x, cost

@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from camwright.balance.damped import damped_step
 from camwright.balance.fit import Fitter, Loader
 from camwright.kinetostatics.condition import LoadCase
 from camwright.mechanism.loads import Spring
@@ -151,16 +152,10 @@ class RippleFit:
                 block = slice(stop - each.of_penalties.shape[1], stop)
                 normal[block, block] += each.of_penalties.T @ each.of_penalties
                 gradient[block] += each.of_penalties.T @ each.penalties
-            diagonal = np.diag(np.abs(np.diag(normal)) + 1e-12)
-            costs.append(costs[-1])
-            while damping < 1e6:
-                trial = z - np.linalg.solve(normal + damping * diagonal, gradient)
-                with np.errstate(all="ignore"):  # a trial may be far off
-                    found = cost(*state(trial, False))
-                if found < costs[-1]:
-                    z, damping, costs[-1] = trial, max(damping / 10, 1e-12), found
-                    break
-                damping *= 10
+            z, found, damping = damped_step(
+                z, normal, gradient, lambda at: cost(*state(at, False)), costs[-1], damping
+            )
+            costs.append(found)
         return [part.loader_at(x) for part, x in zip(parts, np.split(z, stops), strict=False)]
 
 

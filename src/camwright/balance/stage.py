@@ -97,11 +97,11 @@ def _refuse_knocks(shaft: Camshaft) -> None:
 def _weighed(task: BalancingTask, smoothing: float) -> tuple[list[Loader], dict[str, tuple[Spec, bool]]]:
     """Design the loaders and their cams, and again with a heavier spring loader while its parts outweigh it."""
     name = task.shaft.machine.spec.name[:80]
-    for _ in range(_WEIGHINGS):
+    for left in reversed(range(_WEIGHINGS)):
         loaders = task.loaders(smoothing)
         pairs = zip(BALANCER_STEMS, loaders, strict=False)
         sized = {stem: sized_spec(task, loader, f"{name}-{stem}") for stem, loader in pairs}
-        if not loaders[-1].spring:
+        if not (loaders[-1].spring and left):
             break
         spec = sized[BALANCER_STEMS[len(loaders) - 1]][0]
         parts = riding_mass(task, spec) + (plain_roller_mass(task, spec) if task.given_mass is None else 0.0)

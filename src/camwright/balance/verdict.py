@@ -12,7 +12,7 @@ from camwright.balance.loaders import SPEED_SHARES, BalancingTask
 from camwright.balance.torques import smooth_torque
 from camwright.kinetostatics.condition import LoadCase
 from camwright.measures import MEASURES
-from camwright.messages import Message, quantities, quantity
+from camwright.messages import Aside, Message, quantities, quantity
 from camwright.results.shaft import (
     BalancedDuty,
     BalancedTorque,
@@ -157,6 +157,12 @@ def balancer_warnings(
             "The loader's roller and spring alone outweigh its ", stated, ", so it is designed with ", real,
             f". Correct balancer.follower.{task.mass_name[0]}.",
         )  # fmt: skip
+    if (closure := task.balancer.closure) and closure.reserve is not None:
+        stated_only = closure.preload or closure.stiffness or not closure.coil
+        yield (Message if stated_only else Aside)(
+            "The torque to be cancelled sizes the loader's spring, so balancer.closure.reserve is not used, nor any "
+            "preload or stiffness beside it."
+        )
     if not task.over_duty:
         yield from _left(task, after)
     if figures.duty:
@@ -167,7 +173,7 @@ def balancer_warnings(
         if stem not in task.shaft.cycles and not usual:
             angle, stress = cycle.worst_over(MEASURES[name] for name in ("pressure_angle", "contact_stress"))
             yield Message(
-                f"No cam for {stem} keeps the usual limits, so they were given up. It has a pressure angle of "
+                f"No cam for {stem} meets the usual limits, so they were dropped. It has a pressure angle of "
                 f"{angle.value:.3g}° and a contact stress of ",
                 quantity(stress.value, "MPa", ".0f"),
                 ". Check the loader's stroke of ",
@@ -195,12 +201,15 @@ def balancer_warnings(
 
 def balancer_assumptions(task: BalancingTask, loaders: Sequence[Loader], after: Camshaft) -> Iterator[str]:
     if len(task.shaft.cycles) > 1:
-        yield f"Where balancer leaves them open, its cam and loader are like those of {task.working.name}."
+        yield (
+            "Whatever the balancer section does not state about its cam and loader is taken from "
+            f"{task.working.name}."
+        )
     aim = "the least worst ripple over the duty" if task.over_duty else "the spec's own load and speed"
     rings = any(cycle.train for cycle in task.shaft.cycles.values())
     yield (
         f"The balancer is designed for {aim}."
-        + " It leaves the trains' ringing, which its figures count." * rings
+        + " It does not cancel the vibration of the follower trains, but its figures include that." * rings
     )
     for loader in loaders:
         mass = quantity(loader.mass / task.mass_unit, task.mass_name[1], ".4g")
@@ -214,7 +223,9 @@ def balancer_assumptions(task: BalancingTask, loaders: Sequence[Loader], after: 
         empty = replace(after.nominal, load=0.0)
         old, new = (float(np.ptp(each.torque(None, empty))) / NEWTON_METRE for each in (task.shaft, after))
         yield Message(
-            "Empty, the balancer takes the ripple from ", _change(old, new), ". A duty would count that."
+            "With no load, the balancer changes the ripple from ",
+            _change(old, new),
+            ". Add a duty to design for that case.",
         )
     radius = _radii(task, after)[0]
     if task.largest_radius < radius and (

@@ -13,7 +13,7 @@ from camwright.cad.sheet.layout import Sheet
 from camwright.cad.sheet.marks import HEIGHT
 from camwright.cad.sheet.page import Callout
 from camwright.cad.views import engrave, lay_out
-from camwright.mechanism.outline import to_cam_frame
+from camwright.mechanism.flank import to_cam_frame
 from camwright.units import DEGREE, Points
 
 __all__ = ["Stamp", "drawing_of"]

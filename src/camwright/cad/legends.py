@@ -5,13 +5,10 @@ import math
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from pathlib import Path
 
 from camwright.cad.part import Piece
-from camwright.cad.sheet.dxf import write_sheet_dxf
 from camwright.cad.sheet.layout import Form, Sheet, SheetTable, Title
 from camwright.cad.sheet.page import Callout, Frame
-from camwright.cad.sheet.pdf import write_pdf
 from camwright.cad.sheet.standards import STANDARDS
 from camwright.mechanism.pair import pair_of
 from camwright.parts.fits import hole_limits
@@ -19,7 +16,7 @@ from camwright.parts.materials import Hardness
 from camwright.units import DEGREE
 from camwright.verdict.part_figures import material_figures
 
-__all__ = ["Legend", "Revision", "Stamp", "write_sheet"]
+__all__ = ["Legend", "Revision", "Stamp"]
 
 Rows = Sequence[tuple[str, str]]
 _SUFFIX = re.compile(r"^balancer(?:-spring)?|(?<=-)conjugate$")
@@ -169,7 +166,7 @@ class Legend:
         yield from self._material()
         yield "Profile", self.marked("finish")
         yield "Profile tolerance", self.marked("profile_tolerance", f"±{self.allowed('profile_tolerance')}")
-        yield "Change of that error", self.marked("change_per_degree", change)
+        yield "Change of profile error", self.marked("change_per_degree", change)
         yield (
             "Profile roughness",
             self.marked("roughness", self.roughness) + ", on both flanks" * self.piece.grooved,
@@ -332,8 +329,9 @@ class Legend:
         ]
         every = [
             *notes,
-            f"Tolerances are to {self.standard.tolerancing}. The files give the exact profile, within ±{exactness}, "
-            "and govern over the boxed sizes. The frame gives the whole width of the zone, which lies evenly about it.",
+            f"Tolerances are to {self.standard.tolerancing}. The CAD files define the true profile to ±{exactness}, "
+            "and take precedence over the boxed dimensions. The tolerance frame gives the total width of the "
+            "zone, equally disposed about the true profile.",
             *self._pairing(),
             "On the face towards +Z, engrave the arrow of rotation and the mark 0, which points along +X at cam "
             "angle 0. Break sharp edges.",
@@ -341,15 +339,9 @@ class Legend:
             *spec.drawing.notes,
         ]
         tables = [
-            SheetTable("Making", (35, 69), list(self._making())),
+            SheetTable("Manufacture", (35, 69), list(self._making())),
             SheetTable("Running", (35, 69), running),
             self._motion(),
             *self._revisions(stamp),
         ]
         return Sheet(self.form, replace(self.title(stamp, "Part drawing"), projected=True), tables, every)
-
-
-def write_sheet(sheet: Sheet, path: Path) -> None:
-    """Write a sheet as this PDF, and beside it as <stem>-drawing.dxf."""
-    write_pdf(sheet, path)
-    write_sheet_dxf(sheet, path.with_name(f"{path.stem}-drawing.dxf"))

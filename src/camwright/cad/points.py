@@ -7,7 +7,7 @@ import numpy as np
 
 from camwright.analysis.columns import table_angles
 from camwright.cad.part import Disc, Piece
-from camwright.mechanism.outline import to_cam_frame
+from camwright.mechanism.flank import to_cam_frame
 from camwright.units import DEGREE, Floats
 
 __all__ = ["position_unit", "read_csv", "write_csv", "write_points"]

@@ -19,8 +19,8 @@ from camwright.cad.machining.reading import read_program
 from camwright.cad.machining.workpiece import DiscProof
 from camwright.cad.part import Disc, Piece
 from camwright.cad.polygons import Polygon, join
+from camwright.mechanism.flank import to_cam_frame
 from camwright.mechanism.jet import dot
-from camwright.mechanism.outline import to_cam_frame
 from camwright.messages import Message, joined, message_of, quantity
 from camwright.results import Check
 from camwright.results.base import finite

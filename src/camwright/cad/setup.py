@@ -11,10 +11,9 @@ from camwright.cad.legends import Stamp
 from camwright.cad.part import Piece
 from camwright.cad.schematic import followed
 from camwright.cad.setup_tables import Setup
-from camwright.cad.sheet.dxf import write_sheet_dxf
+from camwright.cad.sheet.files import write_sheet
 from camwright.cad.sheet.layout import Sheet
 from camwright.cad.sheet.marks import HEIGHT, Box, Dimension
-from camwright.cad.sheet.pdf import write_pdf
 from camwright.mechanism.linkage import FRAME
 from camwright.mechanism.schematic import Schematic, rectangle, strut_symbol
 
@@ -144,5 +143,4 @@ def write_setup(pieces: Sequence[Piece], folder: Path, stamp: Stamp) -> None:
     """Write a sheet for each follower."""
     for group in followed(pieces):
         sheet, stem = _sheet(pieces[group[0]], pieces, stamp), pieces[group[0]].stem
-        write_pdf(sheet, folder / f"{stem}-setup.pdf")
-        write_sheet_dxf(sheet, folder / f"{stem}-setup.dxf")
+        write_sheet(sheet, folder / f"{stem}-setup.pdf")

@@ -86,10 +86,10 @@ class Setup:
         cam_angle, position = -self.piece.phase % 360, float(self.kinematics.sample.position[0])
         yield "Cam angle", f"{cam_angle:g}°"
         stroke = self.travel(mechanism.stroke, travel)
-        yield "Member above its lowest", f"{self.travel(position, travel)} of {stroke}"
+        yield "Lift of the member", f"{self.travel(position, travel)} of {stroke}"
         if cam_angle:
             yield (
-                "The same at cam angle 0",
+                "Lift at cam angle 0",
                 self.travel(float(self.piece.cycle.motion(np.zeros(1)).position[0]), travel),
             )
         follower, moves = mechanism.follower, self.spec.linkage and self.spec.drawn.moves

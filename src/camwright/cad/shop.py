@@ -1,7 +1,7 @@
 """This module writes all files for the shop, for all cams of a design. Each kind of cam carries its own."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import count
@@ -20,7 +20,7 @@ from camwright.cad.barrel.workpiece import DrumProof
 from camwright.cad.drawing import drawing_of
 from camwright.cad.dxf import write_arcs_dxf, write_dxf
 from camwright.cad.grinding import grinding_paths, write_grinding
-from camwright.cad.legends import Stamp, write_sheet
+from camwright.cad.legends import Stamp
 from camwright.cad.machining.dialects import dialect_of
 from camwright.cad.machining.job import Job, job_of
 from camwright.cad.machining.mill import Mill
@@ -30,6 +30,7 @@ from camwright.cad.points import write_points
 from camwright.cad.readback import ReadBack, file_check, program_checks
 from camwright.cad.servo import servo_tables
 from camwright.cad.setup import write_setup
+from camwright.cad.sheet.files import write_sheet
 from camwright.cad.sheet.layout import Sheet
 from camwright.cad.solid import solid_of, write_assembly, write_step, write_stl
 from camwright.mechanism.cams import FLOOR_GAP
@@ -86,6 +87,11 @@ class _Files(ABC, Generic[P]):
     def path(self, end: str) -> Path:
         return self.folder / (self.piece.stem + end)
 
+    def add(self, checks: Iterable[Check]) -> None:
+        """Keep checks that do not name a file, under the piece's stem."""
+        prefix = f"{self.piece.stem}." * (self.piece.stem != "cam")
+        self.result.checks += (replace(check, name=prefix + check.name) for check in checks)
+
     def save_program(self, name: str, text: str, job: Job, finishes: bool = True) -> None:
         """Save a program, unless it would leave nothing to grind."""
         self.result.warnings += job.remarks(self.piece, name) if finishes else ()
@@ -131,13 +137,13 @@ class _DiscFiles(_Files[Disc]):
                 f"There is no {name}: no usual end mill fits this cam's tightest concave region."
             )
         elif refusals := job.refusals(part):
-            self.result.checks += refusals
+            self.add(refusals)
         else:
             self.save_program(name, program(part, job, index), job)
         if wheel := part.export.grinding:
             for flank, path in enumerate(grinding_paths(part, self.folder)):
                 if refusal := write_grinding(part, flank, wheel, path):
-                    self.result.checks.append(refusal)
+                    self.add([refusal])
                     break
 
     def read_back(self) -> Iterator[Check]:
@@ -176,10 +182,7 @@ class _DrumFiles(_Files[Drum]):
         for milling, index in programs:
             checks = milling.checks()
             judged = drum.export.machining.cutter_diameter  # the analysis has judged every cam against that
-            prefix = f"{drum.stem}." * (drum.stem != "cam")
-            self.result.checks += [
-                replace(c, name=prefix + c.name) for c in checks if not (judged and c.passed)
-            ]
+            self.add(check for check in checks if not (judged and check.passed))
             if not all(check.passed for check in checks):
                 break
             self.save_program(milling.file_name, milling.text(index), milling.job, milling.finishes)
@@ -215,7 +218,7 @@ class _DrumFiles(_Files[Drum]):
         checks = program_checks(path, drum, milling.job, prove, milling.tolerance, drum.outer_radius)
         if milling.finishes and checks[0].passed and (ridges := proofs[0].ridges()) > _SMOOTH_FLOOR:
             self.result.warnings.append(
-                (Message if ridges > FLOOR_GAP / 2 else Aside)(
+                (Message if ridges > (drum.kind.floor_gap or FLOOR_GAP) / 2 else Aside)(
                     f"The cutter of {path.name} leaves ridges of about ",
                     quantity(ridges, "mm", ".2f"),
                     " on the floor. The roller's end must clear them.",
@@ -244,7 +247,7 @@ def write_cad(parts: Sequence[Piece], folder: Path, stamp: Stamp) -> HandOff:
         files.write(numbers)
         for table in servo_tables(part, folder):
             table.write()
-        write_sheet(files.drawing(stamp), files.path(".pdf"))
+        write_sheet(files.drawing(stamp), files.path(".pdf"), "-drawing.dxf")
         files.check()
     if len(parts) > 1:
         write_assembly(parts[0].name, parts, solids, folder / "shaft.step")

@@ -9,10 +9,9 @@ import numpy as np
 
 from camwright.cad.legends import Legend, Stamp
 from camwright.cad.part import Piece
-from camwright.cad.sheet.dxf import write_sheet_dxf
+from camwright.cad.sheet.files import write_sheet
 from camwright.cad.sheet.layout import Sheet, SheetTable
 from camwright.cad.sheet.marks import HEIGHT, Box, Paragraph
-from camwright.cad.sheet.pdf import write_pdf
 from camwright.messages import Units
 from camwright.spec import Machine
 from camwright.timing.cyclogram import Cyclogram
@@ -129,7 +128,7 @@ def _tables(cyclogram: Cyclogram, legends: Sequence[Legend]) -> Iterator[SheetTa
         )
         for rule, figures in zip(cyclogram.rules, cyclogram.figures.rules, strict=True)
     ]
-    yield SheetTable("Rules", (9, 80, 15), rules, ("", "Rule", "Room"))
+    yield SheetTable("Rules", (9, 80, 15), rules, ("", "Rule", "Margin"))
 
 
 def write_timing(
@@ -146,12 +145,13 @@ def write_timing(
     ]
     if cyclogram.rules:
         notes.append(
-            "A dashed line is the bound of the rule with that number, while the rule applies. Its room is the angle by "
-            "which its two members may be off against each other."
+            "A dashed line is the bound of the rule with that number, while the rule applies. Its margin is "
+            "the phase error allowed between its two members."
         )
     number = f"{given.number or machine.spec.name}-timing"
-    title = replace(first.title(stamp, "Timing sheet"), name=machine.spec.name, number=number)
+    own = {key: getattr(given, key) for key in ("author", "company", "date", "approver")}
+    own |= {"name": machine.spec.name, "number": number, "revision": given.revision or stamp.version}
+    title = replace(first.title(stamp, "Timing sheet"), **own)
     sheet = Sheet(first.form, title, list(_tables(cyclogram, legends)), notes)
     _draw(sheet, cyclogram, first)
-    write_pdf(sheet, folder / "shaft-timing.pdf")
-    write_sheet_dxf(sheet, folder / "shaft-timing.dxf")
+    write_sheet(sheet, folder / "shaft-timing.pdf")

@@ -64,7 +64,8 @@ def _job(row: FamilyRow, folder: Path, authorship: Authorship) -> RowJob:
     stale = bool(row.reason) and row.reason in earlier
     if stale:
         said = (
-            f"The reason in {authorship.table} is that of an earlier version, so this one does not repeat it."
+            f"The reason in {authorship.table} was already used for an earlier version, so it was not "
+            "recorded again."
         )
         source = replace(source, remarks=(*source.remarks, Aside(said) if authorship.reason else said))
     reason = " | ".join(filter(None, (row.reason * (not stale), authorship.reason)))

@@ -109,7 +109,7 @@ def _read_table(table: Path, data: Any) -> tuple[dict[str, list[Any]], dict[int,
     sheets = [each for each in lists_in(read_bytes(table), file, named) if len(each[1].labels) > 1]
     if not sheets or not 0 < len(sheets[0][1].body) <= _MOST_ROWS:
         cause = f"it needs 1 to {_MOST_ROWS} rows under a header with name, and paths of the spec such as cam.width"
-        raise SpecError([Problem(cause, file=file)])
+        raise SpecError(cause, file=file)
     sheet, layout = sheets[0]
     _remark_on_unread(sheet, layout, [each.title for each, _ in sheets[1:] if each.title], table)
     for index, label in layout.labels.items():

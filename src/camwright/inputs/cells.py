@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
-from camwright.errors import Problem, SpecError
+from camwright.errors import SpecError
 from camwright.inputs.formats import refuse_foreign
 from camwright.inputs.labels import is_unit
 from camwright.inputs.notation import sample_of, without_brackets, without_labels
@@ -91,12 +91,12 @@ def read_sheets(content: bytes, name: str, delimiters: str = ";\t| ,") -> list[W
     """Read a workbook or a text. A text is split at the first of the `delimiters` that gives the most numbers."""
     refuse_foreign(content, name, "Save the table as CSV, text or .xlsx")
     if content.startswith(b"\xd0\xcf\x11\xe0"):
-        raise SpecError([Problem("an old .xls or a locked workbook. Save it as .xlsx or CSV", file=name)])
+        raise SpecError("an old .xls or a locked workbook. Save it as .xlsx or CSV", file=name)
     if content.startswith(b"PK\x03\x04"):
         try:
             return _workbook(content)
         except Exception as error:  # a damaged workbook fails in many ways
-            raise SpecError([Problem(f"cannot read this workbook: {error}", file=name)]) from None
+            raise SpecError(f"cannot read this workbook: {error}", file=name) from None
     # A quoted header may hold line breaks, which still count as lines.
     text = _BROKEN_CELL.sub(lambda match: match[0].replace("\n", "\v"), decode(content, name))
     lines, number = [], 1
@@ -107,7 +107,7 @@ def read_sheets(content: bytes, name: str, delimiters: str = ";\t| ,") -> list[W
             number += part.count("\v")
         number += 1
     if len(lines) > MAX_ROWS:
-        raise SpecError([Problem(f"more than {MAX_ROWS:,} rows. Thin the table", file=name)])
+        raise SpecError(f"more than {MAX_ROWS:,} rows. Thin the table", file=name)
     lines = without_labels(lines)
     sample = sample_of(lines)
     delimiter = max(delimiters, key=lambda mark: _fit([_row(*line, mark).cells for line in sample]))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from camwright.errors import Problem, SpecError
+from camwright.errors import SpecError
 from camwright.inputs.choices import Choices
 from camwright.inputs.columns import Column
 from camwright.inputs.labels import CAM, CRANK, NamedUnit, Role, is_unit
@@ -59,7 +59,7 @@ class Evidence:
 
     def _refusal(self, message: str, units: tuple[str, str], line: int | None = None) -> SpecError:
         advice = self.choices.advice("units", *units)
-        return SpecError([Problem(f"{message}, as in {advice}", file=self.file, line=line)])
+        return SpecError(f"{message}, as in {advice}", file=self.file, line=line)
 
     def _chosen(self, column: Column, role: Role, place: int, wanted: str) -> str:
         units = self.choices.units

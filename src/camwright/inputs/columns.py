@@ -60,7 +60,7 @@ def quantity_in(cell: str, mark: DecimalMark | None, doubtful: bool = False) -> 
     if isinstance(cell, Formula):
         raise ValueError(_unstored([cell]))
     if (parts := split_quantity(cell)) is None:
-        raise ValueError(f"{cell[:40]!r} is no number. Mend it")
+        raise ValueError(f"{cell[:40]!r} is not a number. Mend it")
     digits, exact = parts[0], isinstance(cell, Exact)
     if doubtful and not (exact or mark) and re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", digits):
         raise ValueError(_ambiguous(digits))

@@ -22,7 +22,7 @@ MAX_VALUES = 500_000
 
 # Where 007 or 1.10 is a text, and no number.
 _TEXT_KEY = re.compile(
-    r"(.*\.)?(name|description|drawing\.(number|revision|author|company|date|general_tolerance|notes(\.\d+)?)"
+    r"(.*\.)?(name|description|drawing\.(number|revision|author|approver|company|date|general_tolerance|notes(\.\d+)?)"
     r"|roller\.source|interlocks\.\d+\.(keep|while)|tools\.\d+\.[xy])"
 )
 _FLOAT = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
@@ -45,7 +45,7 @@ class Document:
         return self.lines.get(key)
 
     def refusal(self, message: str, line: int | None = None) -> SpecError:
-        return SpecError([Problem(message, file=self.name, line=line)])
+        return SpecError(message, file=self.name, line=line)
 
 
 def read_document(content: bytes, name: str) -> Document:

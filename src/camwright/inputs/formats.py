@@ -3,7 +3,7 @@
 import re
 from pathlib import PurePath
 
-from camwright.errors import Problem, SpecError
+from camwright.errors import SpecError
 
 __all__ = ["refuse_foreign"]
 
@@ -55,4 +55,4 @@ def _format_of(content: bytes, name: str) -> str | None:
 def refuse_foreign(content: bytes, name: str, cure: str) -> None:
     if called := _format_of(content, name):
         why = ": it is a cutter's path, and not the cam's surface" * (called == "G-code")
-        raise SpecError([Problem(f"{called} is not read{why}. {cure}", file=name)])
+        raise SpecError(f"{called} is not read{why}. {cure}", file=name)

@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Literal
 
-from camwright.errors import Problem, SpecError
+from camwright.errors import SpecError
 from camwright.inputs.cells import COMMENT, Formula, Row, Worksheet, is_number
 from camwright.inputs.labels import CRANK, NamedUnit, is_unit, name_and_unit, tells_a_role, units_in
 from camwright.inputs.unit_names import tidy
@@ -53,13 +53,9 @@ def lay_out(sheet: Worksheet, file: str) -> Layout | None:
     start, end = is_data.index(True), len(rows) - is_data[::-1].index(True)
     if _is_count(rows[start], sum(is_data) - 1):
         raise SpecError(
-            [
-                Problem(
-                    "this row may count the rows below it. Remove it, or write its first number with a point",
-                    file=file,
-                    line=rows[start].line,
-                )
-            ]
+            "this row may count the rows below it. Remove it, or write its first number with a point",
+            file=file,
+            line=rows[start].line,
         )
     while end - start > 2 and is_data[end - 2] and _is_summary(rows[end - 1], rows[start], keys[0]):
         end -= 1
@@ -84,7 +80,7 @@ def lay_out(sheet: Worksheet, file: str) -> Layout | None:
         message = (
             f"{' | '.join(filter(None, row.cells))[:80]!r} is not a full row of numbers. Mend or remove it"
         )
-        raise SpecError([Problem(message, file=file, line=row.line)])
+        raise SpecError(message, file=file, line=row.line)
     labels, titles = _header(heading, body, numbers, sheet.delimiter)
     if sheet.delimiter in (",", " "):
         _refuse_ragged(body, labels, sheet.delimiter, file)
@@ -125,7 +121,7 @@ def lay_out_list(
         elif not any(cells) or (len(row.cells) < len(labels) and not any(map(is_number, cells))):
             words.append(row)
         elif any(row.cells[len(rows[start].cells) :]):
-            raise SpecError([Problem("there are more cells than headers", file=file, line=row.line)])
+            raise SpecError("there are more cells than headers", file=file, line=row.line)
         else:
             body.append(row)
     units = [unit for row in words for unit in units_in(row.text, row.line, _force_of(row))]
@@ -137,7 +133,7 @@ def _with_unit(label: str, cell: str, row: Row, file: str) -> str:
     own, unit = name_and_unit(label)[1], tidy(cell).strip("()[]-")
     if own and unit not in ("", own):
         message = f"{label!r} is in both {own} and {unit}. Keep one"
-        raise SpecError([Problem(message, file=file, line=row.line)])
+        raise SpecError(message, file=file, line=row.line)
     return f"{label} ({unit})" if unit and not own else label
 
 
@@ -216,7 +212,7 @@ def _refuse_ragged(body: list[Row], labels: dict[int, str], delimiter: str, file
                 f"this row has {count} numbers, and most have {usual}. Write numbers without separators of "
                 "thousands. With decimal commas, separate columns by semicolons"
             )
-            raise SpecError([Problem(message, file=file, line=row.line)])
+            raise SpecError(message, file=file, line=row.line)
 
 
 def _units_beside(body: list[Row], numbers: list[int], labels: dict[int, str]) -> list[NamedUnit]:

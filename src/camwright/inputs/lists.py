@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 
-from camwright.errors import Problem, SpecError
+from camwright.errors import SpecError
 from camwright.inputs.cells import Formula, Worksheet, read_sheets
 from camwright.inputs.columns import decimal_mark_of, quantity_in
 from camwright.inputs.labels import name_and_unit
@@ -86,7 +86,7 @@ def entries_of(
 ) -> dict[int, dict[str, str]]:
     """Return each row's cells by its line and their keys. With `words`, a column of quantities may hold words too."""
     if twice := next((key for key in keys.values() if [*keys.values()].count(key) > 1), None):
-        raise SpecError([Problem(f"there are two columns for {twice}. Keep one", file=file)])
+        raise SpecError(f"there are two columns for {twice}. Keep one", file=file)
     mark, entries = decimal_mark_of(layout), {row.line: dict[str, str]() for row in layout.body}
     for index, key in keys.items():
         kind = units[key]
@@ -98,14 +98,14 @@ def entries_of(
             message = (
                 f"the text names {' and '.join(declared)}, and {key} states no unit. Put one in its header"
             )
-            raise SpecError([Problem(message, file=file)])
+            raise SpecError(message, file=file)
         for row in (row for row in layout.body if row.cell(index) not in _EMPTY):
             text = str(row.cell(index))
             if isinstance(row.cell(index), Formula) or (kind and (not words or split_quantity(text))):
                 try:
                     number, own = quantity_in(row.cell(index), mark, doubtful=delimiter == ";")
                 except ValueError as error:
-                    raise SpecError([Problem(f"{key}: {error}", file=file, line=row.line)]) from None
+                    raise SpecError(f"{key}: {error}", file=file, line=row.line) from None
                 text = f"{number!r} {own or stated or ''.join(declared[:1])}".strip()
             entries[row.line][key] = text
     return entries

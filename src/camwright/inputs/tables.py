@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from camwright.errors import Problem, SpecError
+from camwright.errors import SpecError
 from camwright.inputs.cells import Worksheet, read_sheets
 from camwright.inputs.choices import Choices
 from camwright.inputs.column_units import Converted, Evidence
@@ -41,7 +41,7 @@ class Table:
         return self.evidence.choices
 
     def refusal(self, message: str) -> SpecError:
-        return SpecError([Problem(message, file=self.file)])
+        return SpecError(message, file=self.file)
 
     def unsettled(self, reason: str = "") -> SpecError:
         """Make the refusal that lists the columns, and says how to choose two."""
@@ -226,7 +226,7 @@ def read_table(
     """Read a file's table. The `roles` help to tell a workbook's sheet. Without them, a cam's profile is sought."""
     choices = choices or Choices()
     if len(choices.units) > 2:
-        raise SpecError([Problem("give one unit, or one for each of the two columns", file=name)])
+        raise SpecError("give one unit, or one for each of the two columns", file=name)
     sheets = read_sheets(content, name)
     if choices.sheet is None:
         sheets = [sheet for sheet in sheets if not sheet.hidden]
@@ -240,7 +240,7 @@ def read_table(
         except SpecError as error:
             tables[sheet.title or ""] = error
     if not tables:
-        raise SpecError([Problem("found no table: it needs two or more rows of two numbers", file=name)])
+        raise SpecError("found no table: it needs two or more rows of two numbers", file=name)
     found = next(iter(tables.values())) if len(tables) == 1 else _telling_sheet(tables, name, choices, roles)
     if isinstance(found, SpecError):
         raise found
@@ -254,7 +254,7 @@ def _sheet_called(sheets: list[Worksheet], choices: Choices, name: str) -> Works
     called += [sheet for number, sheet in enumerate(sheets, 1) if sheet.title and str(number) == wanted]
     if not called:
         found = f"Its sheets are {', '.join(map(repr, titles))}" if titles else "This is not a workbook"
-        raise SpecError([Problem(f"there is no sheet {choices.sheet!r}. {found}", file=name)])
+        raise SpecError(f"there is no sheet {choices.sheet!r}. {found}", file=name)
     return called[0]
 
 
@@ -275,7 +275,7 @@ def _telling_sheet(
     if len(named) != 1 or len(sound) < len(tables):
         advice = choices.advice("sheet", str(named[0].sheet) if named else next(iter(tables)))
         message = f"the sheets {', '.join(map(repr, tables))} all hold numbers. Choose one, as in {advice}"
-        raise SpecError([Problem(message, file=name)])
+        raise SpecError(message, file=name)
     remark(
         f"{name} has several sheets of numbers. Only {named[0].sheet!r} has the columns sought, and was read."
     )

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from pathlib import Path
 
-from camwright.errors import Problem, SpecError
+from camwright.errors import SpecError
 
 __all__ = ["MAX_TABLE_BYTES", "collecting_remarks", "decode", "read_bytes", "remark"]
 
@@ -43,17 +43,15 @@ def remark(message: str) -> None:
 def read_bytes(path: Path, limit: int = MAX_TABLE_BYTES) -> bytes:
     try:
         if path.is_dir():
-            raise SpecError([Problem("this is a folder. Name a file", file=str(path))])
+            raise SpecError("this is a folder. Name a file", file=str(path))
         with path.open("rb") as stream:
             content = stream.read(limit + 1)
     except FileNotFoundError:
-        raise SpecError([Problem("no such file. Check the name and the folder", file=str(path))]) from None
+        raise SpecError("no such file. Check the name and the folder", file=str(path)) from None
     except OSError as error:
-        raise SpecError([Problem(f"cannot be read: {error.strerror}", file=str(path))]) from None
+        raise SpecError(f"cannot be read: {error.strerror}", file=str(path)) from None
     if len(content) > limit:
-        raise SpecError(
-            [Problem(f"the file is larger than the limit of {limit // 10**6} MB", file=str(path))]
-        )
+        raise SpecError(f"the file is larger than the limit of {limit // 10**6} MB", file=str(path))
     return content
 
 
@@ -63,9 +61,9 @@ def decode(content: bytes, name: str) -> str:
     try:
         text = content.decode(encoding)
     except (UnicodeError, LookupError):
-        raise SpecError([Problem(f"this is not text in {encoding}. Save it as UTF-8", file=name)]) from None
+        raise SpecError(f"this is not text in {encoding}. Save it as UTF-8", file=name) from None
     if "\0" in text:
-        raise SpecError([Problem("this is a binary file, not text. Save it as UTF-8 text", file=name)])
+        raise SpecError("this is a binary file, not text. Save it as UTF-8 text", file=name)
     return re.sub(r"\r+\n|\r", "\n", text).lstrip("\ufeff").rstrip("\x1a")
 
 

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from camwright.analysis.cycle import Cycle
-from camwright.errors import Problem, SpecError
+from camwright.errors import SpecError
 from camwright.inputs.documents import Document
 from camwright.inputs.text import collecting_remarks
 from camwright.inspection.options import Options
@@ -92,16 +92,8 @@ class _Measurement:
         spec, inch = self.planned.spec, self.planned.spec.units == "inch"
         for key, pick in (("base_radius", min), ("max_radius", max)):
             if (stated := getattr(spec.cam, key)) and self.has_size:
-                level, zero = pick(move.first for move in moves) * spec.travel.position, np.zeros(2)
-                at = Sample(
-                    zero,
-                    level + np.array([0, self.scatter * spec.travel.position]),
-                    zero,
-                    zero,
-                    zero,
-                    zero,
-                    zero,
-                )
+                level = pick(move.first for move in moves) + np.array([0, self.scatter])
+                at = Sample.at(level * spec.travel.position)
                 radius, beside = np.abs(self.planned.mechanism.at(at).flanks[0].point)
                 if abs(radius - stated) > (within := abs(beside - radius)):
                     found = roundest(radius, _INCH_STEPS if inch else _STEPS, within)
@@ -169,15 +161,17 @@ def _with_some_motion(data: dict[str, Any], name: str | None) -> None:
 
 def _recounted(data: dict[str, Any], cam: MountedCam, first: float, sense: int) -> Message:
     """The cam stays as it is on its shaft, though its angles count from another."""
+    turned = ""
     if cam.mount:
-        put(data, f"{cam.mount}.phase", round((cam.phase + first) % 360, 6))
-    elif cam.spec.is_keyed or cam.spec.cam.bolts:
+        put(data, turned := f"{cam.mount}.phase", round((cam.phase + first) % 360, 6))
+    elif cam.spec.is_timed:
         key = "keyway" if cam.spec.is_keyed else "bolts"
         angle = getattr(getattr(cam.spec.cam, key), "angle", 0.0)
-        put(data, f"cam.{key}.angle", round((angle + sense * first) % 360, 6))
+        put(data, turned := f"cam.{key}.angle", round((angle + sense * first) % 360, 6))
     return Message(
-        f"Cam angle 0 lay within a move, so the new spec counts from {first:g}°. The cam's phase or keyway was turned "
-        "to match. Move anything else that goes by cam angle, such as a load's table or the other cams' phases."
+        f"Cam angle 0 lay within a move, so the new spec counts from {first:g}°. ",
+        f"The value of {turned} was changed to match. " * bool(turned),
+        "Move anything else that goes by cam angle, such as a load's table or the other cams' phases.",
     )
 
 
@@ -254,7 +248,11 @@ def inspect_as_spec(
     source = read()
     cam, notes = chosen_cam(source.machine, name), list[str]()
     if cam.spec.partners:
-        raise SpecError("a linkage that several cams drive has no motion of one cam's own", "--as-spec")
+        raise SpecError(
+            "this is not supported where several cams drive one linkage, since each member's motion depends "
+            "on all of them",
+            "--as-spec",
+        )
     if source.files and (cam.key or out.resolve().parent != spec.resolve().parent):
         data = spec_data(source.spec)
     for key in (key for key in ("optimize", "minimize_phase") if getattr(cam.spec, key)):
@@ -271,7 +269,7 @@ def inspect_as_spec(
             )
         ):
             raise SpecError(
-                [Problem("the follower does not move on this cam by more than the scatter", file=str(points))]
+                "the follower does not move on this cam by more than the scatter", file=str(points)
             )
         moves, first = _from_zero(moves, cam.spec.period)
         motion, sizes = list(_motion(measured, moves, first)), dict(measured.sizes(moves))
@@ -287,7 +285,7 @@ def inspect_as_spec(
     source = read()
     source = replace(source, remarks=(*source.remarks, *notes, *_remarks(measured, motion)))
     found = inspect_profile(
-        points, source, replace(options, shift=options.shift - first, tolerance=None), name
+        points, source, replace(options, shift=(options.shift - first) % 360, tolerance=None), name
     )
     segments = list(_departures(found, motion, measured.scatter))
     with out.open("x", encoding="utf-8", newline="\n") as stream:

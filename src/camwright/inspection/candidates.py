@@ -13,7 +13,7 @@ import numpy as np
 
 from camwright.cad.dxf import PROFILE_LAYERS
 from camwright.cad.importing.dxf import DrawnGeometry
-from camwright.errors import Problem, SpecError
+from camwright.errors import SpecError
 from camwright.inputs.choices import flag
 from camwright.inputs.text import remark
 from camwright.inspection.axes import ContourOnAxis, Round, about, candidates_of, rounds_of
@@ -172,18 +172,14 @@ def _place(point: complex) -> str:
     return ",".join(f"{round(value, 7) + 0.0:.10g}" for value in (point.real, point.imag))
 
 
-def _refusal(message: str, file: str) -> SpecError:
-    return SpecError([Problem(message, file=file)])
-
-
 def choose(drawing: DrawnGeometry, wanted: Wanted, options: Options, file: str) -> ContourOnAxis:
     survey = _Survey(drawing, wanted)
     found, chosen = survey.candidates(options), survey.chosen(options)
     if not found:
-        raise _refusal(_why_none(drawing, survey, options), file)
+        raise SpecError(_why_none(drawing, survey, options), file=file)
     if chosen is None:
-        raise _refusal(
-            Message(_why_open(found, survey), ". Choose one: ", survey.listed(found, options)), file
+        raise SpecError(
+            Message(_why_open(found, survey), ". Choose one: ", survey.listed(found, options)), file=file
         )
     for message in _remarks(chosen, options, wanted):
         remark(Message(f"{file}: ", message, "."))
@@ -271,8 +267,8 @@ def refuse_off_origin(points: Points, wanted: Wanted, file: str) -> None:
     best = wanted.match(Radii.of(outline - axis))
     if best.mismatch < ALIKE and (not runs_round or wanted.doubts(match, best)):
         otherwise = ". If the origin is its axis after all, give --axis 0,0" * runs_round
-        raise _refusal(
+        raise SpecError(
             f"the points fit the spec's cam about {_place(axis)}, and not round the origin. Give the axis as it was "
             f"measured with --axis X,Y in the file's units, or else --axis {_place(axis)}{otherwise}",
-            file,
+            file=file,
         )

@@ -9,8 +9,8 @@ from camwright.analysis.cycle import Cycle
 from camwright.inspection.following import Following
 from camwright.inspection.options import Options
 from camwright.inspection.rolling import ANGLES
+from camwright.mechanism.flank import to_cam_frame
 from camwright.mechanism.jet import dot
-from camwright.mechanism.outline import to_cam_frame
 from camwright.messages import Message, quantity
 from camwright.results import Check
 from camwright.results.inspection import DrawingConformity
@@ -42,7 +42,7 @@ class Conformity:
     def _judged(self) -> Iterator[Check]:
         """Yield a check for each tolerance, named by its key in `drawing`."""
         for key, values, what in (
-            ("profile_tolerance", self.errors, "the profile's error is"),
+            ("profile_tolerance", self.errors, "the profile error is"),
             ("change_per_degree", self._changes, "within one degree, the profile's error changes by"),
         ):
             index, limit = int(np.abs(values).argmax()), getattr(self.demands, key)
@@ -54,13 +54,11 @@ class Conformity:
                 quantity(limit, "mm"),
                 ".",
             )
-            yield Check.of(key, size, limit, size <= limit, "mm", "<=", angle, message * (size > limit))
+            yield Check.of(key, size, limit, size <= limit, "mm", "<=", angle, message)
         size, limit = abs(self.late), self.demands.keyway_tolerance
         way = "late" if self.late > 0 else "early"
         message = f"the profile is {size:.3g}° {way}, and the drawing allows {limit:g}°."
-        yield Check.of(
-            "keyway_tolerance", size, limit, size <= limit, "deg", message=message * (size > limit)
-        )
+        yield Check.of("keyway_tolerance", size, limit, size <= limit, "deg", message=message)
 
     @property
     def checks(self) -> list[Check]:

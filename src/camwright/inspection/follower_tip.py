@@ -3,11 +3,10 @@
 import numpy as np
 
 from camwright.errors import SpecError
-from camwright.mechanism.flank import FlankName
+from camwright.mechanism.flank import FlankName, to_cam_frame
 from camwright.mechanism.jet import Jet
 from camwright.mechanism.linkage import LEAST_MARGIN
 from camwright.mechanism.mechanism import Mechanism
-from camwright.mechanism.outline import to_cam_frame
 from camwright.messages import Message, quantity
 from camwright.motion.cycle import Sample
 from camwright.units import DEGREE, TURN, Floats, Points
@@ -39,10 +38,12 @@ class FollowerTip:
         limit = TURN / 2 if mechanism.linkage.member.sense else 2 * self.size + abs(self.contact.point)
         far = np.geomspace(1e-2 * stroke, limit, 500)
         positions = np.concatenate((-far[::-1], np.linspace(0, stroke, 101), stroke + far))
-        still, middle = np.zeros(len(positions)), len(positions) // 2
+        middle = len(positions) // 2
         with np.errstate(all="ignore"):
-            reaches = mechanism.at(Sample(still, positions, still, still, still, still)).assembly_conditions
-        sound = np.all([np.broadcast_to(each.margin, still.shape) > LEAST_MARGIN for each in reaches], axis=0)
+            reaches = mechanism.at(Sample.at(positions)).assembly_conditions
+        sound = np.all(
+            [np.broadcast_to(each.margin, positions.shape) > LEAST_MARGIN for each in reaches], axis=0
+        )
         below, above = (int(np.append(side, False).argmin()) for side in (sound[middle::-1], sound[middle:]))
         return np.asarray(positions[middle + 1 - below : middle + above])
 

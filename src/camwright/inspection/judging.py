@@ -25,7 +25,9 @@ def judged_analysis(planned: Analysis, following: Following) -> Analysis:
     A surface that exists is not undercut, but the one that a lift table asks for may be.
     """
     if planned.spec.limits.jerk:
-        remark(Aside("A profile cannot tell jerk well enough, so its limit is not checked."))
+        remark(
+            Aside("Jerk cannot be recovered from a profile accurately enough, so its limit is not checked.")
+        )
     dropped = "limits.jerk", "export.machining.cutter_diameter", "export.grinding"
     spec = replace_values(planned.plain_spec, dict.fromkeys(dropped))
     actual = analyse(spec, SAMPLES, following.motion, *following.others)
@@ -46,7 +48,12 @@ def _judged(check: Check, length: float) -> Check:
     doubt = length if of_size else _DERIVED_ERROR * abs(check.limit) * (check.cam_angle_deg is not None)
     if check.passed or check.margin is None or -check.margin > doubt:
         return check
-    remark(Aside(_against(check, ".7g"), ": on its limit, as far as the file can tell."))
+    remark(
+        Aside(
+            _against(check, ".7g"),
+            ". The difference is within the measurement's uncertainty, so the check passes.",
+        )
+    )
     return replace(check, passed=True, message="")
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from camwright.cad.importing.curves import chords
 from camwright.cad.importing.dxf import DrawnGeometry, is_dxf, read_dxf
 from camwright.cad.polygons import signed_area
-from camwright.errors import Problem, SpecError
+from camwright.errors import SpecError
 from camwright.inputs.formats import refuse_foreign
 from camwright.inputs.lift import read_lift
 from camwright.inputs.quantities import unit_factor
@@ -93,17 +93,13 @@ def read_measured(
     return _tabulated(read_table(content, name, choices), options, travel, wanted)
 
 
-def _refusal(message: str, file: str) -> SpecError:
-    return SpecError([Problem(message, file=file)])
-
-
 def _assumed(**stated: bool) -> tuple[str, ...]:
     return tuple(name for name, is_stated in stated.items() if not is_stated)
 
 
 def _drawn(drawing: DrawnGeometry, name: str, options: Options, wanted: Wanted) -> MeasuredProfile:
     if options.columns or options.sheet:
-        raise _refusal("a drawing has no columns or sheets. Choose its contour with --layer", name)
+        raise SpecError("a drawing has no columns or sheets. Choose its contour with --layer", file=name)
     if options.kind not in (None, "xy"):
         remark(f"{name} is a drawing of a profile, so --kind was not used.")
     units, scale = drawing.unit or options.length_unit
@@ -194,7 +190,9 @@ def _in_order(points: Points, name: str) -> Loop | Points:
 
     points = points[np.sort(np.unique(points.round(7), return_index=True)[1])]
     if len(points) < _LEAST_POINTS:
-        raise _refusal(f"a profile needs {_LEAST_POINTS} different points or more, not {len(points)}", name)
+        raise SpecError(
+            f"a profile needs {_LEAST_POINTS} different points or more, not {len(points)}", file=name
+        )
     # Points that overlap at the seam, or are in no order, make a longer path than when sorted by angle.
     by_angle = points[np.argsort(np.angle(points), kind="stable")]
     points = points if signed_area(points) > 0 else points[::-1]
@@ -203,20 +201,20 @@ def _in_order(points: Points, name: str) -> Loop | Points:
     points = by_angle if length(by_angle) <= length(points) * (1 + 1e-9) else points
     turns = np.angle(np.roll(points, -1) * points.conjugate())
     if abs(turns.sum() - TURN) > 1 or np.abs(points).min() == 0:
-        raise _refusal(
+        raise SpecError(
             Message(
                 "the points do not run once round the origin. Give the whole profile, and its axis with --axis X,Y "
-                "in the file's units. They span x ",
+                "in the file's units. Measured from the axis that was used, they span x ",
                 quantities((points.real.min(), points.real.max()), "mm", " to ", ".5g"),
                 " and y ",
                 quantities((points.imag.min(), points.imag.max()), "mm", " to ", ".5g"),
             ),
-            name,
+            file=name,
         )
     if (gap := float(np.abs(turns).max())) > _WIDEST_GAP:
-        raise _refusal(
+        raise SpecError(
             f"the points leave a gap of {gap / DEGREE:.0f}° about the axis. Measure the whole profile, or give --axis",
-            name,
+            file=name,
         )
     return points
 

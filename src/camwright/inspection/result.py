@@ -31,7 +31,7 @@ from camwright.inspection.reading import MeasuredLift, MeasuredProfile, Origin, 
 from camwright.inspection.rolling import ANGLES
 from camwright.inspection.shared_linkage import CarrierAlone
 from camwright.inspection.surface import surface_of
-from camwright.mechanism.outline import to_cam_frame
+from camwright.mechanism.flank import to_cam_frame
 from camwright.messages import Aside, Message, quantity
 from camwright.results import Check, Result
 from camwright.results.inspection import FileReading, InspectionFigures
@@ -76,9 +76,7 @@ class _Deviation:
             size, angle = self.size, self.angle
             where = Message(f"at cam angle {angle:.1f}° (limit ", quantity(limit, unit), ")")
             message = Message("the motion is ", quantity(size, unit, ".4g"), " from the spec's ", where, ".")
-            yield Check.of(
-                "deviation", size, limit, size <= limit, unit, "<=", angle, message * (size > limit)
-            )
+            yield Check.of("deviation", size, limit, size <= limit, unit, "<=", angle, message)
 
 
 def chosen_cam(machine: Machine, name: str | None) -> MountedCam:
@@ -273,7 +271,7 @@ def _other_unit(
         )
         if not set(options.units) - {"crank_deg", "cam_deg"}:
             message += f". If the cam is as it was read, give {origin.units_flag(origin.units)}"
-            raise SpecError([Problem(message, file=str(path))])
+            raise SpecError(message, file=str(path))
         yield Discrepancy(what, f"{message}.", fails=True)
 
 

@@ -12,16 +12,15 @@ import numpy as np
 from scipy.ndimage import uniform_filter1d
 from scipy.optimize import least_squares
 
+from camwright.motion.catalogue import CATALOGUE
 from camwright.motion.laws import fixed_law
 from camwright.spec.motion import LawSpec
 from camwright.units import Floats
 
 __all__ = ["FoundMove", "find_moves", "roundest"]
 
-_NAMES = (
-    "harmonic", "cycloidal", "poly345", "poly4567", "modified_sine", "modified_trapezoid", "msc50",
-    "constant_acceleration", "constant_velocity", "cubic", "double_harmonic",
-)  # fmt: skip
+# A half law begins or ends in motion, so it cannot lie between two dwells.
+_NAMES = tuple(name for name in CATALOGUE if not name.startswith("half_"))
 # A move travels at least this share of the stroke. Anything less is wear, or belongs to the move beside it.
 _LEAST_MOVE = 0.03
 # Two moves in one direction are apart where the speed falls to this share of the slower one's peak.

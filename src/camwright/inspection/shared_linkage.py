@@ -51,7 +51,8 @@ class CarrierAlone:
         for carrier in (each.follower.carrier for each in self._whole.drives):
             if not spec.linkage.is_grounded(carrier):
                 raise SpecError(
-                    f"several cams drive this linkage, and {carrier} floats, for which inspect is not supported. "
+                    f"several cams drive this linkage, and {carrier} is neither pivoted nor guided in the "
+                    "frame, which inspect needs. "
                     "Compare the cam's points with the record's inspection table",
                     "follower.at",
                 )

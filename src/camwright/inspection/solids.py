@@ -11,7 +11,7 @@ import numpy as np
 from camwright.cad.importing.curves import Curve, arc, chords, parameters, traced
 from camwright.cad.importing.dxf import DrawnBody, DrawnGeometry
 from camwright.cad.solid import read_shapes
-from camwright.errors import Problem, SpecError
+from camwright.errors import SpecError
 from camwright.mechanism.jet import Jet, cross
 from camwright.units import Floats
 
@@ -46,10 +46,10 @@ def read_solid(path: Path, content: bytes) -> DrawnGeometry:
         bodies = [_body(faces, number, unit[1]) for number, faces in enumerate([*solids, loose], 1) if faces]
     except Exception as error:  # the kernel fails in many ways
         message = f"this STEP file is damaged or cut short ({error}). Export it again"
-        raise SpecError([Problem(message, file=str(path))]) from None
+        raise SpecError(message, file=str(path)) from None
     if not any(body.curves for body in bodies):
         lacks = "side walls with level edges, as a disc cam has" if bodies else "solid"
-        raise SpecError([Problem(f"this STEP file holds no {lacks}", file=str(path))])
+        raise SpecError(f"this STEP file holds no {lacks}", file=str(path))
     return DrawnGeometry("step", tuple(bodies), unit)
 
 

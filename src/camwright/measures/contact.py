@@ -71,11 +71,11 @@ def _off_the_edge(worst: Worst, forces: Forces) -> str | None:
         return None
     width = forces.mechanism.surface.bodies.width
     return Message(
-        "The ellipse of contact needs a width of ",
+        "The contact ellipse is ",
         quantity(worst.value * width, "mm", ".3g"),
-        ", and runs off the edge of the ",
+        " wide, but cam and roller overlap by only ",
         quantity(width, "mm"),
-        " in contact. The stress allows for that, but not for the edge's own peak. Widen both.",
+        ". The stress allows for the cut-off ellipse, but not for edge loading. Widen the cam and the roller.",
     )
 
 
@@ -129,7 +129,7 @@ def _overstressed(worst: Worst, forces: Forces) -> str | None:
     return Message(
         "The contact stress reaches ",
         quantity(worst.value, "MPa", ".0f"),
-        ", which even hardened steel does not bear for long.",
+        ", which even hardened steel does not withstand for long.",
     )
 
 
@@ -139,7 +139,7 @@ def _barely_held(worst: Worst, forces: Forces) -> str | None:
     return Message(
         "The normal force falls to ",
         quantity(worst.value, "N", ".3g"),
-        ": little holds the follower on the cam.",
+        ", so the follower is close to lifting off.",
     )
 
 

@@ -65,7 +65,7 @@ JAMMING = Measure(
     of_reversal=True,  # it depends on which flank is loaded, and not on how hard
     need=Need(lambda spec: any(guide.friction for guide in spec.guides)),
     must=Must(1.0, with_margin=0.9),
-    quantity="friction fed back",
+    quantity="self-locking ratio",
     failure="the guide jams",
     cure="Lengthen the guide, shorten its overhang, or lower the friction or the pressure angle",
     keys=("follower.guide.length", "follower.guide.overhang", "follower.guide.friction", *SIZE),
@@ -83,8 +83,8 @@ LOCKING = Measure(
     need=_RUBS,
     must=Must(0.8, with_margin=0.7),
     seldom=True,
-    quantity="friction fed back",
-    failure="friction all but locks the follower",
+    quantity="self-locking ratio",
+    failure="the follower is close to self-locking",
     cure="Lower the friction or the pressure angle",
     keys=("follower.friction.face", "follower.friction.pins", *SIZE),
 )
@@ -102,7 +102,7 @@ MEASURES = (
     ),
     _derivative("velocity", 1, "Peak velocity"),
     _derivative("acceleration", 2, "Peak acceleration"),
-    _derivative("jerk", 3, "Peak jerk, steps apart"),
+    _derivative("jerk", 3, "Peak jerk, excluding steps"),
     Measure(
         "mean_torque",
         "N·m",

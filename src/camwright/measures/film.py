@@ -47,10 +47,10 @@ def _thin(worst: Worst, forces: Forces) -> str | None:
     backwards = film(forces)[0] < 0
     if (turns := forces.sample.angle[backwards != np.roll(backwards, 1)] / DEGREE).size:
         return (
-            f"The speed that draws the oil in passes through zero at cam angle "
+            f"The oil's entrainment speed passes through zero at cam angle "
             f"{', '.join(f'{angle:.1f}°' for angle in turns[:6])}{' and more' * (turns.size > 6)}. "
-            "The film fails there, and the face scuffs first. "
-            "Enlarge the cam, or use a roller or an oil with additives against wear."
+            "The film collapses there, and the face will scuff there first. "
+            "Enlarge the cam, or use a roller or an oil with anti-wear additives."
         )
     if worst.value >= 1:
         return None

@@ -96,7 +96,7 @@ MEASURES = (
         need=needs.BACKLASH,
         figure=Figure("crossover_impact_mm_s", "Speed of impact at a crossover"),
         limit_key="crossover_impact",
-        cure="Lessen the clearance. Where inertia reverses the force, lower the speed or the jerk; "
+        cure="Reduce the clearance. Where inertia reverses the force, lower the speed or the jerk; "
         "where the load does, close the cam by a spring",
         keys=("closure.clearance", "speed"),
     ),

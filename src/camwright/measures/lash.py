@@ -60,7 +60,7 @@ MEASURES = (
         need=needs.LASH,
         figure=Figure("lash_speed", "Speed at which the lash closes"),
         limit_key="lash_speed",
-        cure="Lessen the lash, or begin and end the moves with slow ramps that are higher than it",
+        cure="Reduce the lash, or begin and end the moves with slow ramps that are higher than it",
         keys=("follower.lash", "speed"),
     ),
 )

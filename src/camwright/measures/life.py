@@ -53,7 +53,7 @@ def _skidding(_: Worst, forces: Forces) -> str | None:
         quantity(load, "N", ".3g"),
         ", and under ",
         quantity(roller.min_load, "N", ".3g"),
-        " its maker expects it to skid, which its life leaves out. Use a smaller roller",
+        " its maker expects it to skid, which the calculated life does not allow for. Use a smaller roller",
         " or a stronger spring" * spec.closure.kind.sprung,
         ", or accept that with min_load: 0 beside its name.",
     )

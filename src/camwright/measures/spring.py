@@ -23,7 +23,7 @@ _SPANNED = 0.8
 # A steel coil has about this share of critical damping. Surge may add the second share to the range of its force.
 _SURGE_DAMPING, _SURGE_SHARE = 0.02, 0.05
 _STRONGER = (
-    "Give it more room, use a stronger wire or peen a compression spring, or lessen its force or stroke"
+    "Give it more space, use a stronger wire or peen a compression spring, or reduce its force or stroke"
 )
 _AT_MOST_ONE = Must(1.0, with_margin=1.0, may_touch=True)
 
@@ -103,8 +103,10 @@ def _surging(worst: Worst, forces: Forces) -> str | None:
     if worst.value >= (least := least_surge(forces)):
         return None
     return (
-        f"The spring surges at only {worst.value:.1f} times the frequency of the motion, whose harmonics are strong "
-        f"up to {least - 1:.0f} times. Shorten its stroke, use a stronger or peened wire, or use a smoother law."
+        f"The spring's natural frequency is only {worst.value:.1f} times that of the motion, which has strong "
+        f"harmonics up to order {least - 1:.0f}. To avoid surge, shorten its stroke, use a stronger or peened "
+        "wire, or use a "
+        "smoother law."
     )
 
 
@@ -144,7 +146,9 @@ def _may_buckle(worst: Worst, forces: Forces) -> str | None:
 
 
 def _barely_safe(worst: Worst, _: Forces) -> str | None:
-    return f"The spring's safety in fatigue is only {worst.value:.2f}." if 1 <= worst.value < 1.1 else None
+    return (
+        f"The spring's fatigue safety factor is only {worst.value:.2f}." if 1 <= worst.value < 1.1 else None
+    )
 
 
 def _air_pressure(forces: Forces, stock: float = 0.0) -> Floats:
@@ -165,7 +169,7 @@ MEASURES = (
         must=Must(0.0, with_margin=0.1),
         quantity="gap left",
         failure="the spring goes solid",
-        cure="Give it more length, or lessen its preload or stroke",
+        cure="Give it more length, or reduce its preload or stroke",
         keys=("closure.coil.installed_length",),
         advice=_nearly_solid,
     ),
@@ -176,9 +180,9 @@ MEASURES = (
         where=_is_confined,
         geometric=True,
         must=_AT_MOST_ONE,
-        quantity="share of the room taken",
-        failure="the spring does not fit its room, or between its anchors",
-        cure="Give it more room, move its anchors apart, use a stronger wire, or lessen its force or stroke",
+        quantity="share taken",
+        failure="the spring does not fit in its space or between its anchors",
+        cure="Give it more space, move its anchors apart, use a stronger wire, or reduce its force or stroke",
     ),
     _of_coil(
         "buckling",
@@ -197,7 +201,7 @@ MEASURES = (
         "",
         lambda coil, forces: coil.stress_share(_force(coil, forces, 1.0)),
         must=_AT_MOST_ONE,
-        quantity="share of the stress allowed",
+        quantity="share of allowable",
         failure="the spring sets",
         cure=_STRONGER,
     ),
@@ -207,7 +211,7 @@ MEASURES = (
         lambda coil, forces: coil.hook_share(_force(coil, forces, 1.0)),
         where=lambda spec: not _pushes(spec),
         must=_AT_MOST_ONE,
-        quantity="share of the stress allowed",
+        quantity="share of allowable",
         failure="the spring's hooks set",
         cure=_STRONGER,
     ),
@@ -220,7 +224,7 @@ MEASURES = (
         geometric=True,
         must=Must(0.0, with_margin=0.1),
         quantity="least extension",
-        failure="the spring closes up, and goes slack",
+        failure="the extension spring goes slack",
         cure="Raise its preload",
         keys=("closure.preload", "closure.coil.installed_length"),
     ),
@@ -231,8 +235,8 @@ MEASURES = (
         upper=False,
         must=Must(1.0, with_margin=1.0, may_touch=True),
         limit_key="spring_fatigue",
-        quantity="safety",
-        failure="the spring is not safe in fatigue",
+        quantity="safety factor",
+        failure="the spring's fatigue safety factor is too low",
         cure=_STRONGER,
         advice=_barely_safe,
     ),
@@ -257,7 +261,7 @@ MEASURES = (
         rating=lambda spec: spec.closure.reserve if spec.closure.wound else None,
         spendable=True,
         failure="the coil has less margin than closure.reserve",
-        cure="Leave its sizes out to have another designed, or raise its preload",
+        cure="Remove its dimensions from the spec to have a new one designed, or raise its preload",
         keys=("closure.preload", "speed"),
     ),
     Measure(

@@ -38,7 +38,7 @@ def _astray(worst: Worst, forces: Forces) -> str | None:
     if (share := worst.value * travel.position / forces.mechanism.stroke) <= 0.1:
         return None
     return Message(
-        "The member strays up to ",
+        "The member deviates by up to ",
         quantity(worst.value, travel.position_unit, ".3g"),
         f" from its motion, {share:.0%} of its stroke, at {worst.condition}. Check the train's stiffness "
         "and its unit, or state limits.position_error.",

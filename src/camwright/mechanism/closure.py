@@ -176,7 +176,10 @@ class InstalledClosure:
             yield AssemblyCondition("closure.at", f"{stalls}. Let it act on the follower", travel.d1)
         if self.cam.linkage and spec.type == "spring" and not spec.sized:
             spring = given_spring(self.cam)
-            failure = "the spring goes slack, since the contact comes nearer to the axis than it is drawn. Raise this"
+            failure = (
+                "the spring goes slack where the follower moves inwards from its drawn position. Increase "
+                "the preload"
+            )
             whole = spring.preload + spring.stiffness * self.stroke + 1e-12
             yield AssemblyCondition("closure.preload", failure, 2e-3 + spring.effort(self.least) / whole)
         if column := spec.air_column:

@@ -62,7 +62,9 @@ class Link(NamedTuple):
     moment: float = 0.0
 
     @classmethod
-    def of(cls, name: str, spec: chain.Link, ends: Sequence[complex], origin: complex = 0) -> "Link":
+    def of(
+        cls, name: str, spec: chain.MassProperties, ends: Sequence[complex], origin: complex = 0
+    ) -> "Link":
         """Convert a spec's link, whose centre is measured from `origin` or is the mean of its `ends`."""
         centre = origin + point_of(spec.centre) if spec.centre else sum(ends) / len(ends)
         return cls(

@@ -156,7 +156,8 @@ class Loading:
         for key, curve in self.curves.items():
             if curve.period and np.ptp(curve.x) > curve.period + 1e-6 and np.ptp(curve.y):
                 raise SpecError(
-                    f"the load repeats with each lobe. Give the {360 / self.lobes:g}° of one", f"load.{key}"
+                    f"the load's table spans more than one lobe. Give only the {360 / self.lobes:g}° of one",
+                    f"load.{key}",
                 )
             if not self.by_angle and (curve.x[0] > 1e-3 * stroke or curve.x[-1] < stroke * (1 - 1e-3)):
                 low, high, top = np.array([curve.x[0], curve.x[-1], stroke]) / self.travel.position

@@ -86,7 +86,7 @@ def _fault(
         cause = (
             f"{counts}, so it has too few" if len(free) < len(drivers) else "the forces are not determinate"
         )
-        return f"{cause}: the joints of {held} hold these links twice over. Remove a link, {cure}", _LINKS
+        return f"{cause}: the joints of {held} over-constrain the linkage. Remove a link, {cure}", _LINKS
     if len(free) < len(drivers):
         return (
             f"{counts}, so it has too few{f': {rigid} cannot move' * bool(rigid)}. Remove a link or a cam, {cure}",
@@ -105,6 +105,6 @@ def _fault(
         cure = "Let each cam drive a degree of freedom of its own"
         return f"{loose} can move while the cams stand still. {cure}", "follower.at"
     if loose := ", ".join(_moving(Constraints(links, joints, members))):
-        cure = "Give each cam a member of its own, which the others do not settle"
+        cure = "Give each cam a working member that can move independently of the others"
         return f"{loose} can move while the members stand still. {cure}", "follower.moves"
     return None

@@ -12,7 +12,7 @@ from camwright.motion.cycle import Motion, distinct
 from camwright.motion.grid import NUDGE
 from camwright.units import TURN, Floats, Points
 
-__all__ = ["Outline", "OutlinePiece", "outlines", "to_cam_frame"]
+__all__ = ["Outline", "OutlinePiece", "outlines"]
 
 
 @dataclass(frozen=True)

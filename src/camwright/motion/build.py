@@ -16,7 +16,7 @@ from camwright.spec.motion import LawSpec
 from camwright.units import DEGREE
 
 if TYPE_CHECKING:
-    from camwright.motion.splines import Condition, Spline
+    from camwright.motion.splines import BoundaryCondition, Spline
     from camwright.motion.table.law import TableLaw
 
 __all__ = ["Planner", "assemble", "build_motion", "with_laws_pinned"]
@@ -59,7 +59,7 @@ class Planner:
             return {1: 0.0, 2: 0.0, 3: 0.0}
         return {n: float(law.ends[n, side]) * self.scale(index) / self.spans[index] ** n for n in (1, 2, 3)}
 
-    def conditions(self, index: int, ends: tuple[EndState, EndState]) -> "tuple[Condition, ...]":
+    def conditions(self, index: int, ends: tuple[EndState, EndState]) -> "tuple[BoundaryCondition, ...]":
         """Turn end states and points to pass into conditions on the normalised law."""
         segment, span, scale = self.segments[index], self.spans[index], self.scale(index)
         return (
@@ -80,7 +80,8 @@ class Planner:
         if index not in self._laws:
             if index in self._waiting:
                 raise SpecError(
-                    "neighbouring segments wait for each other's end. Give velocity and acceleration at a joint",
+                    "neighbouring segments each take their end conditions from the other. Give the velocity "
+                    "and acceleration where they meet",
                     f"motion.{index + 1}",
                 )
             self._waiting.append(index)
@@ -122,10 +123,8 @@ class Planner:
             return own
         spec, theirs = self.segments[other].law, self.declared(other, 1 - side)
         if self.segments[other].kind == "dwell":
-            from camwright.motion.optimal import wants_zero_end_jerk
-
             smooth = (
-                segment.law is not None and segment.law.name == "optimal" and wants_zero_end_jerk(segment.law)
+                segment.law is not None and segment.law.name == "optimal" and segment.law.wants_zero_end_jerk
             )
             return {1: 0.0, 2: 0.0, **({3: 0.0} if smooth else {}), **own}
         if _adapts(spec) and not theirs:

@@ -47,6 +47,12 @@ class Sample:
     heading: Floats | float = 1.0
     dwells: Floats | None = None
 
+    @classmethod
+    def at(cls, position: Floats, velocity: float = 0.0) -> "Sample":
+        """Return a member at some positions and a steady velocity, with the cam at its angle 0."""
+        zero = np.zeros(len(position))
+        return cls(zero, position, zero + velocity, zero, zero, zero)
+
     @cached_property
     def dwelling(self) -> Floats:
         """This is 1 at the samples in a dwell, and 0 at the others."""

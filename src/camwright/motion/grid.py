@@ -1,13 +1,14 @@
 """Samples of a piecewise smooth function, and its peaks between them."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from camwright.units import Floats, Indices
+from camwright.units import TURN, Floats, Indices
 
-__all__ = ["NUDGE", "Grid"]
+__all__ = ["NUDGE", "Grid", "resampler"]
 
 # How far inside its piece an end sample lies, so that both sides of a step are seen.
 NUDGE = 1e-11
@@ -84,3 +85,15 @@ class Grid:
 
     def peak(self, values: Floats) -> float:
         return float(self.local_maxima(values)[2].max())
+
+
+def resampler(samples: Floats, angles: Floats) -> Callable[[Floats], Floats]:
+    """Return the linear interpolation of periodic rows from `samples` to `angles`."""
+    if len(samples) == len(angles) and np.allclose(samples, angles, rtol=0, atol=1e-12):
+        return np.asarray
+    place = np.interp(
+        np.mod(angles, TURN), np.append(samples, samples[0] + TURN), np.arange(len(samples) + 1.0)
+    )
+    before = np.minimum(place.astype(np.intp), len(samples) - 1)
+    after, share = (before + 1) % len(samples), place - before
+    return lambda rows: rows[..., before] * (1 - share) + rows[..., after] * share

@@ -85,8 +85,8 @@ class Law:
         return Peaks(top[0], top[1], None if stepping.any() else top[2], top[3], top[2])
 
     def reversed(self) -> "Law":
-        """Return the law 1 − a(1 − k)."""
-        signs = np.array([[-1.0], [1.0], [-1.0], [1.0]])
+        """Return the law 1 − a(1 − k), or a(1 − k) for one that comes back to its start."""
+        signs = np.array([[-1.0], [1.0], [-1.0], [1.0]]) * (1 if abs(self.ends[0, 1]) > 1e-6 else -1)
         final = np.array([[self.ends[0, 1]], [0], [0], [0]])
         breaks = tuple(1 - k for k in reversed(self.breaks))
         return Law(

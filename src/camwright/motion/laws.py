@@ -11,7 +11,7 @@ from camwright.motion.law import Law
 from camwright.spec.motion import MAX_DEGREE, LawSpec
 
 if TYPE_CHECKING:
-    from camwright.motion.splines import Condition, Spline
+    from camwright.motion.splines import BoundaryCondition, Spline
 
 __all__ = ["fixed_law", "is_solved_for", "solved_spline"]
 
@@ -44,7 +44,7 @@ def fixed_law(spec: LawSpec) -> Law:
 
 
 @lru_cache(maxsize=128)
-def solved_spline(spec: LawSpec | None, conditions: "tuple[Condition, ...]") -> "Spline":
+def solved_spline(spec: LawSpec | None, conditions: "tuple[BoundaryCondition, ...]") -> "Spline":
     """Solve for the optimal law, or else for the plainest one that meets the conditions."""
     from camwright.motion.splines import Basis, LawSpace
 

@@ -12,11 +12,11 @@ from scipy.optimize import linprog, minimize
 
 from camwright.errors import InfeasibleError
 from camwright.motion.grid import Grid
-from camwright.motion.splines import Basis, Condition, LawSpace, Spline
+from camwright.motion.splines import Basis, BoundaryCondition, LawSpace, Spline
 from camwright.spec.motion import LawSpec
 from camwright.units import Floats
 
-__all__ = ["can_go_one_way", "optimal_spline", "rest_to_rest", "wants_zero_end_jerk"]
+__all__ = ["can_go_one_way", "optimal_spline", "rest_to_rest"]
 
 _ORDER = {"velocity": 1, "acceleration": 2, "jerk": 3}
 # Bounds are drawn in by this share at the samples, so that they soon hold between them.
@@ -27,27 +27,22 @@ _BACKWARDS = 1e-6
 _ROUNDS = 30
 
 
-def wants_zero_end_jerk(request: LawSpec) -> bool:
-    """Beside a dwell the jerk starts from zero, unless the request itself bounds or minimises the jerk."""
-    return request.jerk is None and request.minimize != "jerk"
-
-
-def rest_to_rest(request: LawSpec) -> list[Condition]:
-    orders = (1, 2, 3) if wants_zero_end_jerk(request) else (1, 2)
+def rest_to_rest(request: LawSpec) -> list[BoundaryCondition]:
+    orders = (1, 2, 3) if request.wants_zero_end_jerk else (1, 2)
     return [(0.0, 0, 0.0), (1.0, 0, 1.0), *((k, order, 0.0) for k in (0.0, 1.0) for order in orders)]
 
 
 @dataclass(frozen=True)
 class _Task:
     basis: Basis
-    conditions: tuple[Condition, ...]
+    conditions: tuple[BoundaryCondition, ...]
     symmetric: bool
     goal: str
     bounds: Mapping[str, float]
     one_way: bool
 
 
-def optimal_spline(request: LawSpec, conditions: Sequence[Condition]) -> Spline:
+def optimal_spline(request: LawSpec, conditions: Sequence[BoundaryCondition]) -> Spline:
     """Solve an `optimal` law under conditions on the normalised law."""
     spline = request.family == "spline" or (request.family is None and (request.size or not request.degree))
     degree = request.degree or (5 if spline else 11)
@@ -74,13 +69,13 @@ def optimal_spline(request: LawSpec, conditions: Sequence[Condition]) -> Spline:
     return found
 
 
-def _is_symmetric(conditions: Sequence[Condition]) -> bool:
+def _is_symmetric(conditions: Sequence[BoundaryCondition]) -> bool:
     given = {(round(k, 9), order): value for k, order, value in conditions}
     mirrored = {(round(1 - k, 9), n): 1 - v if n == 0 else v * (-1) ** (n + 1) for k, n, v in conditions}
     return given.keys() == mirrored.keys() and all(abs(given[key] - mirrored[key]) < 1e-9 for key in given)
 
 
-def can_go_one_way(conditions: Sequence[Condition]) -> bool:
+def can_go_one_way(conditions: Sequence[BoundaryCondition]) -> bool:
     """Whether the conditions leave room for a law that never moves backwards."""
     positions = [value for _, order, value in sorted(conditions) if order == 0]
     for end in (0.0, 1.0):

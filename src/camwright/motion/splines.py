@@ -16,10 +16,10 @@ from camwright.motion.law import Law
 from camwright.spec.motion import LawSpec
 from camwright.units import Floats
 
-__all__ = ["Basis", "Condition", "LawSpace", "Spline", "gauss_rule", "spline_of"]
+__all__ = ["Basis", "BoundaryCondition", "LawSpace", "Spline", "gauss_rule", "spline_of"]
 
 # At k, the derivative of this order has this value.
-Condition = tuple[float, int, float]
+BoundaryCondition = tuple[float, int, float]
 
 
 def _bernstein(coefficients: Floats, k: Floats, order: int) -> Floats:
@@ -164,7 +164,9 @@ class LawSpace:
     scales any search over x.
     """
 
-    def __init__(self, basis: Basis, conditions: Sequence[Condition], symmetric: bool = False) -> None:
+    def __init__(
+        self, basis: Basis, conditions: Sequence[BoundaryCondition], symmetric: bool = False
+    ) -> None:
         self.basis = basis
         rows = np.array([basis.rows(np.array([k]), order)[0] for k, order, _ in conditions])
         if symmetric:

@@ -26,7 +26,8 @@ __all__ = ["improve"]
 
 _NEAR, _MARGIN_ROUNDS = 0.01, 5
 _COIL_CHECKS = {
-    f"spring_{name}" for name in ("solid", "room", "buckling", "stress", "hook_stress", "fatigue", "surge")
+    f"spring_{name}"
+    for name in ("solid", "extension", "room", "buckling", "stress", "hook_stress", "fatigue", "surge")
 }
 _COIL_LIMITS = ("limits.spring_fatigue", "limits.spring_surge")
 _COIL_KEYS = ("closure.coil", "closure.mass", *_COIL_LIMITS)

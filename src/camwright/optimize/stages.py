@@ -24,7 +24,7 @@ __all__ = ["SOLVER_SETTINGS", "StageResult", "minimize_phase", "optimize", "sear
 
 # The timing may give this share of the speed for smooth laws and a round number.
 _GIVEN_UP = 3e-3
-_KEPT = Aside("The timing found no design as good as the one that is written, so that is kept.")
+_KEPT = Aside("The timing search found no design as good as the spec's own, so that is kept.")
 SOLVER_SETTINGS = {
     "laws": "linear programme (HiGHS dual simplex) with cutting planes",
     "optimizer": "trust-region SQP (PIQP) on a scaled minimax model, verified by the full analysis",
@@ -159,7 +159,7 @@ def _gain(written: Spec, result: Spec) -> dict[str, Any]:
     paths = [f"motion.{number}.over" for number in written.minimize_phase.segments]
     angle = sum(number_at(written, path) - number_at(result, path) for path in paths)
     seconds = angle / (6 * result.speed)
-    return {"angle_gained_deg": angle, "time_gained_s": seconds, "cycle_share_gained": angle / 360}
+    return {"angle_gained_deg": angle, "time_gained_s": seconds, "cycle_share_gained": angle / result.period}
 
 
 def _has_shaft(machine: Machine) -> bool:

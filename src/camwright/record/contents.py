@@ -131,10 +131,10 @@ class CutCam:
 
     @property
     def blank(self) -> Values:
-        """All that is machined but the flanks. A phase turns the keyway."""
+        """All that is machined but the flanks. A phase turns the keyway and the bolt holes."""
         cam = self.spec.cam.model_dump(mode="json", exclude={"base_radius", "max_radius", "material"})
         return dict(
-            flat({"cam": cam, "phase": self.phase % 360 * self.spec.is_keyed, "flanks": [*self.flanks]})
+            flat({"cam": cam, "phase": self.phase % 360 * self.spec.is_timed, "flanks": [*self.flanks]})
         )
 
     def distance(self, other: "CutCam") -> float:

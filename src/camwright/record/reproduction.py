@@ -235,8 +235,8 @@ def _failed_design(
 ) -> Answer:
     if not record.manifest.of_this_source:
         cause = (
-            f"the record is intact, and another release wrote it ({record.manifest.versions.get('camwright')}), "
-            "so the cause is a result that has since been corrected. Design the cam again before you cut it"
+            f"the record is intact, but was written by another release ({record.manifest.versions.get('camwright')}), "
+            "whose calculation has since changed. Design the cam again before you cut it"
         )
         problems = (cause, *problems)
     return Answer(

@@ -81,7 +81,9 @@ def _differences(old: CutCam, new: CutCam) -> Iterator[str]:
     if changes(old.spec.cam.material.model_dump(), new.spec.cam.material.model_dump(), 1e-9):
         yield "cam.material"
     yield from (
-        f"drawing.{key}" for key in DEMANDED if vars(old.spec.drawing)[key] != vars(new.spec.drawing)[key]
+        f"drawing.{key}"
+        for key in (*DEMANDED, "bore_fit", "keyway_fit", "general_tolerance")
+        if vars(old.spec.drawing)[key] != vars(new.spec.drawing)[key]
     )
 
 

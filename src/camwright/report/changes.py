@@ -156,7 +156,10 @@ class Changes(Notation):
     @property
     def basis(self) -> str:
         """Say under which conditions the figures of the table hold."""
-        return "Figures are at the worst of the duty." * any(cam.duty for cam in self.machine.specs)
+        written, final = self._speeds
+        slower = f" Those as written are for {number(written, 5)} rpm." * (written != final)
+        worst = "Figures are at the worst of the duty." * any(cam.duty for cam in self.machine.specs)
+        return (worst + slower).strip()
 
     @cached_property
     def searches(self) -> list[Search]:

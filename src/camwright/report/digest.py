@@ -15,7 +15,7 @@ from camwright.report.limits import CheckTables
 from camwright.report.linkage import linkage_tables
 from camwright.report.notation import Notation, TextTable, capitalised, number
 from camwright.results import Summary
-from camwright.results.figures import Figures
+from camwright.results.figures import Figures, Part
 from camwright.results.tolerance import ProfileWave
 from camwright.spec import AnySpec, Machine
 from camwright.tolerance.results import PLENTY, rounded_down
@@ -80,7 +80,7 @@ class Digest(Notation):
             (key, min(each[key][0] for each in duties), max(each[key][1] for each in duties))
             for key in duties[0]
         )
-        speeds = f"{number(slow, 5)} to " * (slow < fast) + f"{number(fast, 5)} rpm"
+        speeds = f"{number(slow)} to " * (slow < fast) + f"{number(fast)} rpm"
         ranges = (f"{key} × {low:g} to {high:g}" for key, low, high in factors if (low, high) != (1, 1))
         return ", ".join((speeds, *ranges))
 
@@ -178,8 +178,17 @@ class Digest(Notation):
             each.cam: self.title(each.cam) if each.cam in self.summary.cams else each.cam for each in parts
         }
         if not brief:
+            alike: dict[tuple[str, str, str], list[Part]] = {}
+            for each in parts:
+                alike.setdefault((each.part, each.designation, each.details), []).append(each)
             rows = (
-                (owners[p.cam] * several, p.part, str(p.quantity), p.designation, p.details) for p in parts
+                (
+                    ", ".join(owners[p.cam] for p in own) * several,
+                    part,
+                    str(sum(p.quantity for p in own)),
+                    *texts,
+                )
+                for (part, *texts), own in alike.items()
             )
             return TextTable.of(("For", "Part", "Count", "To order", "Details"), "llrll", rows)
         chosen = [
@@ -232,7 +241,7 @@ class Digest(Notation):
                 self.shown(own.drawing_change_per_degree_mm, "mm", 3),
                 self._allowable(own.change_per_degree_mm, own.change_per_degree, ""),
                 *(
-                    f"±{number(each, 3)}" * (own.keyway_deg is not None)
+                    f"±{number(each and rounded_down(each), 2)}" * (own.keyway_deg is not None)
                     for each in (own.drawing_keyway_deg, own.keyway_deg)
                 ),
             )

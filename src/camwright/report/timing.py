@@ -32,10 +32,10 @@ def timing_figures(cyclogram: Cyclogram, units: Units) -> dict[str, Figure]:
 
 def _diagram(cyclogram: Cyclogram, units: Units) -> Figure:
     count, locks = len(cyclogram.members), [rule for rule in cyclogram.rules if isinstance(rule, Lock)]
-    height = 1.1 + (1.25 if count < 9 else 0.8) * count
-    figure = Figure(figsize=(10, height))
+    height = 1.1 + (1.1 if count < 5 else 0.8) * count
+    figure = Figure(figsize=(7.5, height))
     grid = figure.add_gridspec(
-        count, 1, left=0.085, right=0.985, top=1 - 0.55 / height, bottom=0.5 / height, hspace=0.14
+        count, 1, left=0.11, right=0.98, top=1 - 0.55 / height, bottom=0.5 / height, hspace=0.14
     )
     lanes = [figure.add_subplot(grid[index]) for index in range(count)]
     for lane, member in zip(lanes, cyclogram.members, strict=True):
@@ -44,16 +44,22 @@ def _diagram(cyclogram: Cyclogram, units: Units) -> Figure:
     for lock in locks:
         _mark(cyclogram, lock, lanes, units)
     lanes[-1].set_xlabel("Shaft angle (deg)")
-    lanes[0].set_title(f"Timing diagram at {cyclogram.members[0].spec.speed:g} rpm", pad=14)
+    lanes[0].set_title(f"Timing diagram at {cyclogram.members[0].spec.speed:g} rpm", pad=24)
     handles = [
-        Patch(color=_BARRED, alpha=0.3, linewidth=0, label="where an interlock bars it"),
-        Line2D([], [], color=_WATCHED, linewidth=6, label="while it bars another"),
+        Patch(color=_BARRED, alpha=0.3, linewidth=0, label="barred by an interlock"),
+        Line2D([], [], color=_WATCHED, linewidth=6, label="while an interlock applies"),
         Line2D(
-            [], [], color="black", marker="o", markersize=4, linestyle="", label="least margin, by number"
+            [],
+            [],
+            color="black",
+            marker="o",
+            markersize=4,
+            linestyle="",
+            label="least margin of that interlock",
         ),
     ]
     if locks:
-        lanes[0].legend(handles=handles, loc="lower right", bbox_to_anchor=(1, 1.02), ncols=3, fontsize=8)
+        lanes[0].legend(handles=handles, loc="lower left", bbox_to_anchor=(-0.015, 0.97), ncols=3, fontsize=8)
     return figure
 
 
@@ -69,7 +75,7 @@ def _lane(lane: Axes, member: Member, units: Units) -> None:
     lane.set_yticks([0, stroke], ["0", f"{stroke:.4g}"])
     name = member.name if len(member.name) <= 16 else f"{member.name[:15]}…"
     lane.set_ylabel(f"{name}\n({units.name(member.unit)})")
-    lane.yaxis.set_label_coords(-0.045, 0.5)
+    lane.yaxis.set_label_coords(-0.06, 0.5)
 
 
 def _mark(cyclogram: Cyclogram, lock: Lock, lanes: list[Axes], units: Units) -> None:

@@ -25,7 +25,7 @@ class Condition:
     def __str__(self) -> str:
         (_, speed), *factors = vars(self).items()
         changed = (f"{name} × {value:.3g}" for name, value in factors if value != 1)
-        return ", ".join((f"{speed:.5g} rpm" if speed else "rest", *changed))
+        return ", ".join((f"{float(f'{speed:.4g}'):g} rpm" if speed else "rest", *changed))
 
 
 @dataclass(frozen=True, config=CONFIG)
@@ -78,12 +78,23 @@ class Check:
         message: str = "",
         condition: Condition | None = None,
     ) -> "Check":
-        """Builds a check, and works out its margin."""
+        """Build a check, and work out its margin. The `message` is kept only if it fails."""
         margin = None
         if value is not None:
             excess = 0.0 if math.isclose(value, limit, rel_tol=1e-12) else value - limit
             margin = {"<=": -excess, ">=": excess, "==": -abs(excess)}[comparison] + 0.0
-        return cls(name, passed, value, comparison, limit, margin, unit, cam_angle_deg, message, condition)
+        return cls(
+            name,
+            passed,
+            value,
+            comparison,
+            limit,
+            margin,
+            unit,
+            cam_angle_deg,
+            "" if passed else message,
+            condition,
+        )
 
     def with_cures(self, cures: tuple[Cure, ...]) -> "Check":
         """Returns the check with these cures, in place of any that it has."""

@@ -66,7 +66,7 @@ class Body:
         stroke, hair = mechanism.stroke, 1e-9 * mechanism.stroke
         within = np.linspace(mechanism.lash + hair, stroke - hair, _KNOTS)
         none = np.zeros(_KNOTS)
-        placed = Efforts.of(mechanism.at(Sample(none, within, none + 1, none, none, none)), [none])
+        placed = Efforts.of(mechanism.at(Sample.at(within, 1.0)), [none])
         travel = placed.kinematics.spring_travel
         corners = np.empty(0) if loading.by_angle else loading.corners
         ends = np.array([-1e3 * stroke, 1e3 * stroke])

@@ -9,6 +9,7 @@ from camwright.kinetostatics.condition import LoadCase
 from camwright.kinetostatics.forces import Efforts, Forces, Impacts, Vibration
 from camwright.kinetostatics.pace import Pace
 from camwright.mechanism.loads import Spring
+from camwright.motion.grid import resampler
 from camwright.simulation import layout as at
 from camwright.units import TURN, Floats, Points
 
@@ -60,9 +61,7 @@ class SimulatedForces(Forces):
 def resampled(record: Floats, samples: Floats, angles: Floats) -> Floats:
     """Interpolate a record from the angles of its `samples` to others. Each peak goes to the nearest of those."""
     angles = np.mod(angles, TURN)
-    place = np.interp(angles + 2e-11, samples, np.arange(len(samples), dtype=float))
-    before = np.minimum(place.astype(np.intp), len(samples) - 2)
-    found = record[..., before] + (place - before) * (record[..., before + 1] - record[..., before])
+    found = resampler(samples, angles + 2e-11)(record)  # At a step, this takes the side after it.
     order = np.argsort(angles)
     nearest = order[np.interp(samples, angles[order], np.arange(len(order))).round().astype(np.intp)]
     for row in range(at.MOST_EFFORT, at.ROWS):

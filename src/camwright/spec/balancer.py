@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, ModelWrapValidatorHandler, model_validator
 
 from camwright.spec.cam import CamBase
+from camwright.spec.closure import Closure
 from camwright.spec.fields import (
     Angle,
     Gap,
@@ -20,7 +21,6 @@ from camwright.spec.fields import (
     reading,
 )
 from camwright.spec.follower import ROLLER_KEYS, turning
-from camwright.spec.forces import Closure
 from camwright.spec.kinds import CONTACTS
 from camwright.spec.limits import Limits
 from camwright.spec.material import Material

@@ -39,7 +39,7 @@ class Guide(SpecModel):
             yield "overhang", "the guide has no length"
 
 
-class Link(SpecModel):
+class MassProperties(SpecModel):
     mass: Mass = Field(0.0, description="Mass of the link")
     inertia: Inertia = Field(0.0, description="About its centre")
     centre: Point | None = Field(None, description="Centre of mass; by default midway between its joints")
@@ -92,8 +92,10 @@ class FourBar(Stage):
     type: Annotated[Literal["four_bar"], Keyword]
     hinges: tuple[Point, Point] = Field(description="The rod's ends: on the driving link, on the rocker")
     pivot: Point = Field(description="Of the rocker")
-    rod: Link = Field(default_factory=Link, description="Mass properties of the rod")
-    rocker: Link = Field(default_factory=Link, description="Mass properties of the rocker")
+    rod: MassProperties = Field(default_factory=MassProperties, description="Mass properties of the rod")
+    rocker: MassProperties = Field(
+        default_factory=MassProperties, description="Mass properties of the rocker"
+    )
 
     @model_validator(mode="after")
     def _lengths(self) -> Self:

@@ -85,7 +85,9 @@ class CoilSizes(SpecModel):
             raise ValueError("an extension spring does not go solid. Remove solid_length")
         if self.wire_diameter and self.mean_diameter and self.free_length:
             if coils.wire_of(self.material, self.wire_diameter) is None:
-                raise ValueError(f"there are no data for {self.material} so thick. Use oil_tempered")
+                raise ValueError(
+                    f"there are no data for {self.material} of this wire_diameter. Use a thinner wire, or oil_tempered"
+                )
             if self.mean_diameter < 2.5 * self.wire_diameter:
                 raise ValueError(
                     "no wire can be wound so tightly. Make mean_diameter 4 to 12 times the wire's"

@@ -2,15 +2,17 @@
 
 import re
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
-from camwright.errors import Problem, SpecError
+from camwright.errors import SpecError
 from camwright.inputs.lists import read_list
 from camwright.inputs.text import remark
 from camwright.messages import Aside, Message, message_of
 from camwright.parts.coils import HOOK_COILS, CompressionCoil, wire_of
 from camwright.parts.tables import plain_name
 from camwright.spec.fields import Metric, Unit, files, keyword
+from camwright.spec.tables import column_key
 
 __all__ = ["stock_in"]
 
@@ -34,6 +36,7 @@ _OTHER_NAMES = {
     "solid_length": "lc solid_height",
     "max_load": "fn max_force maximum_load sugg_max_load suggested_max_load",
 }
+_SYMBOLS = {"d": "wire_diameter", "D": "mean_diameter"}
 _HEADERS = {other: key for key, others in _OTHER_NAMES.items() for other in others.split()}
 _WIRES = {
     "mw": "music_wire",
@@ -45,13 +48,6 @@ _WIRES = {
 _FORCE = re.compile(r"load|force|tens|\b(lbs?|lbf|k?N)\b(?! */)", re.IGNORECASE)
 # A stated rate and that of the stated coils may differ by this factor.
 _AGREE = 1.25
-
-
-def _key(name: str) -> str:
-    key = {"d": "wire_diameter", "D": "mean_diameter"}.get(name) or keyword(
-        " ".join(name.replace(".", " ").split())
-    )
-    return _HEADERS.get(key, key)
 
 
 def _spring(entry: dict[str, str], material: str) -> dict[str, Any] | None:
@@ -106,7 +102,13 @@ def _forces(headers: Sequence[str], wanted: bool) -> str:
 
 def stock_in(file: str, material: Any) -> list[dict[str, Any]]:
     """Read a file with a row for each spring. One that names no wire is of this `material`."""
-    listing = read_list(files().read(file), file, _key, _UNITS, {"name", "wire_diameter", "free_length"})
+    listing = read_list(
+        files().read(file),
+        file,
+        partial(column_key, _SYMBOLS, _HEADERS),
+        _UNITS,
+        {"name", "wire_diameter", "free_length"},
+    )
     # A force that is left unread may be the spring's limit.
     for unused, kind in ((_forces(listing.unused, True), Message), (_forces(listing.unused, False), Aside)):
         if unused:
@@ -122,7 +124,7 @@ def stock_in(file: str, material: Any) -> list[dict[str, Any]]:
                 raise ValueError("each spring needs a name of its own")
             found[name] = _spring(entry, str(material))
         except ValueError as error:
-            raise SpecError([Problem(message_of(error), file=file, line=line)]) from None
+            raise SpecError(message_of(error), file=file, line=line) from None
     if not (springs := list(filter(None, found.values()))):
         wires = ", ".join(dict.fromkeys(_WIRES.values()))
         raise ValueError(

@@ -157,7 +157,7 @@ class Drawing(SpecModel):
         needs = {
             "bore_fit": (spec.cam.bore, "bore"),
             "keyway_fit": (spec.is_keyed, "keyway"),
-            "keyway_tolerance": (spec.is_keyed or spec.cam.bolts, "keyway"),
+            "keyway_tolerance": (spec.is_timed, "keyway"),
             "play_tolerance": (spec.closure.kind.second, "second flank"),
         }
         for key, (feature, name) in needs.items():

@@ -1,9 +1,9 @@
 """The `export` section: how the files for the shop are written."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Annotated, Any, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
@@ -11,6 +11,9 @@ from camwright.messages import Message, quantity
 from camwright.spec.codes import USUAL_COOLANTS, Coolant, RotaryClamp
 from camwright.spec.fields import POSITION, Gap, Keyword, Length, SpecModel, Speed, Unit, keyword
 from camwright.units import INCH
+
+if TYPE_CHECKING:
+    from camwright.spec.model import Spec
 
 Feed = Annotated[float, Field(ge=0.1, le=1e5), Unit("mm/min")]
 ControllerName = Literal["linuxcnc", "fanuc", "haas", "grbl", "siemens", "heidenhain"]
@@ -209,6 +212,13 @@ class Export(SpecModel):
     @classmethod
     def _units(cls, value: Any) -> Any:
         return "inch" if keyword(value) in ("in", "inches") else keyword(value)
+
+    def idle_keys_for(self, cams: Sequence["Spec"], balanced: bool) -> Iterator[tuple[str, str]]:
+        """Yield the keys that none of a machine's cams can use, each with the reason."""
+        if self.machining.overcut and not balanced and not any(cam.is_cut_through for cam in cams):
+            yield "export.machining.overcut", "a groove or a drum is not cut through"
+        if self.machining.rotary_clamp and not any(cam.cam.kind.axial for cam in cams):
+            yield "export.machining.rotary_clamp", "only a barrel cam is milled on a rotary axis"
 
     @property
     def unit_length(self) -> float:

@@ -9,7 +9,7 @@ from pydantic import Field, ValidationError, model_validator
 
 from camwright.errors import Problem, SpecError
 from camwright.messages import Message, quantity
-from camwright.spec.chain import ChainStage, Guide, Link, Stage, require_apart
+from camwright.spec.chain import ChainStage, Guide, MassProperties, Stage, require_apart
 from camwright.spec.fields import (
     POSITION,
     Angle,
@@ -253,9 +253,15 @@ class Oscillating(Pivoted):
 
 
 class CouplerLinks(SpecModel):
-    first: Link = Field(default_factory=Link, description="From the first pivot to the first hinge")
-    coupler: Link = Field(default_factory=Link, description="Between the hinges; it carries the contact")
-    second: Link = Field(default_factory=Link, description="From the second pivot to the second hinge")
+    first: MassProperties = Field(
+        default_factory=MassProperties, description="From the first pivot to the first hinge"
+    )
+    coupler: MassProperties = Field(
+        default_factory=MassProperties, description="Between the hinges; it carries the contact"
+    )
+    second: MassProperties = Field(
+        default_factory=MassProperties, description="From the second pivot to the second hinge"
+    )
 
 
 class Coupler(Pivoted):

@@ -7,7 +7,6 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from camwright.inputs.quantities import split_quantity
-from camwright.spec.closure import Closure
 from camwright.spec.fields import (
     EFFORT,
     Inertia,
@@ -19,14 +18,16 @@ from camwright.spec.fields import (
 )
 from camwright.spec.tables import table_rows
 
-__all__ = ["Closure", "Dynamics", "Load"]
+__all__ = ["Dynamics", "Load"]
 
 
 def _is_constant(value: Any) -> bool:
     """Whether a value is one quantity, and not rows or the name of a file."""
     if not isinstance(value, str):
         return isinstance(value, int | float)
-    return split_quantity(value) is not None and not re.search(r"\.\w{3,4}$", value.rstrip("0123456789"))
+    return split_quantity(value) is not None and not re.search(
+        r"\.[A-Za-z]\w{2,3}$", value.rstrip("0123456789")
+    )
 
 
 class Load(SpecModel):

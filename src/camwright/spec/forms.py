@@ -187,15 +187,12 @@ class MachineSpec(Heading):
         return cam.model_copy(update=values)
 
     def idle_keys(self) -> Iterator[tuple[str, str]]:
-        cams, machining = [cam.spec for cam in self.cams.values()], self.export.machining
+        cams = [cam.spec for cam in self.cams.values()]
         idle = [dict(self.drawing.idle_beside(cam)) for cam in cams]
         yield from ((key, why) for key, why in idle[0].items() if all(key in each for each in idle))
         if self.linkage and not any(map(_takes_linkage, cams)):
             yield "linkage", "no cam has a follower of the type linkage that takes it"
-        if machining.overcut and not self.balancer and not any(cam.is_cut_through for cam in cams):
-            yield "export.machining.overcut", "a groove or a drum is not cut through"
-        if machining.rotary_clamp and not any(cam.cam.kind.axial for cam in cams):
-            yield "export.machining.rotary_clamp", "only a barrel cam is milled on a rotary axis"
+        yield from self.export.idle_keys_for(cams, bool(self.balancer))
 
     @classmethod
     def expand(cls, data: Any) -> Any:

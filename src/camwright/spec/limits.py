@@ -41,7 +41,7 @@ class Limits(SpecModel):
     )
     clearance: Gap | None = _limit("Between cam, shaft, pivots and roller, at least")
     thrust: Annotated[Force | None, needs.BARREL] = _limit("Along the shaft of a barrel cam, at most")
-    roller_slip: Annotated[Ratio | None, needs.BARREL] = _limit(
+    roller_slip: Annotated[Annotated[Positive, Unit("%")] | None, needs.BARREL] = _limit(
         "In a barrel cam: at the roller's edges, in per cent of its rolling speed, at most"
     )
     pressure_angle: Acute | None = _limit("At most")
@@ -107,7 +107,7 @@ class Limits(SpecModel):
         "The coil's safety in fatigue, at least; by default it is designed for 1.2"
     )
     spring_surge: Annotated[Ratio | None, needs.COIL] = _limit(
-        "The coil's natural frequency over that of the lobes, at least; by default designed for 20"
+        "The coil's natural frequency over that of the lobes, at least; by default above its strong harmonics"
     )
     position_error: Annotated[Deviation | None, needs.DYNAMICS] = _limit("At most; needs dynamics")
     residual_vibration: Annotated[Deviation | None, needs.ELASTIC_DWELL] = _limit(

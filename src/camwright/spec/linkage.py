@@ -9,7 +9,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from camwright.errors import Problem, SpecError, hint
-from camwright.spec.chain import Guide, Link
+from camwright.spec.chain import Guide, MassProperties
 from camwright.spec.fields import Angle, Point, SpecModel, as_text, keyword
 
 __all__ = ["FRAME", "DrawnLink", "LinkageLayout", "Moves", "Name", "unknown"]
@@ -51,7 +51,7 @@ def unknown(what: str, name: str, names: Collection[str]) -> str:
     )
 
 
-class DrawnLink(Link):
+class DrawnLink(MassProperties):
     """A rigid body. A list of points is short for a link without mass."""
 
     points: tuple[Name, ...] = Field((), max_length=40, description="A point that two links share is a pin")

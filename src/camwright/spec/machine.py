@@ -54,7 +54,7 @@ class MountedCam:
 
     @contextmanager
     def locating(self) -> Iterator[None]:
-        """Gives the mistakes found within their keys in the machine's spec, but not those in a file of their own."""
+        """Put this cam's path before the key of each error in the block, unless the error names a file of its own."""
         try:
             yield
         except SpecError as error:
@@ -310,7 +310,7 @@ def _in_steps(cam: Spec, step: float) -> dict[str, object]:
 
 def _mounted(cam: Spec, whole: AnySpec, duty: Duty, shares_shaft: bool) -> Spec:
     values: dict[str, object] = {key: None for key in ("shaft", "drive", "balancer") if getattr(cam, key)}
-    if "export" in whole.model_fields_set and cam.export != whole.export:
+    if cam.export != whole.export:
         values["export"] = whole.export
     if shares_shaft:
         values |= {f"limits.{key}": None for key in _DRIVE_KEYS if getattr(cam.limits, key)}

@@ -19,6 +19,7 @@ from camwright.parts.keys import key_for
 from camwright.spec.balancer import Balancer
 from camwright.spec.cam import Cam
 from camwright.spec.chain import Guide
+from camwright.spec.closure import Closure
 from camwright.spec.drawing import Demands, Drawing
 from camwright.spec.drive import Drive
 from camwright.spec.duty import Duty
@@ -36,7 +37,7 @@ from camwright.spec.fields import (
     reading,
 )
 from camwright.spec.follower import Drawn, FollowerBase, Pivoted, turning
-from camwright.spec.forces import Closure, Dynamics, Load
+from camwright.spec.forces import Dynamics, Load
 from camwright.spec.goals import MinimizePhase, Optimize, Variable, keeps_velocity
 from camwright.spec.gravity import GravityKey
 from camwright.spec.interlocks import among
@@ -130,7 +131,7 @@ class Heading(SpecModel):
 
     @staticmethod
     def speed_in(data: Any) -> float | None:
-        """Reads the speed ahead of the rest, since it turns times into cam angles."""
+        """Read the shaft's speed before the other keys, since it converts rates per second to rates per degree."""
         with suppress(ValueError):
             return Unit("rpm").convert(lookup(data, "speed"))
         return None
@@ -283,11 +284,7 @@ class Spec(Heading):
         for key, why in idle.items():
             if getattr(cam, key) != type(cam).model_fields[key].default:
                 yield f"cam.{key}", why
-        if self.export.machining.overcut and not (self.is_cut_through or self.balancer or self.shaft):
-            yield "export.machining.overcut", "a groove or a drum is not cut through"
-        barrels = (each.spec.cam.kind.axial for each in self.written_cams())
-        if self.export.machining.rotary_clamp and not any(barrels):
-            yield "export.machining.rotary_clamp", "only a barrel cam is milled on a rotary axis"
+        yield from self.export.idle_keys_for([each.spec for each in self.written_cams()], bool(self.balancer))
 
     @property
     def is_cut_through(self) -> bool:
@@ -312,6 +309,11 @@ class Spec(Heading):
     def grades(self) -> tuple[Demands, ...]:
         """The cam's drawing may ask one of these of the shop. The first is the loosest."""
         return self.drawing.grades(self)
+
+    @property
+    def is_timed(self) -> bool:
+        """Whether a keyway or a bolt hole sets the cam's angle. Any other cam is set as the machine is assembled."""
+        return bool(self.is_keyed or self.cam.bolts)
 
     @property
     def demands(self) -> Demands:

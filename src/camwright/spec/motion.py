@@ -171,9 +171,16 @@ class LawSpec(SpecModel):
         """Whether the law is found from its segment's conditions, and so has no shape of its own."""
         return self.name == "optimal" or (self.name == "polynomial" and self.coefficients is None)
 
+    @property
+    def wants_zero_end_jerk(self) -> bool:
+        """Beside a dwell an optimal law's jerk starts from zero, unless the jerk is bounded or minimised."""
+        return self.jerk is None and self.minimize != "jerk"
+
     def idle_keys(self) -> Iterator[tuple[str, str]]:
         if self.reverse and self.is_solved:
             yield "reverse", "this law is solved for its segment's own start and end"
+        if self.velocity and self.max_velocity:
+            yield "max_velocity", "velocity fixes the peak already"
         if self.size and self.family == "polynomial":
             yield "size", "a polynomial's size follows from its degree"
 

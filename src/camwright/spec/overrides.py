@@ -56,6 +56,8 @@ def put(data: dict[str, Any], path: str, value: Any) -> None:
         key: Any = step
         if not isinstance(node, list):
             key = next((each for each in node if keyword(str(each)) == keyword(step)), step)
+            if value is None and (node.get(key) is None or node[key] is False) and depth < len(steps):
+                return  # There is nothing to take away, and an empty section would ask for its defaults.
             node.setdefault(key, None)
         elif not 0 <= (key := list_index(step.lower())) < len(node):
             raise SpecError(f"{step} is not a number from 1 to {len(node)}", path)

@@ -2,22 +2,26 @@
 
 import re
 from collections.abc import Mapping
+from functools import partial
 from typing import Annotated, Any
 
 from pydantic import AfterValidator, Field
 
-from camwright.errors import Problem, SpecError
+from camwright.errors import SpecError
 from camwright.inputs.lists import read_list
 from camwright.inputs.text import remark
 from camwright.parts.rollers import catalogue, series_of, trade_equal
 from camwright.parts.tables import nearest, plain_name
 from camwright.spec.fields import Length, Mass, SpecModel, Speed, Unit, files, keyword, plain_text
+from camwright.spec.tables import column_key
 
 __all__ = ["Roller", "listed_rollers", "rollers_between"]
 
 Force = Annotated[float, Field(ge=1, le=1e9), Unit("N")]
 Text = Annotated[str, AfterValidator(plain_text)]
 Rollers = Mapping[str, Mapping[str, str]]
+# Catalogues call the outer diameter D and the stud's d.
+_SYMBOLS = {"D": "diameter", "d": "stud", "C": "dynamic_rating"}
 _HEADERS = {
     "size": "name", "designation": "name", "outer_diameter": "diameter", "crown": "crown_radius",
     "c0": "static_rating", "f": "max_load", "f0": "max_static_load",
@@ -116,19 +120,17 @@ def _unknown(name: str, known: Rollers, equal: str | None) -> str:
     )
 
 
-def _key(name: str) -> str:
-    """Return the roller's key for a column's name. Catalogues call the outer diameter D and the stud's d."""
-    key = {"D": "diameter", "d": "stud", "C": "dynamic_rating"}.get(name) or keyword(
-        " ".join(name.replace(".", " ").split())
-    )
-    return _HEADERS.get(key, key)
-
-
 def _table(file: Any) -> Rollers:
     """Read a file with a row for each roller, under headers that are a roller's keys."""
     if not isinstance(file, str):
         raise ValueError("table is the name of a CSV or Excel file")
-    listing = read_list(files().read(file), file, _key, _UNITS, {"name", "diameter", "width"})
+    listing = read_list(
+        files().read(file),
+        file,
+        partial(column_key, _SYMBOLS, _HEADERS),
+        _UNITS,
+        {"name", "diameter", "width"},
+    )
     more = ", ".join(list(_UNITS)[3:])
     if listing.unused:
         remark(
@@ -138,7 +140,7 @@ def _table(file: Any) -> Rollers:
     found: dict[str, dict[str, str]] = {}
     for line, entry in listing.entries.items():
         if (name := plain_name(entry.get("name", ""))) in ("", *found):
-            raise SpecError([Problem("each roller needs a name of its own", file=file, line=line)])
+            raise SpecError("each roller needs a name of its own", file=file, line=line)
         found[name] = {"source": file, **entry}
     if not found:
         raise ValueError(f"{file} has no roller under its header")

@@ -84,7 +84,8 @@ def _mechanism_mistakes(spec: Spec) -> Iterator[Problem]:
             yield Problem(f"this is only for {names} followers. Remove it", f"closure.{key}")
     if follower.lash and not closure.kind.by_force:
         yield Problem(
-            f"a {closure.type} closure has no seat to wait on. Give closure.clearance", "follower.lash"
+            f"a {closure.type} closure cannot have lash. For its play, give closure.clearance",
+            "follower.lash",
         )
     if closure.roller_radius is not None and not follower.touch.rolls:
         yield Problem(f"a {follower.contact} contact has no roller. Remove it", "closure.roller_radius")
@@ -102,7 +103,7 @@ def _part_mistakes(spec: Spec) -> Iterator[Problem]:
         )
     if closure.mass and spec.spring_travel.turns:
         yield Problem(
-            "a torsion spring's mass has no place. Add it to the inertia, or give "
+            "a torsion spring cannot have a mass. Add its inertia to the arm's, or make it a linear spring with "
             f"{'between' if spec.linkage else 'anchors'}",
             "closure.mass",
         )

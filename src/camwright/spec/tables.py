@@ -12,9 +12,9 @@ from pydantic import (
 
 from camwright.inputs.tables import Choices, Role, read_table
 from camwright.messages import Message, quantities
-from camwright.spec.fields import POSITION, Rows, SpecModel, Unit, files, scaled
+from camwright.spec.fields import POSITION, Rows, SpecModel, Unit, files, keyword, scaled
 
-__all__ = ["TableFile", "table_rows"]
+__all__ = ["TableFile", "column_key", "table_rows"]
 
 _MOST_ROWS = 20_000
 
@@ -81,3 +81,9 @@ def table_rows(value: Any, over: Literal["angle", "position"], role: Role, unit:
             "the table covers more than 360° of cam angle. Give one turn, or crank degrees to 720"
         )
     return rows
+
+
+def column_key(symbols: Mapping[str, str], synonyms: Mapping[str, str], header: str) -> str:
+    """Return the spec's key for a column of a catalogue. The case of `symbols` counts, and that of `synonyms` not."""
+    key = symbols.get(header) or keyword(" ".join(header.replace(".", " ").split()))
+    return synonyms.get(key, key)

@@ -26,6 +26,9 @@ __all__ = ["MAX_POINTS", "Plan", "values_of"]
 _NAMED = {"cams": "cam", "points": "point", "links": "link", "slots": "slot"}
 MAX_POINTS = 100_000
 _FORM = "Write a list such as 10,12,16, or a range such as 40:60:5 (first:last:count)"
+# A search would choose these values anew, because of a key beside them.
+_FREEING = re.compile(r"(shaft\.cams\.\d+\.)phase|speed")
+_PART_NAME = re.compile(r"\b(material|roller)\.name$")
 
 
 def values_of(text: str) -> list[Any]:
@@ -87,8 +90,13 @@ def _hold(cam: dict[str, Any], paths: list[str]) -> None:
             paths = [*paths, f"cam.{other}"]
     if "phase" in paths:
         cam.pop("phase_range", None)
+    for number, segment in enumerate(cam["motion"], 1):
+        if {f"motion.{number}.over", f"motion.{number}.dwell"} & set(paths):
+            segment.pop("range", None)
     if goal := cam.get("optimize"):
         held = set(map(plain_path, paths))
+        if "follower.roller" in held:
+            goal.pop("rollers", None)
         goal["vary"] = {
             path: each for path, each in goal.get("vary", {}).items() if plain_path(path) not in held
         }
@@ -124,6 +132,10 @@ class Plan:
         plan = cls(data, axes, key)
         if len(set(plan.paths)) < len(plan.paths):
             raise SpecError("a path is varied twice. Keep one")
+        for path in filter(_PART_NAME.search, plan.paths):
+            raise SpecError(
+                f"a name alone would keep the old part's data. Vary {path.removesuffix('.name')}", path
+            )
         plan._require_a_valid_point()
         return plan
 
@@ -151,6 +163,9 @@ class Plan:
             _hold(
                 cam, [path.removeprefix(key) for path in paths.values() if path.startswith((key, "linkage."))]
             )
+        for path in paths.values():
+            if freeing := _FREEING.fullmatch(path):
+                put(data, f"{freeing[1]}phase_range" if freeing[1] else "shaft.maximize", None)
         for name, value in self.values(index).items():
             for path in name.split("+"):
                 put(data, paths[path], value)
@@ -165,6 +180,8 @@ class Plan:
         for column in (*minimize, *maximize):
             if column not in known:
                 raise SpecError(f"the sweep's table has no column {column}. {hint(column, known)}")
+            if column in minimize and column in maximize:
+                raise SpecError(f"{column} cannot be both minimised and maximised. Keep one")
         return {**dict.fromkeys(minimize, 1), **dict.fromkeys(maximize, -1)}
 
     def _require_a_valid_point(self) -> None:

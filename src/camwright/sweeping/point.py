@@ -35,7 +35,8 @@ def _design_point(plan: Plan, index: int) -> Row:
         for name in values:
             with suppress(ValueError):
                 values[name] = number_at(spec, name.partition("+")[0])
-        outcome = _outcome(run_stages(source_of(spec)))
+        with (source := source_of(spec)).locating():
+            outcome = _outcome(run_stages(source))
     except (SpecError, InfeasibleError) as error:
         status = "invalid" if isinstance(error, SpecError) else "infeasible"
         outcome = {"status": status, "message": " ".join(str(error).split())}

@@ -13,6 +13,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from moocore import is_nondominated
 
+from camwright.errors import SpecError
 from camwright.report.charts import house_style, legend, panels, save
 from camwright.report.csv import write_csv
 from camwright.sweeping.columns import column_labels, usual_goals
@@ -84,6 +85,11 @@ def finish(journal: Journal, goals: Mapping[str, int], resumed: int) -> Sweep:
     table["message"] = table.pop("message")
     passed = (table["status"] == "pass").to_numpy()
     machine = journal.plan.machine
+    for column in goals:
+        if passed.any() and np.isnan(_numbers(table, column)[passed]).all():
+            raise SpecError(
+                f"no design that passes has a value of {column}. Name another goal; the designs are kept"
+            )
     if not goals:
         usual = usual_goals(machine)
         varying = [column for column in usual if table.get(column, table["status"][:0]).nunique() > 1]
@@ -122,7 +128,8 @@ def _plot(sweep: Sweep, swept: list[str], labels: Mapping[str, tuple[str, str]])
         figure, axes = panels(len(pairs), min(len(pairs), 2), height=3.6)
         for panel, (x, y) in zip(axes, pairs, strict=True):
             _scatter(panel, sweep.table, x, y)
-            xlabel, ylabel = ("{} ({})".format(*labels[each]) if each in labels else each for each in (x, y))
+            named = (labels.get(each, (each, "")) for each in (x, y))
+            xlabel, ylabel = (label + f" ({unit})" * bool(unit) for label, unit in named)
             panel.set(xlabel=xlabel, ylabel=ylabel)
         legend(axes[0])
         save(figure, sweep.folder / "trade-offs.png")

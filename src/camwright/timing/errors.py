@@ -15,15 +15,10 @@ from camwright.timing.member import MakingError, Member, play_of
 from camwright.timing.rules import Lock, Rule
 from camwright.units import DEGREE
 
-__all__ = ["allowance_of", "is_timed", "making_error", "room_at_rest"]
+__all__ = ["allowance_of", "making_error", "room_at_rest"]
 
 # A search changes the leverage by which an error of the profile reaches the member.
 _SPARE = 1.2
-
-
-def is_timed(spec: Spec) -> bool:
-    """Whether a keyway or a bolt hole sets a cam's angle. Any other cam is set as the machine is assembled."""
-    return bool(spec.is_keyed or spec.cam.bolts)
 
 
 def making_error(cycle: Cycle, demands_of: Callable[[Spec], Demands]) -> MakingError:
@@ -34,7 +29,7 @@ def making_error(cycle: Cycle, demands_of: Callable[[Spec], Demands]) -> MakingE
     kinematics, specs = cycle.efforts.kinematics, [each.spec for each in cycle.mechanism.drives]
     demands, main = [demands_of(spec) for spec in specs], np.abs(kinematics.sensitivities(0))
     timings = [
-        each.keyway_tolerance * DEGREE * is_timed(spec) for spec, each in zip(specs, demands, strict=True)
+        each.keyway_tolerance * DEGREE * spec.is_timed for spec, each in zip(specs, demands, strict=True)
     ]
     either_way = np.array([each.profile_tolerance for each in demands]) @ main
     for gain, flank, timing in zip(main[1:], kinematics.partner_flanks, timings[1:], strict=True):

@@ -31,7 +31,9 @@ Encounter = list[tuple[Event, Event]]
 # A slanting edge of an obstacle gets a point for every such share of a move.
 _FINE = 1 / 48
 _DURING = {"rise": (1, "rises"), "return": (-1, "returns"), "both": (0, "is")}
-_CURE = "Shift a phase or shorten a move, or give phase_range and range so that the timing can."
+_CURE = (
+    "Shift a phase or shorten a move, or give phase_range and range so that the optimiser can choose them."
+)
 
 
 class Rule(Protocol):
@@ -59,8 +61,14 @@ def _degrees(angle: float) -> float:
 
 
 def _straying(*members: Member) -> str:
-    ways = [f"{m.name} may stray by " + quantity(m.stray[1], m.unit, ".3g") for m in members if m.stray[1]]
-    return Message(" That allows for this: ", joined(" and ", ways), ".") if ways else ""
+    errors = [
+        Message(quantity(max(map(abs, each.stray)), each.unit, ".3g"), f" in {each.name}")
+        for each in members
+        if any(each.stray)
+    ]
+    return (
+        Message(" This includes a position error of up to ", joined(" and ", errors), ".") if errors else ""
+    )
 
 
 @dataclass(frozen=True)
@@ -146,9 +154,7 @@ class Lock:
             quantity(limit, kept.unit) + "." + _straying(kept, other),
             f" {_CURE}",
         )
-        return Check.of(
-            self.name, value, limit, passed, kept.unit, comparison, _degrees(angle), message * (not passed)
-        )
+        return Check.of(self.name, value, limit, passed, kept.unit, comparison, _degrees(angle), message)
 
     def encounters(self, first: Member, second: Member, wider: float = 0.0) -> Iterator[Encounter]:
         unsafe = outside(first, stays(first, *first.called_for(*self.lock.safe, surely=True), sway=-1))
@@ -238,11 +244,7 @@ class Clearance:
         )
         where = f", at shaft angle {_degrees(angle):.1f}° and the point x, y = "
         message = Message(f"{self.carried.tool.name} ", how, where, point, ".", straying, f" {_CURE}")
-        return [
-            Check.of(
-                self.name, value + 0.0, limit, passed, "mm", ">=", _degrees(angle), message * (not passed)
-            )
-        ]
+        return [Check.of(self.name, value + 0.0, limit, passed, "mm", ">=", _degrees(angle), message)]
 
     def encounters(self, first: Member, second: Member, wider: float = 0.0) -> Iterator[Encounter]:
         """Yields an encounter for each convex piece of the obstacle and each two stretches that could reach it."""

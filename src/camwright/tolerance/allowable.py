@@ -140,7 +140,8 @@ class WaveStudy:
         found: dict[str, Excess] = {}
         for order, troughs in self.bridged.items():
             for each in troughs:
-                if (share := float(_allowed(demands, order)) / abs(each.wave.amplitude)) > 1:
+                share = float(_allowed(demands, order)) / abs(each.wave.amplitude)
+                if share > (found[BRIDGING.name].exact if found else 1):
                     wave = replace(each.wave, amplitude=share * each.wave.amplitude)
                     found[BRIDGING.name] = Excess(BRIDGING, wave, each.flank, 0.0, "mm", share)
         for each in (each for screened in self.screened for each in screened.excess(demands)):

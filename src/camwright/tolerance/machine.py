@@ -14,7 +14,7 @@ from camwright.messages import Message, quantity
 from camwright.results import Check
 from camwright.spec.drawing import Demands
 from camwright.timing.cyclogram import Cyclogram
-from camwright.timing.errors import is_timed, making_error
+from camwright.timing.errors import making_error
 from camwright.timing.member import MakingError
 from camwright.timing.rules import Rule
 from camwright.tolerance.allowable import tolerance_of
@@ -128,7 +128,7 @@ def _too_loose(rule: Rule, failure: Check, demands: list[Demands]) -> Message:
         quantity(failure.value or 0.0, failure.unit, ".5g"),
         " against ",
         quantity(failure.limit, failure.unit),
-        f" at shaft angle {failure.cam_angle_deg or 0.0:.1f}°. Leave it more room, in its positions or in the phases",
+        f" at shaft angle {failure.cam_angle_deg or 0.0:.1f}°. Give it more margin, in its positions or in the phases",
         f", or tighten {' or '.join(stated)}." if stated else ".",
     )
 
@@ -137,15 +137,17 @@ def _assumptions(grading: _Grading) -> Iterator[str]:
     ruled = sorted({index for rule in grading.cyclogram.rules for index in rule.pair})
     specs = [grading.cycles[index].spec for index in ruled]
     timed: dict[float, list[str]] = {}
-    for spec in filter(is_timed, specs):
+    for spec in (each for each in specs if each.is_timed):
         timed.setdefault(grading.demands(spec.name, grading.levels).keyway_tolerance, []).append(spec.name)
     keyways = "; ".join(f"±{angle:g}° for {', '.join(names)}" for angle, names in timed.items())
     if ruled:
         yield (
-            "The rules' checks are for exact cams. The drawings' tolerances are counted against them too, with every "
-            "error the worse way at once." + f" The keyways may be off by {keyways}." * bool(keyways)
+            "Interlocks and obstacles are checked for exact cams, and again with all the drawings' "
+            "tolerances stacked up in the worst case."
+            + f" The keyways may be off by {keyways}."
+            * bool(keyways)
         )
-    if loose := [spec.name for spec in specs if not is_timed(spec)]:
+    if loose := [spec.name for spec in specs if not spec.is_timed]:
         yield f"These cams have no keyway, and are taken to be set to their phases without error: {', '.join(loose)}."
 
 

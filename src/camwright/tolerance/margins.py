@@ -8,6 +8,7 @@ import numpy as np
 from camwright.analysis.cycle import Cycle
 from camwright.analysis.requirements import requirements
 from camwright.measures import MEASURES
+from camwright.measures.terms import term_of
 from camwright.messages import Aside, quantity
 from camwright.spec import replace_values
 from camwright.spec.limits import Limits
@@ -38,7 +39,9 @@ class Margin(NamedTuple):
         whose = f" of {self.cam}" * bool(self.cam)
         limit = quantity(self.limit, self.unit, ".4g")
         return Aside(
-            f"For the errors that the drawing admits, the search held {self.key}{whose} to ", limit, "."
+            f"To allow for the drawing's tolerances, the optimiser limited the {term_of(self.key)}{whose} to ",
+            limit,
+            ".",
         )
 
 

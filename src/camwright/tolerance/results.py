@@ -175,7 +175,7 @@ class AllowableError:
                 quantity(demands.profile_tolerance, "mm"),
                 " and ",
                 quantity(demands.change_per_degree, "mm"),
-                " per degree, since within a looser grade ",
+                " per degree, because with a coarser grade ",
                 self.reason,
                 ".",
             )
@@ -189,7 +189,7 @@ class AllowableError:
             each.text for each in self.exceeded if each.share > _STATED_EXCESS and each not in self.grave
         ]:
             yield Aside(
-                "The limits judge the exact cam. With the worst error that its drawing admits, ",
+                "The limits apply to the exact profile. With the worst error within its tolerances, ",
                 joined(", and ", slight),
                 ".",
             )
@@ -239,7 +239,7 @@ class AllowableError:
         return [
             Message(
                 whose,
-                " exceed the allowable profile error. They admit ",
+                " exceed the allowable profile error. They allow ",
                 error,
                 ". Within them, ",
                 joined(", and ", (each.text for each in grave[:3])),

@@ -75,7 +75,8 @@ def _about_links(spec: Spec) -> Iterator[str]:
             yield Message(
                 f"The centre of {name} is ",
                 quantity(away, "mm", ".4g"),
-                " from its nearest point. Like every point, it counts from the camshaft's axis.",
+                " from its nearest point. Its coordinates are measured from the camshaft's axis, not from "
+                "the link's pivot.",
             )
 
 

@@ -74,6 +74,6 @@ def simulation_check(cycle: Cycle) -> Check | str:
         worst.share,
         _AGREEMENT,
         passed,
-        message=message * (not passed),
+        message=message,
         condition=worst.condition.reported,
     )

@@ -10,6 +10,7 @@ from camwright.measures.fatigue import outlasts_the_data
 from camwright.measures.film import running_speed
 from camwright.mechanism.mechanism import Mechanism
 from camwright.messages import Message, quantity
+from camwright.parts.materials import KNOWN_CYCLES
 from camwright.results import Rigidity
 from camwright.spec import Spec
 from camwright.units import RPM
@@ -93,10 +94,12 @@ def _about_contact(cycle: Cycle) -> Iterator[str]:
         quantity(follower.modulus / 1e3, "GPa"),
         "), ",
         shape,
-        ". The wear coefficient compares designs; it is no life.",
+        ".",
     )
+    yield "The wear coefficient only compares designs. It does not predict a life."
     if roller := spec.follower.roller:
-        yield f"The data of the roller {roller.name} are from {roller.source}. Its mass is added to the follower's."
+        yield "The roller's mass is added to the follower's."
+        yield f"The roller's data are from {roller.source}."
         rated = {
             "life": spec.follower.roller_rating,
             "static load": roller.static_limit,
@@ -139,7 +142,7 @@ def _about_surface(spec: Spec) -> Iterator[str]:
     if not surface.is_rated:
         yield (
             made
-            + "No curve of life is published for it, so none is claimed. Give endurance_limit from your own data."
+            + "No fatigue curve is published for it, so no life is claimed. Give endurance_limit from your own data."
         )
         return
     yield Message(
@@ -147,7 +150,7 @@ def _about_surface(spec: Spec) -> Iterator[str]:
         "Its life comes by analogy from the curves for gears of ISO 6336-5, with ",
         "the spec's endurance limit of " if surface.stated else "an endurance limit at 99% reliability of ",
         quantity(surface.endurance_limit, "MPa", ".0f"),
-        ". Each point is loaded once a turn, and no more than 1e10 turns are claimed.",
+        ". Each point is loaded once a turn.",
         " A flat face slides more than a gear does, and may wear out sooner." * spec.follower.touch.flat,
     )
 
@@ -158,15 +161,13 @@ def _about_lives(cycle: Cycle) -> Iterator[str]:
     for name, part in (("cam_life", "cam"), ("bearing_life", "roller")):
         if MEASURES[name].applies(spec):
             found = cycle.worst_in_duty(name)
-            condition = found.condition
             if name == "cam_life" and outlasts_the_data(found):
-                yield f"The cam outlasts 1e10 turns, and its life is their time at {condition.speed / RPM:.5g} rpm."
-                continue
-            worst = ", the worst of the duty" * (cycle.duty.low != cycle.duty.high)
-            yield f"The {part}'s life is checked as if every hour were run at {condition}{worst}."
+                yield f"The cam outlasts the fatigue data, which end at {KNOWN_CYCLES / 1e9:g} billion turns."
+            elif cycle.duty.low != cycle.duty.high:
+                yield f"The {part}'s life is checked as if every hour were run at the worst of the duty."
 
 
-def _about_spring(cycle: Cycle) -> str:
+def _about_spring(cycle: Cycle) -> Iterator[str]:
     closure = cycle.spec.closure
     if closure.kind.pneumatic:
         air = (
@@ -174,23 +175,27 @@ def _about_spring(cycle: Cycle) -> str:
             if closure.volume
             else "keeps its pressure as the piston moves"
         )
-        return f"The cylinder's air {air}. Its seals have no friction."
-    if closure.coil and (coil := cycle.mechanism.closure.coil):
-        ends = "its seating is " + cycle.mechanism.closure.coil_room.seating.replace("_", " ")
-        reserve = f" It keeps a reserve of {closure.reserve:g}." if closure.reserve else ""
-        if closure.coil.pulls:
-            ends = "each loop is bent from the body with a radius of two wire diameters"
-            if closure.coil.initial_tension is None:
-                reserve += Message(
-                    " Its initial tension is a usual ", quantity(coil.initial_tension, "N", ".3g"), "."
-                )
-        return Message(
-            f"The coil is linear, {ends}, and a third of its active mass moves with the follower. "
-            "Its own waves are left out; its fatigue is by Zimmerli's data.",
-            reserve,
+        yield f"The cylinder's air {air}. Its seals have no friction."
+    elif closure.coil and (coil := cycle.mechanism.closure.coil):
+        yield (
+            "The spring is linear, and a third of its active mass moves with the follower. Its surge is left out of "
+            "the forces, and its fatigue is checked with Zimmerli's data."
         )
-    mass = "only the mass that is stated" if closure.mass else "no mass of its own"
-    return f"The spring is linear and has {mass}, so surge is left out."
+        if not closure.coil.pulls:
+            yield f"The spring's seating is {cycle.mechanism.closure.coil_room.seating.replace('_', ' ')}."
+        else:
+            yield "Each loop of the spring is bent from its body with a radius of two wire diameters."
+            if closure.coil.initial_tension is None:
+                yield (
+                    "The spring's initial tension is a usual "
+                    + quantity(coil.initial_tension, "N", ".3g")
+                    + "."
+                )
+        if closure.reserve:
+            yield f"The spring keeps a reserve of {closure.reserve:g} against inertia."
+    else:
+        mass = "only the mass that is stated" if closure.mass else "no mass of its own"
+        yield f"The spring is linear and has {mass}, so surge is left out."
 
 
 def assumptions(cycle: Cycle, needed: Rigidity | None) -> Iterator[str]:
@@ -211,5 +216,5 @@ def assumptions(cycle: Cycle, needed: Rigidity | None) -> Iterator[str]:
     else:
         yield "Hertz stress and wear are undefined at a knife edge, so they are not checked."
     if spec.closure.kind.sprung:
-        yield _about_spring(cycle)
+        yield from _about_spring(cycle)
     yield "Clearances are checked between cam, bore, pivots and roller. Links are straight lines, without bodies."

@@ -108,8 +108,6 @@ def widest_cut(cycle: Cycle) -> float:
 
 
 def _tool_check(name: str, diameter: float, largest: float) -> Check:
-    if diameter <= largest + ROUND_OFF:
-        return Check.of(name, diameter, largest, True, "mm")
     message = Message(
         f"a {name.replace('_', ' ')} of ",
         quantity(diameter, "mm"),
@@ -117,7 +115,7 @@ def _tool_check(name: str, diameter: float, largest: float) -> Check:
         quantity(max(math.floor(largest * 100) / 100, 0), "mm"),
         ". Use that, or optimise with limits.concave_radius.",
     )
-    return Check.of(name, diameter, largest, False, "mm", message=message)
+    return Check.of(name, diameter, largest, diameter <= largest + ROUND_OFF, "mm", message=message)
 
 
 wheel_check = partial(_tool_check, "grinding_wheel")
@@ -134,8 +132,6 @@ def cutter_check(diameter: float, largest: float, stock: float = 0.0) -> Check:
 
 def cutter_error_check(error: float, tolerance: float) -> Check:
     """Only a cutter of the roller's size cuts a barrel cam's flank exactly."""
-    if error <= tolerance:
-        return Check.of("cutter_error", error, tolerance, True, "mm")
     message = Message(
         "a cutter that is not of the roller's size is right at one depth only, and errs by ",
         quantity(error, "mm", ".3g"),
@@ -143,7 +139,7 @@ def cutter_error_check(error: float, tolerance: float) -> Check:
         quantity(tolerance, "mm"),
         ". Use a cutter nearer to the roller's size, or raise export.tolerance.",
     )
-    return Check.of("cutter_error", error, tolerance, False, "mm", message=message)
+    return Check.of("cutter_error", error, tolerance, error <= tolerance, "mm", message=message)
 
 
 def checked_measures(cycle: Cycle) -> list[Measure]:
@@ -176,18 +172,11 @@ def run_checks(cycle: Cycle) -> list[Check]:
     ):
         checks.append(wheel_check(wheel.wheel_diameter, widest))
     if multiplier := cycle.floquet_multiplier():
-        stable = multiplier <= STABLE
-        message = (
-            ""
-            if stable
-            else "vibration grows from turn to turn. Add damping or stiffness, or change the speed."
-        )
-        checks.append(Check.of("stability", multiplier, 1.0, stable, message=message))
-    mismatch = cycle.forces.power_mismatch
-    balanced = mismatch <= _POWER_BALANCE
-    message = (
-        ""
-        if balanced
-        else "the torque from the joint forces is not that by virtual power: the forces are unsound."
+        message = "vibration grows from turn to turn. Add damping or stiffness, or change the speed."
+        checks.append(Check.of("stability", multiplier, 1.0, multiplier <= STABLE, message=message))
+    mismatch, message = (
+        cycle.forces.power_mismatch,
+        "the torque from the joint forces disagrees with that from virtual power, so the forces cannot be trusted.",
     )
+    balanced = mismatch <= _POWER_BALANCE
     return [*checks, Check.of("power_balance", finite(mismatch), _POWER_BALANCE, balanced, message=message)]

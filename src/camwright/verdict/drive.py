@@ -73,15 +73,15 @@ def _reversal(driven: DrivenShaft, least: Demand) -> Message:
     cure = Message(
         "A flywheel of ",
         quantity(flywheel or 0.0, "kg·m²"),
-        " on the camshaft makes that negligible. Else use",
+        " on the camshaft makes that negligible. Otherwise use",
     )
     return Message(
         "The torque through the gearbox reverses, to ",
         torque_text(least.value),
-        f" at {least.condition}, so its backlash opens and knocks. ",
+        f" at {least.condition}, so its backlash opens and the teeth knock. ",
         cure if flywheel else "Use",
         " a balancer or" * (not driven.shaft.is_balanced),
-        " a gearbox with little backlash, and state what that may take in drive.limits.reverse_torque.",
+        " a gearbox with little backlash, and state the torque that it can take in drive.limits.reverse_torque.",
     )
 
 
@@ -99,8 +99,8 @@ def drive_warnings(driven: DrivenShaft) -> Iterator[str]:
         )
     if share > _WEAKENED and driven.train.ratio * shaft.duty.high.speed > motor.speed * RPM:
         yield (
-            f"The motor runs at up to {share:.0%} of its rated frequency. Its weakened field lets the speed sag more "
-            "than is counted. Choose a smaller ratio."
+            f"The motor runs at up to {share:.0%} of its rated frequency. In field weakening its speed sags "
+            "more than is calculated. Choose a smaller ratio."
         )
     usual = nearest_motor(motor.power, shaft.machine.spec.units == "inch").inertia
     if motor.inertia > _HEAVY_ROTOR * usual:
@@ -121,7 +121,7 @@ def drive_warnings(driven: DrivenShaft) -> Iterator[str]:
         failed = {check.name for check in drive_checks(driven) if not check.passed}
         checks = drive_checks(driven, [LoadCase(shaft.speed, load=0.0)])
         for empty in (check for check in checks if not check.passed and check.name not in failed):
-            yield Message("Empty, ", empty.message, " Give the spec a duty to design for that.")
+            yield Message("With no load, ", empty.message, " Give the spec a duty to design for that.")
 
 
 def drive_assumptions(driven: DrivenShaft) -> Iterator[str]:
@@ -151,7 +151,7 @@ def drive_assumptions(driven: DrivenShaft) -> Iterator[str]:
         if getattr(stated.motor, key) is None or TYPICAL in (stated.motor.name or "")
     ]:
         yield Message(
-            "These are typical motor data, and no maker's: ",
+            "These motor data are typical values, not a maker's: ",
             joined(", ", texts),
             ". Give those of the motor that you buy.",
         )
@@ -159,12 +159,16 @@ def drive_assumptions(driven: DrivenShaft) -> Iterator[str]:
         yield (
             f"The flywheel is the least for a speed fluctuation of {limit:g}"
             + ", loaded or empty" * (not shaft.has_duty)
-            + ". It is up to twice that, where the gearbox then does not reverse."
+            + (
+                ". It is made up to twice as large, if that keeps the gearbox's torque from reversing."
+                if stated.limits.reverse_torque is None
+                else ". It is larger where drive.limits.reverse_torque needs that."
+            )
         )
     if shaft.machine.spec.balancer and not shaft.is_balanced:
-        yield "The drive is without the balancer, which design adds and counts."
+        yield "The drive is checked without the balancer. camwright design adds it, and checks again."
     if len(shaft.machine.cams) > 1 and any(cam.spec.duty for cam in shaft.machine.spec.written_cams()):
-        yield "The cams feel each other through the drive, so each is judged over the ranges of all their duties."
+        yield "The cams are coupled through the drive, so each is checked over the ranges of all their duties."
 
 
 def _flywheel(driven: DrivenShaft) -> tuple[Message, Message]:

@@ -29,7 +29,7 @@ def _torque_check(name: str, what: str, demand: Demand, limit: float, rating: st
         f"{what} at {condition} (", torque_text(value), f", {rating} ", torque_text(limit), ")."
     )
     passed = value <= limit
-    return Check.of(name, value, limit, passed, "N·m", "<=", None, message * (not passed), condition.reported)
+    return Check.of(name, value, limit, passed, "N·m", "<=", None, message, condition.reported)
 
 
 def _motor_checks(driven: DrivenShaft, worst: Mapping[str, Demand]) -> Iterator[Check]:
@@ -69,13 +69,13 @@ def _motor_cure(driven: DrivenShaft, frequency_share: float) -> str:
         return _about_ratio(driven)
     better, suffices = least_motor(driven)
     if not suffices:
-        return " No standard motor would do. Change the ratio, or lower the speed."
-    return f" The least standard motor that would do is {better.train.motor.name}. Write motor: induction."
+        return " No standard motor is adequate. Change the ratio, or lower the speed."
+    return f" The smallest adequate standard motor is {better.train.motor.name}. Write motor: induction."
 
 
 def _overspeed(driven: DrivenShaft, frequency: Demand) -> Check:
     (share, condition), speed = frequency, driven.train.motor.synchronous_speed
-    message = f"the motor would turn at {share * speed:.0f} rpm, which its rotor may not bear."
+    message = f"the motor would turn at {share * speed:.0f} rpm, which is above the safe speed of its rotor."
     about = "rpm", "<=", None, message + _about_ratio(driven), condition.reported
     return Check.of("drive.motor_speed", share * speed, _SAFE * speed, False, *about)
 
@@ -99,7 +99,7 @@ def _fluctuation_check(driven: DrivenShaft, demand: Demand, limit: float, cured:
     message = f"the shaft stalls at {condition}. Give it a larger motor or flywheel."
     if math.isfinite(value):
         message = f"the shaft's speed fluctuates too much at {condition} ({value:.4g}, limit {limit:g})."
-    about = "", "<=", None, message * (not passed), condition.reported
+    about = "", "<=", None, message, condition.reported
     check = Check.of("drive.fluctuation", finite(value), limit, passed, *about)
     return check if passed or not cured else _cured_by(check, steadied(driven, limit))
 

@@ -102,7 +102,7 @@ def _crossings(cycle: Cycle) -> Iterator[tuple[str, str]]:
                         f"{what}: at cam angle {cycle.grid.points[distances.argmin()] / DEGREE:.0f}° its centre "
                         "line is ",
                         quantity(nearest, "mm", ".1f"),
-                        " from that axis. Move its ends, or lead it round.",
+                        " from that axis. Move its ends, or route it around the shaft.",
                     ),
                 )
 
@@ -137,8 +137,8 @@ def _overlaps(shaft: Camshaft) -> Iterator[str]:
                     quantity(_reach(cycle), "mm", ".4g"),
                     f", and so reaches {name}, which is ",
                     quantity(abs(point), "mm", ".4g"),
-                    " from the axis. That pivot's shaft must end before this cam. Or else move it, or make the "
-                    "cam smaller.",
+                    " from the axis. That pivot's shaft must end before this cam. Otherwise move it, or make "
+                    "the cam smaller.",
                 )
 
 

@@ -14,6 +14,7 @@ from camwright.timing.cyclogram import Cyclogram
 from camwright.verdict.checks import run_checks
 from camwright.verdict.cures import WIDEST_FACTOR, boundary
 from camwright.verdict.drive_checks import drive_checks
+from camwright.verdict.torsion import stressed_parts
 
 __all__ = ["at_its_path", "is_accepted", "of_balancer", "on_machine", "speed_cure"]
 
@@ -45,6 +46,7 @@ def _failing(shaft: Camshaft) -> list[str]:
     checks = [(cam.prefix, each) for cam in shaft.machine.cams for each in run_checks(shaft.cycles[cam.stem])]
     checks += [("", each) for each in (cyclogram.checks if cyclogram else ())]
     checks += [("", each) for each in (drive_checks(shaft.drive) if shaft.drive else ())]
+    checks += [("", each.check) for each in stressed_parts(shaft)]
     failed = (prefix + check.name for prefix, check in checks if not check.passed)
     return [*failed, *(each.name for each, _ in shaft.violations())]
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from camwright.analysis.cycle import Cycle
+from camwright.mechanism.flank import to_cam_frame
 from camwright.mechanism.jet import cross
-from camwright.mechanism.outline import to_cam_frame
 from camwright.units import Points
 
 __all__ = ["first_crossing", "self_crossing"]

@@ -81,7 +81,7 @@ def _about_balancer(shaft: Camshaft) -> str:
         return " A balancer may help too." * (not shaft.is_balanced)
     if shaft.is_balanced:
         return " The value is with the balancer."
-    return " The value is without the balancer, which design adds and counts."
+    return " The value is without the balancer, which camwright design adds."
 
 
 def shaft_checks(shaft: Camshaft, cured: bool = True) -> Iterator[Check]:
@@ -131,6 +131,8 @@ def shaft_assumptions(shaft: Camshaft) -> Iterator[str]:
         )
         measured = "The duty's factors do not change the measured torque. " * bool(shaft.table)
         low, high = (speed / RPM for speed in shaft.duty.running_speeds(shaft.speed))
-        flywheel = f"The flywheel is for {f'{low:.5g} to ' * (low < high)}{high:.5g} rpm." * (not shaft.drive)
+        flywheel = f"The flywheel is sized for {f'{low:.5g} to ' * (low < high)}{high:.5g} rpm." * (
+            not shaft.drive
+        )
         if text := f"{shared}{measured}{flywheel}".strip():
             yield text

@@ -18,6 +18,7 @@ from camwright.timing.member import Member
 from camwright.units import RPM
 from camwright.verdict.checks import STABLE
 from camwright.verdict.drive_checks import drive_checks
+from camwright.verdict.torsion import stressed_parts
 
 __all__ = ["SpeedLimit", "jump_speed", "shaft_speed"]
 
@@ -170,6 +171,7 @@ def shaft_speed(machine: Machine) -> SpeedLimit:
 
         def overloaded(rated: float) -> list[str]:
             checks = drive_checks(drive, drive.running_cases(duty_at(shaft, rated), rated))
+            checks += (each.check for each in stressed_parts(shaft, lambda turn: duty_at(turn, rated)))
             return [check.name for check in checks if not check.passed]
 
         tests.append((overloaded, 0.0))

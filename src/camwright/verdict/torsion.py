@@ -1,13 +1,15 @@
 """The strength of each cam's key, and of the camshaft in torsion. They are judged where the spec has a drive."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from camwright.analysis.camshaft import Camshaft
 from camwright.analysis.cycle import Cycle
+from camwright.analysis.turn import Turn
+from camwright.kinetostatics.condition import DutyRange
 from camwright.measures import MEASURES, Worst
 from camwright.measures.shaft import SHAFT_MEASURES
 from camwright.messages import Message, quantity
@@ -17,6 +19,7 @@ from camwright.units import DEGREE, NEWTON_METRE
 
 __all__ = ["Stressed", "stressed_parts", "torsion_assumptions"]
 
+DutyOf = Callable[[Turn], DutyRange | None]
 # Key and shaft are of a plain steel, such as normalised C45, with this yield strength in MPa.
 _YIELD = 300.0
 # A key's flank yields at 0.9 of that (DIN 6892). Usual practice allows the others, for one-way and reversing torque.
@@ -60,7 +63,7 @@ class Stressed:
             "MPa",
             "<=",
             angle,
-            Message(f"the {self.what}", said) * (not passed),
+            Message(f"the {self.what}", said),
             self.worst.condition.reported,
         )
         return Check.of(self.name, finite(self.stress), limit, passed, *about)
@@ -71,9 +74,9 @@ class Stressed:
         return Message(f"The {self.what}", self._said("usual practice allows", self.usual)) * unwise
 
 
-def _key(cycle: Cycle, stem: str, prefix: str, limit: float | None) -> Stressed:
+def _key(cycle: Cycle, stem: str, prefix: str, limit: float | None, duty: DutyRange | None) -> Stressed:
     blank = cycle.mechanism.blank
-    worst, driving, braking = cycle.worst_over([MEASURES["torque"], _DRIVING, _BRAKING])
+    worst, driving, braking = cycle.worst_over([MEASURES["torque"], _DRIVING, _BRAKING], duty)
     length = cycle.mechanism.surface.length(cycle.mechanism.contact_travel)
     pressure = worst.value * NEWTON_METRE / (blank.bore_radius * _BEARING * blank.key_depth * length)
     reverses = min(driving.value, -braking.value) > 0.1 * worst.value
@@ -89,11 +92,12 @@ def _key(cycle: Cycle, stem: str, prefix: str, limit: float | None) -> Stressed:
     )
 
 
-def _greatest_torque(shaft: Camshaft) -> Worst:
-    """No cam is first, so any of them may lie beyond a section of the shaft. All that pull one way then add up."""
-    conditions = [shaft.nominal, shaft.worst_over([SHAFT_MEASURES["torque"]])[0].condition]
-    conditions += [cycle.worst_in_duty("torque").condition for cycle in shaft.cycles.values()]
-    conditions += shaft.duty.corner_cases
+def _greatest_torque(shaft: Camshaft, duty_of: DutyOf) -> Worst:
+    """Bound the torque in any section. The cams' order is unknown, so all torques of one sign are added."""
+    turns = [(shaft, SHAFT_MEASURES), *((cycle, MEASURES) for cycle in shaft.cycles.values())]
+    conditions = [shaft.nominal] * (duty_of(shaft) is None)
+    conditions += [turn.worst_over([own["torque"]], duty_of(turn))[0].condition for turn, own in turns]
+    conditions += (duty_of(shaft) or shaft.duty).corner_cases
     found = []
     for condition in dict.fromkeys(conditions):
         cams = [
@@ -106,15 +110,16 @@ def _greatest_torque(shaft: Camshaft) -> Worst:
     return max(found, key=lambda each: each.value)
 
 
-def stressed_parts(shaft: Camshaft) -> Iterator[Stressed]:
+def stressed_parts(shaft: Camshaft, duty_of: DutyOf = lambda _: None) -> Iterator[Stressed]:
+    """`duty_of` may give a cam or the shaft another duty than the spec's."""
     if (drive := shaft.machine.spec.drive) is None:
         return
     prefixes = {cam.stem: cam.prefix for cam in shaft.machine.cams}
     for stem, cycle in shaft.cycles.items():
         if cycle.mechanism.blank.key_width:
-            yield _key(cycle, stem, prefixes.get(stem, f"{stem}."), drive.limits.key_pressure)
+            yield _key(cycle, stem, prefixes.get(stem, f"{stem}."), drive.limits.key_pressure, duty_of(cycle))
     if bores := [cycle.spec.cam.bore for cycle in shaft.cycles.values() if cycle.spec.cam.bore]:
-        worst = _greatest_torque(shaft)
+        worst = _greatest_torque(shaft, duty_of)
         yield Stressed(
             "drive.shaft_stress",
             "camshaft's shear stress in torsion",

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from camwright.analysis.cycle import Cycle
 from camwright.measures import MEASURES
-from camwright.messages import Message, quantity
+from camwright.messages import Message, figure, quantity
 from camwright.results import Rigidity
 from camwright.spec.partners import softest_shaft
 from camwright.verdict.rigidity import DAMPING, ERROR
@@ -31,8 +31,8 @@ def _about_method(cycle: Cycle, damping: float) -> Iterator[str]:
         yield f"{train} No gap opens, so its figures are those of the linear solution, in its periodic steady state."
     else:
         yield (
-            f"{train} Its figures come from a simulation in time, because {cycle.simulated}. Contacts only push, "
-            "and a standstill counts as a crawl."
+            f"{train} Its figures come from a simulation in time, because {cycle.simulated}. Contacts carry "
+            "no tension, and standstill is simulated as a very low speed."
         )
         worst = cycle.worst_in_duty("normal_force").condition
         if rattling := next(
@@ -52,7 +52,7 @@ def _about_shaft(cycle: Cycle) -> str:
     mates = [each.spec for each in cycle.spec.sharing.mates]
     if (twist := softest_shaft([cycle.spec, *mates])) is None:
         return "The camshaft is rigid."
-    torque = "The torque is that at the cam, without what accelerates shaft_inertia."
+    torque = "The torque is taken at the cam, and excludes the torque that accelerates shaft_inertia."
     if not mates:
         return f"The camshaft twists too. {torque}"
     rigid = ", ".join(sorted(each.name for each in mates if not each.dynamics))
@@ -73,29 +73,33 @@ def _about_rigid_links(cycle: Cycle, needed: Rigidity | None) -> Iterator[str]:
         yield "All links are rigid. Elasticity is not modelled where several cams drive one linkage."
     elif needed and needed.natural_frequency_hz and needed.stiffness:
         gaps = mechanism.lash or mechanism.surface.clearance
+        yield "All links are rigid. To count a follower train's elasticity, add a dynamics section."
         yield Message(
-            f"All links are rigid. {'Impacts apart, the' if gaps else 'The'} forces hold within {ERROR:.0%} if the "
-            f"train's natural frequency is above {needed.natural_frequency_hz:,.0f} Hz, a stiffness of ",
-            quantity(needed.stiffness, needed.stiffness_unit, ",.0f"),
-            f", with {DAMPING:.0%} damping. For a softer train, add a dynamics section.",
+            f"{'Impacts apart, the' if gaps else 'The'} rigid forces hold within {ERROR:.0%} if the train's natural "
+            f"frequency is above {needed.natural_frequency_hz:,.0f} Hz, a stiffness of ",
+            figure(needed.stiffness, needed.stiffness_unit, 3),
+            f", with {DAMPING:.0%} damping.",
         )
         slope = float(abs(cycle.efforts.load_slope).max()) / mechanism.travel.stiffness
         if slope > ERROR * needed.stiffness / 5:
             yield Message(
                 "The load changes by up to ",
                 quantity(slope, needed.stiffness_unit, ",.0f"),
-                " of the member's travel. A train that yields lags behind the cam, and the member then meets another "
-                "load than the rigid result shows.",
+                " of the member's travel. A train that yields lags behind the cam, and the member's load "
+                "then differs from the rigid result.",
             )
     elif needed:
         why = (
-            "the motion sets it ringing. Add a dynamics section, or use laws without steps"
+            "the steps in the motion excite it. Add a dynamics section, or use laws without steps"
             if cycle.motion.joints
             else "the least vibration uses up the margin. Add a dynamics section"
         )
         yield f"All links are rigid, but no train is stiff enough for the forces to hold within {ERROR:.0%}: {why}."
     if math.isinf(mechanism.loading.steepest(mechanism.stroke)):
-        yield "The load steps at a position. That sets any real train ringing, which the rigid result leaves out."
+        yield (
+            "The load steps at a position. That excites vibration in any real follower train, which a rigid "
+            "analysis leaves out."
+        )
 
 
 def _about_rigid_gaps(cycle: Cycle) -> Iterator[str]:
@@ -115,7 +119,10 @@ def _about_rigid_gaps(cycle: Cycle) -> Iterator[str]:
                 f"so grows with a stiffer train. They leave out any bounce after it too.{more}",
             )
         elif MEASURES[name].applies(cycle.spec):
-            yield f"The rigid force never changes flank, but vibration could take the roller across its play.{more}"
+            yield (
+                "With rigid links the roller stays on one flank, but vibration could carry it across the "
+                f"clearance.{more}"
+            )
     if cycle.mechanism.lash:
         yield "Within the lash, the rigid forces are those of a follower that stays on the cam."
 
@@ -131,8 +138,8 @@ def train_warnings(cycle: Cycle) -> Iterator[str]:
         and (others := [k for k in keys if getattr(stated, k) != getattr(twist, k)])
     ):
         yield (
-            f"Its dynamics.{' and '.join(others)} is not used, since all cams twist one shaft and another cam states "
-            "a softer one. Give them all the same."
+            "All cams share one shaft, and another cam states a softer one, which overrides this cam's "
+            f"dynamics.{' and '.join(others)}. Give every cam the same values."
         )
 
 

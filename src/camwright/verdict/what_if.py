@@ -11,7 +11,8 @@ from camwright.analysis.requirements import Requirement
 from camwright.analysis.turn import Turn
 from camwright.kinetostatics.condition import LoadCase
 from camwright.measures import MEASURES, Measure
-from camwright.messages import Message, joined, quantity
+from camwright.measures.terms import term_of
+from camwright.messages import Message, figure, joined
 from camwright.results import WhatIf
 from camwright.results.base import finite
 
@@ -43,7 +44,11 @@ def _cases(turn: Turn, shown: list[Measure], unit_of: Callable[[Measure], str]) 
     for index, (name, condition) in enumerate(cases.items()):
         failed = [each for each in wanted if not each.is_met_by(values[each.measure][index])]
         misses = joined(", and ", (_miss(e, values[e.measure][index], unit_of(e.measure)) for e in failed))
-        warning = Message(f"{name.capitalize()}, ", misses, ". Give the spec a duty to design for that.")
+        warning = Message(
+            f"{'With no load' if name == 'empty' else name.capitalize()}, ",
+            misses,
+            ". Give the spec a duty to design for that.",
+        )
         figures = [finite(values[measure][index]) for measure in shown]
         yield _Case(name, condition, figures, [each.name for each in failed], warning * bool(failed))
 
@@ -67,10 +72,8 @@ def shaft_warnings(shaft: Camshaft) -> list[str]:
 
 
 def _miss(requirement: Requirement, value: float, unit: str) -> Message:
-    reached, limit = (
-        quantity(value, unit, ".0f" if abs(value) >= 100 else ".4g"),
-        quantity(requirement.limit, unit),
-    )
+    reached, limit = figure(value, unit), figure(requirement.limit, unit, 6)
     if failure := requirement.measure.failure:
         return Message(f"{failure} (", reached, ", limit ", limit, ")")
-    return Message(f"{requirement.name.replace('_', ' ')} reaches ", reached, " (limit ", limit, ")")
+    way = "reaches" if requirement.measure.upper else "falls to"
+    return Message(f"{term_of(requirement.name)} {way} ", reached, " (limit ", limit, ")")

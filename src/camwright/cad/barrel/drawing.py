@@ -157,8 +157,8 @@ def drawing_of(drum: Drum, stamp: Stamp, first: int = 0) -> Sheet:
         f"{drum.stem}-inspection.csv. They twist with depth, so the development on sheet 2 holds at the rim alone. Do "
         "not scale this sheet.",
         running_order(drum, first),
-        "Angles under the development are the cam angles at which the roller is there. A chain line is its axis, whose "
-        "lowest and highest places are boxed. The frame holds for the whole flank towards −Z.",
+        "Angles under the development are cam angles. The chain line is the path of the roller's axis; its "
+        "lowest and highest positions are boxed. The profile tolerance applies to the whole −Z flank.",
     )
     sheet = legend.sheet(stamp, list(_facts(drum, legend)), notes)
     section = AxialSection(sheet, drum, diameters=2)

@@ -132,6 +132,6 @@ def _write_curve(drum: Drum, flank: int, degrees: Floats, radius: float, path: P
 def _curve_error(drum: Drum, flank: int, radius: float, path: Path) -> float:
     rows = path.read_text(encoding="ascii").replace(drum.export.unit_suffix, "").splitlines()
     if len(rows) < 3 or rows[0] != rows[-1]:
-        raise ValueError("it is no closed curve")
+        raise ValueError("it is not a closed curve")
     x, y, z = np.loadtxt(rows).T * drum.export.unit_length
     return max(drum.error(flank, x + 1j * y, z), float(np.abs(np.hypot(x, y) - radius).max()))

@@ -30,7 +30,7 @@ from scipy.interpolate import make_interp_spline
 
 from camwright.cad.importing.curves import Curve, arc, bulged, spline
 from camwright.cad.importing.dxf_text import mended
-from camwright.errors import Problem, SpecError
+from camwright.errors import SpecError
 from camwright.units import TURN, Points
 
 __all__ = ["DrawnBody", "DrawnGeometry", "is_dxf", "read_dxf", "read_layers"]
@@ -108,7 +108,7 @@ def read_layers(path: Path, layers: Sequence[str], spacing: float, unit: float) 
         curves = list(_curves(entity))
         if not curves or not all(np.isfinite(curve.points).all() for curve in curves):
             raise ValueError(
-                f"a {entity.dxftype()} on its layer {entity.dxf.layer} is no curve in the XY plane"
+                f"a {entity.dxftype()} on its layer {entity.dxf.layer} is not a curve in the XY plane"
             )
         first, *rest = (curve.resampled(spacing / unit) * unit for curve in curves)
         return np.concatenate([first, *(each[1:] for each in rest)])
@@ -130,14 +130,14 @@ def read_dxf(content: bytes, name: str) -> DrawnGeometry:
         raise
     except Exception as error:  # a damaged drawing fails in many ways
         message = f"this DXF is damaged ({error}). Open it in a CAD program and save it again"
-        raise SpecError([Problem(message, file=name)]) from None
+        raise SpecError(message, file=name) from None
     if len(curves) > _MOST_CURVES:
         message = f"this DXF has more than {_MOST_CURVES:,} curves. Save the cam's outline alone"
-        raise SpecError([Problem(message, file=name)])
+        raise SpecError(message, file=name)
     if not curves:
         kinds = ", ".join(sorted({entity.dxftype() for entity in document.modelspace()})) or "nothing"
         cure = "Draw the outline in the XY plane, of lines, arcs, splines or polylines"
-        raise SpecError([Problem(f"this DXF's model space holds {kinds}. {cure}", file=name)])
+        raise SpecError(f"this DXF's model space holds {kinds}. {cure}", file=name)
     return DrawnGeometry("dxf", (DrawnBody(tuple(curves)),), unit)
 
 

@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterator
 from itertools import pairwise
 
-from camwright.errors import Problem, SpecError
+from camwright.errors import SpecError
 
 __all__ = ["mended"]
 
@@ -43,7 +43,7 @@ def mended(content: bytes, file: str) -> bytes:
             records[-1].append((code, value))
     kinds = [record[0][1] for record in records[1:]]
     if not {b"ENDSEC", b"EOF"} & {*kinds[-1:]}:
-        raise SpecError([Problem("this DXF is cut short: it has no EOF. Save or copy it again", file=file)])
+        raise SpecError("this DXF is cut short: it has no EOF. Save or copy it again", file=file)
     if b"SECTION" not in kinds:
         records[0] = [(0, b"SECTION"), (2, b"ENTITIES")]
     if {*_SUBCLASSES, *_ANNOTATIONS} & {*kinds}:
@@ -56,8 +56,8 @@ def _tags(content: bytes, file: str) -> Iterator[tuple[int, int, bytes]]:
     lines = enumerate(re.split(rb"\r*\n|\r", content.removeprefix(b"\xef\xbb\xbf").rstrip(b"\x1a")), 1)
     for line, code in ((line, code.strip()) for line, code in lines if code.strip()):
         if not code.isdigit() or len(code) > 4:
-            message = f"this is no sound DXF: {_shown(code)} stands where a group code should. {_CURE}"
-            raise SpecError([Problem(message, file=file, line=line)])
+            message = f"this DXF is malformed: {_shown(code)} stands where a group code should. {_CURE}"
+            raise SpecError(message, file=file, line=line)
         value = next(lines, (0, b""))[1]
         if int(code) != 999:
             yield line, int(code), value
@@ -75,7 +75,7 @@ def _number(value: bytes, file: str, line: int) -> bytes:
     try:
         float(plain)
     except ValueError:
-        raise SpecError([Problem(f"{_shown(value)} is no number. {_CURE}", file=file, line=line)]) from None
+        raise SpecError(f"{_shown(value)} is not a number. {_CURE}", file=file, line=line) from None
     return plain
 
 

@@ -13,7 +13,7 @@ from itertools import pairwise
 
 from camwright.cad.arcs import Arc
 from camwright.errors import SpecError
-from camwright.spec.export import CONTROLLERS, ControllerName, Export
+from camwright.spec.export import ControllerName, Export
 
 __all__ = ["Dialect", "Station", "dialect_of"]
 
@@ -157,7 +157,6 @@ class Dialect:
 
         An angle from 0 up to 360° puts the work in the same place whether or not the axis wraps, by either way round.
         """
-        self._require_four_axes()
         return f"G0 {self._absolute(self._degrees(round(angle, self.angle_decimals) % 360))}"
 
     def index_on(self, before: float, angle: float) -> list[str]:
@@ -173,7 +172,6 @@ class Dialect:
 
         Controllers differ in which way an absolute angle turns an axis that wraps, and agree on an increment.
         """
-        self._require_four_axes()
         moves = [
             f"G1 {self._linear(before, after)} {self._increment(before.angle, after.angle)} "
             f"F{_floored(min(1 / time, self.largest_inverse_time), 3)}"
@@ -210,15 +208,6 @@ class Dialect:
         steps = zip("XYZ", first, last, strict=True)
         return " ".join(f"{axis}{self.number(end - start)}" for axis, start, end in steps)
 
-    def _require_four_axes(self) -> None:
-        machining = self.export.machining
-        if not machining.abilities.four_axes:
-            others = ", ".join(name for name, can in CONTROLLERS.items() if name and can.four_axes)
-            raise SpecError(
-                f"{machining.controller} has no rotary axis with inverse-time feed. Choose one of {others}",
-                "export.machining.controller",
-            )
-
 
 class LinuxCnc(Dialect):
     def _modes(self) -> Iterator[str]:
@@ -242,7 +231,7 @@ class Grbl(Dialect):
 class Fanuc(Dialect):
     largest_inverse_time = 9999.999
     feed_decimals = 1, 2
-    number_digits = 4
+    number_digits, last_number = 4, 7999  # Higher numbers are the machine builder's.
 
     def _remark(self, line: str) -> str:
         # A colon starts a program in the tape code, and there are no small letters.
@@ -251,6 +240,11 @@ class Fanuc(Dialect):
     @property
     def program_name(self) -> str:
         number = (self.export.machining.program_number or _FIRST_NUMBER) + self.index
+        if number > self.last_number:
+            raise SpecError(
+                f"this design's programs would be numbered up to {number}, beyond {self.last_number}. Start lower",
+                "export.machining.program_number",
+            )
         return f"O{number:0{self.number_digits}d}"
 
     def _framed(self, blocks: list[str]) -> list[str]:
@@ -267,7 +261,7 @@ class Fanuc(Dialect):
 class Haas(Fanuc):
     largest_inverse_time = 45_000.0
     feed_decimals = 1, 3
-    number_digits = 5
+    number_digits, last_number = 5, 8999
 
     def _opening(self, spindle_speed: float) -> Iterator[str]:
         yield from super()._opening(spindle_speed)
@@ -300,7 +294,9 @@ class _ToolTable(Dialect):
 class Siemens(_ToolTable):
     @property
     def file_name(self) -> str:
-        return self.stem.replace("-", "_") + ".mpf"  # A name has only letters, digits and underscores.
+        """A name begins with two letters, and has at most 24 letters, digits and underscores."""
+        name = "cam_" * (not (self.stem + "_")[:2].isalpha()) + self.stem.replace("-", "_")
+        return (name if len(name) <= 24 else f"{name[:11]}_{name[-12:]}") + ".mpf"
 
     def _opening(self, spindle_speed: float) -> Iterator[str]:
         # G71 and G70 would leave the feed in the machine's own unit. TRANS alone clears a programmed frame.

@@ -248,7 +248,9 @@ class SiemensReader(IsoReader):
 
     def _blocks(self, lines: list[str], name: str) -> list[tuple[int, str]]:
         if not re.fullmatch(r"[A-Za-z]{2}\w{0,22}", name, re.ASCII):
-            raise ValueError("its name is none that a program may have")
+            raise ValueError(
+                "a program's name must start with two letters, and have at most 24 letters, digits or underscores"
+            )
         return list(enumerate(lines, 1))
 
     def _block(self, text: str) -> None:

@@ -63,7 +63,7 @@ class KlartextReader:
         elif re.fullmatch(r"M\d{1,3}", text):
             machine.switch(int(text[1:]))
         else:
-            raise machine.reject("is no block that is known")
+            raise machine.reject("is an unknown kind of block")
 
     def _length(self, digits: str | None) -> float | None:
         if digits and len(digits.partition(".")[2]) > 4 + self.inch:

@@ -167,7 +167,9 @@ class Mill:
         if feed is not None and not (minutes or feed) > 0:
             raise self.reject("has no feed")
         if turning and (self._side or (feed is not None and minutes is None)):
-            raise self.reject("turns the rotary axis under compensation, or at a feed that is no time")
+            raise self.reject(
+                "turns the rotary axis with radius compensation on, or without inverse-time feed (G93)"
+            )
         self._judge(sideways or turning, z)
         for key, needed in (("coolant", z < self.top), ("rotary_clamp", turning)):
             if needed and key in self._switches and key not in self._switched:

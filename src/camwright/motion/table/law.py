@@ -12,7 +12,7 @@ import numpy as np
 
 from camwright.errors import SpecError
 from camwright.inputs.lift import LEAST_ROWS, Lift
-from camwright.motion.splines import Condition, Spline
+from camwright.motion.splines import BoundaryCondition, Spline
 from camwright.motion.table.fit import Fit, fit_segment, fit_turn
 from camwright.motion.table.scatter import Scatter, scatter_of
 from camwright.motion.table.stretch import Boundary
@@ -35,7 +35,7 @@ class Setting:
 
     span: float
     scale: float
-    conditions: Sequence[Condition]
+    conditions: Sequence[BoundaryCondition]
     stated: frozenset[tuple[int, int]]
     alone: bool
     bare: float
@@ -90,7 +90,7 @@ def _table_law(spec: LawSpec, setting: Setting) -> TableLaw:
     x, y = lift.angles, lift.positions * (np.sign(lift.positions[-1] - lift.positions[0]) if end else 1)
     x = x if span == 360 and not end else (x - x[0]) * span / np.ptp(x)
     if spec.reverse:
-        x, y = span - x[::-1], -y[::-1]
+        x, y = span - x[::-1], y[::-1] * (-1 if end else 1)
     free_peak, gain = None, unit
     if setting.alone and not setting.stated:
         fit = fit_turn(x[:-1], y[:-1], tolerance, span)

@@ -7,6 +7,7 @@ from typing import Any
 
 from camwright.analysis.requirements import Requirement
 from camwright.errors import InfeasibleError, SpecError
+from camwright.measures.terms import term_of
 from camwright.messages import Message, Units, joined, quantity
 from camwright.optimize.explain.active import active_constraints, named
 from camwright.optimize.model.goal import ANY, Aim, Goal
@@ -76,10 +77,10 @@ def conflict(
     if remedies:
         advice = Message(_REMEDIES, joined("; ", (remedy.text for remedy in remedies)), ".")
     message = Message(
-        "No feasible design was found. The nearest misses ",
+        "No feasible design was found. The nearest one misses its limit on ",
         joined(" and ", map(_violation, failed)),
-        "." + f" It is limited by {', '.join(map(str, limiting))}." * bool(limiting),
-        f" A timing exists up to {speed:g} rpm." * bool(speed),
+        "." + f" It is limited by {', '.join(map(_constraint, limiting))}." * bool(limiting),
+        f" All rules and limits can be met at up to {speed:g} rpm." * bool(speed),
         advice,
     )
     return failed, remedies, message
@@ -95,8 +96,8 @@ def _least_violation(descent: Descent, nearest: Candidate) -> GroupRun | None:
 
 
 def _violation(check: Check) -> Message:
-    value = "unbounded" if check.value is None else quantity(check.value, check.unit, ".6g", named=False)
-    return Message(f"{check.name} (", value, " against ", quantity(check.limit, check.unit), ")")
+    value = "unbounded" if check.value is None else quantity(check.value, check.unit, ".4g", named=False)
+    return Message(f"{_term(check.name)} (", value, " against ", quantity(check.limit, check.unit), ")")
 
 
 def _cured(nearest: Candidate, unwound: Machine | None) -> list[Check]:
@@ -114,12 +115,22 @@ def _loosened(group: Group, path: str, name: str, value: float, sign: int) -> Cu
     return Cure(name, size * rounded((value + sign * _ROOM * abs(value)) / size, up=sign > 0), unit=unit)
 
 
+def _term(name: str) -> str:
+    own, of, whose = name.partition(" of ")
+    return term_of(own) + of + whose
+
+
+def _constraint(entry: ActiveConstraint) -> str:
+    return _term(entry.name) if entry.kind == "limit" else f"the {entry.kind} of {entry.name}"
+
+
 def _negotiable(cam: CamCandidate) -> dict[str, Requirement]:
     """Returns by name the requirements that a single number under `limits` states."""
     return {
         each.name: each
         for each in cam.cycle.requirements
         if each.stated and each.measure.limit_key not in ("", "joint_reaction") and not each.measure.must
+        if not (each.measure.rating and each.measure.rating(cam.cycle.spec) == each.limit)
     }
 
 

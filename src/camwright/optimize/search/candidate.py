@@ -134,7 +134,10 @@ class Candidate:
         """Sound designs come first, then other feasible ones, by their goals; the rest by their relative violations."""
         if self.feasible:
             return int(not self.sound), self.score
-        shares = (abs(check.margin or math.inf) / (abs(check.limit) or 1.0) for check in self.failures)
+        shares = (
+            math.inf if check.margin is None else abs(check.margin) / (abs(check.limit) or 1.0)
+            for check in self.failures
+        )
         return 2, math.log(sum(min(share, 1e30) + _GRAZE for share in shares))
 
     def beats(self, other: "Candidate | None", by: float = 0.0) -> bool:
