@@ -170,14 +170,14 @@ def _quantities_stay():
 def designed(common_folder):
     """The result of a bundled example, designed once for all workers. Tests must not change its record."""
     import camwright
-    from support.specs import EXAMPLES
+    from support.specs import SPECS
 
     (out := common_folder / "examples").mkdir(exist_ok=True)
 
     def result(name):
         with FileLock(out / f".{name}.lock"):
             if not (kept := out / f".{name}.json").exists():
-                kept.write_text(json.dumps(camwright.design(EXAMPLES[name], out).summary))
+                kept.write_text(json.dumps(camwright.design(SPECS[name], out).summary))
         return camwright.Result(json.loads(kept.read_text()))
 
     return result

@@ -50,18 +50,18 @@ def installed(folder, *requirements, libraries=""):
     assert call(
         scripts / "python", "-c", "import camwright; print(camwright.__file__)", cwd=folder
     ).startswith(home)
-    for name in ("carton-folder", "drum-pusher", "rocker-flat"):
+    for name in ("carton-folder", "drum-pusher", "five-bar", "rocker-flat"):
         call(scripts / "camwright", "new", name, cwd=folder)
     return scripts / "camwright"
 
 
-def designs_the_flagship_and_a_barrel(command, folder):
+def designs_the_flagship_a_barrel_and_a_five_bar(command, folder):
     summary = json.loads(call(command, "design", "carton-folder.yaml", "--json", cwd=folder))
-    assert summary["status"] == "pass" and "KR 35" in [part["designation"] for part in summary["parts"]]
+    assert summary["status"] == "pass" and "KR 32" in [part["designation"] for part in summary["parts"]]
     call(
         command.with_name("python"),
         "-c",
-        "import camwright; assert camwright.design('drum-pusher.yaml').passed",
+        "import camwright; assert all(camwright.design(f'{name}.yaml').passed for name in ('drum-pusher', 'five-bar'))",
         cwd=folder,
     )
 
@@ -75,7 +75,7 @@ def test_the_wheel_designs_and_serves(tmp_path):
     data = [path for path in (ROOT / "src").glob("camwright/**/*.*") if path.suffix != ".pyc"]
     assert {path.relative_to(ROOT / "src").as_posix() for path in data} <= set(names)
     command = installed(tmp_path, "--no-deps", wheel, libraries=sysconfig.get_path("purelib"))
-    designs_the_flagship_and_a_barrel(command, tmp_path)
+    designs_the_flagship_a_barrel_and_a_five_bar(command, tmp_path)
     serve = [command, "serve", "rocker-flat.yaml", "--interval", 10, "--limit", 1, "--force"]
     with running(serve, log := tmp_path / "log", cwd=tmp_path) as process:
         wait_for(
@@ -100,6 +100,6 @@ def test_a_git_url_works_with_the_lowest_versions_that_it_declares(tmp_path):
     def passes(*arguments):
         return json.loads(call(command, *arguments, "--json", cwd=tmp_path))["status"] == "pass"
 
-    designs_the_flagship_and_a_barrel(command, tmp_path)
+    designs_the_flagship_a_barrel_and_a_five_bar(command, tmp_path)
     assert passes("sweep", "rocker-flat.yaml", "--vary", "cam.width=2 cm,1 in", "--workers", 1)
     assert passes("reproduce", ROOT / "tests" / "record" / "format-1" / "fixture" / "v0001")

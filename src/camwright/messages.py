@@ -6,6 +6,7 @@ A message is a `str`, whose text is metric. `+`, `*` and `joined` keep its quant
 such as an f-string, gives plain metric text, so those come after `Units.text`.
 """
 
+import math
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -22,6 +23,7 @@ __all__ = [
     "Units",
     "figure",
     "joined",
+    "larger_unit",
     "message_of",
     "quantities",
     "quantity",
@@ -29,6 +31,14 @@ __all__ = [
 
 # Fewer significant digits in inches would hide a difference that the metric figure shows.
 _LEAST_INCH_DIGITS = 4
+_LARGER = {
+    "mm/s": ("m/s", 1e3),
+    "mm/s²": ("m/s²", 1e3),
+    "mm/s³": ("m/s³", 1e3),
+    "deg/s²": ("rad/s²", math.degrees(1)),
+    "deg/s³": ("rad/s³", math.degrees(1)),
+    "W": ("kW", 1e3),
+}
 
 
 @dataclass(frozen=True)
@@ -88,10 +98,16 @@ def quantity(value: float, unit: str, format: str = "g", named: bool = True) -> 
     return Message(Quantity(float(value), unit, format, named))
 
 
-def figure(value: float, unit: str, digits: int = 4) -> Message:
-    """Write a quantity to so many significant digits, with no exponent however large it is."""
-    rounded = float(f"{value:.{digits}g}")
-    return quantity(rounded, unit, f",.{digits + 12}g" if abs(rounded) >= 1e4 else f".{max(digits, 4)}g")
+def larger_unit(unit: str, value: float) -> tuple[str, float]:
+    """Return the unit in which an engineer would write a value of this size, and how many of `unit` that is."""
+    return _LARGER[unit] if unit in _LARGER and abs(value) >= 1e4 else (unit, 1.0)
+
+
+def figure(value: float, unit: str, digits: int = 4, beside: float | None = None) -> Message:
+    """Write a quantity to so many digits, with no exponent, in a unit that suits it or the value `beside` it."""
+    name, size = larger_unit(unit, value if beside is None else beside)
+    rounded = float(f"{value / size:.{digits}g}")
+    return quantity(rounded, name, f",.{digits + 12}g" if abs(rounded) >= 1e4 else f".{max(digits, 4)}g")
 
 
 def quantities(values: Iterable[float], unit: str, separator: str, format: str = "g") -> Message:

@@ -41,8 +41,8 @@ def least_ripple(cycle):
     return linprog(cost, rows, np.append(-torques, torques), bounds=(None, None)).fun
 
 
-def test_the_flagship_s_worst_ripple(designed):
-    result = designed("carton-folder")
+def test_a_rocker_s_worst_ripple(designed):
+    result = designed("rocker-folder")
     duty = result.summary["balancer"]["duty"]
     cycles = [
         cycle_of(camwright.load_spec(result.record / f"{name}.yaml")) for name in ("design", "balancer")

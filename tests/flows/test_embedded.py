@@ -15,7 +15,7 @@ import pytest
 import camwright
 from camwright.hosting.settings import configured_api_url
 from support.programs import COMMAND, children, gone, run, running, wait_for
-from support.specs import EXAMPLES, example, write
+from support.specs import SPECS, example, write
 
 TASKS = [
     "load spec", "synthesize motion law", "optimize parameters", "minimize phase angle", "kinetostatic check",
@@ -40,20 +40,20 @@ def history(home):
 
 
 @pytest.mark.slow
-def test_the_flagship_completes_seven_tasks_and_new_export_settings_optimise_nothing(home, tmp_path):
-    done = run("design", EXAMPLES["carton-folder"], "--json", env=home, cwd=tmp_path)
+def test_a_design_completes_seven_tasks_and_new_export_settings_optimise_nothing(home, tmp_path):
+    done = run("design", SPECS["rocker-folder"], "--json", env=home, cwd=tmp_path)
     assert done.returncode == 0, done.stderr
     assert history(home)[-1] == ("Completed", [(name, "Completed") for name in TASKS])
     assert all(name in done.stderr for name in TASKS)
-    record = tmp_path / "artifacts" / "carton-folder" / "v0001"
+    record = tmp_path / "artifacts" / "rocker-folder" / "v0001"
     assert json.loads(done.stdout) == json.loads((record / "summary.json").read_bytes())
     assert json.loads((record / "manifest.json").read_bytes())["prefect"]["flow_run_name"].startswith(
-        "design carton"
+        "design rocker"
     )
 
     spec = write(
         tmp_path,
-        example("carton-folder", {"export": {"tolerance": 0.01, "machining": {"cutter_diameter": 8}}}),
+        example("rocker-folder", {"export": {"tolerance": 0.01, "machining": {"cutter_diameter": 8}}}),
     )
     done = run("design", spec, env={**home, "PYTHONHASHSEED": "5"}, cwd=tmp_path)
     assert [state for _, state in history(home)[-1][1]] == [
@@ -134,7 +134,7 @@ def test_two_first_runs_at_once(tmp_path):
 @pytest.mark.parametrize(("job", "sign"), [("design", "SIGINT"), ("design", "SIGKILL"), ("sweep", "SIGINT")])
 def test_an_interruption_leaves_no_process(job, sign, home, tmp_path):
     spec = write(
-        tmp_path, example("carton-folder" if job == "design" else "starter", {"speed": 440 + len(sign)})
+        tmp_path, example("rocker-folder" if job == "design" else "starter", {"speed": 440 + len(sign)})
     )
     options = ["--vary", "load=30:40:150", "--workers", 1] * (job == "sweep")
     with running([*COMMAND, job, spec, *options], log := tmp_path / "log", home, tmp_path) as process:

@@ -93,7 +93,7 @@ def test_a_preset_as_points_has_the_same_figures(kind):
 @pytest.mark.parametrize(
     "data",
     [
-        example("carton-folder", dict.fromkeys(("optimize", "minimize_phase", "balancer"))),
+        example("rocker-folder", dict.fromkeys(("optimize", "minimize_phase", "balancer"))),
         changed(
             random_spec("translating-flat-spring-cw"),
             {

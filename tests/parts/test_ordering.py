@@ -164,7 +164,7 @@ def test_the_parts_list_has_blank_treatment_key_roller_and_spring():
 
 @pytest.mark.slow
 def test_the_flagship_can_be_ordered_as_it_stands():
-    design = run_stages(source_of(camwright.load_spec(example("carton-folder"))))
+    design = run_stages(source_of(camwright.load_spec(example("rocker-folder"))))
     summary = design.summary()
     assert (summary["status"], summary["warnings"]) == ("pass", [])
     assert summary["initial"]["duty"]["bearing_life_h"] < 20000

@@ -55,7 +55,7 @@ def test_the_report_works_offline_and_one_cursor_moves_the_mechanism_and_the_plo
 
 def test_the_report_prints_in_order(designed, tmp_path):
     chromium(
-        designed("carton-folder").record / "report.html",
+        designed("rocker-folder").record / "report.html",
         tmp_path,
         f"--print-to-pdf={tmp_path / 'report.pdf'}",
     )

@@ -16,6 +16,8 @@ from support.properties import numbers
 
 ROOT = Path(__file__).parents[2]
 EXAMPLES = {path.stem: path for path in sorted((ROOT / "configs").rglob("*.yaml"))}
+# A rocker that takes all seven stages, in a third of the flagship's time.
+SPECS = {**EXAMPLES, "rocker-folder": Path(__file__).with_name("rocker-folder.yaml")}
 # A search keeps no margin for the errors of such a cam.
 EXACT_CAM = {"drawing": {"profile_tolerance": 1e-5, "change_per_degree": 1e-5}}
 SMOOTH_LAWS = ("cycloidal", "poly345", "poly4567", "modified_sine", "modified_trapezoid")
@@ -67,7 +69,7 @@ def changed(data, changes):
 
 
 def example(name, changes=None):
-    return changed(yaml.safe_load(EXAMPLES[name].read_text("utf-8")), changes or {})
+    return changed(yaml.safe_load(SPECS[name].read_text("utf-8")), changes or {})
 
 
 def write(folder, data, name="spec.yaml"):

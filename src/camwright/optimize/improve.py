@@ -1,6 +1,6 @@
 """The optimisation of a machine from its spec to a better one, with its coils and its drawings' margins."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -84,20 +84,38 @@ def _with_margins(
             break
         tighter |= lacking
         report("searching again, with a margin for the drawing's tolerances")
-        machine = written.changed({path: margin.limit for path, margin in tighter.items()})
-        if not (found := _searched(Group(machine, group.scope), stated)).feasible:
+        limits = {path: margin.limit for path, margin in tighter.items()}
+        for start in _starts(group, found.machine):
+            if (found := _searched(Group(start.changed(limits), group.scope), stated)).feasible:
+                break
+        else:
             return None
     said = found.report([margin.text for margin in tighter.values()])
     names = {margin.check: margin.check.replace(margin.key, margin.serves, 1) for margin in tighter.values()}
     binding = said.binding and [
         each.model_copy(update={"name": names.get(each.name, each.name)}) for each in said.binding
     ]
+    paths = [*tighter, *(cam.path("optimize") for cam in group.cams if cam.spec.optimize)]
     restored = (
-        found.machine.changed({path: value_at(written.spec, path) for path in tighter})
+        found.machine.changed({path: value_at(written.spec, path) for path in paths})
         if tighter
         else found.machine
     )
     return restored, said.model_copy(update={"binding": binding}) if binding else said
+
+
+def _starts(group: Group, optimum: Machine) -> Iterator[Machine]:
+    """Yield the starts of a search with tighter limits: the last optimum with its rollers, and then any rollers."""
+    written, choosing = group.machine, False
+    specs = []
+    for cam, found in zip(written.specs, optimum.specs, strict=True):
+        choosing |= bool(cam.optimize and cam.optimize.rollers)
+        asked = cam.optimize and cam.optimize.model_copy(update={"rollers": ()})
+        specs.append(replace_values(found, {"closure": cam.closure, "limits": cam.limits, "optimize": asked}))
+    if not group.scope.timed:  # A timing finds its own starts.
+        yield optimum.with_specs(specs)
+    if choosing or group.scope.timed:
+        yield written
 
 
 def _searched(group: Group, stated: Machine) -> _Outcome:

@@ -144,7 +144,7 @@ def path_term(path: str, spec: Spec) -> str:
             segment = f"{spec.motion[int(number) - 1].kind} {number}"
             return f"{'angle' if key in ('over', 'dwell') else 'travel'} of {segment}"
         case ["linkage", "points", point, axis]:
-            return f"{'xy'[axis == '2']} of point {point}"
+            return f"{'XY'[axis.lower() in ('2', 'y')]} of point {point}"
         case steps:
             words = (_WORDS.get(step, step.replace("_", " ")) for step in steps[steps[0] in _SECTIONS :])
             return " ".join(words)

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
-from camwright.messages import Units
+from camwright.messages import Units, larger_unit
 from camwright.parts.materials import KNOWN_CYCLES
 from camwright.spec import AnySpec
 from camwright.spec.fields import units_of
@@ -13,17 +13,6 @@ from camwright.spec.paths import unit_name_at
 
 __all__ = ["Notation", "TextTable", "capitalised", "counted", "number", "suitable_unit"]
 
-# From this size on, a value is written in the larger unit, which is so many of the smaller.
-_LARGE = 1e4
-_LARGER = {
-    "mm/s": ("m/s", 1e3),
-    "mm/s²": ("m/s²", 1e3),
-    "mm/s³": ("m/s³", 1e3),
-    "deg/s²": ("rad/s²", math.degrees(1)),
-    "deg/s³": ("rad/s³", math.degrees(1)),
-    "in/s³": ("ft/s³", 12.0),
-    "W": ("kW", 1e3),
-}
 # No life is written as more than this, in hours, and none that only ends with the fatigue data as more than the second.
 _LONGEST, _LONGEST_CAPPED = 1e6, 1e5
 
@@ -48,11 +37,9 @@ def capitalised(text: str) -> str:
 
 def suitable_unit(units: Units, unit: str, values: Iterable[float | None]) -> tuple[str, float]:
     """Return the name of the unit in which an engineer would write some metric values, and its size in `unit`."""
-    name, size = units.name(unit), units.size(unit)
-    if name in _LARGER and any(abs(value or 0.0) >= _LARGE * size for value in values):
-        name, factor = _LARGER[name]
-        size *= factor
-    return name, size
+    largest = max((abs(value or 0.0) for value in values), default=0.0)
+    name, factor = larger_unit(units.name(unit), largest / units.size(unit))
+    return name, units.size(unit) * factor
 
 
 @dataclass(frozen=True)

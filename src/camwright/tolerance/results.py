@@ -8,7 +8,7 @@ import numpy as np
 
 from camwright.analysis.requirements import Requirement
 from camwright.measures.terms import term_of
-from camwright.messages import Aside, Message, joined, quantity
+from camwright.messages import Aside, Message, figure, joined, quantity
 from camwright.results.base import finite
 from camwright.results.tolerance import ExceededLimit, ProfileWave, Tolerance
 from camwright.spec.drawing import Demands
@@ -104,12 +104,13 @@ class Excess(CriticalWave):
             lacking = Message(", for lack of ", quantity(-self.value, "N", ".3g"), " of force")
             return failure + lacking if requirement.name == "lost_contact" else failure
         value = (
-            "reaches " + quantity(self.value, self.unit, ".4g")
+            ("reaches " if requirement.measure.upper else "falls to ")
+            + figure(self.value, self.unit, 4, requirement.limit)
             if math.isfinite(self.value)
             else "is unbounded"
         )
         return Message(
-            f"{term_of(requirement.name)} ", value, " (limit ", quantity(requirement.limit, self.unit), ")"
+            f"{term_of(requirement.name)} ", value, " (limit ", figure(requirement.limit, self.unit, 5), ")"
         )
 
 

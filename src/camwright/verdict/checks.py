@@ -53,9 +53,9 @@ def limit_check(
             where += f" {'and' if where else 'at'} {worst.condition}"
         what = measure.failure or f"{term_of(requirement.name)} is too {'high' if measure.upper else 'low'}"
         digits = 4 if abs(worst.value - limit) > 1e-3 * abs(limit) else 11
-        value = figure(worst.value, unit, digits) if math.isfinite(worst.value) else "unbounded"
+        value = figure(worst.value, unit, digits, limit) if math.isfinite(worst.value) else "unbounded"
         label = f"{measure.quantity} " * bool(measure.quantity)
-        bound = figure(limit, unit, max(digits, 6))
+        bound = figure(limit, unit, max(digits, 5))
         message = Message(f"{what}{where} ({label}", value, ", limit ", bound, f"). {measure.cure}.")
     comparison, condition = (
         "<=" if measure.upper else ">=",

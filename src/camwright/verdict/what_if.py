@@ -72,7 +72,7 @@ def shaft_warnings(shaft: Camshaft) -> list[str]:
 
 
 def _miss(requirement: Requirement, value: float, unit: str) -> Message:
-    reached, limit = figure(value, unit), figure(requirement.limit, unit, 6)
+    reached, limit = figure(value, unit, 4, requirement.limit), figure(requirement.limit, unit, 5)
     if failure := requirement.measure.failure:
         return Message(f"{failure} (", reached, ", limit ", limit, ")")
     way = "reaches" if requirement.measure.upper else "falls to"

@@ -8,7 +8,7 @@ from typing import Any
 from camwright.analysis.requirements import Requirement
 from camwright.errors import InfeasibleError, SpecError
 from camwright.measures.terms import term_of
-from camwright.messages import Message, Units, joined, quantity
+from camwright.messages import Message, Units, figure, joined
 from camwright.optimize.explain.active import active_constraints, named
 from camwright.optimize.model.goal import ANY, Aim, Goal
 from camwright.optimize.model.group import Group
@@ -96,8 +96,8 @@ def _least_violation(descent: Descent, nearest: Candidate) -> GroupRun | None:
 
 
 def _violation(check: Check) -> Message:
-    value = "unbounded" if check.value is None else quantity(check.value, check.unit, ".4g", named=False)
-    return Message(f"{_term(check.name)} (", value, " against ", quantity(check.limit, check.unit), ")")
+    value = "unbounded" if check.value is None else figure(check.value, check.unit, 5, check.limit)
+    return Message(f"{_term(check.name)} (", value, " against ", figure(check.limit, check.unit, 5), ")")
 
 
 def _cured(nearest: Candidate, unwound: Machine | None) -> list[Check]:

@@ -232,7 +232,13 @@ class CamRelaxation:
         self.points = self.points.with_angles(cycle.motion, np.concatenate([np.empty(0), *angles]))
         conditions = self.at_first_speed(conditions, cycle)
         new = set(conditions) - set(self.conditions)
-        if failed and cycle.train and not (new or self._approximates) and len(self.points.k) < before[0] + 4:
+        of_forces = {name for name in failed if not (name in MEASURES and MEASURES[name].geometric)}
+        if (
+            of_forces
+            and cycle.train
+            and not (new or self._approximates)
+            and len(self.points.k) < before[0] + 4
+        ):
             # The model has these points and load cases already, so its vibration is too coarse.
             self.periods = min(4 * max(self.periods, 25), max(len(cycle.train.mass) / 20, self.periods))
         self.conditions = list(dict.fromkeys([*self._nearly_active(run), *conditions]))
