@@ -2,22 +2,20 @@
 
 import os
 import shutil
-import sys
 import tempfile
 from pathlib import Path
 
-from timing import CASES, watched
+from timing import CASES, COMMAND, watched
 
-COMMAND = [sys.executable, "-m", "camwright", "design"]
 SPEC, TABLE = CASES.parent / "feeder.yaml", CASES.parent / "feeder-sizes.csv"
 
 with tempfile.TemporaryDirectory() as folder:
     options = {"cwd": folder, "env": {**os.environ, "CAMWRIGHT_HOME": folder}}
-    watched([*COMMAND, SPEC], **options)  # creates the database
-    together, _ = watched([*COMMAND, SPEC, "--each", TABLE, "--out", "family"], **options)
-    again, _ = watched([*COMMAND, SPEC, "--each", TABLE, "--out", "family"], **options)
+    watched([*COMMAND, "design", SPEC], **options)  # creates the database
+    together, _ = watched([*COMMAND, "design", SPEC, "--each", TABLE, "--out", "family"], **options)
+    again, _ = watched([*COMMAND, "design", SPEC, "--each", TABLE, "--out", "family"], **options)
     apart = 0.0
     for row in sorted(Path(folder).glob("family/*/v0001/spec.yaml")):
-        apart += watched([*COMMAND, shutil.copy(row, folder), "--out", "apart"], **options)[0]
+        apart += watched([*COMMAND, "design", shutil.copy(row, folder), "--out", "apart"], **options)[0]
 print(f"the family: {together:.1f} s, and {again:.1f} s when nothing has changed")
 print(f"twelve commands: {apart:.1f} s; the family takes {together / apart:.0%} of that")

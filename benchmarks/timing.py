@@ -1,6 +1,9 @@
 """What the benchmarks share."""
 
+import json
+import re
 import subprocess
+import sys
 import time
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
@@ -8,6 +11,7 @@ from pathlib import Path
 import psutil
 
 CASES = Path(__file__).parents[1] / "configs" / "cases"
+COMMAND = [sys.executable, "-m", "camwright"]
 
 
 def best_seconds(jobs: Mapping[str, Callable[[], object]], repeats: int, calls: int = 1) -> dict[str, float]:
@@ -38,3 +42,33 @@ def watched(command: Sequence[object], **options: object) -> tuple[float, list[f
                 sizes.append(max(each.memory_info().rss for each in (process, *process.children(True))) / 1e6)
             except psutil.Error:
                 continue
+
+
+def run_job(code: str, argument: object, environment: dict[str, str] | None = None) -> object:
+    """Run some code in a process of its own. It gets `argument`, and leaves its answer in `result`."""
+    program = f"import json, sys\nargument = json.load(sys.stdin)\n{code}\nprint(json.dumps(result))"
+    options = {"input": json.dumps(argument), "env": environment, "text": True, "stdout": subprocess.PIPE}
+    return json.loads(subprocess.run([sys.executable, "-c", program], check=True, **options).stdout)
+
+
+def own_folder(environment, folder):
+    """The options of a command that has a folder and a Prefect history to itself."""
+    folder.mkdir()
+    plain = {key: value for key, value in environment.items() if not key.startswith("PREFECT_")}
+    return {
+        "cwd": folder,
+        "env": {
+            **plain,
+            "CAMWRIGHT_HOME": str(folder / "camwright"),
+            "PREFECT_HOME": str(folder / "stock"),
+            "PREFECT_SERVER_ANALYTICS_ENABLED": "false",
+            "PREFECT_SERVER_EPHEMERAL_STARTUP_TIMEOUT_SECONDS": "120",
+            "DO_NOT_TRACK": "1",
+        },
+    }
+
+
+def design_seconds(spec, turn, place):
+    """Under a new name each time, so that no stage comes from the cache."""
+    (place["cwd"] / "spec.yaml").write_text(re.sub("(?m)^name: .*", f"name: run-{turn}", spec.read_text()))
+    return watched([*COMMAND, "design", "spec.yaml"], **place)

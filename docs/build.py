@@ -7,6 +7,7 @@ from pathlib import Path
 DOCS = Path(__file__).resolve().parent
 sys.path[:0] = [str(DOCS), str(DOCS.parent / "tests")]
 
+from gallery import gallery_page  # noqa: E402
 from keys import keys_page  # noqa: E402
 from pictures import write_pictures  # noqa: E402
 
@@ -53,6 +54,7 @@ def validation_page():
 
 if __name__ == "__main__":
     (DOCS / "spec-keys.md").write_text(keys_page(), "utf-8")
+    (DOCS / "gallery.md").write_text(gallery_page(), "utf-8")
     (DOCS / "spec.schema.json").write_text(
         json.dumps(json_schema(), indent=1, ensure_ascii=False) + "\n", "utf-8"
     )

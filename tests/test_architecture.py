@@ -45,7 +45,7 @@ def test_a_public_class_name_has_one_meaning():
     names = Counter(node.name for tree in trees for node in tree.body if isinstance(node, ast.ClassDef))
     twice = {name for name, count in names.items() if count > 1 and not name.startswith("_")}
     # Each of these is a section of the spec's schema, and the same thing as it is built or reported.
-    assert twice == {"Coil", "Interlock", "Link"}
+    assert twice == {"Coil", "Interlock"}
 
 
 def test_the_public_api_keeps_its_names_and_arguments():

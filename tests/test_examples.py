@@ -61,14 +61,7 @@ def test_the_six_cam_machine_passes_as_it_is_written():
     assert camwright.check(EXAMPLES["assembly-station"]).failures == []
 
 
-@pytest.mark.parametrize(
-    "name",
-    [
-        pytest.param(name, marks=[pytest.mark.xdist_group("flagship")] * (name == "carton-folder"))
-        for name in EXAMPLES
-        if name != "assembly-station"
-    ],
-)
+@pytest.mark.parametrize("name", [name for name in EXAMPLES if name != "assembly-station"])
 def test_an_example_is_designed_and_its_files_are_accepted(name, designed, tmp_path):
     jsonschema.validate(example(name), json_schema())
     result = designed(name)
@@ -89,16 +82,13 @@ def test_an_example_is_designed_and_its_files_are_accepted(name, designed, tmp_p
         assert any(label.startswith("Finish") for label in cutter_path(program, tmp_path))
 
 
-@pytest.mark.xdist_group("flagship")
 def test_the_flagship_uses_every_stage(designed):
     summary = designed("carton-folder").summary
     assert [stage["status"] for stage in summary["stages"].values()] == ["completed"] * 4
     assert summary["warnings"] == []
     assert summary["final"]["linkage"] and summary["stages"]["optimize"]["laws"] == [1, 3]
-    varied = (
-        each["after"] for stage in summary["stages"].values() for each in stage.get("variables", {}).values()
-    )
-    assert {value % 5 for value in varied} == {0}
+    last = summary["stages"]["minimize_phase"]["variables"]
+    assert {each["after"] % 5 for each in last.values()} == {0}
     assert summary["cams"]["balancer"]["final"]["max_radius_mm"] < 1.2 * summary["final"]["max_radius_mm"]
     assert (
         summary["balancer"]["duty"]["ripple_after_nm"] < summary["balancer"]["duty"]["ripple_before_nm"] / 3

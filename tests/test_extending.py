@@ -110,4 +110,4 @@ def test_a_stage_is_one_preset_with_its_model(tmp_path):
     turn = math.radians(spec["motion"][0]["rise"])
     assert given["final"]["swing_deg"] == pytest.approx(math.degrees(turn + math.asin(math.sin(turn) / 2)))
     assert designed["status"] == "pass" and "fulcrum" in designed["final"]["max_joint_reaction_n"]
-    assert 'data-body="lever"' in report
+    assert 'data-body="cam/lever"' in report

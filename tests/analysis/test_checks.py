@@ -42,7 +42,7 @@ def test_a_cam_that_is_overstressed_only_when_it_turns_slowly():
         camwright.check(changed(data, {"speed": rpm})).final["max_contact_stress_mpa"] for rpm in (2200, 1)
     )
     data["limits"] = {"contact_stress": (at_speed + slowly) / 2}
-    assert f"reaches {slowly:.0f} MPa" in camwright.check(data).warnings[0]
+    assert f"reaches {slowly:.4g} MPa" in camwright.check(data).warnings[0]
     assert camwright.highest_speed(data).rpm > 2200
 
 

@@ -220,7 +220,10 @@ def test_without_a_duty_there_is_a_what_if_table_and_a_warning():
         other = camwright.check(changed(data, change))
         assert rows[case]["min_normal_force_n"] == pytest.approx(other.final["min_normal_force_n"], rel=1e-4)
         assert rows[case]["failed"] == [text.split(":")[0] for text in other.failures]
-    assert [text.split(",")[0] for text in apart_from_the_drawing(result)] == ["Empty", "At 110% speed"]
+    assert [text.split(",")[0] for text in apart_from_the_drawing(result)] == [
+        "With no load",
+        "At 110% speed",
+    ]
     assert "what_if" not in camwright.check(SLIDER).summary
 
 

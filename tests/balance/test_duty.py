@@ -172,7 +172,7 @@ def test_limits_that_are_given_up_are_named():
         "balancer": {"loader": "spring", "stroke": 0.01}
     }
     assert any(
-        "given up" in text and "stroke of 0.01 mm" in text
+        "were dropped" in text and "stroke of 0.01 mm" in text
         for text in balance(camwright.load_spec(data)).warnings
     )
 

@@ -136,7 +136,7 @@ def _without(label, count=99):
         (lambda text: text.replace(" M3", ""), "spindle at rest"),
         (lambda text: text.replace("G21 ", ""), "whatever units"),
         (lambda text: re.sub(r"G0 A\S+\n", "", text, count=1), "angle that is not known"),
-        (lambda text: text.replace("G93\n", ""), "at a feed that is no time"),
+        (lambda text: text.replace("G93\n", ""), "without inverse-time feed"),
         (lambda text: text.replace("G0 A0.00000", "G0 A-0.00000"), "to an absolute angle"),
         (lambda text: text.replace("G0 A0.00000", "G0 A360.00000"), "to an absolute angle"),
         (lambda text: text.replace("M5", "G0 X30\nG0 Z60.5\nG0 Z63\nM5"), "comes within 0.5 mm of a clamp"),

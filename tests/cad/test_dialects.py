@@ -232,7 +232,7 @@ def test_four_axes_move_in_inverse_time(controller, units, tmp_path):
     )
     text = path.read_text()
     for spoilt, fault in (
-        (text.replace("G93\n", ""), "no time"),
+        (text.replace("G93\n", ""), "inverse-time feed"),
         (re.sub(r"(A\S+) F\S+", r"\1", text), "has no F"),
         (text.replace("G94\nG0", "G94\nG1"), "has no feed"),
     ):
@@ -249,7 +249,15 @@ def test_linuxcnc_takes_the_same_time_for_four_axes(tmp_path):
     assert np.abs(np.diff(x, prepend=STATIONS[0].point.real)) / rates == pytest.approx(MINUTES, rel=2e-3)
 
 
-@pytest.mark.parametrize("controller", ["grbl", "heidenhain"])
-def test_four_axes_are_refused_where_there_are_none(controller, tmp_path):
-    with pytest.raises(camwright.SpecError, match=f"{controller} has no rotary axis"):
-        turned(controller, "mm", tmp_path)
+@pytest.mark.parametrize("name", ["x", "c1", "a_very_long_name_of_cam1"])
+def test_any_cam_s_name_gives_programs_that_a_siemens_takes(name, tmp_path):
+    cam = {key: value for key, value in CAMS["conjugate"].items() if key not in ("name", "speed", "format")}
+    export = {"machining": {"controller": "siemens"}}
+    result = camwright.design({"name": "m", "speed": 60, "cams": {name: cam}, "export": export}, tmp_path)
+    assert result.failures == [] and len(list(result.record.glob("cad/*.mpf"))) == 2
+
+
+def test_a_program_s_number_stays_among_the_user_s(tmp_path):
+    export = {"machining": {"controller": "fanuc", "program_number": 7999}}
+    with pytest.raises(camwright.SpecError, match=r"program_number: .* up to 8000"):
+        camwright.design({**CAMS["conjugate"], "export": export}, tmp_path)

@@ -160,7 +160,7 @@ def test_an_entity_that_inspection_would_pass_over_fails(tmp_path):
     document = ezdxf.readfile(path)
     document.modelspace().add_circle((0, 0), 5, {"layer": "PROFILE", "extrusion": (1, 0, 1)})
     document.saveas(path)
-    assert "a CIRCLE on its layer PROFILE is no curve" in ReadBack(part).dxf(path).message
+    assert "a CIRCLE on its layer PROFILE is not a curve" in ReadBack(part).dxf(path).message
 
 
 def test_the_kernel_is_quiet_only_while_it_handles_a_step_file(tmp_path, capfd):

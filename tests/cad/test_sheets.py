@@ -18,9 +18,9 @@ from parts.specs import AIR, ANCHORED, OILED, RATED, WOUND
 
 import camwright
 from camwright.cad.drawing import Stamp, drawing_of
-from camwright.cad.legends import write_sheet
 from camwright.cad.part import parts_of
 from camwright.cad.setup import write_setup
+from camwright.cad.sheet.files import write_sheet
 from camwright.cad.shop import write_cad
 from support.geometry import distances, planned
 from support.layout import moved
@@ -54,7 +54,7 @@ def written(data, folder, phase=0.0):
     cycle = cycle_of(data)
     parts = parts_of(cycle, "cam", cycle.spec.export, phase)
     for part in parts:
-        write_sheet(drawing_of(part, STAMP), folder / f"{part.stem}.pdf")
+        write_sheet(drawing_of(part, STAMP), folder / f"{part.stem}.pdf", "-drawing.dxf")
     write_setup(parts, folder, STAMP)
     return parts
 

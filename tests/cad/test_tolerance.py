@@ -149,14 +149,14 @@ def test_a_drawing_that_allows_more_gets_a_warning():
         drawing = {"profile_tolerance": 0.05, "change_per_degree": factor * borne["change_per_degree_mm"]}
         summary = camwright.check(changed(data, {"drawing": drawing})).summary
         assert (summary["status"], bool(about_the_drawing(summary))) == ("pass", warned)
-    assert "contact_stress reaches" in about_the_drawing(summary)[0]
+    assert "contact stress reaches" in about_the_drawing(summary)[0]
     assert "drawing.change_per_degree" in about_the_drawing(summary)[0]
 
 
 def test_a_wave_that_resonates_asks_for_a_finer_grade():
     resonant = camwright.check(changed(ELASTIC, {"duty.speeds": [400, 620]})).summary
     assert resonant["tolerance"]["drawing"]["change_per_degree_mm"] < 0.005
-    assert any("within a looser grade the follower jumps" in text for text in resonant["assumptions"])
+    assert any("with a coarser grade the follower jumps" in text for text in resonant["assumptions"])
     assert not about_the_drawing(resonant)
 
 

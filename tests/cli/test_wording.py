@@ -41,7 +41,7 @@ def test_the_pressure_that_is_checked_is_that_in_the_cylinder_to_order(tmp_path)
     spring = result.final["spring"]
     area = math.pi / 4 * spring["cylinder"]["bore_mm"] ** 2
     assert result.check("air_pressure").value == pytest.approx(spring["preload"] / area)
-    shown = invoke("check", write(tmp_path, data)).stdout
+    shown = invoke("check", write(tmp_path, data), "--all").stdout
     assert "Air pressure" in shown and "Spring" not in shown
 
 
@@ -85,8 +85,8 @@ def test_an_inch_spec_is_told_of_metric_parts(tmp_path):
 
 def test_a_shaft_says_which_cam_is_which_and_what_is_assumed_of_each(tmp_path):
     data = {**SLIDE, "shaft": {"cams": [{"spec": {**SLIDE, "name": "clamp", "gravity": True}}]}}
-    assert "cam2: Weight acts at 270° from +X." in camwright.check(data).assumptions
-    assert "cam is slide; cam2 is clamp" in invoke("check", write(tmp_path, data)).stdout
+    assert "clamp: Weight acts at 270° from +X." in camwright.check(data).assumptions
+    assert "cam is slide; cam2 is clamp" in invoke("check", write(tmp_path, data), "--all").stdout
 
 
 def test_the_highest_speed_of_a_shaft_is_that_of_its_weakest_cam(tmp_path):
@@ -117,4 +117,4 @@ def test_an_elastic_member_s_interlock_limits_the_speed():
 def test_a_member_that_hardly_follows_its_cam_gets_a_warning():
     soft, stiff = (camwright.check({**SLIDE, "dynamics": {"natural_frequency": hz}}) for hz in (5, 200))
     assert f"{soft.final['dynamics']['position_error'] / 20:.0%} of its stroke" in " ".join(soft.warnings)
-    assert "strays" not in " ".join(stiff.warnings)
+    assert "deviates" not in " ".join(stiff.warnings)

@@ -30,7 +30,7 @@ def said(result, words):
 def test_the_next_smaller_motor_and_flywheel_fail(data):
     result = camwright.check(data)
     drive, powers = result.summary["drive"], [motor.power for motor in standard_motors(False)]
-    assert result.passed and "typical" in drive["motor"]["name"] and said(result, "typical motor data")
+    assert result.passed and "typical" in drive["motor"]["name"] and said(result, "motor data are typical")
     assert 0.88 < drive["ratio"] * data["speed"] / drive["motor"]["speed_rpm"] <= 1
     smaller = {"power": powers[powers.index(drive["motor"]["power_w"]) - 1]}
     result = camwright.check(changed(data, {"drive.motor": smaller}))
@@ -227,4 +227,4 @@ def test_a_record_keeps_the_drive_that_was_chosen(more, tmp_path):
 
 def test_a_drive_that_fails_only_empty_is_told():
     result = camwright.check(changed(SLIDE, {"drive.flywheel": 50, "drive.limits": {"reverse_torque": 0}}))
-    assert result.passed and len(said(result, "Empty, the torque through the gearbox reverses")) == 1
+    assert result.passed and len(said(result, "With no load, the torque through the gearbox reverses")) == 1

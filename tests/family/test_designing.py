@@ -90,7 +90,7 @@ def test_a_reason_that_was_left_in_the_table_is_not_given_to_the_next_version(fi
         files[1].write_text(f"name,cam.width,reason\ngood,{width},First issue\n")
         result = camwright.design_each(*files, reason=typed)
     assert [each["reason"] for each in camwright.runs(files[2])] == ["First issue | Order 5", "Wider", ""]
-    assert ["is that of an earlier version" in text for text in result.warnings] == [True]
+    assert ["already used for an earlier version" in text for text in result.warnings] == [True]
 
 
 def test_a_fault_in_one_row_stops_no_other(files, monkeypatch):

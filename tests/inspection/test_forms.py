@@ -92,7 +92,7 @@ def test_a_unit_counts_without_a_version(tmp_path):
 @pytest.mark.parametrize(
     ("name", "content", "message"),
     [
-        ("cam.dxf", ENTITIES.replace("40.5", "4O.5"), r"cam.dxf:12: '4O.5' is no number"),
+        ("cam.dxf", ENTITIES.replace("40.5", "4O.5"), r"cam.dxf:12: '4O.5' is not a number"),
         ("cam.dxf", ENTITIES.replace("70\n", ""), "cut short|group code"),
         ("cam.dxf", ENTITIES[:70], "cut short"),
         ("cam.txt", "%\nO1001\nN10G90G01X1.Y2.\nN20X2.Y3.\n", "G-code is not read"),

@@ -438,6 +438,6 @@ def test_every_view_of_a_record_has_the_names_and_the_lengths(designed):
 
 
 def test_check_prints_the_lengths_back():
-    assert re.search(
-        r"crank +O +R +120\b.*\n(.*\n)*rod +A +B +420 ", invoke("check", EXAMPLES["flap-tucker"]).output
-    )
+    brief, whole = (invoke("check", EXAMPLES["flap-tucker"], *flags).output for flags in ([], ["--all"]))
+    assert re.search(r"O–R 120, .*A–B 420", brief)
+    assert re.search(r"crank +O +R +120\b.*\n(.*\n)*rod +A +B +420 ", whole)

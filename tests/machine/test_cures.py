@@ -107,14 +107,17 @@ def test_a_limit_that_holds_only_the_objective_is_not_blamed_for_an_overload():
     machine = named(shaft={"limits": {"torque": 5}})
     machine = changed(machine, {"cams.feed.optimize": search, "cams.feed.limits": {"max_radius": 95}})
     (warning,) = (each for each in camwright.solve(machine).warnings if "No feasible design" in each)
-    assert "misses shaft.torque" in warning
+    assert "misses its limit on shaft's peak torque" in warning
     assert "radius" not in warning
 
 
 def test_the_files_of_a_shaft_that_needs_its_balancer_pass_inspection(tmp_path):
     machine = named({"feed": CAMS["feed"]}, balancer={"loader": "spring"}, shaft={"limits": {"ripple": 3}})
     record = camwright.design(machine, tmp_path).record
-    assert "without the balancer, which design adds" in camwright.check(record / "design.yaml").failures[0]
+    assert (
+        "without the balancer, which camwright design adds"
+        in camwright.check(record / "design.yaml").failures[0]
+    )
     inspected = camwright.inspect(record / "cad" / "feed.dxf", record / "design.yaml")
     assert inspected.passed
     assert (
@@ -162,9 +165,9 @@ def test_objectives_that_are_optimised_together_share_their_active_constraints()
     }
     result = camwright.solve(changed(named(duty="usual"), changes))
     digest = Digest(result.summary, result.spec)
-    said = digest.gain(digest.searches[-1])
-    assert said.startswith("The contact stress of feed at the worst of the duty went from")
-    assert "together with the contact stress of knife. Together they are limited by" in said
+    (search,) = digest.changes.searches
+    said = digest.changes.limited_by(search)
+    assert said.startswith("The contact stress of feed and the contact stress of knife are limited by")
 
 
 def test_a_balancing_cams_cure_is_a_key_of_the_balancer():

@@ -286,7 +286,7 @@ def test_a_record_goes_by_the_cams_names(tmp_path):
     assert not [name for name in files if re.search(r"/(cam[.-]|cycle\.)", name)]
     assert "A7-feed-conjugate" in (result.record / "cad" / "feed-conjugate-drawing.dxf").read_text("utf-8")
     assert set(pd.read_csv(result.record / "tables" / "segments.csv")["cam"]) == set(cams)
-    assert any("like those of Clamp-2" in text for text in result.assumptions)
+    assert any("is taken from Clamp-2" in text for text in result.assumptions)
     assert camwright.reproduce(result.record)["problems"] == []
     assert camwright.runs(tmp_path)[0]["max_radius_mm"] >= 80
     turned = camwright.design(machine | {"cams": dict(reversed(cams.items()))}, tmp_path)
@@ -330,7 +330,7 @@ def test_a_table_law_on_any_cam_is_fitted_and_told_of():
         result = camwright.solve(form)
         exact = camwright.check(named()).cams["Clamp-2"].final["peak_torque_nm"]
         assert result.cams[stem].final["peak_torque_nm"] == pytest.approx(exact, rel=0.01)
-        assert any(text.startswith(f"{stem}: The rows of segment 1") for text in result.assumptions)
+        assert any(text.startswith("Clamp-2: The rows of segment 1") for text in result.assumptions)
 
 
 def test_a_spec_keeps_its_released_views_of_the_shaft():

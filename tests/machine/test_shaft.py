@@ -119,7 +119,7 @@ def test_a_limit_on_the_drive_of_a_twisting_shaft_comes_with_a_warning():
     for limits, count in (({}, 0), ({"torque": 90}, 1)):
         result = camwright.check(changed(named(shaft={"limits": limits}), twisting))
         assert sum("twists under knife" in warning for warning in result.warnings) == count
-        assert any("without what accelerates shaft_inertia" in text for text in result.assumptions)
+        assert any("that accelerates shaft_inertia" in text for text in result.assumptions)
 
 
 @pytest.mark.parametrize("own", [[0.9, 1.1], [0.9, 1.2]])

@@ -69,7 +69,7 @@ def test_a_load_over_the_cam_angle_repeats_with_each_lobe():
     lobed, _ = two_lobes(load={"over": "cam_angle", "table": [[0, 0], [40, 300], [80, 0]]})
     load = cycle_columns(cycle_of(lobed), np.array([20.0, 200.0, 130.0]))["load"]
     assert load == pytest.approx([150, 150, 0])
-    with pytest.raises(camwright.SpecError, match="repeats with each lobe"):
+    with pytest.raises(camwright.SpecError, match="more than one lobe"):
         camwright.check(changed(lobed, {"load.table": [[0, 0], [200, 300], [360, 0]]}))
     with pytest.raises(camwright.SpecError, match="not the 120° of one lobe"):
         camwright.check(lobed | {"lobes": 3})

@@ -136,7 +136,7 @@ def test_the_gain_of_relaxing_a_limit_is_what_relaxing_it_gains(name, limits, re
 def test_limits_in_conflict_are_named_with_the_nearest_design():
     stage, result = optimized(example("rocker-inertial", {"limits.pressure_angle": 10}))
     assert stage.status == "infeasible"
-    assert "misses pressure_angle" in stage.report.as_dict()["message"]
+    assert "misses its limit on pressure angle" in stage.report.as_dict()["message"]
     assert "max_radius" in stage.report.as_dict()["message"]
     assert 10 < result.final["max_pressure_angle_deg"] < 30
 

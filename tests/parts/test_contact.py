@@ -65,7 +65,7 @@ def test_a_huge_crown_is_a_line_and_the_designer_is_told():
     line, wide = (camwright.check(changed(SLIDER, c)) for c in ({}, {"follower.crown_radius": 1e5}))
     assert 1 <= wide.final["max_contact_stress_mpa"] / line.final["max_contact_stress_mpa"] < 1.1
     assert wide.final["contact_width_share"] > 1
-    assert any("runs off the edge" in text for text in wide.warnings)
+    assert any("edge loading. Widen" in text for text in wide.warnings)
     assert any("perfect alignment" in text for text in line.summary["assumptions"])
 
 
@@ -118,10 +118,7 @@ def test_a_life_is_checked_at_the_worst_of_the_duty_and_that_is_said():
         for load in (0, 1.2)
     ]
     assert check["value"] == summary["final"]["duty"]["cam_life_h"] == pytest.approx(min(lives), rel=0.01)
-    assert any(
-        f"every hour were run at {check['condition']['speed_rpm']:.5g} rpm" in a
-        for a in summary["assumptions"]
-    )
+    assert any("every hour were run at the worst of the duty" in text for text in summary["assumptions"])
 
 
 def test_the_cheapest_treatment_named_does_and_the_one_before_it_does_not():

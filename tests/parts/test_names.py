@@ -18,7 +18,7 @@ def test_a_material_without_a_curve_has_no_life_and_is_ground(name):
     result = of(name)
     assert (result.cam_life_h, result.final["material"]["endurance_limit_mpa"]) == (None, None)
     assert result.tolerance.finish == "ground"
-    assert any("No curve of life" in text for text in result.assumptions)
+    assert any("No fatigue curve" in text for text in result.assumptions)
     with pytest.raises(camwright.SpecError, match="endurance_limit"):
         of(name, {"limits.cam_life": 1000})
 

@@ -54,7 +54,7 @@ def test_a_corrected_result_is_said_to_be_one(history, later_release, monkeypatc
     later_release()
     monkeypatch.setattr("camwright.mechanism.mechanism.GRAVITY", 12_000.0)
     result = invoke("reproduce", history / "v0001")
-    assert (result.exit_code, "has since been corrected" in result.stdout) == (1, True)
+    assert (result.exit_code, "has since changed" in result.stdout) == (1, True)
 
 
 def test_a_verdict_that_no_longer_holds_fails(copied):

@@ -93,7 +93,7 @@ def test_diff_first_says_what_a_person_asks(versions):
             "motion.1.rise",
             "moved by up to 2.0000 mm",
             "compression spring",
-            "pressure_angle",
+            "Pressure angle",
         )
     )
     assert ("final." in text, len(text.splitlines()) < 32) == (False, True)

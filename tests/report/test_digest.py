@@ -36,20 +36,25 @@ def row(text, label):
 
 
 def test_the_terminal_shows_the_worst_of_a_duty():
-    text, result = invoke("check", EXAMPLES["duty-slider"]).stdout, camwright.check(EXAMPLES["duty-slider"])
+    text, result = (
+        invoke("check", EXAMPLES["duty-slider"], "--all").stdout,
+        camwright.check(EXAMPLES["duty-slider"]),
+    )
     shown = [float(cell) for cell in row(text, "Least normal force")[1:3]]
     assert shown == pytest.approx(
         [each["min_normal_force_n"] for each in (result.final, result.worst)], abs=0.1
     )
-    assert "573 rpm, load × 0, stiffness × 0.8" in row(text, "lost_contact")
+    assert "573 rpm, load × 0, stiffness × 0.8" in row(text, "Loss of contact")
     assert "What if" not in text
 
 
 def test_without_a_duty_the_terminal_shows_what_if_and_cures(tmp_path):
     text = invoke(
-        "check", write(tmp_path, example("slider-offset", {"speed": 900, "limits.pressure_angle": 20}))
+        "check",
+        write(tmp_path, example("slider-offset", {"speed": 900, "limits.pressure_angle": 20})),
+        "--all",
     ).stdout
-    assert row(text, "at 110% speed")[-1] == "lost_contact"
+    assert row(text, "At 110% speed")[-1] == "loss of contact"
     assert re.search(r"natural frequency is above [\d,]+ Hz", text)
     assert re.search(r"It passes with cam.base_radius: [\d.]+ mm", text)
 
@@ -132,7 +137,8 @@ def test_nothing_metric_is_shown_of_a_spec_in_inches(name, capsys):
     spec = camwright.load_spec(EXAMPLES[name]).model_copy(update={"units": "inch", "description": ""})
     design = run_stages(source_of(spec.model_copy(update={"optimize": None, "minimize_phase": None})))
     result = camwright.Result(design.summary())
-    show_design(Output(as_json=False), result, spec)
+    for everything in (False, True):
+        show_design(Output(as_json=False), result, spec, everything)
     for text in (capsys.readouterr().out, words(report_html(design, result.summary, None))):
         assert "psi" in text
         assert re.findall(r".{0,40}(?:(?<!\u00a0)\b(?:mm|MPa|GPa|kg|N·m|µm)\b(?!²/s)|\d N\b)", text) == []
@@ -178,9 +184,9 @@ def test_the_parts_and_lives_are_shown_and_a_spring_stays_between_its_anchors(tm
         source_of(parse_spec(example("slider-offset", {**changes, "gravity": None, "load": 12})))
     )
     result = camwright.Result(design.summary())
-    opening = words(report_html(design, result.summary, None)).partition("Assumptions")[0]
+    opening = words(report_html(design, result.summary, None)).partition("Checks and assumptions")[0]
     assert all(
-        text in opening for text in ("KR 26", f"{result.coil.wire_diameter_mm:g} × ", "Roller bearing life")
+        text in opening for text in ("KR 26", f"{result.coil.wire_diameter_mm:g} × ", "Roller life L10")
     )
     cycle = design.cams["cam"].cycle
     frames, strut = scene_of(cycle)["frames"], cycle.mechanism.closure.strut

@@ -43,17 +43,18 @@ def test_the_report_works_offline_and_one_cursor_moves_the_mechanism_and_the_plo
         at = {"x": box["x"] + box["width"] * 55 / 360, "y": box["y"] + 20}
         tab.send("Input.dispatchMouseEvent", type="mouseMoved", **at)
         wait_for(lambda: tab.text(".reading") == "11 at 55°", 10)
-        turn = tab.value("document.querySelector('[data-body=cam]').transform.baseVal[0].matrix.b")
+        turn = tab.value("document.querySelector('[data-body=\"cam/cam\"]').transform.baseVal[0].matrix.b")
         assert turn == pytest.approx(-0.819, abs=1e-3)
         tab.value("angle.value = 180, angle.dispatchEvent(new Event('input'))")
         shares = tab.value(
-            "[...document.querySelectorAll('.turn')].map((box) => { const of = box.getBoundingClientRect();"
+            "[...document.querySelectorAll('figure:not(.per-degree) .turn')].map((box) => "
+            "{ const of = box.getBoundingClientRect();"
             "return (box.nextElementSibling.getBoundingClientRect().x - of.x) / of.width })"
         )
         assert shares == pytest.approx([0.5] * 10, abs=0.005)
 
 
-def test_the_report_prints_in_order(designed, tmp_path):
+def test_the_report_prints_in_order_and_unfolded(designed, tmp_path):
     chromium(
         designed("rocker-folder").record / "report.html",
         tmp_path,
@@ -62,18 +63,34 @@ def test_the_report_prints_in_order(designed, tmp_path):
     text = pdf_text(tmp_path / "report.pdf")
     headings = (
         "PASS",
-        "Checks",
-        "Assumptions",
+        "To settle before signing",
+        "Changed by the searches",
+        "Tightest limits",
+        "Parts, lives and tolerances",
         "Approved",
-        "Before and after",
-        "Mechanism",
-        "Motion",
+        "Wear coefficient",
         "Shaft and balancer",
-        "Limits that bind",
+        "balancer.lost_contact",
+        "joints have no play",
+        "Active constraint",
+        "read_back.cam.step",
     )
     places = [text.index(heading) for heading in headings]
     assert places == sorted(places)
     assert "Play" not in text
+
+
+def test_the_first_screen_has_all_that_a_signer_needs(designed, tmp_path):
+    with opened((designed("rocker-folder").record / "report.html").as_uri(), tmp_path) as tab:
+        size = {"width": 1366, "height": 768, "deviceScaleFactor": 1, "mobile": False}
+        tab.send("Emulation.setDeviceMetricsOverride", **size)
+        for part in ("#verdict", ".glance .scene", "#settle", "#changes", "#tightest"):
+            assert tab.value(f"document.querySelector('{part}').getBoundingClientRect().bottom") <= 768
+        assert tab.value("document.querySelectorAll('details[open]').length") == 0
+        shown = "[...document.querySelectorAll('figure')].filter((e) => e.checkVisibility()).map((e) => e.textContent)"
+        assert "Velocity (deg/s)" in str(tab.value(shown)) and "deg/deg" not in str(tab.value(shown))
+        tab.value("document.getElementById('per-degree').click()")
+        assert "Velocity (deg/deg)" in str(tab.value(shown)) and "deg/s" not in str(tab.value(shown))
 
 
 def test_text_stays_text_in_tables(record):

@@ -121,10 +121,8 @@ def test_a_stiffer_shaft_than_the_softest_is_not_used_in_silence():
         slide(15, 120, 2, 400, 15, dynamics=TWIST | {"shaft_stiffness": each}) for each in (40, 90)
     )
     summary = camwright.check(named({"soft": soft, "stiff": stiff})).summary
-    assert [text for text in summary["warnings"] if "is not used" in text] == [
-        "stiff: Its dynamics.shaft_stiffness is not used, since all cams twist one shaft and another cam states a "
-        "softer one. Give them all the same."
-    ]
+    (warning,) = (text for text in summary["warnings"] if "overrides" in text)
+    assert warning.startswith("stiff: ") and "this cam's dynamics.shaft_stiffness." in warning
 
 
 def test_a_record_with_gaps_has_the_simulated_curves_and_is_reproduced(tmp_path):

@@ -151,7 +151,7 @@ def test_a_table_of_rollers_as_spreadsheets_save_it(typed, table):
 @pytest.mark.parametrize(
     ("table", "said"),
     [
-        (HEADER + ROWS.replace("9.75", "n/a"), "rollers.csv:3: .*dynamic_rating: 'n/a' is no number"),
+        (HEADER + ROWS.replace("9.75", "n/a"), "rollers.csv:3: .*dynamic_rating: 'n/a' is not a number"),
         (HEADER.replace(",", ";") + "X 30;30;14;6;4.800\n", ":2: .*max_speed: 4.800 is ambiguous"),
         ("Loads in kN\nForces in N\n" + HEADER.replace(" (kN)", "") + ROWS, "names kN and N"),
         (f"{HEADER},mm,mm,N,\n{ROWS}", "both kN and N"),

@@ -177,7 +177,7 @@ def test_the_least_phase_angles_keep_the_interlock():
 def test_a_speed_that_no_timing_allows_fails_with_the_one_that_would_do():
     summary = timed(at_speed(150)).summary()
     assert (summary["status"], summary["stages"]["minimize_phase"]["status"]) == ("fail", "infeasible")
-    assert "A timing exists up to 132.28 rpm" in summary["warnings"][0]
+    assert "can be met at up to 132.28 rpm" in summary["warnings"][0]
 
 
 def test_a_conflict_names_just_the_interlocks_in_it():

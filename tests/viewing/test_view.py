@@ -35,23 +35,27 @@ def test_a_browser_sees_a_change_a_mistake_and_its_cure(tmp_path):
         address = wait_for(lambda: re.search(r"http://127\.0\.0\.1:\d+/", log.read_text()))[0]
         with opened(address, tmp_path) as tab:
             wait_for(lambda: "PASS" in tab.text("#verdict"))
-            tab.value("contact.scrollIntoView(), showAngle(55)")
+            tab.value(
+                "section = () => document.getElementById('cam-1'), section().scrollIntoView(), showAngle(55)"
+            )
+            tab.value("checks.open = document.getElementById('per-degree').checked = true")
             assert tab.text(".reading") == "11 at 55°"
 
             write(folder, slider(motion__1__rise=30, motion__3__return=30, limits__pressure_angle=20))
             wait_for(lambda: "FAIL" in tab.text("#verdict"))
             assert "It passes with cam.base_radius" in tab.text("#verdict")
             assert tab.text(".reading") == "15 at 55°"
-            assert tab.value("contact.getBoundingClientRect().top") == pytest.approx(0, abs=2)
+            assert tab.value("section().getBoundingClientRect().top") == pytest.approx(48, abs=2)
 
             write(folder, slider(cam__width="<b>wide</b>"))
-            wait_for(lambda: "mistake" in tab.text("#live"))
+            assert tab.value("checks.open && !proofs.open && document.getElementById('per-degree').checked")
+            wait_for(lambda: "could not be updated" in tab.text("#live"))
             assert re.search(r"spec.yaml:\d+: cam.width: '<b>wide</b>' is not a number", tab.text("#live"))
             assert tab.text(".reading") == "15 at 55°"
 
             write(folder, slider())
             wait_for(lambda: "PASS" in tab.text("#verdict") and tab.value("live.hidden"))
-            assert tab.value("contact.getBoundingClientRect().top") == pytest.approx(0, abs=2)
+            assert tab.value("section().getBoundingClientRect().top") == pytest.approx(48, abs=2)
 
             assert [answer(address, path) for path in ("/", "/spec.yaml", "/../log")] == [200, 404, 404]
             assert answer(address, "/", Host="elsewhere.invalid") == 403
@@ -117,9 +121,9 @@ def test_a_search_shows_its_progress_and_a_save_cancels_it(tmp_path, monkeypatch
 def test_a_save_that_cannot_change_a_search_does_not_repeat_it(tmp_path, monkeypatch):
     searching_by(search := mock.Mock(side_effect=pipeline.optimize), monkeypatch)
     with watched(write(tmp_path, slider(optimize=GOAL))) as until:
-        until(lambda state: "Limits that bind" in state.report)
+        until(lambda state: "Changed by the searches" in state.report)
         write(tmp_path, slider(optimize=GOAL, description="Now with words"))
-        assert "Limits that bind" in until(lambda state: "Now with words" in state.report).report
+        assert "Changed by the searches" in until(lambda state: "Now with words" in state.report).report
     assert search.call_count == 1
 
 

@@ -30,7 +30,7 @@ _SIZES = (
     (2, 2, 0, 3),
     (0, 2, 0, 1),
 )
-_CHIEF_FIGURES = 8
+_CHIEF_FIGURES, _LIMITS_OF_ONE = 8, 3
 
 
 def _tables(output: Output, *tables: TextTable) -> None:
@@ -101,6 +101,7 @@ def _briefly(digest: Digest, rows: int, limits: int, parts: int, told: int, outp
     """The main table has what the searches changed, or else the chief figures."""
     changes, (stem, *others) = digest.changes.table(), digest.summary.cams
     figures = digest.cams if others else digest.figures(stem, _CHIEF_FIGURES)
+    limits = limits if changes or others else min(limits, _LIMITS_OF_ONE)
     main, ordered = changes or figures, digest.parts(brief=True)
     _tables(
         output,
@@ -109,7 +110,7 @@ def _briefly(digest: Digest, rows: int, limits: int, parts: int, told: int, outp
         ordered.first(parts * (len(ordered.rows) <= parts)),
     )
     limited = map(digest.changes.limited_by, digest.changes.searches)
-    for text in [*limited, *digest.readings][:limits]:
+    for text in [*filter(None, (*limited, *digest.readings, digest.lengths * (not changes)))][:limits]:
         output.paragraph(text)
     more = [
         *[counted(len(changes.rows) - rows, "more change")] * (len(changes.rows) > rows),

@@ -298,10 +298,14 @@ def _described(path: Path, origin: Origin, probe_radius: float) -> str:
     body = f"body {origin.body}, " if origin.body else ""
     text = "" if origin.table else f"Read {path}, {body}layer {origin.layer}, in {origin.units}{units}. "
     if origin.axis is None:
-        return "It is a lift table."
+        return "The file is a lift table."
     what = (
         Message("the path of a ball of radius ", quantity(probe_radius, "mm"))
         if probe_radius
         else "the cut surface"
     )
-    return f"{text}It is " + what + f", with the axis at {origin.axis.real:.7g},{origin.axis.imag:.7g}{axis}."
+    return (
+        f"{text}The outline is taken as "
+        + what
+        + f", with the axis at {origin.axis.real:.7g},{origin.axis.imag:.7g}{axis}."
+    )

@@ -12,7 +12,7 @@ import numpy as np
 from camwright.kinetostatics.forces import Forces
 from camwright.measures.contact import CONTACT_STRESS, stress_margins
 from camwright.measures.measure import CycleView, Figure, Measure, Worst
-from camwright.messages import Message, quantity
+from camwright.messages import Message, figure, quantity
 from camwright.parts.contact import SHEAR_DEPTH
 from camwright.parts.materials import KNOWN_CYCLES, Strength, Treatment, treatments
 from camwright.spec import Spec, needs
@@ -96,7 +96,7 @@ def outlasts_the_data(life: Worst) -> bool:
 def _short_lived(worst: Worst, forces: Forces) -> str | None:
     if worst.value >= USUAL_LIFE or outlasts_the_data(worst):
         return None
-    return f"The cam lasts only {worst.value:,.0f} h at {worst.condition}."
+    return f"The cam lasts only {figure(worst.value, 'h', 3)} at {worst.condition}."
 
 
 def _too_deep(worst: Worst, forces: Forces) -> str | None:

@@ -10,7 +10,7 @@ from camwright.measures.contact import FORCE_KEYS, NORMAL_FORCE
 from camwright.measures.fatigue import USUAL_LIFE
 from camwright.measures.measure import Figure, Measure, Worst, mean, row
 from camwright.measures.shape import SIZE
-from camwright.messages import Message, quantity
+from camwright.messages import Message, figure, quantity
 from camwright.spec import Spec, needs
 from camwright.units import RPM, Floats
 
@@ -37,7 +37,7 @@ def _life(damage: Floats, _: Floats, weights: Floats) -> Floats:
 def _short_lived(worst: Worst, forces: Forces) -> str | None:
     if (roller := forces.spec.follower.roller) is None or worst.value >= USUAL_LIFE:
         return None
-    return f"The roller {roller.name} lasts only {worst.value:,.0f} h at {worst.condition}. Use a larger one."
+    return f"The roller {roller.name} lasts only {figure(worst.value, 'h', 3)} at {worst.condition}. Use a larger one."
 
 
 def _skidding(_: Worst, forces: Forces) -> str | None:

@@ -5,10 +5,11 @@ The terminal, the report, a notebook and Prefect's artifacts all show these, eac
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from camwright.measures.terms import term_of
+from camwright.mechanism.linkage import FRAME
 from camwright.report.changes import Changes, turning_speed
 from camwright.report.labels import CHIEF, DRIVE_ROWS, REACTION, SHAFT_ROWS, FigureRow, figure_rows
 from camwright.report.limits import CheckTables
@@ -171,6 +172,14 @@ class Digest(Notation):
         drawn = [(stem, cam.final) for stem, cam in self.summary.cams.items()]
         return tuple(linkage_tables(self, drawn, stem))
 
+    @property
+    def lengths(self) -> str:
+        """The lengths of a drawn linkage's moving links, in which a mistyped coordinate shows."""
+        drawn = (cam.final.linkage for cam in self.summary.cams.values())
+        arms = dict.fromkeys(arm for each in filter(None, drawn) for arm in each.arms if arm.link != FRAME)
+        sizes = (f"{arm.start}–{arm.end} {self.shown(arm.length_mm, 'mm', 5)}" for arm in arms)
+        return f"Link lengths ({self.units.name('mm')}): {', '.join(sizes)}." * bool(arms)
+
     def parts(self, brief: bool = False) -> TextTable:
         """In `brief`, it has one line for each cam, with only the parts that were chosen or sized."""
         several, parts = len(self.summary.cams) > 1 or bool(self.summary.drive), self.summary.parts or ()
@@ -191,8 +200,11 @@ class Digest(Notation):
                 for (part, *texts), own in alike.items()
             )
             return TextTable.of(("For", "Part", "Count", "To order", "Details"), "llrll", rows)
+        # A spring that is not chosen is told by its forces.
         chosen = [
-            each for each in parts if each.designation != "not chosen" and each.part not in _PLAIN_PARTS
+            replace(each, designation=each.details.replace(";", ",")) if each.part == "spring" else each
+            for each in parts
+            if each.part == "spring" or not (each.designation == "not chosen" or each.part in _PLAIN_PARTS)
         ]
         lines = (
             (owner * several, "; ".join(f"{p.part}: {p.designation}" for p in chosen if p.cam == stem))

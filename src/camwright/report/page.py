@@ -18,7 +18,7 @@ from camwright.spec import AnySpec, Spec
 from camwright.timing.cyclogram import Cyclogram
 from camwright.units import Floats
 
-__all__ = ["notebook_html", "report_html", "templates"]
+__all__ = ["cam_scene", "notebook_html", "report_html", "templates"]
 
 
 @cache
@@ -56,14 +56,16 @@ class _Cam:
             drum = drum_figure(plots.cycle, plots.units, self.phase)
             return [as_svg(development_figure(plots.cycle, plots.units)), as_svg(drum)]
 
-    def scene(self, design: Design) -> dict[str, Any]:
-        cycle, units = self.plots.cycle, self.plots.units
-        if not self.spec.cam.kind.axial:
-            partners = [design.cams[each.spec.name].cycle for each in self.spec.partners]
-            return scene_of(cycle, units=units, phase=self.phase, partners=partners)
-        from camwright.report.barrel import DrumScene
 
-        return scene_of(cycle, DrumScene, units)
+def cam_scene(design: Design, stem: str) -> dict[str, Any]:
+    """Return the scene of one cam's mechanism, with any other cams that drive the same linkage."""
+    cycle, units = design.cams[stem].cycle, design.source.units
+    if not cycle.spec.cam.kind.axial:
+        partners = [design.cams[each.spec.name].cycle for each in cycle.spec.partners]
+        return scene_of(cycle, units=units, phase=design.phases[stem], partners=partners)
+    from camwright.report.barrel import DrumScene
+
+    return scene_of(cycle, DrumScene, units)
 
 
 def _timing(design: Design) -> list[str]:
@@ -86,7 +88,7 @@ def report_html(design: Design, summary: Mapping[str, Any], stamp: Mapping[str, 
         _Cam(stem, cam.spec, design.phases[stem], CamPlots(cam.cycle, units, initial.get(stem)))
         for stem, cam in design.cams.items()
     ]
-    scenes, timing = {cam.stem: cam.scene(design) for cam in cams}, _timing(design)
+    scenes, timing = {stem: cam_scene(design, stem) for stem in design.cams}, _timing(design)
     frames = {f"{stem}/{body}": own for stem, each in scenes.items() for body, own in each["frames"].items()}
     return (
         templates()

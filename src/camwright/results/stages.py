@@ -53,6 +53,9 @@ class ActiveConstraint(ResultModel):
     gain_percent: float | None = None
     together_with: Omitted[str] = None
 
+    def __str__(self) -> str:
+        return self.name if self.kind == "limit" else f"the {self.kind} of {self.name}"
+
 
 class ConflictingRule(ResultModel):
     name: str

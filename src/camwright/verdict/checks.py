@@ -5,6 +5,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
+import numpy as np
+
 from camwright.analysis.cycle import Cycle
 from camwright.analysis.requirements import ROUND_OFF, Requirement
 from camwright.kinetostatics.condition import DutyRange
@@ -112,7 +114,7 @@ def _tool_check(name: str, diameter: float, largest: float) -> Check:
         f"a {name.replace('_', ' ')} of ",
         quantity(diameter, "mm"),
         " diameter is too large for a concave region or the groove. The largest that fits is ",
-        quantity(max(math.floor(largest * 100) / 100, 0), "mm"),
+        quantity(max(np.floor(largest * 100) / 100, 0), "mm"),
         ". Use that, or optimise with limits.concave_radius.",
     )
     return Check.of(name, diameter, largest, diameter <= largest + ROUND_OFF, "mm", message=message)

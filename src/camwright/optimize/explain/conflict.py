@@ -121,7 +121,7 @@ def _term(name: str) -> str:
 
 
 def _constraint(entry: ActiveConstraint) -> str:
-    return _term(entry.name) if entry.kind == "limit" else f"the {entry.kind} of {entry.name}"
+    return _term(entry.name) if entry.kind == "limit" else str(entry)
 
 
 def _negotiable(cam: CamCandidate) -> dict[str, Requirement]:
