@@ -10,11 +10,9 @@ validation:
   omitted_files: warn
   anchors: warn
   unrecognized_links: warn
-theme:
-  name: material
-  font: false
-  features: [navigation.sections, navigation.footer, content.code.copy, search.highlight]
-markdown_extensions: [tables, md_in_html, pymdownx.superfences, {toc: {permalink: true}}]
+theme: {name: readthedocs, highlightjs: false, navigation_depth: 2}
+extra_css: [site.css]
+markdown_extensions: [md_in_html, {toc: {permalink: true}}]
 plugins: [search]
 nav:
   - Start:

@@ -11,7 +11,7 @@ optimize(camwright.load_spec({**warm, "optimize": {"vary": {"cam.width": [10, 20
 memory, start = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss, time.process_time()
 stage = optimize(camwright.load_spec(argument))
 seconds = time.process_time() - start
-stage = getattr(stage, "report", stage).as_dict()  # the release has no report
+stage = getattr(stage, "report", stage).as_dict()  # release.py runs this where a stage has no report
 result = seconds, stage["after"], (resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - memory) / 1e3
 """
 

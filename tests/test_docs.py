@@ -34,9 +34,9 @@ def outcome(command, *arguments):
     """The exit code and the output. tests/flows has the commands under Prefect, whose start takes longer than these."""
     if command == "design":
         result, output = camwright.design(*arguments), Output(as_json=False)
-        output.stdout = io.StringIO()
+        output.stdout = io.TextIOWrapper(written := io.BytesIO(), "utf-8", write_through=True)
         show_design(output, result, camwright.load_spec(arguments[0]))
-        return not result.passed, output.stdout.getvalue().replace(f"{Path.cwd()}{os.sep}", "")
+        return not result.passed, written.getvalue().decode().replace(f"{Path.cwd()}{os.sep}", "")
     if command == "sweep":
         spec, *options = arguments
         assert set(options[::2]) == {"--vary"}

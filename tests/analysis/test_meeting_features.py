@@ -1,9 +1,12 @@
 """Faults where two features meet, each with its right answer."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 import camwright
+from camwright.measures import MEASURES
 from camwright.spec import parse_spec
 from camwright.spec.overrides import put
 from camwright.sweeping.plan import Plan
@@ -42,6 +45,14 @@ def test_the_highest_speed_keeps_the_pressure_on_the_key():
     assert found.limited_by == ("key_pressure",)
     there = camwright.check(changed(data, {"speed": found.rpm})).check("key_pressure")
     assert there.value == pytest.approx(there.limit, rel=1e-3)
+
+
+def test_a_measure_s_magnitude_and_its_signed_value_are_not_taken_for_each_other():
+    cycle = cycle_of(example("slider-offset", {"motion.3.over": 60, "speed": 200}))
+    either, driving = cycle.worst_of([MEASURES["torque"], replace(MEASURES["torque"], either_way=False)])
+    torque = cycle.forces.torque / 1e3
+    assert -torque.min() > 1.1 * torque.max()
+    assert [either.value, driving.value] == pytest.approx([-torque.min(), torque.max()], rel=1e-3)
 
 
 def test_a_limit_on_slip_is_in_per_cent_with_or_without_the_sign():

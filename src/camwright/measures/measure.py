@@ -148,14 +148,9 @@ class Measure:
     objective: str = ""
 
     @cached_property
-    def formula(self) -> object:
-        """Measures with equal formulas have the same values."""
-        return self.read, self.gather, self.simulated
-
-    @cached_property
     def ranking(self) -> object:
         """Measures with equal rankings have the same worst value."""
-        return self.formula, self.sign
+        return self.read, self.gather, self.simulated, self.show, self.sign, self.either_way
 
     @cached_property
     def sign(self) -> int:

@@ -85,8 +85,8 @@ def _with_margins(
         tighter |= lacking
         report("searching again, with a margin for the drawing's tolerances")
         limits = {path: margin.limit for path, margin in tighter.items()}
-        for start in _starts(group, found.machine):
-            if (found := _searched(Group(start.changed(limits), group.scope), stated)).feasible:
+        for start, scope in _starts(group, found.machine):
+            if (found := _searched(Group(start.changed(limits), scope), stated)).feasible:
                 break
         else:
             return None
@@ -104,7 +104,7 @@ def _with_margins(
     return restored, said.model_copy(update={"binding": binding}) if binding else said
 
 
-def _starts(group: Group, optimum: Machine) -> Iterator[Machine]:
+def _starts(group: Group, optimum: Machine) -> Iterator[tuple[Machine, Scope]]:
     """Yield the starts of a search with tighter limits: the last optimum with its rollers, and then any rollers."""
     written, choosing = group.machine, False
     specs = []
@@ -113,9 +113,9 @@ def _starts(group: Group, optimum: Machine) -> Iterator[Machine]:
         asked = cam.optimize and cam.optimize.model_copy(update={"rollers": ()})
         specs.append(replace_values(found, {"closure": cam.closure, "limits": cam.limits, "optimize": asked}))
     if not group.scope.timed:  # A timing finds its own starts.
-        yield optimum.with_specs(specs)
+        yield optimum.with_specs(specs), replace(group.scope, warm=True)
     if choosing or group.scope.timed:
-        yield written
+        yield written, group.scope
 
 
 def _searched(group: Group, stated: Machine) -> _Outcome:

@@ -1,5 +1,6 @@
 """What the searches made of a spec. Every figure is that of the spec as it was written, or of the final design."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -191,11 +192,21 @@ class Changes(Notation):
             return term_of(own) + of + whose, unit
         return f"{entry.kind} on {path_term(own.removeprefix('the '), cam.spec)}{of}{whose}", unit
 
+    def _active(self, search: Search) -> list[ActiveConstraint]:
+        """A search may leave a bound again as it rounds the sizes or winds the spring."""
+        final = {path: change.after for path, change in (search.stage.variables or {}).items()}
+        return [
+            entry
+            for entry in search.stage.binding or ()
+            if entry.kind == "limit"
+            or math.isclose(final.get(entry.name, entry.limit), entry.limit, rel_tol=1e-2)
+        ]
+
     def limited_by(self, search: Search) -> str:
         """Say what keeps a search from going further."""
         stage = search.stage
         goal = " and the ".join((search.title, *(stage.optimised_with or ())))
-        names = [self._constraint(entry, search)[0] for entry in stage.binding or ()]
+        names = [self._constraint(entry, search)[0] for entry in self._active(search)]
         if len(names) > _MOST_NAMED:
             names[_MOST_NAMED:] = [f"and {len(names) - _MOST_NAMED} more"]
         if not names:
@@ -216,7 +227,7 @@ class Changes(Notation):
 
         gained = f"Gain for one unit more ({self.units.name(stage.unit or '')})"
         heads = "Active constraint", "At", gained, "Gain for 1% more (%)"
-        return TextTable.of(heads, "lrrr", map(row, stage.binding or ()))
+        return TextTable.of(heads, "lrrr", map(row, self._active(search)))
 
 
 def turning_speed(figures: Figures | None, key: str, nominal: float) -> float | None:

@@ -39,6 +39,7 @@ class Scope:
     coupled: bool = False
     timed: bool = False
     exact: bool = False
+    warm: bool = False  # The machine is an earlier optimum, so no other start is tried.
 
 
 class Group:

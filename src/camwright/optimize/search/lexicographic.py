@@ -124,6 +124,8 @@ def _continuous(plan: FirstTiming, aim: Aim, refit: bool) -> tuple[Descent, Cand
         return descent, best
     for cam in choosing:
         descent, best = with_best_roller(descent, aim, cam, best.x if best else start)
+    if descent.group.scope.warm:
+        return descent, best
     return descent, from_other_phases(descent, start, from_other_sizes(descent, aim, start, best))
 
 
