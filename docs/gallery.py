@@ -35,6 +35,7 @@ TEACHES = {
     "Duty and vibration": {
         "duty-slider": "Why an optimum must hold over a [duty](duty.md): from rest to overspeed, loaded and empty.",
         "duty-rocker": "A train that resonates within its range of speeds.",
+        "valve-lobe": "[Lash and ramps](simulation.md#a-valve-lobe), a simulated train, and the most lift area.",
         "placement-head": "Laws that are shaped to leave little residual vibration.",
     },
     "Machines": {

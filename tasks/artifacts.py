@@ -82,7 +82,8 @@ def _report(digest: Digest) -> str:
         digest.shaft(),
         digest.what_if,
     )
-    return _page(digest, place, *map(_table, tables), _list(digest.summary.assumptions, "Assumptions"))
+    notes = _list(digest.changes.remarks), _list(digest.summary.assumptions, "Assumptions")
+    return _page(digest, place, *map(_table, tables), *notes)
 
 
 def _publish_picture(content: bytes, kind: str, key: str) -> None:

@@ -14,7 +14,7 @@ from support.properties import FACTOR, holds, unless_refused
 from support.specs import EXAMPLES, changed, example
 
 # They take seconds each, so only a wider run has them.
-SLOW = {"assembly-station", "book-block-press", "carton-folder", "placement-head"}
+SLOW = {"assembly-station", "book-block-press", "carton-folder", "placement-head", "valve-lobe"}
 NAMES = [name for name in EXAMPLES if FACTOR > 1 or name not in SLOW]
 FACTORS = [0.6, 2, 0.9, 1.1, 0.3, 4, 0.1, 30, 1e-3, 1e3, 0]
 ODD = [

@@ -21,6 +21,7 @@ __all__ = [
     "Message",
     "Quantity",
     "Units",
+    "digits_apart",
     "figure",
     "joined",
     "larger_unit",
@@ -52,6 +53,10 @@ class Quantity:
 
     def text(self, inch: bool = False) -> str:
         figure = format(self.value, self.format)
+        if "e+" in figure and abs(self.value) < 1e12:
+            figure = (
+                f"{float(figure.replace(',', '')):,.0f}" if abs(self.value) >= 1e4 else f"{float(figure):.0f}"
+            )
         name, size = inch_unit(self.unit) if inch else (self.unit, 1.0)
         if size != 1:
             digits = max(len(re.sub(r"e.*|\D", "", figure).lstrip("0")), _LEAST_INCH_DIGITS)
@@ -101,6 +106,11 @@ def quantity(value: float, unit: str, format: str = "g", named: bool = True) -> 
 def larger_unit(unit: str, value: float) -> tuple[str, float]:
     """Return the unit in which an engineer would write a value of this size, and how many of `unit` that is."""
     return _LARGER[unit] if unit in _LARGER and abs(value) >= 1e4 else (unit, 1.0)
+
+
+def digits_apart(value: float, limit: float) -> int:
+    """Return the significant digits, four or more, that show a value to be another than its limit."""
+    return next((n for n in range(4, 12) if abs(value - limit) > 10.0 ** (1 - n) * abs(limit)), 12)
 
 
 def figure(value: float, unit: str, digits: int = 4, beside: float | None = None) -> Message:

@@ -94,6 +94,34 @@ def test_a_roller_under_its_least_load_gets_a_warning():
         assert not said(camwright.check(fault("roller-min-load", changes)).warnings, "skid")
 
 
+@pytest.mark.parametrize("closure", [{"reserve": 0.5}, {"preload": 40, "stiffness": 2}])
+def test_the_spring_that_the_warning_of_skidding_asks_for_ends_it(closure):
+    data = fault("roller-min-load", {"closure": {"type": "spring", **closure}})
+    key, value = re.search(r"(closure\.\w+) of about ([\d.]+)", said(camwright.check(data).warnings, "skid")[0]).groups()
+    result = camwright.check(changed(data, {key: float(value)}))
+    assert not said(result.warnings, "skid") and result.final["min_normal_force_n"] < 1.25 * 229
+
+
+def test_a_search_is_not_called_infeasible_where_a_tighter_limit_gives_a_design(tmp_path):
+    ramp = {"velocity": 0.0125, "acceleration": 0}
+    lobe = example("valve-lobe")
+    changes = {
+        "motion": [
+            {"rise": 0.3, "over": 30, "start": "rest", "end": ramp},
+            *lobe["motion"][2:4],
+            {"return": 0.3, "over": 30, "start": ramp | {"velocity": -0.0125}, "end": "rest"},
+            {"dwell": "rest"},
+        ],
+        "cam.width": 16,
+        "dynamics.damping": 0.05,
+        "duty.speeds": [400, 3600],
+        "limits.face_length": 33,
+        "optimize.vary": {"motion.2.end.acceleration": [-0.008, -0.003]},
+        "optimize.laws.segments": [2, 3],
+    }
+    assert camwright.design(changed(lobe, changes), tmp_path).passed
+
+
 def test_the_spring_of_a_table_law_is_near_the_lightest():
     """It must hold 9.2 kg at 14.7 m/s², with the duty's 1.21 × 1.1 / 0.9, and keep half of that as its reserve."""
     coil = camwright.check(FAULTS / "spring-oversized.yaml").coil

@@ -1,6 +1,7 @@
 """Whole jobs, as they reach a designer, leave nothing to settle."""
 
 import json
+import math
 
 import pytest
 from signing.cases import JOBS, fault
@@ -10,7 +11,7 @@ import camwright
 from camwright.cli import app
 from support.specs import write
 
-SLOW = ("assembly-station", "loom-sley", "looper-shift", "valve-lobe")
+SLOW = ("assembly-station", "loom-sley", "looper-shift")
 
 
 @pytest.mark.parametrize(
@@ -23,11 +24,14 @@ SLOW = ("assembly-station", "loom-sley", "looper-shift", "valve-lobe")
 def test_a_job_has_no_warning_and_all_its_parts(name, tmp_path):
     result = camwright.design(JOBS / f"{name}.yaml", tmp_path)
     assert (result.failures, result.warnings) == ([], [])
-    assert [each.part for each in result.parts if each.designation == "not chosen"] == ["spring"] * (
-        name == "valve-lobe"
-    )
+    assert [each.part for each in result.parts if each.designation == "not chosen"] == []
     assert (result.record / "cad" / "shaft-timing.pdf").exists() == (len(result.cams) > 1)
     assert CliRunner().invoke(app, ["check", str(result.record / "design.yaml"), "--strict"]).exit_code == 0
+
+
+def test_the_valve_lobe_has_no_warning_and_fits_its_bucket(designed):
+    result = designed("valve-lobe")
+    assert result.warnings == [] and math.hypot(result.final["face_length_mm"], 14) < 33
 
 
 def test_strict_turns_a_warning_into_exit_1(tmp_path):

@@ -63,12 +63,16 @@ def _show_parts(output: Output, parts: Sequence["Change"] | None) -> None:
     rows = []
     for each in parts:
         ours, theirs = (str(text or "–").split("; ") for text in (each.before, each.after))
-        # A part of another designation is another part, whatever its details.
+        # A part of another designation is another part, and its details are told only if they are few.
         differing = [(a, b) for a, b in zip_longest(ours, theirs, fillvalue="") if a != b]
         rows.append(
             (
                 each.key,
-                *(differing[0] if ours[0] != theirs[0] else map("; ".join, zip(*differing, strict=True))),
+                *(
+                    differing[0]
+                    if ours[0] != theirs[0] and len(differing) > 2
+                    else map("; ".join, zip(*differing, strict=True))
+                ),
             )
         )
     output.table(("Changed parts to order", "A", "B"), rows, "lll")

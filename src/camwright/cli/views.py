@@ -30,7 +30,7 @@ _SIZES = (
     (2, 2, 0, 3),
     (0, 2, 0, 1),
 )
-_CHIEF_FIGURES, _LIMITS_OF_ONE = 8, 3
+_CHIEF_FIGURES, _LIMITS_OF_ONE = 7, 3
 
 
 def _tables(output: Output, *tables: TextTable) -> None:
@@ -88,8 +88,7 @@ def _everything(output: Output, digest: Digest) -> None:
         digest.parts(),
         digest.tolerances,
     )
-    limited = map(changes.limited_by, changes.searches)
-    for text in filter(None, (digest.stems, *limited, digest.worst_ripples, *digest.readings)):
+    for text in filter(None, (digest.stems, *changes.remarks, digest.worst_ripples, *digest.readings)):
         output.paragraph(text)
     for text in digest.summary.assumptions:
         output.paragraph(f"assumed: {text}", "dim")
@@ -109,8 +108,9 @@ def _briefly(digest: Digest, rows: int, limits: int, parts: int, told: int, outp
         digest.checks.brief(limits),
         ordered.first(parts * (len(ordered.rows) <= parts)),
     )
-    limited = map(digest.changes.limited_by, digest.changes.searches)
-    for text in [*filter(None, (*limited, *digest.readings, digest.lengths * (not changes)))][:limits]:
+    for text in [*filter(None, (*digest.changes.remarks, *digest.readings, digest.lengths * (not changes)))][
+        :limits
+    ]:
         output.paragraph(text)
     more = [
         *[counted(len(changes.rows) - rows, "more change")] * (len(changes.rows) > rows),
@@ -118,7 +118,8 @@ def _briefly(digest: Digest, rows: int, limits: int, parts: int, told: int, outp
         "every figure",
         counted(len(digest.summary.assumptions), "assumption"),
     ]
-    output.paragraph(f"Checked at {digest.conditions}.", "dim")
+    for text in (f"Checked at {digest.conditions}.", *digest.caveats):
+        output.paragraph(text, "dim")
     output.paragraph(f"--all shows {', '.join(more[:-1])} and {more[-1]}.", "dim")
     _verdict(output, digest, told)
 

@@ -15,6 +15,8 @@ from camwright.spec import Spec, needs
 from camwright.units import RPM, Floats
 
 __all__ = ["MEASURES"]
+# A stronger spring is heavier too, so this much more than the lacking force is asked for.
+_SPARE = 1.08
 
 
 def _bearing_damage(forces: Forces) -> Floats:
@@ -40,6 +42,22 @@ def _short_lived(worst: Worst, forces: Forces) -> str | None:
     return f"The roller {roller.name} lasts only {figure(worst.value, 'h', 3)} at {worst.condition}. Use a larger one."
 
 
+def _stronger_spring(forces: Forces, wanted: float) -> str:
+    """Say which preload or reserve would keep a normal force on the roller."""
+    closure, held = forces.spec.closure, forces.held
+    if closure.kind.pneumatic or (closure.wound and not closure.reserve) or not held.normal.min() > 0:
+        return " or a stronger spring"
+    lacking = _SPARE * float(
+        ((wanted / held.normal - 1) * held.effort / forces.kinematics.spring_travel.d1).max()
+    )
+    if closure.reserve:
+        reserve = closure.reserve + lacking / (forces.spring.stiffness * forces.mechanism.closure.stroke)
+        return f", or a stronger spring with a closure.reserve of about {reserve:.3g}"
+    travel = forces.spec.spring_travel
+    preload = (closure.preload or 0.0) + lacking / travel.effort
+    return ", or a stronger spring with a closure.preload of about " + figure(preload, travel.effort_unit, 3)
+
+
 def _skidding(_: Worst, forces: Forces) -> str | None:
     """In a groove or on a conjugate pair the load passes through zero, so there it is the greatest that counts."""
     spec = forces.spec
@@ -54,7 +72,7 @@ def _skidding(_: Worst, forces: Forces) -> str | None:
         ", and under ",
         quantity(roller.min_load, "N", ".3g"),
         " its maker expects it to skid, which the calculated life does not allow for. Use a smaller roller",
-        " or a stronger spring" * spec.closure.kind.sprung,
+        _stronger_spring(forces, roller.min_load) if spec.closure.kind.sprung else "",
         ", or accept that with min_load: 0 beside its name.",
     )
 

@@ -1,6 +1,6 @@
 """The optimisation of a machine from its spec to a better one, with its coils and its drawings' margins."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -10,6 +10,7 @@ from threadpoolctl import threadpool_limits
 from camwright.analysis.cycle import Cycle
 from camwright.analysis.winding import with_coil_wound, with_ideal_spring
 from camwright.errors import CamwrightError
+from camwright.measures import MEASURES
 from camwright.messages import Aside
 from camwright.optimize.explain.active import named
 from camwright.optimize.explain.conflict import rule_conflict
@@ -47,6 +48,9 @@ class _Outcome(NamedTuple):
     def feasible(self) -> bool:
         return bool(self.final and self.final.feasible)
 
+    def noting(self, note: str) -> "_Outcome":
+        return self._replace(report=lambda more: self.report([note, *more]))
+
 
 def improve(machine: Machine, scope: Scope, stated: Machine | None = None) -> tuple[Machine, StageReport]:
     """Returns the best machine, or the nearest to feasible. The report counts from `stated`, by default the input.
@@ -59,17 +63,38 @@ def improve(machine: Machine, scope: Scope, stated: Machine | None = None) -> tu
         found = _searched(group, stated)
         if not found.feasible and any(map(any, group.allowances)):
             found = _searched(group := Group(machine, replace(scope, exact=True)), stated)
-        for finest in (False, True) if found.feasible else ():
+        if not found.feasible:
+            refusal = found.report(())
+            if (rescued := _by_a_tighter_limit(group, refusal, stated)) is None:
+                return found.machine, refusal
+            found = rescued
+        for finest in (False, True):
             if kept := _with_margins(group, found, stated, finest):
                 return kept
         return found.machine, found.report(())
+
+
+def _by_a_tighter_limit(group: Group, refusal: StageReport, stated: Machine) -> _Outcome | None:
+    """A remedy that tightens a limit shows that the search was only caught far from the feasible designs."""
+    signs = {f"limits.{measure.limit_key}": measure.sign for measure in MEASURES.values()}
+    for cure in (cure for cure in refusal.remedies or () if cure.key in signs and not group.scope.coupled):
+        is_tighter = signs[cure.key] * (cure.value - number_at(group.machine.spec, cure.key)) <= 0
+        if is_tighter and (found := _searched_again(group, None, {cure.key: cure.value}, stated)):
+            return found.noting(
+                Aside(
+                    "The search found a feasible design only with a tighter limit, ",
+                    cure.text,
+                    ". A better design may lie between that and the stated limit.",
+                )
+            )
+    return None
 
 
 def _with_margins(
     group: Group, found: _Outcome, stated: Machine, finest: bool
 ) -> tuple[Machine, StageReport] | None:
     """Searches again with tighter limits until the design works within its drawing. Returns None if none then does."""
-    written, tighter = group.machine, dict[str, Margin]()
+    tighter = dict[str, Margin]()
     for _ in range(_MARGIN_ROUNDS):
         assert found.final is not None
         lacking = {
@@ -85,37 +110,39 @@ def _with_margins(
         tighter |= lacking
         report("searching again, with a margin for the drawing's tolerances")
         limits = {path: margin.limit for path, margin in tighter.items()}
-        for start, scope in _starts(group, found.machine):
-            if (found := _searched(Group(start.changed(limits), scope), stated)).feasible:
-                break
-        else:
+        if (again := _searched_again(group, found.machine, limits, stated)) is None:
             return None
+        found = again
     said = found.report([margin.text for margin in tighter.values()])
     names = {margin.check: margin.check.replace(margin.key, margin.serves, 1) for margin in tighter.values()}
     binding = said.binding and [
         each.model_copy(update={"name": names.get(each.name, each.name)}) for each in said.binding
     ]
-    paths = [*tighter, *(cam.path("optimize") for cam in group.cams if cam.spec.optimize)]
-    restored = (
-        found.machine.changed({path: value_at(written.spec, path) for path in paths})
-        if tighter
-        else found.machine
-    )
-    return restored, said.model_copy(update={"binding": binding}) if binding else said
+    return found.machine, said.model_copy(update={"binding": binding}) if binding else said
 
 
-def _starts(group: Group, optimum: Machine) -> Iterator[tuple[Machine, Scope]]:
-    """Yield the starts of a search with tighter limits: the last optimum with its rollers, and then any rollers."""
-    written, choosing = group.machine, False
-    specs = []
-    for cam, found in zip(written.specs, optimum.specs, strict=True):
-        choosing |= bool(cam.optimize and cam.optimize.rollers)
-        asked = cam.optimize and cam.optimize.model_copy(update={"rollers": ()})
-        specs.append(replace_values(found, {"closure": cam.closure, "limits": cam.limits, "optimize": asked}))
-    if not group.scope.timed:  # A timing finds its own starts.
-        yield optimum.with_specs(specs), replace(group.scope, warm=True)
-    if choosing or group.scope.timed:
-        yield written, group.scope
+def _searched_again(
+    group: Group, optimum: Machine | None, limits: dict[str, float], stated: Machine
+) -> _Outcome | None:
+    """Search with other values of some limits, from an earlier optimum with its rollers, or else afresh.
+
+    The result's machine has the group's own limits. It is None if nothing is feasible.
+    """
+    written, specs, starts = group.machine, [], [(group.machine, group.scope)]
+    if optimum and not group.scope.timed:  # A timing finds its own starts.
+        for cam, found in zip(written.specs, optimum.specs, strict=True):
+            asked = cam.optimize and cam.optimize.model_copy(update={"rollers": ()})
+            specs.append(
+                replace_values(found, {"closure": cam.closure, "limits": cam.limits, "optimize": asked})
+            )
+        starts.insert(0, (optimum.with_specs(specs), replace(group.scope, warm=True)))
+    paths = [*limits, *(cam.path("optimize") for cam in group.cams if cam.spec.optimize)]
+    for start, scope in starts:
+        if (again := _searched(Group(start.changed(limits), scope), stated)).feasible:
+            return again._replace(
+                machine=again.machine.changed({p: value_at(written.spec, p) for p in paths})
+            )
+    return None
 
 
 def _searched(group: Group, stated: Machine) -> _Outcome:

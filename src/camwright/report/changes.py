@@ -8,7 +8,7 @@ from functools import cached_property
 from camwright.measures import MEASURES, OBJECTIVES
 from camwright.measures.terms import term_of
 from camwright.report.labels import CHIEF, FigureRow, figure_rows, path_term, variable_rows
-from camwright.report.notation import Notation, TextTable, capitalised, number
+from camwright.report.notation import Notation, TextTable, capitalised, number, suitable_unit
 from camwright.results import Summary
 from camwright.results.figures import Figures
 from camwright.results.stages import ActiveConstraint, StageReport
@@ -85,6 +85,9 @@ class Changes(Notation):
                 for side in zip(*laws, strict=True)
             )
             yield self._whose(cam, "motion law", named), next(names), next(names), "", ""
+        if len(old.joints) != len(own.final.joints):
+            counts = str(len(old.joints)), str(len(own.final.joints))
+            yield self._whose(cam, "steps in velocity or acceleration", named), *counts, "", ""
 
     def values(self, row: FigureRow, figures: tuple[Figures | None, Figures]) -> tuple[str, str, str, str]:
         """Write a figure's judged values before and after, its unit, and its change."""
@@ -94,11 +97,18 @@ class Changes(Notation):
                 turning_speed(each, row.key, rpm) for each, rpm in zip(figures, self._speeds, strict=True)
             )
             before, after = map(self.life, row.judged, speeds)
-        if loss is None or abs(loss) < _CHANGED or "over" in before + after:
+        if loss is None or abs(loss) < _CHANGED or not self.comparable or "over" in before + after:
             return before, after, unit, ""
-        old, new = (abs(value or 0.0) for value in row.judged)
-        size = f"{number(new / old, 2)}×" if new > 2 * old else f"{number(100 * abs(loss), 2)}%"
+        old, new = (value or 0.0 for value in row.judged)
+        if old * new < 0:
+            return before, after, unit, "worse" if loss > 0 else "better"
+        size = f"{number(new / old, 2)}×" if new / old > 2 else f"{number(100 * abs(loss), 2)}%"
         return before, after, unit, f"{size} {'worse' if loss > 0 else 'better'}"
+
+    @property
+    def comparable(self) -> bool:
+        """Whether the spec and the design run at one speed, without which no figure is better or worse."""
+        return self.machine.speed == self.summary.speed_rpm
 
     @property
     def _speeds(self) -> tuple[float, float]:
@@ -124,11 +134,16 @@ class Changes(Notation):
         gains = written([rows[goal]] if goal in rows else [], 0.0) + written(telling[::-1], -_NOTABLE)[:1]
         return gains, written(telling, _NOTABLE)[:_MOST_LOSSES]
 
-    def _balancing(self) -> Iterator[_Row]:
+    @property
+    def remarks(self) -> list[str]:
+        """Say what limits the searches, and what a balancer gains."""
+        found = [*map(self.limited_by, self.searches)]
         if balancer := self.summary.balancer:
-            ripples = (balancer.duty or balancer.nominal).ripples
-            before, after, unit = self.alike(ripples, "N·m")
-            yield "Torque ripple, by the balancer", before, after, unit, ""
+            before, after, unit = self.alike((balancer.duty or balancer.nominal).ripples, "N·m", 3)
+            found.insert(
+                0, f"The balancer takes the final design's torque ripple from {before} to {after} {unit}."
+            )
+        return found
 
     def table(self, stem: str = "") -> TextTable:
         """Show the main changes of one cam, or by default of the whole machine: what was varied, and then its effects.
@@ -139,28 +154,24 @@ class Changes(Notation):
         varied = [
             row for cam in cams for row in (*self._variables(cam, named), *self._parts_and_laws(cam, named))
         ]
-        effects = [self._figures(cam, named) for cam in cams if self.searched]
+        effects = [self._figures(cam, named) for cam in cams if self.searched and self.comparable]
         shaft = [] if stem else [*self._variables(None, named)]
-        balancing = [] if stem else [*self._balancing()]
         if len(cams) > 1:
             goals = [
                 gains[0]
                 for cam, (gains, _) in zip(cams, effects, strict=False)
                 if cam.spec.optimize and gains
             ]
-            rows = [*shaft, *balancing, *goals, *varied]
+            rows = [*shaft, *goals, *varied]
         else:
             figures = [row for pair in effects if varied or shaft for own in pair for row in own]
-            rows = [*shaft, *varied[: _MOST_NAMED * 2], *figures, *balancing, *varied[_MOST_NAMED * 2 :]]
+            rows = [*shaft, *varied[: _MOST_NAMED * 2], *figures, *varied[_MOST_NAMED * 2 :]]
         return TextTable.of(("Changed by the searches", "As written", "Final", "Unit", ""), "lrrll", rows)
 
     @property
     def basis(self) -> str:
         """Say under which conditions the figures of the table hold."""
-        written, final = self._speeds
-        slower = f" Those as written are for {number(written, 5)} rpm." * (written != final)
-        worst = "Figures are at the worst of the duty." * any(cam.duty for cam in self.machine.specs)
-        return (worst + slower).strip()
+        return "Figures are at the worst of the duty." * any(cam.duty for cam in self.machine.specs)
 
     @cached_property
     def searches(self) -> list[Search]:
@@ -210,7 +221,7 @@ class Changes(Notation):
         if len(names) > _MOST_NAMED:
             names[_MOST_NAMED:] = [f"and {len(names) - _MOST_NAMED} more"]
         if not names:
-            return f"No constraint is active at the optimum of the {goal}."
+            return f"No constraint was found to limit the {goal}."
         return f"The {goal} {'are' if stage.optimised_with else 'is'} limited by: {'; '.join(names)}."
 
     def sensitivities(self, search: Search) -> TextTable:
@@ -218,16 +229,23 @@ class Changes(Notation):
 
         def row(entry: ActiveConstraint) -> tuple[str, ...]:
             (term, unit), gain = self._constraint(entry, search), entry.gain_per_unit
+            (limit, name), size = (
+                self.alike([entry.limit], unit),
+                suitable_unit(self.units, unit, [entry.limit])[1],
+            )
+            if self.summary.timing and entry.name in (rule.name for rule in self.summary.timing.rules):
+                limit, name, size = "", "deg of overlap", 1.0
             return (
                 capitalised(term) + ", as a limit and a bound together" * bool(entry.together_with),
-                f"{self.shown(entry.limit, unit)} {self.units.name(unit)}",
-                self.shown(gain and gain * self.units.size(unit), stage.unit or "", 3),
+                limit,
+                name,
+                self.shown(gain and gain * size, stage.unit or "", 3),
                 number(entry.gain_percent, 2),
             )
 
         gained = f"Gain for one unit more ({self.units.name(stage.unit or '')})"
-        heads = "Active constraint", "At", gained, "Gain for 1% more (%)"
-        return TextTable.of(heads, "lrrr", map(row, self._active(search)))
+        heads = "Active constraint", "At", "Unit", gained, "Gain for 1% more (%)"
+        return TextTable.of(heads, "lrlrr", map(row, self._active(search)))
 
 
 def turning_speed(figures: Figures | None, key: str, nominal: float) -> float | None:

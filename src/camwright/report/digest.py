@@ -3,6 +3,7 @@
 The terminal, the report, a notebook and Prefect's artifacts all show these, each in its own markup.
 """
 
+import math
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -24,6 +25,8 @@ from camwright.tolerance.results import PLENTY, rounded_down
 __all__ = ["Digest", "Failure"]
 
 _PLAIN_PARTS = ("cam blank", "parallel key", "heat treatment")
+# A tolerance that takes a figure past its limit by less than this share is not told beside the verdict.
+_SLIGHT = 0.01
 # Remedies are shown as a list, so the sentence that lists them is left out.
 _REMEDIES = re.compile(r" Any one of these would make it feasible: .*?\.(?= |$)")
 
@@ -35,6 +38,10 @@ class Failure:
 
     def __str__(self) -> str:
         return self.message + f" It passes with {' or '.join(self.cures)}." * bool(self.cures)
+
+
+def _ordered(part: Part) -> str:
+    return f"{part.quantity} × " * (part.quantity > 1) + f"{part.part}: {part.designation}"
 
 
 class Digest(Notation):
@@ -53,7 +60,7 @@ class Digest(Notation):
     @property
     def failures(self) -> list[Failure]:
         return [
-            Failure(self.checks.failure(check), [self.units.text(cure.text) for cure in check.cures])
+            Failure(self.checks.failure(check), [*map(self.checks.cure, check.cures)])
             for check in self.summary.checks
             if not check.passed
         ]
@@ -124,7 +131,9 @@ class Digest(Notation):
             row for row in figure_rows(initial, cam.final) if not (row.key == REACTION and cam.final.linkage)
         ]
         if most:
-            every = [row for key in CHIEF for row in every if row.key == key][:most]
+            # Where two flanks carry the load, the least force is no danger, but only the greatest on the second.
+            spared = "max_normal_force_n" if cam.final.crossovers_deg is None else "min_normal_force_n"
+            every = [row for key in CHIEF for row in every if row.key == key != spared][:most]
         rows = []
         for row in every:
             nominal, worst, unit = self._nominal_and_worst(row, cam.final)
@@ -146,26 +155,52 @@ class Digest(Notation):
 
     @property
     def cams(self) -> TextTable:
-        """One line for each cam, with its chief figures at the worst of the duty."""
-        columns = {
-            "max_contact_stress_mpa": ("Stress", "MPa"),
-            "max_pressure_angle_deg": ("Pressure angle", "deg"),
-            "min_normal_force_n": ("Least force", "N"),
-            "peak_torque_nm": ("Torque", "N·m"),
-            "max_radius_mm": ("Radius", "mm"),
-        }
-        rows = (
-            (
-                self.title(stem),
-                *(
-                    self.shown((cam.final.duty or cam.final).values.get(key), u)
-                    for key, (_, u) in columns.items()
-                ),
+        """One line for each cam, at the worst of the duty. A groove counts to its outer flank."""
+        rows = []
+        for stem, cam in self.summary.cams.items():
+            worst = (cam.final.duty or cam.final).values
+            rows.append(
+                (
+                    self.title(stem),
+                    self.shown(worst.get("max_contact_stress_mpa"), "MPa"),
+                    self.shown(worst["max_pressure_angle_deg"], "deg"),
+                    " to ".join(self.shown(worst[f"{end}_normal_force_n"], "N", 3) for end in ("min", "max")),
+                    self.shown(worst["peak_torque_nm"], "N·m"),
+                    self.shown(worst.get("outer_radius_mm") or worst.get("max_radius_mm"), "mm"),
+                )
             )
-            for stem, cam in self.summary.cams.items()
-        )
-        heads = (f"{label} ({self.units.name(unit)})" for label, unit in columns.values())
+        named = {"Stress": "MPa", "Pressure angle": "deg", "Force": "N", "Torque": "N·m", "Radius": "mm"}
+        heads = (f"{label} ({self.units.name(unit)})" for label, unit in named.items())
         return TextTable.of(("Cam", *heads), "lrrrrr", rows)
+
+    @property
+    def caveats(self) -> list[str]:
+        """The assumptions that a signer is most likely to have to act on: rigid links, and limits within tolerance."""
+        cams, found = self.summary.cams, []
+        needed = {stem: cam.rigid_from.natural_frequency_hz for stem, cam in cams.items() if cam.rigid_from}
+        if working := {stem: hz or math.inf for stem, hz in needed.items() if stem in self.working}:
+            stem = max(working, key=working.__getitem__)
+            whose = f"the train of {self.title(stem)}" if len(self.working) > 1 else "the follower train"
+            found.append(
+                f"Links are taken as rigid, which holds if {whose} rings above {number(working[stem], 3)} Hz."
+                if working[stem] < math.inf
+                else f"Links are taken as rigid, but {whose} would vibrate at any practical stiffness."
+            )
+        limits = {check.name: check.limit for check in self.summary.checks}
+        over = [
+            f"{self.summary.whose(stem)}{term_of(each.limit)} " + " against ".join(texts[:2]) + f" {texts[2]}"
+            for stem, cam in cams.items()
+            for each in (cam.tolerance.exceeded if cam.tolerance else ())
+            if (limit := limits.get(f"{stem}." * (stem != self.summary.top_level) + each.limit))
+            and each.value is not None
+            and each.limit != "jerk"
+            and abs(each.value / limit - 1) > _SLIGHT
+            for texts in [self.alike((each.value, limit), each.unit, 3)]
+        ]
+        more = f"; and {len(over) - 2} more" * (len(over) > 2)
+        return found + [
+            f"A cam within its tolerances may miss a limit: {'; '.join(over[:2]).strip()}{more}."
+        ] * bool(over)
 
     def linkages(self, stem: str = "") -> tuple[TextTable, ...]:
         """A drawn linkage has a table of its links and one of its joints. A shared one goes with its first cam."""
@@ -207,7 +242,7 @@ class Digest(Notation):
             if each.part == "spring" or not (each.designation == "not chosen" or each.part in _PLAIN_PARTS)
         ]
         lines = (
-            (owner * several, "; ".join(f"{p.part}: {p.designation}" for p in chosen if p.cam == stem))
+            (owner * several, "; ".join(_ordered(each) for each in chosen if each.cam == stem))
             for stem, owner in owners.items()
         )
         return TextTable.of(("For", "To order"), "ll", (line for line in lines if line[1]))
@@ -233,12 +268,12 @@ class Digest(Notation):
         cams = self.summary.cams
         names = [self.title(stem) for stem, cam in cams.items() if cam.final.values.get("cam_life_h") is None]
         whose = "the cam's surface" if len(cams) == 1 else f"the surface of {', '.join(names)}"
-        needs = "a material with its treatment, and a roller or a flat face"
+        needs = "a treated steel with a published fatigue curve, or a stated cam.material.endurance_limit"
         return f"No life is claimed for {whose}. That needs {needs}." * bool(names)
 
     def _allowable(self, size: float | None, wave: ProfileWave | None, sign: str) -> str:
         if size is None or wave is None or size >= PLENTY:
-            return "ample"
+            return "far more"
         return f"{sign}{number(rounded_down(size / self.units.size('mm')), 2)}, by {term_of(wave.limit)}"
 
     @property

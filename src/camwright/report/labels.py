@@ -32,21 +32,24 @@ _FURTHER["jump_speed_rpm"] = "Jump speed of the follower", "rpm"
 _DYNAMICS = {"natural_frequency_hz": ("Natural frequency", "Hz")}
 _DYNAMICS |= {figure.key: (figure.label, unit) for figure, unit in _SHOWN if figure.dynamics}
 NAMED = {**HEADLINE, **_FURTHER, **_DYNAMICS}
+_OF_A_GROOVE = {"max_radius_mm": ("Greatest radius of the inner flank", "mm")}
 REACTION = "max_joint_reaction_n"
 # A short result shows these figures, as far as a cam has them and there is room.
 CHIEF = (
     "max_contact_stress_mpa",
     "max_pressure_angle_deg",
     "min_normal_force_n",
+    "max_normal_force_n",
     "peak_torque_nm",
     "peak_acceleration",
+    "outer_radius_mm",
     "max_radius_mm",
     "cam_life_h",
     "bearing_life_h",
     "residual_vibration",
+    "lash_speed",
     "jump_speed_rpm",
     "max_thrust_n",
-    "max_normal_force_n",
     "min_convex_radius_mm",
 )
 # A figure times its sign is the greater, the worse it is. Of the others, neither way is the worse.
@@ -94,7 +97,7 @@ class FigureRow(NamedTuple):
     def loss(self) -> float | None:
         """The share by which the figure got worse. It is None if neither way is the worse, or a value is lacking."""
         before, after = self.judged
-        if not before or after is None or self.key not in _SIGNS:
+        if abs(before or 0.0) < 1e-9 or before is None or after is None or self.key not in _SIGNS:
             return None
         return _SIGNS[self.key] * (after - before) / abs(before)
 
@@ -105,7 +108,8 @@ def _values(figures: Figures | DutyFigures) -> dict[tuple[str, str, str], float 
     flat = {**dict(own.dynamics or ()), **figures.values} if own else figures.values
     if own and own.duty:  # The figures of `dynamics` are then the worst, and not the nominal ones.
         flat |= {key: None for key in _DYNAMICS if key in own.duty.values}
-    values = {(key, *label): flat[key] for key, label in NAMED.items() if key in flat}
+    named = NAMED | _OF_A_GROOVE if "outer_radius_mm" in flat else NAMED
+    values = {(key, label, unit): flat[key] for key, (label, unit) in named.items() if key in flat}
     if own and (spring := own.spring):
         force, second = _SPRING[bool(spring.cylinder)]
         values["preload", force, spring.preload_unit] = spring.preload
@@ -143,6 +147,8 @@ def path_term(path: str, spec: Spec) -> str:
         case ["motion", number, key] if number.isdecimal() and int(number) <= len(spec.motion):
             segment = f"{spec.motion[int(number) - 1].kind} {number}"
             return f"{'angle' if key in ('over', 'dwell') else 'travel'} of {segment}"
+        case ["motion", number, ("start" | "end") as end, key] if number.isdecimal():
+            return f"{key} at the {end} of {spec.motion[int(number) - 1].kind} {number}"
         case ["linkage", "points", point, axis]:
             return f"{'XY'[axis.lower() in ('2', 'y')]} of point {point}"
         case steps:

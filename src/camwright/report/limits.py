@@ -3,10 +3,12 @@
 import math
 import re
 from collections.abc import Iterable
+from dataclasses import replace
 
-from camwright.measures.terms import checked_quantity, term_of
+from camwright.measures.terms import checked_quantity, term_of, term_with_cam
+from camwright.messages import digits_apart
 from camwright.report.notation import Notation, TextTable, capitalised, number
-from camwright.results import Check, Condition, Summary
+from camwright.results import Check, Condition, Cure, Summary
 from camwright.spec import AnySpec, Machine
 
 __all__ = ["CheckTables", "is_proof"]
@@ -49,12 +51,24 @@ class CheckTables(Notation):
     def _named(self, stem: str, text: str) -> str:
         return f"{self.summary.title(stem)}: {text}" if stem else capitalised(text)
 
+    def _is_groove(self, stem: str) -> bool:
+        cam = self.summary.cams.get(stem or self.summary.top_level or "")
+        return bool(cam and "outer_radius_mm" in cam.final.values)
+
     def label(self, name: str) -> str:
         stem, own = self._split(name)
         if own != term_of(own) or not any(sign in own for sign in "<>="):
-            quantity = checked_quantity(own)
+            quantity = (
+                "inner flank" if own == "max_radius" and self._is_groove(stem) else checked_quantity(own)
+            )
             return self._named(stem, term_of(own) + f" ({quantity})" * bool(quantity))
         return self._named(stem, f"relation {own}")
+
+    def cure(self, cure: Cure) -> str:
+        """Write a cure with its key, and the checks that it would break under their terms."""
+        cams = {stem: self.summary.title(stem) for stem in self.summary.cams}
+        broken = tuple(term_with_cam(name, cams) for name in cure.then_fails)
+        return self.units.text(replace(cure, then_fails=broken).text)
 
     def failure(self, check: Check) -> str:
         """Say why a check fails. The message of a rule does not name it, and none names its cam."""
@@ -123,7 +137,7 @@ class CheckTables(Notation):
         pair, digits = (check.value, check.limit), 4 if check.unit or abs(check.value or 0) > 1e-3 else 1
         value, limit, unit = self.alike(pair, check.unit, digits)
         if not check.passed and value == limit:
-            value, limit, unit = self.alike(pair, check.unit, 9)
+            value, limit, unit = self.alike(pair, check.unit, digits_apart(check.value or 0.0, check.limit))
         elif check.unit == "h":
             value = self.life(check.value, self._turning_speed(check), check.limit) if check.passed else value
         nominal = Condition(round(self.summary.speed_rpm, 6))

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from decimal import Decimal
 
 from camwright.messages import Units, larger_unit
 from camwright.parts.materials import KNOWN_CYCLES
@@ -24,6 +25,8 @@ def number(value: float | None, digits: int = 4) -> str:
     rounded = float(f"{value:.{digits}g}") + 0.0
     if 1e4 <= abs(rounded) < 1e12:
         return f"{rounded:,.{digits + 12}g}"
+    if 1e-7 <= abs(rounded) < 1e-4:
+        return f"{Decimal(repr(rounded)):f}"
     return f"{rounded:.{max(digits, 4)}g}"
 
 

@@ -39,7 +39,7 @@ class Cure:
 
     @property
     def text(self) -> Message:
-        after = f" (but then {', '.join(self.then_fails)} fails)" * bool(self.then_fails)
+        after = f" (but then it fails on {' and on '.join(self.then_fails)})" * bool(self.then_fails)
         return Message(f"{self.key}: ", quantity(self.value, self.unit), after)
 
     def __str__(self) -> str:

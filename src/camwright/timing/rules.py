@@ -32,7 +32,8 @@ Encounter = list[tuple[Event, Event]]
 _FINE = 1 / 48
 _DURING = {"rise": (1, "rises"), "return": (-1, "returns"), "both": (0, "is")}
 _CURE = (
-    "Shift a phase or shorten a move, or give phase_range and range so that the optimiser can choose them."
+    "Shift a phase or shorten a move; camwright design does that within any phase_range and range. If the "
+    "rule is broken while a member rests or retraces its path, change the rule or the motion."
 )
 
 
@@ -203,7 +204,7 @@ class Clearance:
     @property
     def text(self) -> str:
         tool = self.carried.tool
-        return f"{tool.name}, on {tool.x} and {tool.y}, clears it by " + quantity(tool.clearance, "mm")
+        return f"{tool.name}, on {tool.x} and {tool.y}, must clear it by " + quantity(tool.clearance, "mm")
 
     @cached_property
     def corners(self) -> Points:

@@ -155,7 +155,10 @@ class WaveStudy:
 
     def allowable(self) -> tuple[CriticalWave | None, CriticalWave | None]:
         """Return the least long wave that reaches a limit, and the short one of the least change."""
-        free = [each for each in self.screened if not each.is_active]
+        # A limit on jerk is one on the law, and not on the surface as it is made.
+        free = [
+            each for each in self.screened if not each.is_active and each.effect.requirement.name != "jerk"
+        ]
         long = [one for each in free for one in each.least(np.where(each.effect.orders <= LONG, 1.0, np.inf))]
         profile = _nearest(long, self.bridged[LONG], lambda each: abs(each.wave.amplitude))
         covered = 0.98 * abs(profile.wave.amplitude) if profile else np.inf

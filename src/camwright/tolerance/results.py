@@ -25,6 +25,8 @@ _TIGHT = 0.02
 _TOLERANCES = frozenset({"profile_tolerance", "change_per_degree"})
 # Beyond this error in mm, which no shop makes, the figure is only a rough one.
 PLENTY = 2.0
+# A change per degree under this, in mm, is beyond any grinder.
+_FINEST_CHANGE = 2e-4
 
 
 def per_degree(orders: Floats | int) -> Floats:
@@ -225,7 +227,7 @@ class AllowableError:
         wave, milled = grave[0].wave, "finish" in self.demands.stated and self.demands.finish == "milled"
         size = quantity(abs(wave.amplitude), "mm", ".2g")
         error = (
-            Message("waves of ±", size, f", {wave.order} to the turn")
+            Message("waves of ±", size, f" ({wave.order} to the turn)")
             if wave.order
             else Message("an error of ", size, " in size")
         )
@@ -233,20 +235,23 @@ class AllowableError:
         is_full = abs(wave.amplitude) > 0.999 * self.demands.profile_tolerance
         key = "profile_tolerance" if is_full and not is_short else "change_per_degree"
         whose, cure = "The drawing's tolerances", f"Tighten drawing.{key}, or design with more margin."
+        needed = self.waviness.change if self.waviness and key == "change_per_degree" else math.inf
         if key not in self.demands.stated:
             whose = "The usual tolerances of a milled cam" if milled else "Even the finest usual tolerances"
             finer = "have it ground" if milled else f"state a drawing.{key} that your shop can hold"
             cure = f"Design with more margin, or {finer}."
+        if needed < _FINEST_CHANGE and not milled:
+            cure = "No shop holds the tolerance that this design would need. Give it more margin, stiffness or damping."
+        elif needed < math.inf:
+            cure += " This design allows " + _allowable(needed) + " per degree."
         return [
             Message(
-                whose,
-                " exceed the allowable profile error. They allow ",
+                f"{whose} exceed the allowable profile error: with ",
                 error,
-                ". Within them, ",
+                ", ",
                 joined(", and ", (each.text for each in grave[:3])),
                 ". ",
-                self.text,
-                f" {cure}",
+                cure,
             )
         ]
 

@@ -12,7 +12,7 @@ from camwright.analysis.requirements import ROUND_OFF, Requirement
 from camwright.kinetostatics.condition import DutyRange
 from camwright.measures import MEASURES, Measure, Worst
 from camwright.measures.terms import term_of
-from camwright.messages import Message, figure, quantity
+from camwright.messages import Message, digits_apart, figure, quantity
 from camwright.results import Check
 from camwright.results.base import finite
 from camwright.spec import Spec
@@ -54,7 +54,7 @@ def limit_check(
         if duty.low != duty.high and not measure.geometric:
             where += f" {'and' if where else 'at'} {worst.condition}"
         what = measure.failure or f"{term_of(requirement.name)} is too {'high' if measure.upper else 'low'}"
-        digits = 4 if abs(worst.value - limit) > 1e-3 * abs(limit) else 11
+        digits = digits_apart(worst.value, limit)
         value = figure(worst.value, unit, digits, limit) if math.isfinite(worst.value) else "unbounded"
         label = f"{measure.quantity} " * bool(measure.quantity)
         bound = figure(limit, unit, max(digits, 5))

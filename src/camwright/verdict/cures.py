@@ -25,8 +25,9 @@ __all__ = ["WIDEST_FACTOR", "boundary", "rounded", "with_cures"]
 
 _MOST_CHECKS, _MOST_CURES = 4, 3
 WIDEST_FACTOR = 40.0
-# The cure of a simulated figure keeps this share of its limit in hand, since rough trials scatter.
+# The cure of a simulated figure keeps this share of its limit as a margin, since rough trials scatter.
 _SCATTER = 0.03
+_INERTIAS = ("follower.mass", "follower.inertia")
 _FACTORS = (1.05, 1.15, 1.35, 1.7, 2.5, 5.0, 12.0, WIDEST_FACTOR)
 
 
@@ -113,13 +114,11 @@ def _cure(cycle: Cycle, requirement: Requirement, path: str, failed: set[str]) -
 
     start = number_at(spec, path) or abs(worst.value) / 2
     up = excess(start * 1.03) < excess(start / 1.03)
-    if (
-        up
-        and path in ("follower.mass", "follower.inertia")
-        and spec.dynamics
-        and spec.dynamics.natural_frequency
-    ):
-        return None  # at a stated frequency, more mass would only stand for a stiffer train
+    # More mass or speed helps only by the stronger spring that is then sized, or the stiffer train that it stands for.
+    by_stiffness = spec.dynamics and spec.dynamics.natural_frequency and path in _INERTIAS
+    by_spring = spec.closure.reserve and (path in _INERTIAS or "speed" in path)
+    if up and (by_stiffness or by_spring):
+        return None
     unit = unit_name_at(spec, path)
     size = Units(spec.units == "inch").size(unit)
     for _ in range(3):

@@ -32,7 +32,7 @@ def _cam(cam: Analysis) -> Iterator[Line]:
         "cam blank",
         count,
         spec.cam.material.name,
-        Message("round, ", size, ", with at least ", _mm(stock), " of stock"),
+        Message("round, ", size, ", with at least ", _mm(stock / 2), " of stock on each side"),
     )
     if material and material.hardness:
         depth = material.case_depth_mm
