@@ -331,6 +331,10 @@ def test_any_cam_of_the_shaft_that_reaches_a_pivot_gets_a_warning():
         r"The cam feed .* reaches the pivot O of press, which is 150 mm",
         warnings(changed(machine, {"cams.feed.cam.base_radius": 145})),
     )
+    large = changed(slide, {"cam.base_radius": 145})
+    twice = warnings(changed(machine, {"cams.feed": large, "cams.knife": large}))
+    assert re.search(r"The cams feed \(radius .*\) and knife \(radius .*\) reach the pivot O", twice)
+    assert twice.count("pivot O of press") == 1
     balanced = camwright.solve(
         changed(TOGGLE, {"balancer": {"loader": "spring", "cam": {"base_radius": 160}}})
     )

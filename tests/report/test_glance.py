@@ -62,6 +62,29 @@ def test_the_changes_are_those_of_the_final_design_and_show_what_got_worse(rocke
     assert [search.title for search in rocker.changes.searches] == ["phase angle"]
 
 
+def test_a_drum_has_one_radius_which_is_told_once(designed):
+    digest = Digest(designed("drum-pusher").summary, camwright.load_spec(EXAMPLES["drum-pusher"]))
+    assert [row[0] for row in digest.changes.table().rows if row[1:3] == ["100", "89"]] == ["Radius"]
+    labels = [row[0] for row in digest.figures("cam").rows]
+    assert labels.count("Radius of the drum") == 1 and "Greatest radius" not in str(labels)
+
+
+def test_the_verdict_says_what_rigid_links_and_the_tolerances_mean_for_it():
+    data = example("slider-offset", {"motion.1.law": "cycloidal", "motion.3.law": "cycloidal"})
+    result = camwright.check(data)
+    (rigid,) = Digest(result.summary, result.spec).caveats
+    needed = result.summary["rigid_from"]["natural_frequency_hz"]
+    assert float(re.search(r"rigid, .* above (\d+) Hz", rigid)[1]) == pytest.approx(needed, rel=5e-3)
+
+    limit = 1.001 * result.final["peak_acceleration"]
+    drawing = {"profile_tolerance": 0.05, "change_per_degree": 0.02}
+    result = camwright.check(changed(data, {"limits.acceleration": limit, "drawing": drawing}))
+    told = re.search(
+        r"acceleration ([\d.]+) against ([\d.]+)", Digest(result.summary, result.spec).caveats[1]
+    )
+    assert result.passed and float(told[1]) > 1.01 * float(told[2])
+
+
 def test_a_life_that_is_only_a_cap_and_a_vast_margin_say_so(rocker):
     row = next(row for row in rocker.checks.table().rows if row[0] == "Cam life")
     assert row[1:5] == ["over 100,000", "≥ 20,000", "h", "over 5×"]

@@ -1,6 +1,7 @@
 """Designs that once passed although they could not be made or bought as they were drawn."""
 
 import math
+import re
 
 import ezdxf
 import pytest
@@ -10,7 +11,7 @@ import camwright
 from camwright.cad.legends import Stamp
 from camwright.cad.sheet.marks import Hatch, Text
 from camwright.cad.shop import _KINDS, HandOff, pieces_of
-from support.specs import cycle_of
+from support.specs import changed, cycle_of, example
 from support.waves import least_force
 
 
@@ -97,9 +98,18 @@ def test_a_roller_under_its_least_load_gets_a_warning():
 @pytest.mark.parametrize("closure", [{"reserve": 0.5}, {"preload": 40, "stiffness": 2}])
 def test_the_spring_that_the_warning_of_skidding_asks_for_ends_it(closure):
     data = fault("roller-min-load", {"closure": {"type": "spring", **closure}})
-    key, value = re.search(r"(closure\.\w+) of about ([\d.]+)", said(camwright.check(data).warnings, "skid")[0]).groups()
+    key, value = re.search(
+        r"(closure\.\w+) of about ([\d.]+)", said(camwright.check(data).warnings, "skid")[0]
+    ).groups()
     result = camwright.check(changed(data, {key: float(value)}))
     assert not said(result.warnings, "skid") and result.final["min_normal_force_n"] < 1.25 * 229
+
+
+def test_a_follower_that_jumps_is_not_said_to_skid():
+    result = camwright.check(
+        fault("roller-min-load", {"closure": {"type": "spring", "preload": 1, "stiffness": 0.01}})
+    )
+    assert not result.check("lost_contact").passed and not said(result.warnings, "skid")
 
 
 def test_a_search_is_not_called_infeasible_where_a_tighter_limit_gives_a_design(tmp_path):

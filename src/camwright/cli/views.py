@@ -100,7 +100,7 @@ def _briefly(digest: Digest, rows: int, limits: int, parts: int, told: int, outp
     """The main table has what the searches changed, or else the chief figures."""
     changes, (stem, *others) = digest.changes.table(), digest.summary.cams
     figures = digest.cams if others else digest.figures(stem, _CHIEF_FIGURES)
-    limits = limits if changes or others else min(limits, _LIMITS_OF_ONE)
+    limits = limits if changes or others else min(limits, max(_LIMITS_OF_ONE, len(digest.failures)))
     main, ordered = changes or figures, digest.parts(brief=True)
     _tables(
         output,

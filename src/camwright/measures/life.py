@@ -64,6 +64,8 @@ def _skidding(_: Worst, forces: Forces) -> str | None:
     if (roller := spec.follower.roller) is None or not roller.min_load:
         return None
     loads, held = np.abs(forces.held.normal), spec.closure.kind.by_force
+    if held and forces.held.normal.min() < 0:
+        return None  # the follower jumps, which fails a check
     if (load := float(loads.min() if held else loads.max())) >= roller.min_load * (1 - 1e-3):
         return None
     return Message(

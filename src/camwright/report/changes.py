@@ -164,7 +164,10 @@ class Changes(Notation):
             ]
             rows = [*shaft, *goals, *varied]
         else:
-            figures = [row for pair in effects if varied or shaft for own in pair for row in own]
+            # A figure that is a varied dimension, or another figure again, is told once.
+            found = [row for pair in effects if varied or shaft for own in pair for row in own]
+            told = [row[1:4] for row in (*found, *varied)]
+            figures = [row for n, row in enumerate(found) if row[1:4] not in told[:n] + told[len(found) :]]
             rows = [*shaft, *varied[: _MOST_NAMED * 2], *figures, *varied[_MOST_NAMED * 2 :]]
         return TextTable.of(("Changed by the searches", "As written", "Final", "Unit", ""), "lrrll", rows)
 

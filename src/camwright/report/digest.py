@@ -151,7 +151,7 @@ class Digest(Notation):
             "Worst in duty",
             "Worst as written" if duty else "As written",
         )
-        return TextTable.of((*heads, "Unit", ""), "lrrrll", rows)
+        return TextTable.of((*heads, "Unit", ""), "lrrrll", dict.fromkeys(rows))
 
     @property
     def cams(self) -> TextTable:
@@ -199,7 +199,7 @@ class Digest(Notation):
         ]
         more = f"; and {len(over) - 2} more" * (len(over) > 2)
         return found + [
-            f"A cam within its tolerances may miss a limit: {'; '.join(over[:2]).strip()}{more}."
+            f"A cam that is made within its tolerances may still miss a limit ({'; '.join(over[:2]).strip()}{more})."
         ] * bool(over)
 
     def linkages(self, stem: str = "") -> tuple[TextTable, ...]:

@@ -33,6 +33,7 @@ _DYNAMICS = {"natural_frequency_hz": ("Natural frequency", "Hz")}
 _DYNAMICS |= {figure.key: (figure.label, unit) for figure, unit in _SHOWN if figure.dynamics}
 NAMED = {**HEADLINE, **_FURTHER, **_DYNAMICS}
 _OF_A_GROOVE = {"max_radius_mm": ("Greatest radius of the inner flank", "mm")}
+_OF_A_DRUM = dict.fromkeys(("max_radius_mm", "outer_radius_mm"), ("Radius of the drum", "mm"))
 REACTION = "max_joint_reaction_n"
 # A short result shows these figures, as far as a cam has them and there is room.
 CHIEF = (
@@ -108,7 +109,9 @@ def _values(figures: Figures | DutyFigures) -> dict[tuple[str, str, str], float 
     flat = {**dict(own.dynamics or ()), **figures.values} if own else figures.values
     if own and own.duty:  # The figures of `dynamics` are then the worst, and not the nominal ones.
         flat |= {key: None for key in _DYNAMICS if key in own.duty.values}
-    named = NAMED | _OF_A_GROOVE if "outer_radius_mm" in flat else NAMED
+    named = NAMED | (
+        _OF_A_DRUM if "max_thrust_n" in flat else _OF_A_GROOVE if "outer_radius_mm" in flat else {}
+    )
     values = {(key, label, unit): flat[key] for key, (label, unit) in named.items() if key in flat}
     if own and (spring := own.spring):
         force, second = _SPRING[bool(spring.cylinder)]

@@ -13,7 +13,7 @@ from camwright.analysis.camshaft import Camshaft
 from camwright.analysis.cycle import Cycle
 from camwright.mechanism.jet import Number, share_along
 from camwright.mechanism.linkage import point_of
-from camwright.messages import Aside, Message, quantity
+from camwright.messages import Aside, Message, joined, quantity
 from camwright.units import DEGREE, Floats
 
 __all__ = ["interference_warnings"]
@@ -129,17 +129,21 @@ def _overlaps(shaft: Camshaft) -> Iterator[str]:
         if not cycle.spec.cam.kind.axial
         for name, point in cycle.mechanism.linkage.pivots.items()
     }
-    for stem, cycle in shaft.cycles.items():
-        for point, (name, radius) in pivots.items():
-            if point not in cycle.mechanism.linkage.pivots.values() and abs(point) - radius < _reach(cycle):
-                yield Message(
-                    f"The cam {stem} has a radius of ",
-                    quantity(_reach(cycle), "mm", ".4g"),
-                    f", and so reaches {name}, which is ",
-                    quantity(abs(point), "mm", ".4g"),
-                    " from the axis. That pivot's shaft must end before this cam. Otherwise move it, or make "
-                    "the cam smaller.",
-                )
+    for point, (name, radius) in pivots.items():
+        cams = [
+            Message(f"{stem} (radius ", quantity(_reach(cycle), "mm", ".4g"), ")")
+            for stem, cycle in shaft.cycles.items()
+            if point not in cycle.mechanism.linkage.pivots.values() and abs(point) - radius < _reach(cycle)
+        ]
+        if cams:
+            cam, reach = ("cams", "reach") if cams[1:] else ("cam", "reaches")
+            yield Message(
+                f"The {cam} ",
+                joined(" and ", cams),
+                f" {reach} {name}, which is ",
+                quantity(abs(point), "mm", ".4g"),
+                f" from the axis. End that pivot's shaft before the {cam}, move it, or make the {cam} smaller.",
+            )
 
 
 def interference_warnings(shaft: Camshaft, whose: dict[str, str]) -> Iterator[str]:
