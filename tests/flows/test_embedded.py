@@ -107,10 +107,13 @@ def test_only_a_fault_that_can_pass_is_tried_again(home, tmp_path):
     assert "['Failed', 'Completed']" in log.read_text()
 
 
-def test_a_bad_spec_never_starts_prefect(tmp_path):
-    spec = write(tmp_path, example("slider-offset", {"follower.offset": 99}))
+@pytest.mark.parametrize(("key", "left"), [("follower.ofset", []), ("follower.offset", ["home"])])
+def test_a_bad_spec_is_refused_without_a_run_or_a_record(key, left, tmp_path):
+    """A spec is read before the server starts, but its mechanism is assembled while the server starts."""
+    spec = write(tmp_path, example("slider-offset", {key: 99}))
     done = run("design", spec, env={"CAMWRIGHT_HOME": str(tmp_path / "home")}, cwd=tmp_path)
-    assert (done.returncode, "Traceback" in done.stderr, list(tmp_path.iterdir())) == (2, False, [spec])
+    assert (done.returncode, "Traceback" in done.stderr, "load spec" in done.stderr) == (2, False, False)
+    assert sorted(path.name for path in tmp_path.iterdir()) == [*left, spec.name]
 
 
 @pytest.mark.slow

@@ -303,8 +303,10 @@ def test_a_record_goes_by_the_cams_names(tmp_path):
     assert inspected.summary["shaft"]["peak_nm"] == pytest.approx(
         result.summary["shaft"]["peak_nm"], rel=0.01
     )
-    shown = invoke("inspect", points, "--spec", write(tmp_path, machine), "--cam", "Clamp-2")
-    assert "Clamp-2 of station" in shown.stdout
+    assert "Peak contact stress" in inspected._repr_html_()
+    for flags in ([], ["--all"]):
+        shown = invoke("inspect", points, "--spec", write(tmp_path, machine), "--cam", "Clamp-2", *flags)
+        assert "Clamp-2 of station" in shown.stdout
     refused = invoke("inspect", points, "--spec", write(tmp_path, machine))
     assert (refused.exit_code, "--cam with one of Clamp-2, feed" in refused.stderr) == (2, True)
 

@@ -60,7 +60,7 @@ def test_the_report_prints_in_order_and_unfolded(designed, tmp_path):
         tmp_path,
         f"--print-to-pdf={tmp_path / 'report.pdf'}",
     )
-    text = pdf_text(tmp_path / "report.pdf")
+    text = " ".join(pdf_text(tmp_path / "report.pdf").split())
     headings = (
         "PASS",
         "To settle before signing",

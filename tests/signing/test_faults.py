@@ -145,7 +145,7 @@ def test_surge_is_judged_by_the_harmonics():
     soft = camwright.check(
         fault("surge-135", {"closure": {"preload": 350, "coil": {"material": "chrome_silicon", **slow}}})
     )
-    assert said(soft.warnings, "surges at only 7.0", "strong up to 8 times")
+    assert said(soft.warnings, "is only 7.0 times", "up to order 8")
 
 
 def test_a_case_can_be_made_and_a_spring_does_not_nearly_buckle():

@@ -57,7 +57,7 @@ def test_the_margin_is_that_of_a_ground_cam_or_of_the_stated_tolerance_and_littl
     assert 1 < result.final["min_normal_force_n"] / taken < 1.25
     assert [each["name"] for each in result.summary["stages"]["optimize"]["binding"]] == ["lost_contact"]
     assert result.spec.limits.min_normal_force is None
-    assert said(result.assumptions, "the search held min_normal_force")
+    assert said(result.assumptions, "the optimiser limited the least normal force")
     assert not said(result.warnings, "allowable")
 
 
@@ -90,7 +90,7 @@ def test_the_grade_is_the_loosest_that_keeps_contact(share, change):
     result = with_least_force(share * milled)
     assert result.tolerance.drawing_change_per_degree_mm == change
     assert result.tolerance.finish == ("milled" if share > 1 else "ground")
-    assert bool(said(result.assumptions, "within a looser grade the follower jumps")) == (share < 1)
+    assert bool(said(result.assumptions, "with a coarser grade the follower jumps")) == (share < 1)
     assert not said(result.warnings, "allowable")
 
 

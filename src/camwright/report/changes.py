@@ -71,8 +71,8 @@ class Changes(Notation):
                 yield self._whose(cam, term, named) if cam else capitalised(term), before, after, unit, ""
 
     def _parts_and_laws(self, cam: MountedCam, named: bool) -> Iterator[_Row]:
-        own = self.summary.cams[cam.stem]
-        if (old := own.initial) is None:
+        own = self.summary.cams.get(cam.stem)  # An inspection has only one cam of a machine.
+        if own is None or (old := own.initial) is None:
             return
         if old.roller and own.final.roller and old.roller.name != own.final.roller.name:
             yield self._whose(cam, "roller", named), old.roller.name, own.final.roller.name, "", ""

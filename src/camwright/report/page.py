@@ -111,11 +111,10 @@ def notebook_html(
 ) -> str:
     """It has no script, and no style that reaches beyond it. `shown` has each cam, or the table of an inspected one."""
     digest = Digest(summary, spec)
-    travels = {cam.stem: cam.spec.travel for cam in digest.machine.cams}
     charts = {
         stem: CamPlots(cam, digest.units).overview()
         if isinstance(cam := shown[stem], Cycle)
-        else inspected_charts(cam, travels[stem], digest.units)
+        else inspected_charts(cam, digest.summary.cams[stem].final.position_unit, digest.units)
         for stem in digest.shown_first
     }
     return templates().get_template("notebook.html").render(digest=digest, charts=charts)

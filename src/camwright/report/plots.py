@@ -15,7 +15,7 @@ from camwright.motion.corridor import corridors_at
 from camwright.report.bands import duty_bands
 from camwright.report.notation import suitable_unit
 from camwright.report.svg import BEFORE, Chart, coloured_outline
-from camwright.units import DEGREE, RPM, Floats, Points, Travel
+from camwright.units import DEGREE, RPM, Floats, Points
 
 __all__ = ["CamPlots", "inspected_charts"]
 
@@ -219,10 +219,10 @@ class CamPlots:
         )
 
 
-def inspected_charts(columns: Mapping[str, Floats], travel: Travel, units: Units) -> list[Chart]:
+def inspected_charts(columns: Mapping[str, Floats], position_unit: str, units: Units) -> list[Chart]:
     shown = {
-        "position": ("Position", travel.position_unit),
-        "deviation": ("Deviation from the spec", travel.position_unit),
+        "position": ("Position", position_unit),
+        "deviation": ("Deviation from the spec", position_unit),
         "normal_force_n": ("Normal force", "N"),
         "contact_stress_mpa": ("Contact stress", "MPa"),
     }
