@@ -139,7 +139,7 @@ def test_no_other_wave_within_the_tolerance_breaks_a_limit():
 
 
 def about_the_drawing(summary):
-    return [text for text in summary["warnings"] if "exceed the allowable profile error" in text]
+    return [text for text in summary["warnings"] if "allowable profile error" in text]
 
 
 def test_a_drawing_that_allows_more_gets_a_warning():
@@ -149,6 +149,9 @@ def test_a_drawing_that_allows_more_gets_a_warning():
         drawing = {"profile_tolerance": 0.05, "change_per_degree": factor * borne["change_per_degree_mm"]}
         summary = camwright.check(changed(data, {"drawing": drawing})).summary
         assert (summary["status"], bool(about_the_drawing(summary))) == ("pass", warned)
+    assert "allow more than the design bears" in about_the_drawing(summary)[0], (
+        "a released example needs this"
+    )
     assert "contact stress reaches" in about_the_drawing(summary)[0]
     assert "drawing.change_per_degree" in about_the_drawing(summary)[0]
 

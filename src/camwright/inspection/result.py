@@ -85,8 +85,11 @@ def chosen_cam(machine: Machine, name: str | None) -> MountedCam:
     found = [cam for cam in machine.cams if name in (cam.stem, cam.spec.name)]
     if len(found) != 1:
         cause = "the spec has several cams" if name is None or found else f"the spec has no cam {name}"
-        own = f". For a balancing cam, give the record's {name}.yaml as the spec" * (name in BALANCER_STEMS)
-        raise SpecError(f"{cause}. Give --cam with one of {', '.join(c.stem for c in machine.cams)}{own}")
+        stems = [cam.stem for cam in machine.cams]
+        cure = f"Give --cam with one of {', '.join(stems)}" if stems[1:] else "Leave out --cam"
+        if name in BALANCER_STEMS:
+            cure = f"For a balancing cam, give the record's {name}.yaml as the spec, and leave out --cam"
+        raise SpecError(f"{cause}. {cure}")
     return found[0]
 
 

@@ -234,19 +234,22 @@ class AllowableError:
         is_short = wave.order == SHORTEST and "change_per_degree" in self.demands.stated
         is_full = abs(wave.amplitude) > 0.999 * self.demands.profile_tolerance
         key = "profile_tolerance" if is_full and not is_short else "change_per_degree"
-        whose, cure = "The drawing's tolerances", f"Tighten drawing.{key}, or design with more margin."
+        # A released example of the Python API looks for the words of this first clause.
+        cause = "The drawing's tolerances allow more than the design bears"
+        cure = f"Tighten drawing.{key} to the allowable profile error, or design with more margin."
         needed = self.waviness.change if self.waviness and key == "change_per_degree" else math.inf
         if key not in self.demands.stated:
             whose = "The usual tolerances of a milled cam" if milled else "Even the finest usual tolerances"
+            cause = f"{whose} exceed the allowable profile error"
             finer = "have it ground" if milled else f"state a drawing.{key} that your shop can hold"
             cure = f"Design with more margin, or {finer}."
         if needed < _FINEST_CHANGE and not milled:
-            cure = "No shop holds the tolerance that this design would need. Give it more margin, stiffness or damping."
+            cure = "No shop holds this design's allowable profile error. Give it more margin, stiffness or damping."
         elif needed < math.inf:
             cure += " This design allows " + _allowable(needed) + " per degree."
         return [
             Message(
-                f"{whose} exceed the allowable profile error: with ",
+                f"{cause}: with ",
                 error,
                 ", ",
                 joined(", and ", (each.text for each in grave[:3])),
