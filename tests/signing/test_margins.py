@@ -61,6 +61,46 @@ def test_the_margin_is_that_of_a_ground_cam_or_of_the_stated_tolerance_and_littl
     assert not said(result.warnings, "allowable")
 
 
+@pytest.mark.slow
+def test_a_search_does_not_chase_its_margin_by_shortening_the_lever():
+    """At the roller, the spring's force goes as 1 / arm, but a wave's as 1 / arm². So a long arm is the better."""
+    lever = {
+        "type": "oscillating",
+        "pivot_distance": 170,
+        "arm_length": 145,
+        "roller_radius": 16,
+        "inertia": 0.045,
+    }
+    data = {
+        "name": "lever",
+        "speed": 610,
+        "cam": {"base_radius": 55, "width": 14, "bore": 20},
+        "follower": lever,
+        "closure": {"type": "spring", "reserve": 0.3},
+        "motion": [
+            {"rise": 14.7, "over": 98, "law": "cycloidal"},
+            {"dwell": 54},
+            {"return": 14.7, "over": 112, "law": "cycloidal"},
+            {"dwell": "rest"},
+        ],
+        "dynamics": {"natural_frequency": 325, "damping": 0.05},
+        "duty": {"speeds": [0, 671], "stiffness": [0.8, 1.2]},
+        "limits": {"pressure_angle": 35, "max_radius": 99},
+        "optimize": {"minimize": "contact_stress", "vary": {"cam.base_radius": [30, 90]}},
+    }
+    fixed = camwright.solve(changed(data, {"follower.arm_length": 150}))
+    data["optimize"]["vary"]["follower.arm_length"] = [115, 180]
+    free = camwright.solve(data)
+    assert free.passed and fixed.passed
+    assert free.worst["max_contact_stress_mpa"] < fixed.worst["max_contact_stress_mpa"]
+    assert said(free.assumptions, "keeps the dimensions that are best for an exact cam")
+    assert free.summary["stages"]["optimize"]["variables"]["follower.arm_length"]["after"] > 150
+    assert (
+        least_force(free.spec, free.tolerance.drawing_profile_mm, free.tolerance.drawing_change_per_degree_mm)
+        > 0
+    )
+
+
 def test_a_flat_face_does_not_bridge_the_waves_on_the_nose_of_an_optimum():
     """A wave of amplitude e takes e·n² from the radius of curvature under a flat face."""
     data = changed(random_spec("translating-flat-spring-ccw"), {"motion.1.over": 70, "cam.bore": 0})
