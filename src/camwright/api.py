@@ -49,6 +49,8 @@ def _document(spec: SpecLike) -> Document:
 
 
 def _seen(result: ResultT, spec: AnySpec, shown: Mapping[str, Cycle | Mapping[str, Floats]]) -> ResultT:
+    """Give a result its view for a notebook, which compares it with the `spec` as it was written."""
+
     def view() -> str:
         from camwright.report.page import notebook_html
 
@@ -58,7 +60,7 @@ def _seen(result: ResultT, spec: AnySpec, shown: Mapping[str, Cycle | Mapping[st
 
 
 def _designed(result: Result, found: Design) -> Result:
-    return _seen(result, found.plain_spec, found.shaft.cycles)
+    return replace(_seen(result, found.source.spec, found.shaft.cycles), spec=found.plain_spec)
 
 
 def load_spec(spec: SpecLike) -> AnySpec:

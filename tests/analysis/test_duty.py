@@ -7,6 +7,7 @@ import pytest
 
 import camwright
 from camwright.analysis.columns import cycle_columns
+from camwright.analysis.cycle import Cycle
 from camwright.kinetostatics.condition import LoadCase
 from camwright.measures import MEASURES
 from camwright.optimize.stages import minimize_phase, optimize
@@ -175,6 +176,43 @@ def test_a_sized_spring_covers_the_duty():
     soft = camwright.check(data | {"duty": duty, "dynamics": {"natural_frequency": 130}})
     assert soft.failures == []
     assert soft.final["spring"]["stiffness"] > 1.05 * wide
+
+
+@pytest.mark.parametrize(("hertz", "preload"), [(90, 5), (70, 3)])
+def test_the_jump_speed_counts_a_resonance_between_the_ends_of_the_stiffness(hertz, preload):
+    lever = example(
+        "duty-rocker",
+        {
+            "speed": 250,
+            "follower": {
+                "type": "oscillating",
+                "roller_radius": 14,
+                "pivot_distance": 130,
+                "arm_length": 110,
+                "inertia": 0.02,
+            },
+            "closure": {"type": "spring", "preload": preload, "stiffness": 0.6},
+            "motion": [
+                {"rise": 16, "over": 110, "law": "modified_sine"},
+                {"dwell": 40},
+                {"return": 16, "over": 110, "law": "poly345"},
+                {"dwell": "rest"},
+            ],
+            "dynamics": {"natural_frequency": hertz, "damping": 0.02},
+            "duty": {"speeds": [0, 300], "stiffness": [0.7, 1.3]},
+            **{"load": 0, "limits": None, "optimize": None},
+        },
+    )
+    jump = camwright.check(lever).worst["jump_speed_rpm"]
+    cycle = Cycle(camwright.load_spec(lever))
+    below, above = (
+        cycle.forces_at(
+            None, LoadCase.batch((share * jump * np.pi / 30, 1, 1, 1, k) for k in np.linspace(0.7, 1.3, 301))
+        )
+        for share in (0.99, 1.01)
+    )
+    assert below.normal.min() > 0 > above.normal.min()
+    assert jump == pytest.approx(camwright.highest_speed(lever).rpm, rel=1e-3)
 
 
 def test_the_highest_speed_is_how_far_the_duty_may_go():

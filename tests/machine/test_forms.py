@@ -303,7 +303,7 @@ def test_a_record_goes_by_the_cams_names(tmp_path):
     assert inspected.summary["shaft"]["peak_nm"] == pytest.approx(
         result.summary["shaft"]["peak_nm"], rel=0.01
     )
-    assert "Peak contact stress" in inspected._repr_html_()
+    assert all(text in inspected._repr_html_() for text in ("Clamp-2 of station", "within its drawing"))
     for flags in ([], ["--all"]):
         shown = invoke("inspect", points, "--spec", write(tmp_path, machine), "--cam", "Clamp-2", *flags)
         assert "Clamp-2 of station" in shown.stdout

@@ -62,6 +62,17 @@ def test_the_changes_are_those_of_the_final_design_and_show_what_got_worse(rocke
     assert [search.title for search in rocker.changes.searches] == ["phase angle"]
 
 
+def test_a_machine_s_changes_show_what_got_worse_in_a_notebook_too():
+    data = named()
+    name = next(iter(data["cams"]))
+    asked = {"vary": {"cam.width": [19, 20]}, "laws": {"family": "polynomial", "degree": 9}}
+    result = camwright.solve(changed(data, {f"cams.{name}.optimize": asked}))
+    html = result.cams[name]._repr_html_()
+    assert re.search(rf"{name}: peak contact stress<.*better", html) and re.search(
+        rf"{name}: peak jerk.*worse", html
+    )
+
+
 def test_a_drum_has_one_radius_which_is_told_once(designed):
     digest = Digest(designed("drum-pusher").summary, camwright.load_spec(EXAMPLES["drum-pusher"]))
     assert [row[0] for row in digest.changes.table().rows if row[1:3] == ["100", "89"]] == ["Radius"]

@@ -101,6 +101,59 @@ def test_a_search_does_not_chase_its_margin_by_shortening_the_lever():
     )
 
 
+LEVER = {
+    "name": "lever",
+    "speed": 400,
+    "cam": {"rotation": "cw", "base_radius": 47.5, "width": 16, "bore": 25},
+    "follower": {
+        "type": "oscillating",
+        "roller_radius": 14,
+        "pivot_distance": 130,
+        "arm_length": 120,
+        "inertia": 0.02,
+    },
+    "closure": {"type": "spring", "preload": 21.5, "stiffness": 1.3},
+    "load": 10,
+    "motion": [
+        {"rise": 16, "over": 110, "law": "modified_sine"},
+        {"dwell": 40},
+        {"return": 16, "over": 110, "law": "poly345"},
+        {"dwell": "rest"},
+    ],
+    "dynamics": {"natural_frequency": 240, "damping": 0.04},
+    "duty": {"speeds": [0, 440], "load": [0, 1]},
+}
+
+
+@pytest.mark.parametrize("preload", [20.0, 20.19, 20.4, 20.6])
+def test_a_drawing_admits_no_more_than_the_allowable_error_even_at_the_edge_of_a_grade(preload):
+    tolerance = camwright.check(
+        changed(LEVER, {"closure.preload": preload, "closure.stiffness": 1.262})
+    ).tolerance
+    assert 0.0019 < tolerance.change_per_degree_mm < 0.0021
+    assert tolerance.drawing_change_per_degree_mm < 1.005 * tolerance.change_per_degree_mm
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("coil", [None, {"material": "chrome_silicon"}])
+def test_a_sized_spring_gets_its_margin_from_preload_and_not_from_its_rate(coil):
+    """With the reserve of 0.2 as it is stated, the rate would be five times that of the spring chosen here."""
+    chosen = camwright.check(LEVER)
+    assert chosen.passed and chosen.tolerance.drawing_change_per_degree_mm == 0.002
+    closure = {
+        "type": "spring",
+        "reserve": 0.2,
+        "coil": coil,
+        "anchors": coil and {"fixed": [90, -120], "moving": [70, 0]},
+    }
+    found = camwright.solve(
+        changed(LEVER, {"closure": closure, "optimize": {"vary": {"cam.width": [15, 16]}}})
+    )
+    assert found.passed and found.tolerance.drawing_change_per_degree_mm >= 0.002
+    assert found.worst["max_contact_stress_mpa"] < 1.15 * chosen.worst["max_contact_stress_mpa"]
+    assert found.summary["stages"]["optimize"]["variables"]["closure.reserve"]["after"] > 0.6
+
+
 def test_a_flat_face_does_not_bridge_the_waves_on_the_nose_of_an_optimum():
     """A wave of amplitude e takes e·n² from the radius of curvature under a flat face."""
     data = changed(random_spec("translating-flat-spring-ccw"), {"motion.1.over": 70, "cam.bore": 0})

@@ -49,7 +49,8 @@ def _geometry(found: "Comparison", units: Units) -> Iterator[str]:
         else:
             yield f"The profile{whose} has moved by up to {units.text(quantity(cam.distance_mm, 'mm', '.4f'))}."
         if cam.blank:
-            yield f"Its blank differs in {', '.join(each.key for each in cam.blank)}."
+            told = (f"{each.key} from {_shown(each.before)} to {_shown(each.after)}" for each in cam.blank)
+            yield f"Its blank has changed: {', '.join(told)}."
 
 
 def _show_parts(output: Output, parts: Sequence["Change"] | None) -> None:

@@ -63,7 +63,7 @@ def runs(
             for each in found
         ]
         if rows:
-            figures = f"Stress ({units.name('MPa')})", f"Radius ({units.name('mm')})"
+            figures = f"Nominal stress ({units.name('MPa')})", f"Radius ({units.name('mm')})"
             output.table(
                 ("Name", "Version", "Status", "Created (UTC)", *figures, *AUTHORSHIP), rows, "llllrrlll"
             )

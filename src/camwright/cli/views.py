@@ -5,7 +5,6 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from camwright.cli.output import Output
-from camwright.messages import Message, quantity
 from camwright.report.digest import Digest
 from camwright.report.notation import Notation, TextTable, counted
 from camwright.results import Result
@@ -64,10 +63,7 @@ def _verdict(output: Output, digest: Digest, most: int | None = None) -> None:
         output.paragraph(f"warning: {warning}", "yellow")
     if left := len(digest.warnings[most:] if most else ()):
         output.line(f"--all shows {counted(left, 'more warning')}.", "yellow")
-    cam = digest.summary.inspection and digest.summary.inspection.cam
-    output.verdict(
-        digest.summary.passed, f"{cam} of " * bool(cam) + f"{digest.summary.name}: {digest.outcome}"
-    )
+    output.verdict(digest.summary.passed, f"{digest.name}: {digest.outcome}")
     _strictly(output, digest.warnings)
     for text in _failures(digest, most):
         (output.note if output.as_json else output.paragraph)(text)
@@ -164,24 +160,7 @@ def show_inspection(output: Output, result: Result, everything: bool = False) ->
     assert result.spec is not None
     about, unit = result.model.inspection, result.final["position_unit"]
     assert about is not None
-    smoothed = "smoothed within " + quantity(about.smoothing, unit if about.kind == "lift" else "mm", ".2g")
-    how = {
-        "measured": f"{about.points} points, " + smoothed,
-        "mixed": "Exact curves, and runs of points that are " + smoothed,
-        "exact": "Exact curves, not smoothed",
-    }
-    found = Message(
-        how[about.geometry],
-        ". The motion is at most ",
-        quantity(about.max_deviation, unit, ".3g"),
-        f" from the spec's, at cam angle {about.max_deviation_at_deg:g}°.",
-    )
-    # The drawing of a spec that was just written from this cam is not the one that it was made to.
-    for text in (
-        about.read.text,
-        Notation(result.spec).units.text(found),
-        *[about.drawing.text] * (not about.as_spec),
-    ):
+    for text in Digest(result.summary, result.spec).inspected:
         output.paragraph(text)
     output.line()
     if about.segments:

@@ -72,7 +72,7 @@ class Conformity:
         missed = [c for c in (timing, profile, change) if not c.passed and c.name not in self.demands.stated]
         return [
             Message(
-                "By its drawing's defaults, ",
+                "Against the usual tolerances that its drawing shows, ",
                 check.message,
                 f" State drawing.{check.name} to make this a check.",
             )

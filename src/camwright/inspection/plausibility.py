@@ -156,7 +156,7 @@ def profile_discrepancies(
         cure = (
             "Give radii, not diameters, at full size"
             if abs(ratio - 2) < 0.1
-            else "Check --units, --axis, --layer and the spec"
+            else "Check --units, --axis, --layer, --flank and the spec"
         )
         yield Discrepancy(
             "size", Message("this is not the spec's cam: its ", sizes, f". {cure}."), fails=True

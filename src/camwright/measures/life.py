@@ -47,6 +47,8 @@ def _stronger_spring(forces: Forces, wanted: float) -> str:
     closure, held = forces.spec.closure, forces.held
     if closure.kind.pneumatic or (closure.wound and not closure.reserve) or not held.normal.min() > 0:
         return " or a stronger spring"
+    if forces.spec.optimize:
+        return ", or have the search keep that force with limits.min_normal_force"
     lacking = _SPARE * float(
         ((wanted / held.normal - 1) * held.effort / forces.kinematics.spring_travel.d1).max()
     )

@@ -21,6 +21,7 @@ from camwright.optimize.search.lexicographic import Optimum, RuleConflictError, 
 from camwright.progress import report
 from camwright.results.stages import StageReport
 from camwright.spec import Machine, Spec, number_at, replace_values, value_at
+from camwright.spec.goals import Optimize, Variable
 from camwright.tolerance.margins import Margin, margins_lacking
 
 __all__ = ["improve"]
@@ -38,7 +39,7 @@ _OWN_LAWS = Aside("No law of this family beats the spec's own, so they are kept.
 _HELD = Aside(
     "The follower train keeps the dimensions that are best for an exact cam, since others needed a greater margin."
 )
-_STIFFNESS = "closure.stiffness"
+_STIFFNESS, _RESERVE, _MOST_RESERVE = "closure.stiffness", "closure.reserve", 4.5
 _GIVEN_COIL = f"The given coil sets {_STIFFNESS}, so that was not varied."
 
 
@@ -178,7 +179,34 @@ def _searched_again(
     return None
 
 
+def _with_free_reserve(spec: Spec, with_phase: bool) -> Optimize | None:
+    """Returns a cam's `optimize` with the reserve varied too, if it must keep a force and this is its last search."""
+    asked, closure = spec.optimize, spec.closure
+    sized = closure.sized and not closure.kind.pneumatic and (with_phase or not spec.minimize_phase)
+    if not (asked and sized and spec.limits.min_normal_force and closure.reserve) or _RESERVE in asked.vary:
+        return None
+    reserve = Variable(bounds=(closure.reserve, max(closure.reserve, _MOST_RESERVE)))
+    return asked.model_copy(update={"vary": {**asked.vary, _RESERVE: reserve}})
+
+
 def _searched(group: Group, stated: Machine) -> _Outcome:
+    """A sized spring's reserve is the least that it may have.
+
+    More preload gives a least normal force at far less stress than a higher rate does. Only where that finds no design,
+    as when its coil cannot be made, does the reserve stay as it is.
+    """
+    freed = {cam.path("optimize"): _with_free_reserve(cam.spec, group.scope.with_phase) for cam in group.cams}
+    if freed := {path: asked for path, asked in freed.items() if asked}:
+        with suppress(CamwrightError):
+            if (
+                found := _searched_as_asked(Group(group.machine.changed(freed), group.scope), stated)
+            ).feasible:
+                asked = {path: value_at(group.machine.spec, path) for path in freed}
+                return found._replace(machine=found.machine.changed(asked))
+    return _searched_as_asked(group, stated)
+
+
+def _searched_as_asked(group: Group, stated: Machine) -> _Outcome:
     winding = [i for i, cam in enumerate(group.cams) if cam.spec.closure.to_wind and not group.is_fixed(i)]
     try:
         if winding:

@@ -66,7 +66,9 @@ class Changes(Notation):
     def _variables(self, cam: MountedCam | None, named: bool) -> Iterator[_Row]:
         for path, *values in variable_rows(self.summary, self.machine):
             owner, term = self._owner(path)
-            before, after, unit = self.alike(values, self.unit_at(path), 5)
+            before, after, unit = self.alike(
+                values, self.unit_at(path), 3 if path.endswith(".reserve") else 5
+            )
             if owner is cam and before != after:
                 yield self._whose(cam, term, named) if cam else capitalised(term), before, after, unit, ""
 
@@ -148,7 +150,8 @@ class Changes(Notation):
     def table(self, stem: str = "") -> TextTable:
         """Show the main changes of one cam, or by default of the whole machine: what was varied, and then its effects.
 
-        Where there are several cams, the effects on each are left to its own table, but for its objective.
+        Where there are several cams, the effects on each are left to its own table, but for its objective and its
+        greatest loss.
         """
         cams, named = [cam for cam in self.machine.cams if stem in ("", cam.stem)], not stem
         varied = [
@@ -158,9 +161,10 @@ class Changes(Notation):
         shaft = [] if stem else [*self._variables(None, named)]
         if len(cams) > 1:
             goals = [
-                gains[0]
-                for cam, (gains, _) in zip(cams, effects, strict=False)
-                if cam.spec.optimize and gains
+                row
+                for cam, (gains, losses) in zip(cams, effects, strict=False)
+                if cam.spec.optimize or cam.spec.minimize_phase
+                for row in (*gains[: bool(cam.spec.optimize)], *losses[:1])
             ]
             rows = [*shaft, *goals, *varied]
         else:
@@ -202,6 +206,8 @@ class Changes(Notation):
         checked = next((c.unit for c in self.summary.checks if c.name in (entry.name, cam.prefix + own)), "")
         measured = MEASURES[own].unit_in(cam.spec.travel) if own in MEASURES else ""
         unit = "deg" if own == "the phase" else self.unit_at(cam.path(own)) or checked or measured
+        if entry.kind == "limit" and own == "lost_contact" and entry.limit > 0:
+            return f"normal force{of}{whose} that the drawing's tolerances need", unit
         if entry.kind == "limit":
             return term_of(own) + of + whose, unit
         return f"{entry.kind} on {path_term(own.removeprefix('the '), cam.spec)}{of}{whose}", unit
@@ -224,7 +230,7 @@ class Changes(Notation):
         if len(names) > _MOST_NAMED:
             names[_MOST_NAMED:] = [f"and {len(names) - _MOST_NAMED} more"]
         if not names:
-            return f"No constraint was found to limit the {goal}."
+            return f"No limit or bound is active at the optimum of the {goal}."
         return f"The {goal} {'are' if stage.optimised_with else 'is'} limited by: {'; '.join(names)}."
 
     def sensitivities(self, search: Search) -> TextTable:
@@ -246,8 +252,8 @@ class Changes(Notation):
                 number(entry.gain_percent, 2),
             )
 
-        gained = f"Gain for one unit more ({self.units.name(stage.unit or '')})"
-        heads = "Active constraint", "At", "Unit", gained, "Gain for 1% more (%)"
+        gained = f"Gain if relaxed by one unit ({self.units.name(stage.unit or '')})"
+        heads = "Active constraint", "At", "Unit", gained, "Gain if relaxed by 1% (%)"
         return TextTable.of(heads, "lrlrr", map(row, self._active(search)))
 
 

@@ -11,6 +11,7 @@ from typing import Any
 
 from camwright.measures.terms import term_of
 from camwright.mechanism.linkage import FRAME
+from camwright.messages import Message, quantity
 from camwright.report.changes import Changes, turning_speed
 from camwright.report.labels import CHIEF, DRIVE_ROWS, REACTION, SHAFT_ROWS, FigureRow, figure_rows
 from camwright.report.limits import CheckTables
@@ -77,6 +78,34 @@ class Digest(Notation):
     def readings(self) -> list[str]:
         """These say how each table was read."""
         return [f"Read {reading}." for reading in self.summary.inputs]
+
+    @property
+    def name(self) -> str:
+        cam = self.summary.inspection and self.summary.inspection.cam
+        return f"{cam} of {self.summary.name}" if cam else self.summary.name
+
+    @property
+    def inspected(self) -> list[str]:
+        """These say how an inspected cam was read, and how far it is from its spec and its drawing."""
+        if (about := self.summary.inspection) is None:
+            return []
+        unit = self.summary.cams[self.working[0]].final.position_unit
+        smoothed = "smoothed within " + quantity(
+            about.smoothing, unit if about.kind == "lift" else "mm", ".2g"
+        )
+        how = {
+            "measured": f"{about.points} points, " + smoothed,
+            "mixed": "Exact curves, and runs of points that are " + smoothed,
+            "exact": "Exact curves, not smoothed",
+        }
+        found = Message(
+            how[about.geometry],
+            ". The motion is at most ",
+            quantity(about.max_deviation, unit, ".3g"),
+            f" from the spec's, at cam angle {about.max_deviation_at_deg:g}°.",
+        )
+        # The drawing of a spec that was just written from this cam is not the one that it was made to.
+        return [about.read.text, self.units.text(found), *[about.drawing.text] * (not about.as_spec)]
 
     @property
     def conditions(self) -> str:
@@ -273,7 +302,7 @@ class Digest(Notation):
 
     def _allowable(self, size: float | None, wave: ProfileWave | None, sign: str) -> str:
         if size is None or wave is None or size >= PLENTY:
-            return "far more"
+            return "over " + self.quantity(PLENTY, "mm")
         return f"{sign}{number(rounded_down(size / self.units.size('mm')), 2)}, by {term_of(wave.limit)}"
 
     @property
@@ -298,11 +327,11 @@ class Digest(Notation):
         length = self.units.name("mm")
         heads = (
             f"Profile ({length})",
-            "allowable",
+            "Allowable error",
             f"Per degree ({length})",
-            "allowable",
+            "Allowable change",
             "Timing (deg)",
-            "allowable",
+            "Allowable shift",
         )
         return TextTable.of(("Tolerances of", "Finish", *heads), "llrlrlrl", rows)
 

@@ -44,7 +44,9 @@ class Result:
     @property
     def cams(self) -> dict[str, "Result"]:
         """This result for each cam in turn, by the stem of its files: `result.cams["feed"].final`."""
-        return {stem: Result(self.summary, spec=self.spec, stem=stem) for stem in self.model.cams}
+        return {
+            stem: Result(self.summary, spec=self.spec, view=self.view, stem=stem) for stem in self.model.cams
+        }
 
     @property
     def _cam(self) -> CamResult:

@@ -50,7 +50,9 @@ class Limits(SpecModel):
     )
     min_radius: Length | None = _limit("The profile's radius, at least")
     max_radius: Length | None = _limit("The profile's radius, at most")
-    outer_radius: Length | None = _limit("Any cut surface, a groove's outer flank too, at most")
+    outer_radius: Length | None = _limit(
+        "Any cut surface, a groove's outer flank too, at most; its disc is larger by cam.rim"
+    )
     convex_radius: Length | None = _limit("Radius of curvature of a nose, at least")
     concave_radius: Length | None = _limit("Radius of curvature where the profile is concave, at least")
     face_length: Annotated[Length | None, needs.FLAT_FACE] = _limit("That a flat face needs, at most")

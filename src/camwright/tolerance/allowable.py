@@ -83,7 +83,12 @@ class _Screened:
         for index, place in enumerate(self._places(over)):
             if index or over[place] > -0.5 * np.broadcast_to(effect.margins, over.shape)[place]:
                 wave = effect.wave(place, float(allowed[place[:2]]))
-                if not requirement.is_met_by(value := self.waves.value(requirement, wave)):
+                value = self.waves.value(requirement, wave)
+                turned = self.waves.turned(requirement, wave) if requirement.is_met_by(value) else wave
+                if turned is not wave and turned.amplitude:
+                    wave = replace(wave, amplitude=turned.amplitude * abs(wave.amplitude / turned.amplitude))
+                    value = self.waves.value(requirement, wave)
+                if not requirement.is_met_by(value):
                     unit = requirement.measure.unit_in(self.waves.cycle.mechanism.travel)
                     yield Excess(requirement, wave, self.flank, value, unit, self.exact)
 

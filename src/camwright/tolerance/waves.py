@@ -275,16 +275,24 @@ class Waves:
                 [self._margins(requirement, self._rows(requirement, each)) for each in under], axis=0
             )
 
+    def turned(self, requirement: Requirement, wave: Wave, plain: Floats | None = None) -> Wave:
+        """Return an elastic train's wave in its worst phase, and of the size that would use up the `plain` margins.
+
+        The linear model leaves out what varies along the turn, which shifts that phase. Other waves stay as they are.
+        """
+        if not (self.cycle.train and wave.order) or requirement.measure.gather:
+            return wave
+        plain = next(self._trials(requirement, wave, [0])) if plain is None else plain
+        cosine, sine = self._trials(requirement, wave, [1e-3, 1e-3j])
+        uses = (plain - cosine + 1j * (plain - sine)) / (1e-3 * np.maximum(plain, 1e-300))
+        uses = np.nan_to_num(uses, posinf=0, neginf=0)
+        most = complex(uses.flat[np.abs(uses).argmax()])
+        return replace(wave, amplitude=wave.amplitude / most.conjugate()) if most else wave
+
     def reaching(self, requirement: Requirement, wave: Wave) -> Wave | None:
         """Scale and turn a wave from the linear model until it just uses up the margin. Return None if it cannot."""
         (plain,) = self._trials(requirement, wave, [0])
-        room = np.maximum(plain, 1e-300)
-        # The elastic model leaves out what varies along the turn, which shifts the worst phase.
-        if self.cycle.train and wave.order and not requirement.measure.gather:
-            cosine, sine = self._trials(requirement, wave, [1e-3, 1e-3j])
-            uses = np.nan_to_num((plain - cosine + 1j * (plain - sine)) / (1e-3 * room), posinf=0, neginf=0)
-            if most := complex(uses.flat[np.abs(uses).argmax()]):
-                wave = replace(wave, amplitude=wave.amplitude / most.conjugate())
+        wave, room = self.turned(requirement, wave, plain), np.maximum(plain, 1e-300)
         bridged = self.bridged(wave.order)
         low, high, size = 0.0, np.inf, abs(wave.amplitude)
         widest = min(_NEARLY * abs(bridged.amplitude) if bridged else np.inf, self.largest)

@@ -192,7 +192,7 @@ def _about_spring(cycle: Cycle) -> Iterator[str]:
                     + "."
                 )
         if closure.reserve:
-            yield f"The spring keeps a reserve of {closure.reserve:g} against inertia."
+            yield f"The spring keeps a reserve of {closure.reserve:.3g} against inertia."
     else:
         mass = "only the mass that is stated" if closure.mass else "no mass of its own"
         yield f"The spring is linear and has {mass}, so surge is left out."

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from camwright.analysis.cycle import Cycle
 from camwright.analysis.turn import Turn
 from camwright.kinetostatics.condition import DutyRange, LoadCase
 from camwright.kinetostatics.forces import Forces
+from camwright.measures import MEASURES
 from camwright.spec import Machine
 from camwright.timing.cyclogram import Cyclogram
 from camwright.timing.member import Member
@@ -24,7 +25,7 @@ __all__ = ["SpeedLimit", "jump_speed", "shaft_speed"]
 
 # The search goes down from the spec's speed in steps of a tenth, and up to this multiple of it.
 _STEPS_DOWN, _FASTEST = 66, 100.0
-_SIDE_BY_SIDE = 24
+_SIDE_BY_SIDE, _JUMP_TOLERANCE = 24, 2e-4
 
 
 @dataclass(frozen=True)
@@ -76,7 +77,7 @@ def _first_failure(
 def jump_speed(cycle: Cycle, duty: DutyRange | None = None) -> float | None:
     """The lowest speed in rpm at which the contact is lost, with the spring as it is. None if it never is.
 
-    With a duty, it is the lowest over the ends of its other ranges.
+    With a duty, it is the lowest over its other ranges. With lash or a drive, only their ends are tried.
     """
     if not cycle.mechanism.closure.kind.by_force:
         return None
@@ -118,7 +119,27 @@ def jump_speed(cycle: Cycle, duty: DutyRange | None = None) -> float | None:
     speeds = _trial_speeds(min(rigid, cycle.speed) / (2 if duty else 4), _FASTEST * cycle.speed, frequency)
     stepped = bool(cycle.simulated)
     found = _first_failure(jumps, suspects(speeds) if stepped or cycle.steps_quicker else speeds, stepped)
-    return None if found is None else found[0] / RPM
+    if found is None:
+        return None
+    inner = duty and cycle.train and found[0] and not (cycle.mechanism.lash or cycle.drive)
+    return (_lowest_resonant_jump(cycle.modelled, duty, found[0]) if duty and inner else found[0]) / RPM
+
+
+def _lowest_resonant_jump(cycle: Cycle, duty: DutyRange, at_ends: float) -> float:
+    """Between the ends of a duty's ranges, a train may meet a resonance at a lower speed than it jumps `at_ends`."""
+
+    @cache
+    def least_force(speed: float) -> float:
+        return cycle.worst_over([MEASURES["lost_contact"]], duty.at_speeds(at_ends / 4, speed))[0].value
+
+    low, high = at_ends / 4, (1 - _JUMP_TOLERANCE) * at_ends
+    if least_force(high) >= 0:
+        return at_ends
+    if least_force(low) <= 0:
+        return 0.0
+    from scipy.optimize import brentq
+
+    return float(brentq(least_force, low, high, rtol=_JUMP_TOLERANCE))
 
 
 def _unmet(turn: Turn, duty: DutyRange) -> list[str]:
