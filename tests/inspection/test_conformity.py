@@ -43,7 +43,9 @@ def test_a_default_warns_and_a_bump_is_found(tmp_path):
     path = made(tmp_path, SLIDER, 0.05 * np.exp(-(((np.degrees(ANGLES) - 130) / 10) ** 2)))
     found = camwright.inspect(path, SLIDER)
     assert found.passed
-    assert any("0.05 mm at cam angle 130.0°" in text and "default" in text for text in found.warnings)
+    assert any(
+        "0.05 mm at cam angle 130.0°" in text and "usual tolerances" in text for text in found.warnings
+    )
     assert failed(camwright.inspect(path, STATED)) == ["profile_tolerance"]
 
 

@@ -93,7 +93,6 @@ def test_a_search_does_not_chase_its_margin_by_shortening_the_lever():
     free = camwright.solve(data)
     assert free.passed and fixed.passed
     assert free.worst["max_contact_stress_mpa"] < fixed.worst["max_contact_stress_mpa"]
-    assert said(free.assumptions, "keeps the dimensions that are best for an exact cam")
     assert free.summary["stages"]["optimize"]["variables"]["follower.arm_length"]["after"] > 150
     assert (
         least_force(free.spec, free.tolerance.drawing_profile_mm, free.tolerance.drawing_change_per_degree_mm)

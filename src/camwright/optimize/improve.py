@@ -16,7 +16,7 @@ from camwright.optimize.explain.active import named
 from camwright.optimize.explain.conflict import rule_conflict
 from camwright.optimize.explain.reports import report_of
 from camwright.optimize.model.group import Group, Scope
-from camwright.optimize.search.candidate import CamCandidate, cycle_or_none, is_to_be_smoothed
+from camwright.optimize.search.candidate import CamCandidate, Candidate, cycle_or_none, is_to_be_smoothed
 from camwright.optimize.search.lexicographic import Optimum, RuleConflictError, search
 from camwright.progress import report
 from camwright.results.stages import StageReport
@@ -27,8 +27,6 @@ from camwright.tolerance.margins import Margin, margins_lacking
 __all__ = ["improve"]
 
 _NEAR, _MARGIN_ROUNDS = 0.01, 5
-# A margin runs away if it grows by this factor from one search to the next.
-_RUNAWAY = 1.15
 _COIL_CHECKS = {
     f"spring_{name}"
     for name in ("solid", "extension", "room", "buckling", "stress", "hook_stress", "fatigue", "surge")
@@ -36,28 +34,20 @@ _COIL_CHECKS = {
 _COIL_LIMITS = ("limits.spring_fatigue", "limits.spring_surge")
 _COIL_KEYS = ("closure.coil", "closure.mass", *_COIL_LIMITS)
 _OWN_LAWS = Aside("No law of this family beats the spec's own, so they are kept.")
-_HELD = Aside(
-    "The follower train keeps the dimensions that are best for an exact cam, since others needed a greater margin."
-)
 _STIFFNESS, _RESERVE, _MOST_RESERVE = "closure.stiffness", "closure.reserve", 4.5
 _GIVEN_COIL = f"The given coil sets {_STIFFNESS}, so that was not varied."
 
 
 class _Outcome(NamedTuple):
-    """A search's result and its `optimum`. Its `report` is made only if it is kept, since that can be dear."""
+    """A search's result and its `final` candidate. Its `report` is made only if it is kept, since that can be dear."""
 
     machine: Machine
-    optimum: Optimum | None
+    final: Candidate | None
     report: Callable[[Sequence[str]], StageReport]
 
     @property
     def feasible(self) -> bool:
-        return bool(self.optimum and self.optimum.final.feasible)
-
-    def beats(self, other: "_Outcome") -> bool:
-        assert self.optimum is not None and other.optimum is not None
-        ours, theirs = ((each.first.rank, each.final.rank) for each in (self.optimum, other.optimum))
-        return ours < theirs
+        return bool(self.final and self.final.feasible)
 
     def noting(self, note: str) -> "_Outcome":
         return self._replace(report=lambda more: self.report([note, *more]))
@@ -81,7 +71,7 @@ def improve(machine: Machine, scope: Scope, stated: Machine | None = None) -> tu
             found = rescued
         for finest in (False, True):
             if kept := _with_margins(group, found, stated, finest):
-                return kept.machine, kept.report(())
+                return kept
         return found.machine, found.report(())
 
 
@@ -103,54 +93,37 @@ def _by_a_tighter_limit(group: Group, refusal: StageReport, stated: Machine) -> 
 
 def _lacking(group: Group, found: _Outcome, finest: bool) -> dict[str, Margin]:
     """Returns the margins that a design lacks, by the paths of their limits."""
-    assert found.optimum is not None
+    assert found.final is not None
     return {
         cam.path(f"limits.{margin.key}"): margin._replace(
             cam=cam.stem if cam.key else "", check=named(group, index, margin.key)
         )
-        for index, (cam, own) in enumerate(zip(group.cams, found.optimum.final.cams, strict=True))
+        for index, (cam, own) in enumerate(zip(group.cams, found.final.cams, strict=True))
         if not group.is_fixed(index)
         for margin in margins_lacking(own.cycle, cam.spec.limits, finest)
     }
 
 
-def _with_margins(group: Group, exact: _Outcome, stated: Machine, finest: bool) -> _Outcome | None:
-    """Searches again with tighter limits until the design works within its drawing. Returns None if none then does.
-
-    A shorter lever gives more normal force, but makes a wave take more still. So where a margin of force runs away
-    from the search, the `exact` cam's optimum is also tried with its leverage held.
-    """
-    levers = any(each.sets_leverage for own in group.variables for each in own.dimensions)
-    untried = levers and not (group.scope.held or group.scope.timed)
-    found, tighter, rival = exact, dict[str, Margin](), None
+def _with_margins(
+    group: Group, found: _Outcome, stated: Machine, finest: bool
+) -> tuple[Machine, StageReport] | None:
+    """Searches again with tighter limits until the design works within its drawing. Returns None if none then does."""
+    tighter = dict[str, Margin]()
     for _ in range(_MARGIN_ROUNDS):
         if not (lacking := _lacking(group, found, finest)):
-            break
-        forces = (path for path in lacking if path in tighter and lacking[path].serves == "lost_contact")
-        if untried and any(lacking[path].limit > _RUNAWAY * tighter[path].limit for path in forces):
-            held, untried = Group(group.machine, replace(group.scope, held=True)), False
-            rival = _with_margins(held, exact, stated, finest)
-        if rival and not found.beats(rival):  # A tighter limit can only make it worse.
             break
         tighter |= lacking
         report("searching again, with a margin for the drawing's tolerances")
         limits = {path: margin.limit for path, margin in tighter.items()}
         if (again := _searched_again(group, found, limits, stated)) is None:
-            return rival and rival.noting(_HELD)
+            return None
         found = again
-    if rival and not found.beats(rival):
-        return rival.noting(_HELD)
-    return found._replace(report=lambda more: _with_margins_named(found, [*tighter.values()], more))
-
-
-def _with_margins_named(found: _Outcome, margins: list[Margin], more: Sequence[str]) -> StageReport:
-    """Reports the margins, and names each active one by the check that it serves."""
-    said = found.report([*(margin.text for margin in margins), *more])
-    names = {margin.check: margin.check.replace(margin.key, margin.serves, 1) for margin in margins}
+    said = found.report([margin.text for margin in tighter.values()])
+    names = {margin.check: margin.check.replace(margin.key, margin.serves, 1) for margin in tighter.values()}
     binding = said.binding and [
         each.model_copy(update={"name": names.get(each.name, each.name)}) for each in said.binding
     ]
-    return said.model_copy(update={"binding": binding}) if binding else said
+    return found.machine, said.model_copy(update={"binding": binding}) if binding else said
 
 
 def _searched_again(
@@ -162,13 +135,13 @@ def _searched_again(
     The result's machine has the group's own limits. It is None if nothing is feasible.
     """
     written, specs, starts = group.machine, [], [(group.machine, group.scope)]
-    if earlier and earlier.optimum and not group.scope.timed:  # A timing finds its own starts.
+    if earlier and earlier.final and not group.scope.timed:  # A timing finds its own starts.
         for cam, found in zip(written.specs, earlier.machine.specs, strict=True):
             asked = cam.optimize and cam.optimize.model_copy(update={"rollers": ()})
             specs.append(
                 replace_values(found, {"closure": cam.closure, "limits": cam.limits, "optimize": asked})
             )
-        afresh = any(cam.cycle.simulated for cam in earlier.optimum.final.cams) and not group.scope.held
+        afresh = any(cam.cycle.simulated for cam in earlier.final.cams)
         starts = [(earlier.machine.with_specs(specs), replace(group.scope, warm=True)), *starts * afresh]
     paths = [*limits, *(cam.path("optimize") for cam in group.cams if cam.spec.optimize)]
     for start, scope in starts:
@@ -217,7 +190,7 @@ def _searched_as_asked(group: Group, stated: Machine) -> _Outcome:
         return _Outcome(group.machine, None, lambda _: rule_conflict(rules))
     if any(s.closure.wound and s.optimize and _STIFFNESS in s.optimize.vary for s in stated.specs):
         notes.append(_GIVEN_COIL)
-    return _Outcome(result, optimum, lambda more: report_of(optimum, stated, result, [*notes, *more]))
+    return _Outcome(result, optimum.final, lambda more: report_of(optimum, stated, result, [*notes, *more]))
 
 
 def _with_best_laws(group: Group, only_first: bool = False) -> tuple[Optimum, Machine, list[str]]:
@@ -256,7 +229,7 @@ def _with_coils(group: Group, winding: list[int], stated: Machine) -> _Outcome:
     def told(optimum: Optimum, machine: Machine, *wound: Any) -> _Outcome:
         return _Outcome(
             machine,
-            optimum,
+            optimum.final,
             lambda more: report_of(optimum, stated, machine, [*notes, *more], known, *wound),
         )
 

@@ -104,7 +104,7 @@ class Changes(Notation):
         old, new = (value or 0.0 for value in row.judged)
         if old * new < 0:
             return before, after, unit, "worse" if loss > 0 else "better"
-        size = f"{number(new / old, 2)}×" if new / old > 2 else f"{number(100 * abs(loss), 2)}%"
+        size = f"{number(new / old, 2)}×" if new / old > 1.95 else f"{number(100 * abs(loss), 2)}%"
         return before, after, unit, f"{size} {'worse' if loss > 0 else 'better'}"
 
     @property

@@ -40,7 +40,6 @@ class Scope:
     timed: bool = False
     exact: bool = False
     warm: bool = False  # The machine is an earlier optimum, so no other start is tried.
-    held: bool = False  # Its follower trains keep their dimensions.
 
 
 class Group:
@@ -90,15 +89,11 @@ class Group:
                 spec = replace_values(spec, {ERROR: float(np.clip(error, 1e-3 * most, most))})
         stage, lenders = (self.scope.with_phase, self.scope.timed), self.machine.lenders(self.cams[index])
         borrowed = (
-            Borrowed(
-                self.cams[index],
-                lenders,
-                [Variables(each.spec, *stage, held=self.scope.held) for each in lenders],
-            )
+            Borrowed(self.cams[index], lenders, [Variables(each.spec, *stage) for each in lenders])
             if lenders
             else None
         )
-        return Variables(spec, *stage, fastest, most, borrowed, self.scope.held)
+        return Variables(spec, *stage, fastest, most, borrowed)
 
     def _lent(self, index: int) -> Indices:
         """Returns the places of the variables that a cam borrows."""

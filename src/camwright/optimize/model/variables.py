@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -47,17 +47,6 @@ class DesignVariable:
     @property
     def is_angle(self) -> bool:
         return self.shapes_motion and all(path.endswith((".over", ".dwell")) for path in self.shares)
-
-    @property
-    def sets_leverage(self) -> bool:
-        """Whether it is a dimension of the follower train, which relates the member's effort to the normal force."""
-        return (
-            self.name.startswith(("follower.", "linkage.", "chain."))
-            and self.name != "follower.roller_radius"
-        )
-
-    def held_at(self, value: float) -> "DesignVariable":
-        return replace(self, low=value, high=value, choices=(), step=None)
 
     def value_in(self, spec: Spec) -> float:
         paths = [self.name] if self.name in self.shares else self.shares
@@ -132,8 +121,7 @@ class Variables:
     If it is `timed`, the angle of each segment with a range is a dimension too. The `extra` dimensions come first:
     the speed if the `fastest` is sought, and a bound of at most `most_error` on an elastic member's position error.
     The cam must keep within that bound, and the rules between members allow for it.
-    After the cam's `own` variables come any that are `borrowed` from other cams. If the leverage is `held`, the
-    dimensions that set it keep their values in the spec.
+    After the cam's `own` variables come any that are `borrowed` from other cams.
     """
 
     def __init__(
@@ -144,11 +132,9 @@ class Variables:
         fastest: bool = False,
         most_error: float = 0.0,
         borrowed: Borrowed | None = None,
-        held: bool = False,
     ) -> None:
         self.spec, self.fastest, self.errs = spec, fastest, bool(most_error)
         dimensions, phase_count = _dimensions(spec, with_phase, timed)
-        dimensions = [d.held_at(d.value_in(spec)) if held and d.sets_leverage else d for d in dimensions]
         error = DesignVariable(ERROR, {ERROR: 1.0}, 1e-4 * most_error, most_error)
         self.dimensions = [*[_speed(spec)] * fastest, *[error] * self.errs, *dimensions]
         self.extra = fastest + self.errs
