@@ -14,7 +14,7 @@ from camwright.optimize.stages import minimize_phase, optimize
 from camwright.pipeline import run_stages
 from camwright.spec import source_of, spec_data
 from support.properties import holds, numbers
-from support.specs import EXACT_CAM, changed, cycle_of, example, random_spec
+from support.specs import EXACT_CAM, LEVER, changed, cycle_of, example, random_spec
 
 SLIDER = example("duty-slider", {"optimize": None})
 RIGID = example("slider-offset", {"limits": None})
@@ -180,29 +180,13 @@ def test_a_sized_spring_covers_the_duty():
 
 @pytest.mark.parametrize(("hertz", "preload"), [(90, 5), (70, 3)])
 def test_the_jump_speed_counts_a_resonance_between_the_ends_of_the_stiffness(hertz, preload):
-    lever = example(
-        "duty-rocker",
-        {
-            "speed": 250,
-            "follower": {
-                "type": "oscillating",
-                "roller_radius": 14,
-                "pivot_distance": 130,
-                "arm_length": 110,
-                "inertia": 0.02,
-            },
-            "closure": {"type": "spring", "preload": preload, "stiffness": 0.6},
-            "motion": [
-                {"rise": 16, "over": 110, "law": "modified_sine"},
-                {"dwell": 40},
-                {"return": 16, "over": 110, "law": "poly345"},
-                {"dwell": "rest"},
-            ],
-            "dynamics": {"natural_frequency": hertz, "damping": 0.02},
-            "duty": {"speeds": [0, 300], "stiffness": [0.7, 1.3]},
-            **{"load": 0, "limits": None, "optimize": None},
-        },
-    )
+    lever = LEVER | {
+        "speed": 250,
+        "closure": {"type": "spring", "preload": preload, "stiffness": 0.6},
+        "load": 0,
+        "dynamics": {"natural_frequency": hertz, "damping": 0.02},
+        "duty": {"speeds": [0, 300], "stiffness": [0.7, 1.3]},
+    }
     jump = camwright.check(lever).worst["jump_speed_rpm"]
     cycle = Cycle(camwright.load_spec(lever))
     below, above = (

@@ -6,7 +6,7 @@ from signing.cases import fault, said
 
 import camwright
 from support.properties import FACTOR
-from support.specs import changed, example, random_spec
+from support.specs import LEVER, changed, example, random_spec
 from support.waves import least_force
 
 LIGHT = changed(example("slider-offset"), {"limits": None, "load": 0, "gravity": False})
@@ -64,19 +64,13 @@ def test_the_margin_is_that_of_a_ground_cam_or_of_the_stated_tolerance_and_littl
 @pytest.mark.slow
 def test_a_search_does_not_chase_its_margin_by_shortening_the_lever():
     """At the roller, the spring's force goes as 1 / arm, but a wave's as 1 / arm². So a long arm is the better."""
-    lever = {
-        "type": "oscillating",
-        "pivot_distance": 170,
-        "arm_length": 145,
-        "roller_radius": 16,
-        "inertia": 0.045,
-    }
-    data = {
-        "name": "lever",
+    follower = {"pivot_distance": 170, "arm_length": 145, "roller_radius": 16, "inertia": 0.045}
+    data = LEVER | {
         "speed": 610,
         "cam": {"base_radius": 55, "width": 14, "bore": 20},
-        "follower": lever,
+        "follower": LEVER["follower"] | follower,
         "closure": {"type": "spring", "reserve": 0.3},
+        "load": 0,
         "motion": [
             {"rise": 14.7, "over": 98, "law": "cycloidal"},
             {"dwell": 54},
@@ -98,30 +92,6 @@ def test_a_search_does_not_chase_its_margin_by_shortening_the_lever():
         least_force(free.spec, free.tolerance.drawing_profile_mm, free.tolerance.drawing_change_per_degree_mm)
         > 0
     )
-
-
-LEVER = {
-    "name": "lever",
-    "speed": 400,
-    "cam": {"rotation": "cw", "base_radius": 47.5, "width": 16, "bore": 25},
-    "follower": {
-        "type": "oscillating",
-        "roller_radius": 14,
-        "pivot_distance": 130,
-        "arm_length": 120,
-        "inertia": 0.02,
-    },
-    "closure": {"type": "spring", "preload": 21.5, "stiffness": 1.3},
-    "load": 10,
-    "motion": [
-        {"rise": 16, "over": 110, "law": "modified_sine"},
-        {"dwell": 40},
-        {"return": 16, "over": 110, "law": "poly345"},
-        {"dwell": "rest"},
-    ],
-    "dynamics": {"natural_frequency": 240, "damping": 0.04},
-    "duty": {"speeds": [0, 440], "load": [0, 1]},
-}
 
 
 @pytest.mark.parametrize("preload", [20.0, 20.19, 20.4, 20.6])

@@ -51,6 +51,29 @@ _CHAINS = {
     "four_bar": [_FOUR_BAR],
     "two_stages": [_FOUR_BAR, {**_SLIDER_CRANK, "direction": 20}],
 }
+# An elastic lever whose spring just holds the roller on the waves of a ground cam.
+LEVER = {
+    "name": "lever",
+    "speed": 400,
+    "cam": {"rotation": "cw", "base_radius": 47.5, "width": 16, "bore": 25},
+    "follower": {
+        "type": "oscillating",
+        "roller_radius": 14,
+        "pivot_distance": 130,
+        "arm_length": 120,
+        "inertia": 0.02,
+    },
+    "closure": {"type": "spring", "preload": 21.5, "stiffness": 1.3},
+    "load": 10,
+    "motion": [
+        {"rise": 16, "over": 110, "law": "modified_sine"},
+        {"dwell": 40},
+        {"return": 16, "over": 110, "law": "poly345"},
+        {"dwell": "rest"},
+    ],
+    "dynamics": {"natural_frequency": 240, "damping": 0.04},
+    "duty": {"speeds": [0, 440], "load": [0, 1]},
+}
 
 
 def changed(data, changes):

@@ -104,9 +104,8 @@ def _briefly(digest: Digest, rows: int, limits: int, parts: int, told: int, outp
         digest.checks.brief(limits),
         ordered.first(parts * (len(ordered.rows) <= parts)),
     )
-    for text in [*filter(None, (*digest.changes.remarks, *digest.readings, digest.lengths * (not changes)))][
-        :limits
-    ]:
+    remarks = [*filter(None, (*digest.changes.remarks, *digest.readings, digest.lengths * (not changes)))]
+    for text in remarks[:limits]:
         output.paragraph(text)
     more = [
         *[counted(len(changes.rows) - rows, "more change")] * (len(changes.rows) > rows),

@@ -1,6 +1,6 @@
 """The optimisation of a machine from its spec to a better one, with its coils and its drawings' margins."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -34,7 +34,9 @@ _COIL_CHECKS = {
 _COIL_LIMITS = ("limits.spring_fatigue", "limits.spring_surge")
 _COIL_KEYS = ("closure.coil", "closure.mass", *_COIL_LIMITS)
 _OWN_LAWS = Aside("No law of this family beats the spec's own, so they are kept.")
-_STIFFNESS, _RESERVE, _MOST_RESERVE = "closure.stiffness", "closure.reserve", 4.5
+_STIFFNESS, _RESERVE = "closure.stiffness", "closure.reserve"
+# A reserve of 5 or more gets a warning, as a likely mistake for per cent.
+_MOST_RESERVE = 4.5
 _GIVEN_COIL = f"The given coil sets {_STIFFNESS}, so that was not varied."
 
 
@@ -48,6 +50,10 @@ class _Outcome(NamedTuple):
     @property
     def feasible(self) -> bool:
         return bool(self.final and self.final.feasible)
+
+    def restoring(self, paths: Iterable[str], written: Machine) -> "_Outcome":
+        """Gives its machine back the values that were changed only for the search."""
+        return self._replace(machine=self.machine.changed({p: value_at(written.spec, p) for p in paths}))
 
     def noting(self, note: str) -> "_Outcome":
         return self._replace(report=lambda more: self.report([note, *more]))
@@ -146,9 +152,7 @@ def _searched_again(
     paths = [*limits, *(cam.path("optimize") for cam in group.cams if cam.spec.optimize)]
     for start, scope in starts:
         if (again := _searched(Group(start.changed(limits), scope), stated)).feasible:
-            return again._replace(
-                machine=again.machine.changed({p: value_at(written.spec, p) for p in paths})
-            )
+            return again.restoring(paths, written)
     return None
 
 
@@ -171,11 +175,9 @@ def _searched(group: Group, stated: Machine) -> _Outcome:
     freed = {cam.path("optimize"): _with_free_reserve(cam.spec, group.scope.with_phase) for cam in group.cams}
     if freed := {path: asked for path, asked in freed.items() if asked}:
         with suppress(CamwrightError):
-            if (
-                found := _searched_as_asked(Group(group.machine.changed(freed), group.scope), stated)
-            ).feasible:
-                asked = {path: value_at(group.machine.spec, path) for path in freed}
-                return found._replace(machine=found.machine.changed(asked))
+            found = _searched_as_asked(Group(group.machine.changed(freed), group.scope), stated)
+            if found.feasible:
+                return found.restoring(freed, group.machine)
     return _searched_as_asked(group, stated)
 
 

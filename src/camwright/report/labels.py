@@ -98,7 +98,7 @@ class FigureRow(NamedTuple):
     def loss(self) -> float | None:
         """The share by which the figure got worse. It is None if neither way is the worse, or a value is lacking."""
         before, after = self.judged
-        if abs(before or 0.0) < 1e-9 or before is None or after is None or self.key not in _SIGNS:
+        if before is None or abs(before) < 1e-9 or after is None or self.key not in _SIGNS:
             return None
         return _SIGNS[self.key] * (after - before) / abs(before)
 

@@ -121,8 +121,9 @@ def jump_speed(cycle: Cycle, duty: DutyRange | None = None) -> float | None:
     found = _first_failure(jumps, suspects(speeds) if stepped or cycle.steps_quicker else speeds, stepped)
     if found is None:
         return None
-    inner = duty and cycle.train and found[0] and not (cycle.mechanism.lash or cycle.drive)
-    return (_lowest_resonant_jump(cycle.modelled, duty, found[0]) if duty and inner else found[0]) / RPM
+    if duty and cycle.train and found[0] and not (cycle.mechanism.lash or cycle.drive):
+        return _lowest_resonant_jump(cycle.modelled, duty, found[0]) / RPM
+    return found[0] / RPM
 
 
 def _lowest_resonant_jump(cycle: Cycle, duty: DutyRange, at_ends: float) -> float:
