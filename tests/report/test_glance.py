@@ -80,6 +80,19 @@ def test_a_drum_has_one_radius_which_is_told_once(designed):
     assert labels.count("Radius of the drum") == 1 and "Greatest radius" not in str(labels)
 
 
+@pytest.mark.parametrize(("name", "inner"), [("slider-offset", True), ("barrel-slider", False)])
+def test_only_a_groove_in_a_disc_has_an_inner_flank(name, inner):
+    result = camwright.check(example(name, {"closure": "groove", "limits.max_radius": 500}))
+    assert ("inner flank" in Digest(result.summary, result.spec).checks.label("max_radius")) == inner
+
+
+def test_no_allowable_error_is_claimed_where_none_was_found():
+    result = camwright.check(example("slider-offset"))
+    unknown = result.summary["tolerance"] | {"change_per_degree_mm": None, "change_per_degree": None}
+    (row,) = Digest(result.summary | {"tolerance": unknown}, result.spec).tolerances.rows
+    assert row[-1] == "not limiting"
+
+
 def test_the_verdict_says_what_rigid_links_and_the_tolerances_mean_for_it():
     data = example("slider-offset", {"motion.1.law": "cycloidal", "motion.3.law": "cycloidal"})
     result = camwright.check(data)

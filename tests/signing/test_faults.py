@@ -105,6 +105,21 @@ def test_the_spring_that_the_warning_of_skidding_asks_for_ends_it(closure):
     assert not said(result.warnings, "skid") and result.final["min_normal_force_n"] < 1.25 * 229
 
 
+def test_the_limit_that_the_warning_of_skidding_asks_of_a_search_ends_it():
+    data = fault("roller-min-load", {"closure": {"type": "spring", "reserve": 0.5}})
+    data["optimize"] = {"vary": {"cam.width": [18, 20]}}
+    assert said(camwright.solve(data).warnings, "skid", "limits.min_normal_force")
+    data = changed(data, {"limits.min_normal_force": 229})
+    free = camwright.solve(data)
+    data["optimize"]["vary"]["closure.reserve"] = [0.5, 0.5]
+    held = camwright.solve(data)
+    assert free.passed and not said(free.warnings, "skid")
+    reserves = [
+        each.summary["stages"]["optimize"]["variables"]["closure.reserve"]["after"] for each in (held, free)
+    ]
+    assert reserves[0] == 0.5 < reserves[1]
+
+
 def test_a_follower_that_jumps_is_not_said_to_skid():
     result = camwright.check(
         fault("roller-min-load", {"closure": {"type": "spring", "preload": 1, "stiffness": 0.01}})

@@ -32,6 +32,8 @@ def test_a_job_has_no_warning_and_all_its_parts(name, tmp_path):
 def test_the_valve_lobe_has_no_warning_and_fits_its_bucket(designed):
     result = designed("valve-lobe")
     assert result.warnings == [] and math.hypot(result.final["face_length_mm"], 14) < 33
+    assert [each.part for each in result.parts if each.designation == "not chosen"] == ["spring"]
+    assert CliRunner().invoke(app, ["check", str(result.record / "design.yaml"), "--strict"]).exit_code == 0
 
 
 def test_strict_turns_a_warning_into_exit_1(tmp_path):

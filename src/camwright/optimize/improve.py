@@ -137,7 +137,7 @@ def _searched_again(
 ) -> _Outcome | None:
     """Search with other values of some limits, from an `earlier` optimum with its rollers, or else afresh.
 
-    A simulated cam's figures are rough enough to trap a search, so it gets both starts.
+    It gets both starts where another roller may do, or a simulated cam's rough figures may have trapped it.
     The result's machine has the group's own limits. It is None if nothing is feasible.
     """
     written, specs, starts = group.machine, [], [(group.machine, group.scope)]
@@ -147,7 +147,8 @@ def _searched_again(
             specs.append(
                 replace_values(found, {"closure": cam.closure, "limits": cam.limits, "optimize": asked})
             )
-        afresh = any(cam.cycle.simulated for cam in earlier.final.cams)
+        choosing = any(cam.optimize and cam.optimize.rollers for cam in written.specs)
+        afresh = choosing or any(cam.cycle.simulated for cam in earlier.final.cams)
         starts = [(earlier.machine.with_specs(specs), replace(group.scope, warm=True)), *starts * afresh]
     paths = [*limits, *(cam.path("optimize") for cam in group.cams if cam.spec.optimize)]
     for start, scope in starts:

@@ -301,7 +301,9 @@ class Digest(Notation):
         return f"No life is claimed for {whose}. That needs {needs}." * bool(names)
 
     def _allowable(self, size: float | None, wave: ProfileWave | None, sign: str) -> str:
-        if size is None or wave is None or size >= PLENTY:
+        if size is None or wave is None:
+            return "not limiting"
+        if size >= PLENTY:
             return "over " + self.quantity(PLENTY, "mm")
         return f"{sign}{number(rounded_down(size / self.units.size('mm')), 2)}, by {term_of(wave.limit)}"
 

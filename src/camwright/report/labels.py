@@ -1,5 +1,6 @@
 """The names and units under which a summary's figures are shown."""
 
+from collections.abc import Container
 from typing import NamedTuple
 
 from camwright.measures import MEASURES
@@ -16,6 +17,7 @@ __all__ = [
     "SHAFT_ROWS",
     "FigureRow",
     "figure_rows",
+    "has_inner_flank",
     "path_term",
     "variable_rows",
 ]
@@ -34,6 +36,7 @@ _DYNAMICS |= {figure.key: (figure.label, unit) for figure, unit in _SHOWN if fig
 NAMED = {**HEADLINE, **_FURTHER, **_DYNAMICS}
 _OF_A_GROOVE = {"max_radius_mm": ("Greatest radius of the inner flank", "mm")}
 _OF_A_DRUM = dict.fromkeys(("max_radius_mm", "outer_radius_mm"), ("Radius of the drum", "mm"))
+_THRUST = "max_thrust_n"
 REACTION = "max_joint_reaction_n"
 # A short result shows these figures, as far as a cam has them and there is room.
 CHIEF = (
@@ -103,15 +106,18 @@ class FigureRow(NamedTuple):
         return _SIGNS[self.key] * (after - before) / abs(before)
 
 
+def has_inner_flank(keys: Container[str]) -> bool:
+    """Whether figures with these keys are those of a groove in a disc. A drum's flanks have one radius."""
+    return "outer_radius_mm" in keys and _THRUST not in keys
+
+
 def _values(figures: Figures | DutyFigures) -> dict[tuple[str, str, str], float | None]:
     """Return the figures by key, label and unit."""
     own = figures if isinstance(figures, Figures) else None
     flat = {**dict(own.dynamics or ()), **figures.values} if own else figures.values
     if own and own.duty:  # The figures of `dynamics` are then the worst, and not the nominal ones.
         flat |= {key: None for key in _DYNAMICS if key in own.duty.values}
-    named = NAMED | (
-        _OF_A_DRUM if "max_thrust_n" in flat else _OF_A_GROOVE if "outer_radius_mm" in flat else {}
-    )
+    named = NAMED | (_OF_A_GROOVE if has_inner_flank(flat) else _OF_A_DRUM if _THRUST in flat else {})
     values = {(key, label, unit): flat[key] for key, (label, unit) in named.items() if key in flat}
     if own and (spring := own.spring):
         force, second = _SPRING[bool(spring.cylinder)]

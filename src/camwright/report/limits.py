@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from camwright.measures.terms import checked_quantity, term_of, term_with_cam
 from camwright.messages import digits_apart
+from camwright.report.labels import has_inner_flank
 from camwright.report.notation import Notation, TextTable, capitalised, number
 from camwright.results import Check, Condition, Cure, Summary
 from camwright.spec import AnySpec, Machine
@@ -53,7 +54,7 @@ class CheckTables(Notation):
 
     def _is_groove(self, stem: str) -> bool:
         cam = self.summary.cams.get(stem or self.summary.top_level or "")
-        return bool(cam and "outer_radius_mm" in cam.final.values)
+        return bool(cam and has_inner_flank(cam.final.values))
 
     def label(self, name: str) -> str:
         stem, own = self._split(name)
